@@ -1,0 +1,155 @@
+//! What makes the parts of a network valid.
+
+use std::collections::HashSet;
+
+use super::{Builder, Invalid, Item, Routes, first_repeat};
+use crate::words::{excerpt, is_control};
+use crate::{Class, ClassId, Demand, DemandId, Link, LinkId, NodeId, limits};
+
+type Check = Result<(), String>;
+
+fn require(holds: bool, cause: impl FnOnce() -> String) -> Check {
+    if holds { Ok(()) } else { Err(cause()) }
+}
+
+fn check_name(name: &str) -> Check {
+    require(!name.is_empty(), || "a name is empty".into())?;
+    require(name.chars().count() <= limits::NAME, || {
+        format!("the name `{}` is longer than the limit of {} characters", excerpt(name), limits::NAME)
+    })?;
+    require(!name.chars().any(is_control), || {
+        format!("the name `{}` holds a control character", excerpt(name))
+    })
+}
+
+fn check_circuits(what: &str, count: u32) -> Check {
+    require(count <= limits::CIRCUITS, || {
+        format!("{what} is {count}; the limit is {} circuits", limits::CIRCUITS)
+    })
+}
+
+fn check_class(class: &Class) -> Check {
+    check_name(&class.name)?;
+    require(class.bandwidth > 0, || "bandwidth is 0; give a whole number of circuits, 1 or more".into())?;
+    check_circuits("bandwidth", class.bandwidth)?;
+    let (shortest, longest) = limits::HOLDING_TIME;
+    require((shortest..=longest).contains(&class.holding_time), || {
+        format!("holding_time is {:?}; give a number from {shortest:e} to {longest:e}", class.holding_time)
+    })
+}
+
+impl Builder {
+    pub(super) fn check(&self) -> Result<(), Invalid> {
+        self.check_whole().map_err(|cause| Invalid::new(Item::Network, cause))?;
+        let mut names = HashSet::new();
+        for (index, class) in self.classes.iter().enumerate() {
+            check_class(class)
+                .and(require(names.insert(&class.name), || "it is defined twice".into()))
+                .map_err(|cause| {
+                    Invalid::new(
+                        Item::Class(ClassId::new(index)),
+                        format!("class {}: {cause}", excerpt(&class.name)),
+                    )
+                })?;
+        }
+        let (mut names, mut unnamed) = (HashSet::new(), HashSet::with_capacity(2 * self.links.len()));
+        for (index, link) in self.links.iter().enumerate() {
+            self.check_link(link, &mut names, &mut unnamed).map_err(|cause| {
+                let title = self.title(&link.name, link.ends, index);
+                Invalid::new(Item::Link(LinkId::new(index)), format!("link {title}: {cause}"))
+            })?;
+        }
+        for (index, (demand, routes)) in self.demands.iter().zip(&self.routes).enumerate() {
+            self.check_demand(demand, routes)
+                .map_err(|cause| self.demand_fault(DemandId::new(index), cause))?;
+        }
+        Ok(())
+    }
+
+    fn check_whole(&self) -> Check {
+        for (what, count, most) in [
+            ("nodes", self.nodes.len(), limits::NODES),
+            ("links", self.links.len(), limits::LINKS),
+            ("demands", self.demands.len(), limits::DEMANDS),
+            ("classes", self.classes.len(), limits::CLASSES),
+        ] {
+            require(count <= most, || format!("the network has {count} {what}; the limit is {most}"))?;
+        }
+        require(!self.links.is_empty(), || "the network has no links; add `links` or `complete`".into())?;
+        require(!self.demands.is_empty(), || {
+            "the network has no demands; add `demands`, or `load` on links".into()
+        })?;
+        self.name.iter().chain(&self.nodes).try_for_each(|name| check_name(name))
+    }
+
+    fn check_identity(&self, name: &Option<String>, ends: Option<(NodeId, NodeId)>) -> Check {
+        require(name.is_some() || ends.is_some(), || "it needs `from` and `to`, a `name`, or both".into())?;
+        name.as_deref().map_or(Ok(()), check_name)?;
+        let Some((from, to)) = ends else { return Ok(()) };
+        require(from.max(to).index() < self.nodes.len(), || "an end is not a node of this network".into())?;
+        require(from != to, || "both ends are the same node".into())
+    }
+
+    fn check_link<'a>(
+        &self,
+        link: &'a Link,
+        names: &mut HashSet<&'a str>,
+        unnamed: &mut HashSet<(NodeId, NodeId)>,
+    ) -> Check {
+        self.check_identity(&link.name, link.ends)?;
+        check_circuits("capacity", link.capacity)?;
+        check_circuits("reservation", link.reservation.unwrap_or(0))?;
+        match (&link.name, link.ends) {
+            (Some(name), _) => require(names.insert(name), || "duplicate link: another has this name".into()),
+            (None, Some((from, to))) => {
+                require(unnamed.insert((from, to)) && (link.directed || unnamed.insert((to, from))), || {
+                    "duplicate link; give parallel links a `name`, or one-way links `directed: true`".into()
+                })
+            }
+            (None, None) => Ok(()),
+        }
+    }
+
+    fn check_demand(&self, demand: &Demand, routes: &Routes) -> Check {
+        self.check_identity(&demand.name, demand.ends)?;
+        let load = demand.base_load;
+        require(load.is_finite() && load >= 0.0, || {
+            format!("load is {load}; give erlangs, finite and 0 or more")
+        })?;
+        require(demand.class.index() < self.classes.len().max(1), || {
+            "its class is not of this network".into()
+        })?;
+        let Routes::Listed(routes) = routes else { return Ok(()) };
+        for (route, number) in routes.iter().zip(1..) {
+            require(!route.is_empty(), || format!("route {number} has no links"))?;
+            require(route.iter().all(|link| link.index() < self.links.len()), || {
+                format!("route {number} uses a link that is not of this network")
+            })?;
+            if let Some(id) = first_repeat(route.iter().copied()) {
+                let link = &self.links[id.index()];
+                return Err(format!(
+                    "route {number} uses link {} twice",
+                    self.title(&link.name, link.ends, id.index())
+                ));
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn demand_fault(&self, id: DemandId, cause: String) -> Invalid {
+        let demand = &self.demands[id.index()];
+        Invalid::new(
+            Item::Demand(id),
+            format!("demand {}: {cause}", self.title(&demand.name, demand.ends, id.index())),
+        )
+    }
+
+    fn title(&self, name: &Option<String>, ends: Option<(NodeId, NodeId)>, index: usize) -> String {
+        let node = |id: NodeId| self.nodes.get(id.index()).map_or("?", String::as_str);
+        match (name, ends) {
+            (Some(name), _) => excerpt(name),
+            (None, Some((from, to))) => format!("{}-{}", node(from), node(to)),
+            (None, None) => format!("number {}", index + 1),
+        }
+    }
+}

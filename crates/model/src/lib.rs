@@ -1,0 +1,40 @@
+//! A validated, immutable loss network: links, classes, demands, routes and routing rules.
+//!
+//! Most programs get a [`Network`] from a scenario file. To make one directly, fill a [`Builder`]:
+//!
+//! ```
+//! use lossnet_model::{Builder, Demand, Link, Routes};
+//!
+//! let mut builder = Builder::new();
+//! let [a, b, c] = ["A", "B", "C"].map(|name| builder.node(name));
+//! for (from, to) in [(a, b), (a, c), (b, c)] {
+//!     builder.link(Link::new(10).between(from, to));
+//! }
+//! let demand = builder.demand(Demand::new(7.5).between(a, b), Routes::DirectThenTwoLink);
+//! let network = builder.build()?;
+//!
+//! assert_eq!(network.route_count(demand), 2);
+//! # Ok::<(), lossnet_model::Invalid>(())
+//! ```
+
+mod builder;
+mod erlang;
+mod ids;
+mod label;
+pub mod limits;
+pub mod machine;
+mod mesh;
+mod network;
+mod observer;
+mod parts;
+mod routing;
+pub mod words;
+
+pub use builder::{Builder, Invalid, Item, Routes};
+pub use erlang::{circuits_for, erlang_b};
+pub use ids::{ClassId, DemandId, LinkId, NodeId};
+pub use label::{DemandLabel, LinkLabel};
+pub use network::{Network, Route};
+pub use observer::{Observer, Progress, Quietly, Silent};
+pub use parts::{Class, Demand, Link};
+pub use routing::Policy;

@@ -1,0 +1,22 @@
+//! The largest networks lossnet accepts. Each limit is checked before the memory it guards is taken.
+
+/// Nodes in a network.
+pub const NODES: usize = 10_000;
+/// Nodes up to which two-link routes are computed from a table instead of being stored.
+pub const MESH_NODES: usize = 1_000;
+/// Links in a network: enough for [`MESH_NODES`] fully connected nodes.
+pub const LINKS: usize = 1_000_000;
+/// Demands in a network.
+pub const DEMANDS: usize = 2_000_000;
+/// Classes in a network.
+pub const CLASSES: usize = 64;
+/// Circuits on a link; also the largest bandwidth, reservation and aggregation level.
+pub const CIRCUITS: u32 = 2_000_000;
+/// Links over all stored routes, a link counting once for each route that uses it.
+pub const ROUTE_LINKS: usize = 50_000_000;
+/// Erlangs offered by one demand, load factor included.
+pub const LOAD: f64 = 1e9;
+/// The shortest and longest mean holding time. Only their ratios matter to blocking.
+pub const HOLDING_TIME: (f64, f64) = (1e-9, 1e9);
+/// Characters in a name.
+pub const NAME: usize = 200;

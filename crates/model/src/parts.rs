@@ -1,0 +1,81 @@
+//! The plain records a network is made of.
+
+use crate::{ClassId, NodeId};
+
+/// A group of circuits.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Link {
+    /// Its name. A link needs ends, a name, or both.
+    pub name: Option<String>,
+    /// The nodes it joins.
+    pub ends: Option<(NodeId, NodeId)>,
+    /// Whether it carries calls only from its first end to its second.
+    pub directed: bool,
+    /// Its number of circuits.
+    pub capacity: u32,
+    /// Its own trunk reservation, in place of the network's.
+    pub reservation: Option<u32>,
+}
+
+impl Link {
+    /// A two-way link of `capacity` circuits, as yet without ends or a name.
+    pub fn new(capacity: u32) -> Self {
+        Self { name: None, ends: None, directed: false, capacity, reservation: None }
+    }
+
+    /// This link with the given ends.
+    pub fn between(self, from: NodeId, to: NodeId) -> Self {
+        Self { ends: Some((from, to)), ..self }
+    }
+
+    /// This link with the given name.
+    pub fn named(self, name: impl Into<String>) -> Self {
+        Self { name: Some(name.into()), ..self }
+    }
+}
+
+/// A kind of call.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Class {
+    /// Its name.
+    pub name: String,
+    /// The circuits a call holds on each link of its route.
+    pub bandwidth: u32,
+    /// The mean duration of a call.
+    pub holding_time: f64,
+}
+
+impl Class {
+    /// A class with the given properties.
+    pub fn new(name: impl Into<String>, bandwidth: u32, holding_time: f64) -> Self {
+        Self { name: name.into(), bandwidth, holding_time }
+    }
+}
+
+/// A Poisson stream of calls of one class.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Demand {
+    /// Its name.
+    pub name: Option<String>,
+    /// The nodes its calls connect.
+    pub ends: Option<(NodeId, NodeId)>,
+    /// The class of its calls.
+    pub class: ClassId,
+    /// Its offered load in erlangs, before the network's load factor.
+    pub base_load: f64,
+}
+
+impl Demand {
+    /// A demand of the first class, as yet without ends or a name.
+    pub fn new(base_load: f64) -> Self {
+        Self { name: None, ends: None, class: ClassId::new(0), base_load }
+    }
+
+    /// This demand with the given ends.
+    pub fn between(self, from: NodeId, to: NodeId) -> Self {
+        Self { ends: Some((from, to)), ..self }
+    }
+}

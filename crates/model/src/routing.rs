@@ -1,0 +1,93 @@
+//! The routing rules, each stated once. Every faster form of them is tested against this one.
+
+use crate::{DemandId, LinkId, Network};
+
+crate::named_enum! {
+    /// How a call picks among its demand's routes. Ties go to the earlier route.
+    Policy, "policy" {
+        /// The primary only.
+        Fixed = "fixed",
+        /// The first route that fits.
+        Sequential = "sequential",
+        /// The primary if it fits, else the alternative with most spare.
+        #[default]
+        LeastLoaded = "least-loaded",
+        /// The route with most spare, the primary included.
+        MostAvailable = "most-available",
+        /// The primary if it fits, else one alternative drawn uniformly.
+        RandomAlternative = "random-alternative",
+        /// The primary if it fits, else the remembered alternative, which is redrawn after it fails.
+        Dar = "dar",
+        /// As least-loaded, with spare first grouped by the network's levels.
+        Aggregated = "aggregated",
+    }
+}
+
+impl Policy {
+    /// Whether an overflowing call tries just one alternative, chosen without looking at the network.
+    pub fn tries_one_alternative(self) -> bool {
+        matches!(self, Self::RandomAlternative | Self::Dar)
+    }
+}
+
+impl Network {
+    /// The number of routes the policy may use for a demand: they are the first ones.
+    #[inline]
+    pub fn usable_routes(&self, demand: DemandId) -> usize {
+        let routes = self.route_count(demand);
+        if self.policy() == Policy::Fixed { routes.min(1) } else { routes }
+    }
+
+    /// A route's spare: the least, over its links, of the idle circuits, less the link's reservation
+    /// unless the route is the primary.
+    #[inline]
+    pub fn spare(&self, route: &[LinkId], primary: bool, idle: impl Fn(LinkId) -> u32) -> u32 {
+        let held_back = |link| if primary { 0 } else { self.reservation_on(link) };
+        route.iter().map(|&link| idle(link).saturating_sub(held_back(link))).min().unwrap_or(0)
+    }
+
+    /// Whether some route could carry a call of this demand in an empty network.
+    pub fn can_ever_carry(&self, demand: DemandId) -> bool {
+        let bandwidth = self.class_of(demand).bandwidth;
+        let mut usable = self.routes(demand).take(self.usable_routes(demand)).enumerate();
+        usable.any(|(k, route)| self.spare(&route, k == 0, |link| self.link(link).capacity) >= bandwidth)
+    }
+
+    /// The position of the route an arriving call takes, or `None` if it is blocked.
+    ///
+    /// `alternative` is called at most once, by the policies that try one alternative, and gives the
+    /// position (1 or more) of the drawn or remembered one. Under DAR the caller redraws it on `None`.
+    #[inline]
+    pub fn choose_route(
+        &self,
+        demand: DemandId,
+        idle: impl Fn(LinkId) -> u32 + Copy,
+        alternative: impl FnOnce() -> usize,
+    ) -> Option<usize> {
+        let (policy, routes) = (self.policy(), self.usable_routes(demand));
+        let bandwidth = self.class_of(demand).bandwidth;
+        let fits = |k: usize| self.spare(&self.route(demand, k), k == 0, idle) >= bandwidth;
+        if routes > 0 && policy != Policy::MostAvailable && fits(0) {
+            return Some(0);
+        }
+        if policy.tries_one_alternative() {
+            return (routes > 1).then(alternative).filter(|&k| fits(k));
+        }
+        let mut best: Option<(usize, u32)> = None;
+        for (k, route) in self.routes(demand).take(routes).enumerate() {
+            let spare = self.spare(&route, k == 0, idle);
+            if spare < bandwidth {
+                continue;
+            }
+            let merit = match policy {
+                Policy::Sequential => return Some(k),
+                Policy::Aggregated => self.levels().partition_point(|&level| level <= spare) as u32,
+                _ => spare,
+            };
+            if best.is_none_or(|(_, highest)| merit > highest) {
+                best = Some((k, merit));
+            }
+        }
+        best.map(|(k, _)| k)
+    }
+}

@@ -1,0 +1,153 @@
+//! Wording that every crate's messages share.
+
+/// Declares an enum whose variants go by one word each: in files, on the command line and in JSON.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! named_enum {
+    ($(#[$doc:meta])* $name:ident, $what:literal { $($(#[$variant_doc:meta])* $variant:ident = $word:literal,)+ }) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
+        #[serde(into = "&'static str", try_from = "String")]
+        #[non_exhaustive]
+        pub enum $name {
+            $($(#[$variant_doc])* $variant,)+
+        }
+
+        impl $name {
+            /// Every variant.
+            pub const ALL: &'static [Self] = &[$(Self::$variant),+];
+
+            /// The word that stands for this variant.
+            pub const fn name(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $word,)+
+                }
+            }
+        }
+
+        impl std::fmt::Display for $name {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                f.pad(self.name())
+            }
+        }
+
+        impl std::str::FromStr for $name {
+            type Err = String;
+
+            fn from_str(word: &str) -> Result<Self, String> {
+                match word {
+                    $($word => Ok(Self::$variant),)+
+                    _ => Err($crate::words::unknown($what, word, &[$($word),+])),
+                }
+            }
+        }
+
+        impl From<$name> for &'static str {
+            fn from(value: $name) -> Self {
+                value.name()
+            }
+        }
+
+        impl TryFrom<String> for $name {
+            type Error = String;
+
+            fn try_from(word: String) -> Result<Self, String> {
+                word.parse()
+            }
+        }
+    };
+}
+
+/// Says that `word` is no known `what`, and suggests the nearest of `known` or else lists them.
+pub fn unknown(what: &str, word: &str, known: &[&str]) -> String {
+    let lower = word.to_lowercase();
+    let nearest = known
+        .iter()
+        .filter(|_| word.len() <= 4 * crate::limits::NAME)
+        .map(|candidate| (strsim::osa_distance(&lower, &candidate.to_lowercase()), candidate))
+        .filter(|(distance, candidate)| distance * 3 <= candidate.len().max(word.len()))
+        .min_by_key(|(distance, _)| *distance);
+    let word = excerpt(word);
+    match nearest {
+        Some((_, candidate)) => format!("unknown {what} `{word}`; did you mean `{candidate}`?"),
+        None if known.is_empty() => format!("unknown {what} `{word}`; none is defined"),
+        None => format!("unknown {what} `{word}`; expected one of: {}", some_of(known.iter(), 16)),
+    }
+}
+
+/// The first `most` items joined by commas, and how many more there are.
+pub fn some_of<T: std::fmt::Display>(items: impl IntoIterator<Item = T>, most: usize) -> String {
+    let mut items = items.into_iter();
+    let shown: Vec<String> = items.by_ref().take(most).map(|item| item.to_string()).collect();
+    match items.count() {
+        0 => shown.join(", "),
+        more => format!("{} and {more} more", shown.join(", ")),
+    }
+}
+
+/// Whether a character would steer a terminal or reorder the text around it.
+pub fn is_control(c: char) -> bool {
+    c.is_control()
+        || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{feff}' | '\u{fffe}' | '\u{ffff}')
+}
+
+/// The text with each control character spelled out, as in `\u{1b}`.
+pub fn visible(text: &str) -> String {
+    let mut shown = String::with_capacity(text.len());
+    for c in text.chars() {
+        if is_control(c) {
+            shown.extend(c.escape_default());
+        } else {
+            shown.push(c);
+        }
+    }
+    shown
+}
+
+/// The start of a user's text, safe to quote in a message.
+pub fn excerpt(text: &str) -> String {
+    match text.char_indices().nth(60) {
+        Some((cut, _)) => visible(&text[..cut]) + "…",
+        None => visible(text),
+    }
+}
+
+/// A count with its thousands marked, as in `1,200,000`.
+pub fn grouped(count: u64) -> String {
+    let digits = count.to_string();
+    let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
+    groups.join(",")
+}
+
+/// A number to three significant digits, in scientific notation when very small or large.
+pub fn significant(value: f64) -> String {
+    let scientific = format!("{value:.2e}");
+    match scientific.split_once('e').and_then(|(_, exponent)| exponent.parse::<i32>().ok()) {
+        _ if value == 0.0 => "0".into(),
+        Some(exponent @ -4..=6) => format!("{value:.*}", (2 - exponent).max(0) as usize),
+        _ => scientific,
+    }
+}
+
+/// A fraction as a labelled percentage, to three significant digits.
+pub fn percent(fraction: f64) -> String {
+    significant(100.0 * fraction) + "%"
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_near_miss_gets_a_suggestion_and_a_far_one_the_list() {
+        assert!(unknown("key", "capcity", &["load", "capacity"]).ends_with("did you mean `capacity`?"));
+        assert!(unknown("key", "zebra", &["load", "capacity"]).ends_with("one of: load, capacity"));
+    }
+
+    #[test]
+    fn numbers_keep_three_digits_across_a_power_of_ten() {
+        let shown = [0.0, 0.0012345, 9.996, 1234.5, 2.8e-35].map(significant);
+        assert_eq!(shown, ["0", "0.00123", "10.0", "1234", "2.80e-35"]);
+        assert_eq!([grouped(999), grouped(1_200_000)], ["999", "1,200,000"]);
+    }
+}

@@ -1,0 +1,267 @@
+//! Resolves a scenario's names, finds its routes and builds the network.
+
+use std::collections::HashMap;
+
+use lossnet_model::words::{excerpt, unknown};
+use lossnet_model::{Builder, ClassId, Demand, Item, Link, LinkId, Network, NodeId, Routes, limits};
+
+use crate::document::{Complete, DemandEntry, LinkEntry, RouteEntry, title};
+use crate::error::Place;
+use crate::limits::{ALL_PATHS, PATHS};
+use crate::paths::{Graph, Request};
+use crate::{Error, Scenario};
+
+/// Shortest paths for a demand without a direct link, unless `routing.paths` says otherwise.
+pub(crate) const DEFAULT_PATHS: u32 = 3;
+
+impl Scenario {
+    /// Builds the network. Linear in the scenario's size, apart from finding shortest paths.
+    pub fn build(&self) -> Result<Network, Error> {
+        let routing = &self.routing;
+        if routing.paths.is_some_and(|paths| !(1..=PATHS).contains(&paths)) {
+            return Err(routing.place.error(format!("`paths` must be from 1 to the limit of {PATHS}")));
+        }
+        let mut resolver = Resolver {
+            scenario: self,
+            builder: Builder::new(),
+            graph: Graph::default(),
+            link_names: HashMap::new(),
+            link_places: Vec::new(),
+            demands: Vec::new(),
+        };
+        let builder = &mut resolver.builder;
+        builder
+            .routing(routing.policy, routing.reservation, &routing.levels)
+            .load_factor(self.load_factor.unwrap_or(1.0));
+        if let Some(name) = &self.name {
+            builder.name(name);
+        }
+        if let Some(most) = routing.max_alternatives {
+            builder.max_alternatives(most);
+        }
+        for (class, _) in &self.classes {
+            builder.class(class.clone());
+        }
+        if let Some(complete) = &self.complete {
+            resolver.add_complete(complete)?;
+        }
+        for link in &self.links {
+            resolver
+                .add_link(link)
+                .map_err(|cause| link.place.error(cause).about(&title("link", &link.name, &link.ends)))?;
+        }
+        for name in &self.nodes {
+            resolver.builder.node(name);
+        }
+        let nodes = resolver.builder.nodes().len();
+        if nodes > limits::NODES {
+            return Err(self
+                .place
+                .error(format!("the network has {nodes} nodes; the limit is {}", limits::NODES)));
+        }
+        resolver.graph.finish(nodes);
+        for demand in &self.demands {
+            resolver.add_demand(demand).map_err(|cause| {
+                demand.place.error(cause).about(&title("demand", &demand.name, &demand.ends))
+            })?;
+        }
+        resolver.finish()
+    }
+}
+
+struct Resolver<'a> {
+    scenario: &'a Scenario,
+    builder: Builder,
+    graph: Graph,
+    link_names: HashMap<&'a str, LinkId>,
+    link_places: Vec<&'a Place>,
+    demands: Vec<Pending<'a>>,
+}
+
+/// A demand whose routes may still have to be found.
+struct Pending<'a> {
+    demand: Demand,
+    /// Its listed routes, if it has any.
+    routes: Vec<Vec<LinkId>>,
+    /// The link whose `load` it stands for, which is its primary.
+    own_link: Option<LinkId>,
+    max_hops: Option<u32>,
+    place: &'a Place,
+}
+
+impl<'a> Resolver<'a> {
+    fn add_complete(&mut self, complete: &'a Complete) -> Result<(), Error> {
+        if !(2..=limits::MESH_NODES).contains(&(complete.nodes as usize)) {
+            let cause = format!(
+                "complete: nodes is {}; give 2 up to the limit of {}",
+                complete.nodes,
+                limits::MESH_NODES
+            );
+            return Err(complete.place.error(cause));
+        }
+        let nodes: Vec<_> =
+            (1..=complete.nodes).map(|number| self.builder.node(&number.to_string())).collect();
+        for &from in &nodes {
+            for &to in nodes.iter().filter(|&&to| to > from || (complete.directed && to < from)) {
+                let mut link = Link::new(complete.capacity).between(from, to);
+                link.directed = complete.directed;
+                self.register(link, None, complete.load, &complete.place);
+            }
+        }
+        Ok(())
+    }
+
+    fn add_link(&mut self, entry: &'a LinkEntry) -> Result<(), String> {
+        let mut link =
+            Link::new(entry.capacity.ok_or("it has no capacity; `lossnet import` can size links")?);
+        (link.name, link.directed, link.reservation) =
+            (entry.name.clone(), entry.directed, entry.reservation);
+        link.ends = entry.ends.as_ref().map(|(from, to)| (self.builder.node(from), self.builder.node(to)));
+        if link.ends.is_some()
+            && self.graph.has_lengths().is_some_and(|others| others != entry.length.is_some())
+        {
+            return Err("some links have a `length` and some do not; give it to all or none".into());
+        }
+        let id = self.register(link, entry.length, entry.load, &entry.place);
+        self.link_names.extend(entry.name.as_deref().map(|name| (name, id)));
+        Ok(())
+    }
+
+    fn register(&mut self, link: Link, length: Option<f64>, load: Option<f64>, place: &'a Place) -> LinkId {
+        let id = LinkId::new(self.link_places.len());
+        if let Some(ends) = link.ends {
+            self.graph.add(id, ends, link.directed, length);
+        }
+        if let Some(load) = load {
+            let mut demand = Demand::new(load);
+            (demand.name, demand.ends) = (link.name.clone(), link.ends);
+            let routes = if link.ends.is_some() { Vec::new() } else { vec![vec![id]] };
+            self.demands.push(Pending { demand, routes, own_link: Some(id), max_hops: None, place });
+        }
+        self.link_places.push(place);
+        self.builder.link(link)
+    }
+
+    fn add_demand(&mut self, entry: &'a DemandEntry) -> Result<(), String> {
+        let mut demand = Demand::new(entry.load);
+        demand.name.clone_from(&entry.name);
+        if let Some((from, to)) = &entry.ends {
+            demand.ends = Some((self.node(from)?, self.node(to)?));
+        } else if entry.routes.is_empty() {
+            return Err("it needs `from` and `to`, or a `name` and `routes`".into());
+        }
+        if let Some(name) = &entry.class {
+            let classes: Vec<_> =
+                self.scenario.classes.iter().map(|(class, _)| class.name.as_str()).collect();
+            let position = classes.iter().position(|class| class == name);
+            demand.class = ClassId::new(position.ok_or_else(|| unknown("class", name, &classes))?);
+        }
+        if entry.max_hops.is_some() && !entry.routes.is_empty() {
+            return Err("`max_hops` limits the routes lossnet finds; leave it or `routes` out".into());
+        }
+        let routes =
+            entry.routes.iter().map(|route| self.route(route, demand.ends)).collect::<Result<_, _>>()?;
+        self.demands.push(Pending {
+            demand,
+            routes,
+            own_link: None,
+            max_hops: entry.max_hops,
+            place: &entry.place,
+        });
+        Ok(())
+    }
+
+    fn node(&self, name: &str) -> Result<NodeId, String> {
+        self.builder.find_node(name).ok_or_else(|| {
+            let known: Vec<_> = self.builder.nodes().iter().map(String::as_str).collect();
+            unknown("node", name, &known) + " (a node without links must be listed under `nodes`)"
+        })
+    }
+
+    fn route(&self, route: &RouteEntry, ends: Option<(NodeId, NodeId)>) -> Result<Vec<LinkId>, String> {
+        let middles = match route {
+            RouteEntry::Via(middles) => middles,
+            RouteEntry::Links(names) => return names.iter().map(|name| self.named_link(name)).collect(),
+        };
+        let (from, to) = ends.ok_or("`via` needs the demand's `from` and `to`")?;
+        let middles = middles.iter().map(|name| self.node(name)).collect::<Result<Vec<_>, _>>()?;
+        let stops = [&[from], &middles[..], &[to]].concat();
+        let name = |node: NodeId| excerpt(&self.builder.nodes()[node.index()]);
+        let hop = |hop: &[NodeId]| match self.graph.between(hop[0], hop[1]) {
+            [only] => Ok(only.link),
+            [] => Err(format!("no link leads from {} to {}", name(hop[0]), name(hop[1]))),
+            _ => Err(format!(
+                "several links lead from {} to {}; name one with `links`",
+                name(hop[0]),
+                name(hop[1])
+            )),
+        };
+        stops.windows(2).map(hop).collect()
+    }
+
+    fn named_link(&self, name: &str) -> Result<LinkId, String> {
+        self.link_names.get(name).copied().ok_or_else(|| {
+            unknown(
+                "link",
+                name,
+                &self.scenario.links.iter().filter_map(|link| link.name.as_deref()).collect::<Vec<_>>(),
+            )
+        })
+    }
+
+    /// The routes of a demand, or the search that will find them.
+    fn plan(&self, pending: &mut Pending<'_>) -> Result<Routes, Request> {
+        let routing = &self.scenario.routing;
+        let Some(ends) = pending.demand.ends.filter(|_| pending.routes.is_empty()) else {
+            return Ok(Routes::Listed(std::mem::take(&mut pending.routes)));
+        };
+        let max_hops = pending.max_hops.or(routing.max_hops).unwrap_or(u32::MAX);
+        let direct = self.graph.between(ends.0, ends.1);
+        let first = pending.own_link;
+        if routing.paths.is_some() || direct.is_empty() {
+            Err(Request { ends, first, count: routing.paths.unwrap_or(DEFAULT_PATHS), max_hops })
+        } else if max_hops > 1 && direct.len() == 1 {
+            Ok(Routes::DirectThenTwoLink)
+        } else {
+            Ok(Routes::Listed(self.graph.direct_then_two_link(ends, first, max_hops)))
+        }
+    }
+
+    fn finish(mut self) -> Result<Network, Error> {
+        let scenario = self.scenario;
+        let mut demands = std::mem::take(&mut self.demands);
+        let no_hops = |pending: &&Pending<'_>| pending.max_hops.or(scenario.routing.max_hops) == Some(0);
+        if let Some(pending) = demands.iter().find(no_hops) {
+            let place = if pending.max_hops.is_some() { pending.place } else { &scenario.routing.place };
+            return Err(place.error("max_hops is 0; a route has at least 1 link"));
+        }
+        let plans: Vec<_> = demands.iter_mut().map(|pending| self.plan(pending)).collect();
+        let requests: Vec<_> = plans.iter().filter_map(|plan| plan.as_ref().err().copied()).collect();
+        let wanted: usize = requests.iter().map(|request| request.count as usize).sum();
+        if wanted > ALL_PATHS {
+            let cause = format!(
+                "the demands need {wanted} shortest paths; the limit is {ALL_PATHS}, so lower `paths`"
+            );
+            return Err(scenario.routing.place.error(cause));
+        }
+        let mut found = self.graph.shortest_paths(&requests).into_iter();
+        let mut demand_places = Vec::with_capacity(demands.len());
+        for (pending, plan) in demands.into_iter().zip(plans) {
+            demand_places.push(pending.place);
+            self.builder.demand(
+                pending.demand,
+                plan.unwrap_or_else(|_| Routes::Listed(found.next().unwrap_or_default())),
+            );
+        }
+        self.builder.build().map_err(|invalid| {
+            let place = match invalid.item {
+                Item::Class(id) => &scenario.classes[id.index()].1,
+                Item::Link(id) => self.link_places[id.index()],
+                Item::Demand(id) => demand_places[id.index()],
+                Item::Routing => &scenario.routing.place,
+                _ => &scenario.place,
+            };
+            place.error(invalid.cause)
+        })
+    }
+}

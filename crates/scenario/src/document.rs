@@ -1,0 +1,141 @@
+//! A scenario as written: names unresolved, each part with its place in the file.
+
+use lossnet_model::{Class, Policy};
+use serde::{Deserialize, Serialize};
+
+use crate::error::Place;
+
+/// A scenario document. Its CSV tables are already read, so it stands alone.
+#[derive(Clone, Debug, Default)]
+pub struct Scenario {
+    pub(crate) name: Option<String>,
+    pub(crate) load_factor: Option<f64>,
+    pub(crate) routing: Routing,
+    pub(crate) classes: Vec<(Class, Place)>,
+    /// Nodes declared by name, so that one without links can be told from a typing mistake.
+    pub(crate) nodes: Vec<String>,
+    pub(crate) complete: Option<Complete>,
+    pub(crate) links: Vec<LinkEntry>,
+    pub(crate) demands: Vec<DemandEntry>,
+    pub(crate) notes: Vec<String>,
+    pub(crate) place: Place,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Routing {
+    pub(crate) policy: Policy,
+    pub(crate) reservation: u32,
+    pub(crate) levels: Vec<u32>,
+    pub(crate) max_alternatives: Option<u32>,
+    pub(crate) paths: Option<u32>,
+    pub(crate) max_hops: Option<u32>,
+    pub(crate) place: Place,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Complete {
+    pub(crate) nodes: u32,
+    pub(crate) capacity: u32,
+    pub(crate) load: Option<f64>,
+    pub(crate) directed: bool,
+    pub(crate) place: Place,
+}
+
+pub(crate) type Ends = Option<(String, String)>;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct LinkEntry {
+    pub(crate) name: Option<String>,
+    pub(crate) ends: Ends,
+    pub(crate) directed: bool,
+    /// Absent only while an import has yet to size the link.
+    pub(crate) capacity: Option<u32>,
+    pub(crate) reservation: Option<u32>,
+    pub(crate) length: Option<f64>,
+    pub(crate) load: Option<f64>,
+    pub(crate) place: Place,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct DemandEntry {
+    pub(crate) name: Option<String>,
+    pub(crate) ends: Ends,
+    pub(crate) class: Option<String>,
+    pub(crate) load: f64,
+    pub(crate) max_hops: Option<u32>,
+    /// Empty where the routes are left to lossnet.
+    pub(crate) routes: Vec<RouteEntry>,
+    pub(crate) place: Place,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum RouteEntry {
+    Via(Vec<String>),
+    Links(Vec<String>),
+}
+
+/// Pairs `from` with `to`, which come together or not at all.
+pub(crate) fn ends(from: Option<String>, to: Option<String>) -> Result<Ends, String> {
+    match (from, to) {
+        (Some(_), None) => Err("it has `from` but no `to`".into()),
+        (None, Some(_)) => Err("it has `to` but no `from`".into()),
+        (from, to) => Ok(from.zip(to)),
+    }
+}
+
+/// What messages call a link or demand.
+pub(crate) fn title(kind: &str, name: &Option<String>, ends: &Ends) -> String {
+    use lossnet_model::words::excerpt;
+    match (name, ends) {
+        (Some(name), _) => format!("{kind} {}", excerpt(name)),
+        (None, Some((from, to))) => format!("{kind} {}-{}", excerpt(from), excerpt(to)),
+        (None, None) => kind.into(),
+    }
+}
+
+/// Values that replace a scenario's own.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Overrides {
+    /// The factor that multiplies every load.
+    pub load_factor: Option<f64>,
+    /// The trunk reservation of links that have none of their own.
+    pub reservation: Option<u32>,
+    /// The routing policy.
+    pub policy: Option<Policy>,
+    /// The levels of the aggregated policy.
+    pub levels: Option<Vec<u32>>,
+    /// The most alternatives a demand keeps.
+    pub max_alternatives: Option<u32>,
+}
+
+impl Scenario {
+    /// Its name, if it has one.
+    pub fn name(&self) -> Option<&str> {
+        self.name.as_deref()
+    }
+
+    /// What was assumed or ignored in reading it. Show these to the user.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    /// This scenario with some values replaced. They are checked when it is built.
+    pub fn with(mut self, overrides: &Overrides) -> Self {
+        let routing = &mut self.routing;
+        self.load_factor = overrides.load_factor.or(self.load_factor);
+        routing.policy = overrides.policy.unwrap_or(routing.policy);
+        routing.reservation = overrides.reservation.unwrap_or(routing.reservation);
+        routing.max_alternatives = overrides.max_alternatives.or(routing.max_alternatives);
+        if let Some(levels) = &overrides.levels {
+            routing.levels.clone_from(levels);
+        }
+        let own = self.links.iter().filter(|link| link.reservation.is_some()).count();
+        let note = format!("{own} of the links set their own reservation, and keep it");
+        if overrides.reservation.is_some() && own > 0 && !self.notes.contains(&note) {
+            self.notes.push(note);
+        }
+        self
+    }
+}

@@ -1,0 +1,115 @@
+//! Turns a file's traffic into demands in erlangs.
+
+use std::collections::HashMap;
+
+use lossnet_model::limits;
+
+use super::{Directions, ImportOptions, all_nodes};
+use crate::document::DemandEntry;
+use crate::number::rounded;
+use crate::{Error, Scenario};
+
+/// Removes all traffic, and says whether there was any.
+pub(super) fn remove(scenario: &mut Scenario) -> bool {
+    let on_links = scenario.links.iter_mut().filter_map(|link| link.load.take()).count();
+    on_links + std::mem::take(&mut scenario.demands).len() > 0
+}
+
+pub(super) fn settle(scenario: &mut Scenario, options: &ImportOptions) -> Result<(), Error> {
+    let has_traffic = !scenario.demands.is_empty() || scenario.links.iter().any(|link| link.load.is_some());
+    if !has_traffic || options.uniform_load.is_some() {
+        let load = options.uniform_load.unwrap_or(1.0);
+        let cause =
+            if remove(scenario) { "in place of the file's traffic" } else { "the file has no traffic, so" };
+        scenario
+            .notes
+            .push(format!("{cause} every pair of nodes is offered {load} erlangs (--uniform-load)"));
+        return offer_uniformly(scenario, load);
+    }
+    let local =
+        scenario.demands.extract_if(.., |demand| demand.ends.as_ref().is_some_and(|(from, to)| from == to));
+    let local = local.filter(|demand| demand.load > 0.0).count();
+    if local > 0 {
+        scenario.notes.push(format!("dropped {local} demands from a node to itself, which use no link"));
+    }
+    merge_pairs(scenario, options.directions);
+    let loads = scenario.links.iter_mut().filter_map(|link| link.load.as_mut());
+    for load in loads.chain(scenario.demands.iter_mut().map(|demand| &mut demand.load)) {
+        // Fifteen digits keep whatever a person wrote, and drop only the dust of binary arithmetic.
+        *load = rounded(*load / options.unit(), 15);
+    }
+    scenario.notes.push(match options.unit {
+        Some(unit) => format!("traffic was divided by {unit} to give erlangs"),
+        None => "traffic was taken to be in erlangs (--unit gives the traffic per erlang)".into(),
+    });
+    Ok(())
+}
+
+fn offer_uniformly(scenario: &mut Scenario, load: f64) -> Result<(), Error> {
+    let directed = scenario.links.iter().any(|link| link.directed);
+    let nodes = all_nodes(scenario);
+    let pairs = nodes.len() * nodes.len().saturating_sub(1) / if directed { 1 } else { 2 };
+    let most = limits::DEMANDS.min(crate::limits::ALL_PATHS);
+    if pairs > most {
+        let cause = format!(
+            "uniform traffic on {} nodes makes {pairs} demands; the limit is {most}, so give a traffic file",
+            nodes.len()
+        );
+        return Err(scenario.place.error(cause));
+    }
+    let mut demands = Vec::with_capacity(pairs);
+    for (i, &from) in nodes.iter().enumerate() {
+        for (_, &to) in nodes.iter().enumerate().filter(|&(j, _)| j > i || (directed && j < i)) {
+            demands.push(DemandEntry {
+                ends: Some((from.clone(), to.clone())),
+                load,
+                ..DemandEntry::default()
+            });
+        }
+    }
+    scenario.demands = demands;
+    Ok(())
+}
+
+/// Makes one demand of those that differ only in load or, on two-way links, in direction.
+fn merge_pairs(scenario: &mut Scenario, directions: Directions) {
+    let directed = scenario.links.iter().any(|link| link.directed);
+    let (mut merged, mut positions) = (Vec::<(DemandEntry, bool)>::new(), HashMap::new());
+    let mut repeats = 0;
+    for demand in std::mem::take(&mut scenario.demands) {
+        let position = match demand.ends.clone() {
+            Some((from, to)) if demand.name.is_none() && demand.routes.is_empty() => {
+                let pair = if directed || from < to { (from, to) } else { (to, from) };
+                *positions.entry((pair, demand.class.clone(), demand.max_hops)).or_insert(merged.len())
+            }
+            _ => merged.len(),
+        };
+        match merged.get_mut(position) {
+            Some((first, both_ways)) => {
+                first.load += demand.load;
+                *both_ways |= first.ends != demand.ends;
+                repeats += usize::from(first.ends == demand.ends);
+            }
+            None => merged.push((demand, false)),
+        }
+    }
+    if repeats > 0 {
+        scenario.notes.push(format!("summed {repeats} repeated demands into the first of their pair"));
+    }
+    let two_way = merged.iter().filter(|(_, both_ways)| *both_ways).count();
+    let (share, note) = match directions {
+        Directions::Sum => (
+            1.0,
+            format!(
+                "summed the two directions of {two_way} pairs (--directions mean if each states the whole)"
+            ),
+        ),
+        Directions::Mean => (0.5, format!("took the mean of the two directions of {two_way} pairs")),
+    };
+    scenario.notes.extend((two_way > 0).then_some(note));
+    let load = |demand: &DemandEntry, both_ways| if both_ways { share * demand.load } else { demand.load };
+    scenario.demands = merged
+        .into_iter()
+        .map(|(demand, both_ways)| DemandEntry { load: load(&demand, both_ways), ..demand })
+        .collect();
+}

@@ -1,0 +1,12 @@
+//! The largest inputs lossnet reads. Limits on the network itself are in `lossnet_model::limits`.
+
+/// Bytes in a file: room for 1,000 fully connected nodes written out link by link.
+pub const FILE_BYTES: u64 = 50_000_000;
+/// Levels of nesting in YAML. The format itself needs six.
+pub const DEPTH: usize = 32;
+/// Values that YAML aliases may add to a document when expanded.
+pub const ALIAS_VALUES: usize = 2_000_000;
+/// Shortest paths for one demand.
+pub const PATHS: u32 = 100;
+/// Shortest paths over all demands.
+pub const ALL_PATHS: usize = 1_000_000;

@@ -1,0 +1,230 @@
+//! Scenario YAML to a [`Scenario`].
+
+use std::path::Path;
+
+use lossnet_model::Class;
+
+use crate::document::{self, Complete, DemandEntry, Ends, LinkEntry, RouteEntry, Routing};
+use crate::grid::Grid;
+use crate::yaml::{Tree, Value};
+use crate::{Error, Scenario, Source, lists};
+
+const VERSION: u32 = 1;
+const TOP: &[&str] = &[
+    "links",
+    "demands",
+    "complete",
+    "routing",
+    "classes",
+    "load_factor",
+    "name",
+    "version",
+    "directed",
+    "nodes",
+];
+const ROUTING: &[&str] = &["policy", "reservation", "levels", "max_alternatives", "paths", "max_hops"];
+const CLASS: &[&str] = &["name", "bandwidth", "holding_time"];
+const COMPLETE: &[&str] = &["nodes", "capacity", "load"];
+const LINK: &[&str] = &["from", "to", "capacity", "load", "name", "reservation", "directed", "length"];
+const DEMAND: &[&str] = &["from", "to", "load", "class", "name", "routes", "max_hops"];
+const ROUTE: &[&str] = &["via", "links"];
+
+impl Scenario {
+    /// Reads a scenario file, and the CSV tables it names, relative to it.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
+        let path = path.as_ref();
+        Self::from_source(&Source::read(path)?, Some(path.parent().unwrap_or(Path::new(""))))
+    }
+
+    /// Reads a scenario from YAML or JSON text, which may name no other file. Errors call it `name`.
+    pub fn parse(text: &str, name: &str) -> Result<Self, Error> {
+        Self::from_source(&Source::from_bytes(text.as_bytes(), name)?, None)
+    }
+
+    /// Reads a scenario whose CSV tables, if any, are in `folder`.
+    pub fn from_source(source: &Source, folder: Option<&Path>) -> Result<Self, Error> {
+        let tree = Tree::parse(source)?;
+        let root = tree.root();
+        // A later version's keys would be reported as typing mistakes, so its number is checked first.
+        if let Some(version) = root.get("version")
+            && version.count()? != VERSION
+        {
+            return Err(
+                version.error(format!("this lossnet reads scenario version {VERSION} only; upgrade it"))
+            );
+        }
+        if root.is_text() {
+            return Err(root
+                .error("this is not a scenario; `lossnet import` converts CSV, SNDlib and node-link files"));
+        }
+        root.expect_keys(TOP)?;
+        let directed = root.optional("directed", Value::flag)?.unwrap_or(false);
+        let mut notes = source.notes.clone();
+        let links = match root.get("links") {
+            Some(path) if path.is_text() => lists::links(&table(path, folder)?, directed, &mut notes)?,
+            Some(list) => list.list(|value| link(value, directed))?,
+            None => Vec::new(),
+        };
+        let demands = match root.get("demands") {
+            Some(path) if path.is_text() => lists::demands(&table(path, folder)?, &mut notes)?,
+            Some(list) => list.list(demand)?,
+            None => Vec::new(),
+        };
+        let place = source.place(0);
+        Ok(Self {
+            name: root.optional("name", Value::name)?,
+            load_factor: root.optional("load_factor", Value::amount)?,
+            routing: root
+                .optional("routing", routing)?
+                .unwrap_or(Routing { place: place.clone(), ..Default::default() }),
+            classes: root
+                .optional("classes", |list| list.list(|value| Ok((class(value)?, value.place()))))?
+                .unwrap_or_default(),
+            nodes: root.optional("nodes", |list| list.list(Value::name))?.unwrap_or_default(),
+            complete: root.optional("complete", |value| complete(value, directed))?,
+            links,
+            demands,
+            notes,
+            place,
+        })
+    }
+}
+
+fn table(path: Value<'_>, folder: Option<&Path>) -> Result<Grid, Error> {
+    let folder = folder.ok_or_else(|| path.error("a scenario given as text cannot name other files"))?;
+    let text = path.text()?;
+    // Scenarios written on Windows separate folders with backslashes.
+    let file = [text.to_owned(), text.replace('\\', "/")]
+        .map(|name| folder.join(name))
+        .into_iter()
+        .find(|file| file.exists());
+    let missing = || {
+        path.error(format!(
+            "no file {}; give a list, or a CSV path relative to the scenario",
+            folder.join(text).display()
+        ))
+    };
+    Grid::parse(&Source::read(&file.ok_or_else(missing)?)?)
+}
+
+fn routing(value: Value<'_>) -> Result<Routing, Error> {
+    value.expect_keys(ROUTING)?;
+    Ok(Routing {
+        policy: value.optional("policy", |policy| policy.parsed(str::parse))?.unwrap_or_default(),
+        reservation: value.optional("reservation", Value::count)?.unwrap_or(0),
+        levels: value.optional("levels", |list| list.list(Value::count))?.unwrap_or_default(),
+        max_alternatives: value.optional("max_alternatives", Value::count)?,
+        paths: value.optional("paths", Value::count)?,
+        max_hops: value.optional("max_hops", Value::count)?,
+        place: value.place(),
+    })
+}
+
+fn class(value: Value<'_>) -> Result<Class, Error> {
+    described("class", value, || {
+        value.expect_keys(CLASS)?;
+        let bandwidth = value.optional("bandwidth", Value::count)?.unwrap_or(1);
+        let holding_time = value.optional("holding_time", Value::amount)?.unwrap_or(1.0);
+        Ok(Class::new(value.required("name")?.name()?, bandwidth, holding_time))
+    })
+}
+
+fn complete(value: Value<'_>, directed: bool) -> Result<Complete, Error> {
+    described("complete", value, || {
+        value.expect_keys(COMPLETE)?;
+        Ok(Complete {
+            nodes: value.required("nodes")?.count()?,
+            capacity: value.required("capacity")?.count()?,
+            load: value.optional("load", Value::amount)?,
+            directed,
+            place: value.place(),
+        })
+    })
+}
+
+fn link(value: Value<'_>, directed: bool) -> Result<LinkEntry, Error> {
+    described("link", value, || {
+        value.expect_keys(LINK)?;
+        Ok(LinkEntry {
+            name: value.optional("name", Value::name)?,
+            ends: ends(value)?,
+            directed: value.optional("directed", Value::flag)?.unwrap_or(directed),
+            capacity: Some(value.required("capacity")?.count()?),
+            reservation: value.optional("reservation", Value::count)?,
+            length: value.optional("length", Value::amount)?,
+            load: value.optional("load", Value::amount)?,
+            place: value.place(),
+        })
+    })
+}
+
+fn demand(value: Value<'_>) -> Result<DemandEntry, Error> {
+    described("demand", value, || {
+        value.expect_keys(DEMAND)?;
+        let routes = value.optional("routes", |list| list.list(route))?;
+        if routes.as_ref().is_some_and(Vec::is_empty) {
+            return Err(value.error("`routes` is empty; list some, or leave it out"));
+        }
+        Ok(DemandEntry {
+            name: value.optional("name", Value::name)?,
+            ends: ends(value)?,
+            class: value.optional("class", Value::name)?,
+            load: value.required("load")?.amount()?,
+            max_hops: value.optional("max_hops", Value::count)?,
+            routes: routes.unwrap_or_default(),
+            place: value.place(),
+        })
+    })
+}
+
+fn route(value: Value<'_>) -> Result<RouteEntry, Error> {
+    value.expect_keys(ROUTE)?;
+    match (value.get("via"), value.get("links")) {
+        (Some(nodes), None) => nodes.list(Value::name).map(RouteEntry::Via),
+        (None, Some(links)) => links.list(Value::name).map(RouteEntry::Links),
+        _ => Err(value.error("a route is either `{via: [nodes]}` or `{links: [names]}`")),
+    }
+}
+
+fn ends(value: Value<'_>) -> Result<Ends, Error> {
+    document::ends(value.optional("from", Value::name)?, value.optional("to", Value::name)?)
+        .map_err(|cause| value.error(cause))
+}
+
+/// Runs `read`, and says in any error which link, demand or class it is about.
+fn described<T>(kind: &str, value: Value<'_>, read: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
+    read().map_err(|error| {
+        let name = value.optional("name", Value::name).unwrap_or_default();
+        error.about(&document::title(kind, &name, &ends(value).unwrap_or_default()))
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use lossnet_model::Policy;
+    use serde_json::{Value, json};
+
+    use super::*;
+
+    #[test]
+    fn the_schema_lists_the_keys_and_policies_the_reader_accepts() {
+        let schema: Value = serde_json::from_str(crate::SCHEMA).unwrap();
+        let part = |name: &str| &schema["$defs"][name];
+        for (object, keys) in [
+            (&schema, TOP),
+            (part("routing"), ROUTING),
+            (part("class"), CLASS),
+            (part("complete"), COMPLETE),
+            (part("link"), LINK),
+            (part("demand"), DEMAND),
+            (part("route"), ROUTE),
+        ] {
+            let listed: BTreeSet<_> =
+                object["properties"].as_object().unwrap().keys().map(String::as_str).collect();
+            assert_eq!(listed, keys.iter().copied().collect());
+        }
+        assert_eq!(part("routing")["properties"]["policy"]["enum"], json!(Policy::ALL));
+    }
+}

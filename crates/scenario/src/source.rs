@@ -1,0 +1,80 @@
+//! The one place where bytes become text.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+use std::sync::Arc;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use lossnet_model::words::visible;
+use unicode_normalization::UnicodeNormalization;
+
+use crate::error::{Error, Place};
+use crate::limits::FILE_BYTES;
+
+/// An input's text, with the name that messages call it by.
+#[derive(Clone, Debug)]
+pub struct Source {
+    pub(crate) name: Arc<str>,
+    pub(crate) text: String,
+    /// What had to be assumed to decode it.
+    pub(crate) notes: Vec<String>,
+}
+
+impl Source {
+    /// Reads a file in UTF-8, UTF-16 or, failing those, Windows-1252.
+    pub fn read(path: &Path) -> Result<Self, Error> {
+        let name = path.display().to_string();
+        let whole = Place::new(&name.as_str().into(), 0);
+        let mut bytes = Vec::new();
+        File::open(path)
+            .and_then(|file| file.take(FILE_BYTES + 1).read_to_end(&mut bytes))
+            .map_err(|error| whole.error(format!("cannot be read: {error}")))?;
+        Self::from_bytes(&bytes, &name)
+    }
+
+    /// Decodes bytes as [`Self::read`] does.
+    pub fn from_bytes(bytes: &[u8], name: &str) -> Result<Self, Error> {
+        let name: Arc<str> = name.into();
+        let whole = Place::new(&name, 0);
+        if bytes.len() as u64 > FILE_BYTES {
+            return Err(whole.error(format!("it is larger than the limit of {} MB", FILE_BYTES / 1_000_000)));
+        }
+        if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0") {
+            return Err(whole.error("this is a workbook or an archive; save the sheet as CSV"));
+        }
+        let (marked, start) = Encoding::for_bom(bytes).unzip();
+        let encoding = marked.unwrap_or_else(|| unmarked_encoding(bytes));
+        let text = encoding
+            .decode_without_bom_handling_and_without_replacement(&bytes[start.unwrap_or(0)..])
+            .ok_or_else(|| whole.error(format!("it is not valid {}; save it as UTF-8", encoding.name())))?;
+        if text.contains('\0') {
+            return Err(whole.error("it is not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8"));
+        }
+        // DOS tools end a file with Ctrl-Z.
+        let text = text.trim_start_matches('\u{feff}').trim_end_matches('\x1a');
+        let text = text.replace("\r\n", "\n").replace('\r', "\n");
+        let guess =
+            format!("{} is not UTF-8 and was read as Windows-1252; check accented names", visible(&name));
+        Ok(Self { name, text, notes: Vec::from_iter((encoding == WINDOWS_1252).then_some(guess)) })
+    }
+
+    pub(crate) fn place(&self, line: usize) -> Place {
+        Place::new(&self.name, line)
+    }
+}
+
+fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
+    match bytes {
+        [1..=255, 0, ..] => UTF_16LE,
+        [0, 1..=255, ..] => UTF_16BE,
+        _ if std::str::from_utf8(bytes).is_ok() => UTF_8,
+        _ => WINDOWS_1252,
+    }
+}
+
+/// A name in the one form lossnet keeps: trimmed, accents composed, control characters spelled out.
+pub(crate) fn clean_name(text: &str) -> String {
+    let text = text.trim();
+    if text.is_ascii() { visible(text) } else { visible(&text.nfc().collect::<String>()) }
+}

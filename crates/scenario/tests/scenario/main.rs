@@ -1,0 +1,40 @@
+//! Behaviour of reading, writing, importing and generating scenarios.
+
+mod errors;
+mod fuzz;
+mod importing;
+mod paths;
+mod reading;
+mod spreadsheets;
+
+use lossnet_model::{DemandId, Network};
+use lossnet_scenario::{Error, ImportOptions, Scenario, Source};
+
+fn build(yaml: &str) -> Result<Network, Error> {
+    Scenario::parse(yaml, "net.yaml")?.build()
+}
+
+fn import(network: &[u8], traffic: Option<&[u8]>, options: &ImportOptions) -> Result<Scenario, Error> {
+    let traffic = traffic.map(|bytes| Source::from_bytes(bytes, "traffic.csv")).transpose()?;
+    lossnet_scenario::import(&Source::from_bytes(network, "net.csv")?, traffic.as_ref(), options)
+}
+
+/// A demand's routes, each as its links' labels joined by spaces.
+fn routes(network: &Network, demand: usize) -> Vec<String> {
+    let label = |&link: &lossnet_model::LinkId| network.link_label(link).to_string();
+    network
+        .routes(DemandId::new(demand))
+        .map(|route| route.iter().map(label).collect::<Vec<_>>().join(" "))
+        .collect()
+}
+
+/// Every link with its capacity, then every demand with its load.
+fn summary(network: &Network) -> String {
+    let links =
+        network.link_ids().map(|id| network.link_label(id)).map(|link| format!("{link}:{}", link.capacity));
+    let demands = network
+        .demand_ids()
+        .map(|id| network.demand_label(id))
+        .map(|demand| format!("{demand}={}", demand.load));
+    links.chain(demands).collect::<Vec<_>>().join(" ")
+}

@@ -1,0 +1,67 @@
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+use crate::{build, routes};
+
+type Edge = (usize, usize, u32, bool);
+/// Length, hops, then each hop's node and link: the documented order.
+type Ranked = (u32, usize, Vec<(usize, usize)>);
+
+fn all_paths(
+    edges: &[Edge],
+    rank: &[usize],
+    visited: &mut Vec<usize>,
+    so_far: Ranked,
+    found: &mut Vec<Ranked>,
+) {
+    let here = visited[visited.len() - 1];
+    if here == 1 {
+        return found.push(so_far);
+    }
+    for (link, &(a, b, length, directed)) in edges.iter().enumerate() {
+        let next = if a == here {
+            b
+        } else if b == here && !directed {
+            a
+        } else {
+            continue;
+        };
+        if !visited.contains(&next) {
+            visited.push(next);
+            let hop = (rank.iter().position(|&node| node == next).unwrap(), link);
+            all_paths(
+                edges,
+                rank,
+                visited,
+                (so_far.0 + length, so_far.1 + 1, [&so_far.2[..], &[hop]].concat()),
+                found,
+            );
+            visited.pop();
+        }
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 2000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+
+    #[test]
+    fn shortest_paths_are_the_first_of_all_loopless_paths(
+        edges in prop::collection::vec((0..7usize, 1..7usize, 0..4u32, prop::bool::weighted(0.2)), 1..16),
+        count in 1..8usize,
+        max_hops in prop::option::of(1..5usize),
+    ) {
+        let edges: Vec<Edge> = edges.into_iter().map(|(a, step, length, directed)| (a, (a + step) % 7, length, directed)).collect();
+        let limit = max_hops.map_or(String::new(), |hops| format!(", max_hops: {hops}"));
+        let mut yaml = format!("routing: {{paths: {count}{limit}}}\nnodes: [0, 1]\ndemands: [{{from: 0, to: 1, load: 1}}]\nlinks:\n");
+        for (index, (a, b, length, directed)) in edges.iter().enumerate() {
+            yaml += &format!("- {{name: {index}, from: {a}, to: {b}, length: 0.{length}, directed: {directed}, capacity: 1}}\n");
+        }
+        let rank: Vec<_> = edges.iter().flat_map(|edge| [edge.0, edge.1]).collect();
+        let mut found = Vec::new();
+        all_paths(&edges, &rank, &mut vec![0], (0, 0, Vec::new()), &mut found);
+        found.retain(|path| max_hops.is_none_or(|hops| path.1 <= hops));
+        found.sort();
+        let spelled = |path: &Ranked| path.2.iter().map(|hop| hop.1.to_string()).collect::<Vec<_>>().join(" ");
+        prop_assert_eq!(routes(&build(&yaml).unwrap(), 0), found.iter().take(count).map(spelled).collect::<Vec<_>>());
+    }
+}
