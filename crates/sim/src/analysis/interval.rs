@@ -1,0 +1,209 @@
+//! A blocking probability and its confidence interval from one series of batches.
+
+use statrs::distribution::{ContinuousCDF, StudentsT};
+
+use super::regression;
+use super::series::Series;
+
+/// Controls are fitted only with this many batches for each, and this many spells of blocking in all.
+const BATCHES_PER_CONTROL: usize = 6;
+const LEAST_BURSTS: f64 = 100.0;
+/// They are used only if they leave at most this share of the variance, so that luck seldom chooses.
+const WORTHWHILE: f64 = 0.8;
+/// How many observed spells of blocking the guess at their size is worth.
+const GUESS_WEIGHT: f64 = 2.0;
+
+/// Student's quantile for a number of batches.
+pub(super) struct Quantiles {
+    /// `None` with a single batch, which says nothing about its own error.
+    student: Option<f64>,
+}
+
+impl Quantiles {
+    pub(super) fn new(confidence: f64, batches: usize) -> Self {
+        let distribution = StudentsT::new(0.0, 1.0, batches as f64 - 1.0).ok();
+        Self { student: distribution.map(|student| student.inverse_cdf(0.5 + confidence / 2.0)) }
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Estimate {
+    pub(crate) blocking: f64,
+    pub(crate) low: f64,
+    pub(crate) high: f64,
+    /// Above 1 exactly if controls were used.
+    pub(crate) variance_reduction: f64,
+    /// Whether enough spells of blocking were seen for batch means to be near normal.
+    pub(super) plentiful: bool,
+}
+
+impl Estimate {
+    pub(super) fn certain(blocking: f64) -> Self {
+        Self { blocking, low: blocking, high: blocking, variance_reduction: 1.0, plentiful: false }
+    }
+
+    pub(crate) fn relative_half_width(&self) -> f64 {
+        if self.blocking > 0.0 { (self.high - self.low) / (2.0 * self.blocking) } else { f64::INFINITY }
+    }
+
+    fn mirrored(self) -> Self {
+        Self { blocking: 1.0 - self.blocking, low: 1.0 - self.high, high: 1.0 - self.low, ..self }
+    }
+}
+
+/// The sum of one value for each batch, with its error.
+pub(super) struct Sum {
+    pub(super) total: f64,
+    variance: f64,
+    skewness: f64,
+    /// The variance of the plain sum over this one's.
+    reduction: f64,
+}
+
+impl Sum {
+    fn new(series: &Series, values: &[f64]) -> Self {
+        let (count, total) = (values.len() as f64, values.iter().sum::<f64>());
+        let centred: Vec<_> = values.iter().map(|value| value - total / count).collect();
+        let moment = |power| centred.iter().map(|value| value.powi(power)).sum::<f64>();
+        // Correlation too weak to merge batches for would still narrow the interval.
+        let inflation =
+            1.0 + 2.0 * series.lag_correlation(&centred).max(0.0) * series.neighbours() as f64 / count;
+        let skewness = if moment(2) > 0.0 { moment(3) / moment(2).powf(1.5) } else { 0.0 };
+        Self { total, variance: moment(2) * count / (count - 1.0) * inflation, skewness, reduction: 1.0 }
+    }
+
+    /// The sum of the residuals: plain, and so zero.
+    fn plain(series: &Series) -> Self {
+        Self { total: 0.0, ..Self::new(series, &series.residuals()) }
+    }
+
+    /// The sum of the residuals less what the controls explain, if that is worthwhile, else the plain one.
+    pub(super) fn controlled(series: &Series) -> Self {
+        let (plain, residuals) = (Self::plain(series), series.residuals());
+        let usable = series.controls.len().min(residuals.len() / BATCHES_PER_CONTROL);
+        let explained = regression::fit(&residuals, &series.controls[..usable]).left_out;
+        let adjusted: Vec<_> =
+            residuals.iter().zip(explained).map(|(residual, explained)| residual - explained).collect();
+        let sum = Self::new(series, &adjusted);
+        if sum.variance > 0.0 && sum.variance < WORTHWHILE * plain.variance {
+            Self { reduction: plain.variance / sum.variance, ..sum }
+        } else {
+            plain
+        }
+    }
+
+    /// How far below and above the total the interval reaches: Student's half-width, lengthened on the
+    /// side of the longer tail by the first Cornish–Fisher term.
+    pub(super) fn reach(&self, quantiles: &Quantiles) -> (f64, f64) {
+        let Some(t) = quantiles.student else { return (f64::INFINITY, f64::INFINITY) };
+        let shift = self.skewness * (2.0 * t * t + 1.0) / 6.0;
+        (self.variance.sqrt() * (t - shift.min(0.0)), self.variance.sqrt() * (t + shift.max(0.0)))
+    }
+}
+
+/// Estimates blocking. `burst_guess` is the size to assume for spells of blocking while few have been
+/// seen. With `span_streams`, the interval also covers every stream's own blocking.
+pub(super) fn estimate(
+    series: &Series,
+    burst_guess: f64,
+    quantiles: &Quantiles,
+    span_streams: bool,
+) -> Estimate {
+    let (offered, blocked): (f64, f64) = (series.offered.iter().sum(), series.blocked.iter().sum());
+    let Some(t) = quantiles.student.filter(|_| offered > 0.0) else {
+        return Estimate { low: 0.0, high: 1.0, ..Estimate::certain(series.ratio()) };
+    };
+    if blocked > 0.75 * offered {
+        // Here it is the carried calls that may be rare.
+        let carried = series
+            .offered
+            .iter()
+            .zip(&series.blocked)
+            .map(|(offered, blocked)| (offered - blocked).max(0.0))
+            .collect();
+        return estimate(
+            &Series { blocked: carried, ..series.clone() },
+            burst_guess,
+            quantiles,
+            span_streams,
+        )
+        .mirrored();
+    }
+    let plain = Sum::plain(series);
+    // Blocking comes in bursts. Its variance over its mean is their effective size.
+    let observed_size = if blocked > 0.0 { (plain.variance / blocked).max(1e-3) } else { 1.0 };
+    let seen = blocked / observed_size;
+    let size = (blocked + GUESS_WEIGHT * burst_guess.max(observed_size)) / (seen + GUESS_WEIGHT);
+    let bursts = blocked / size;
+    let plentiful = bursts >= LEAST_BURSTS && !span_streams;
+
+    let controlled = plentiful
+        .then(|| Sum::controlled(series))
+        .filter(|sum| sum.total.abs() < blocked.min(offered - blocked));
+    let sum = controlled.unwrap_or(plain);
+    let (centre, (below, above)) = (blocked + sum.total, sum.reach(quantiles));
+    let (mut low, mut high) = (centre - below, centre + above);
+    if !plentiful {
+        low = low.min(size * gamma_quantile(bursts, -t));
+        high = high.max(size * gamma_quantile(bursts + 1.0, t));
+    }
+    for stream in series.stream_ratios().filter(|_| span_streams) {
+        (low, high) = (low.min(stream * offered), high.max(stream * offered));
+    }
+    let fraction = |count: f64| (count / offered).clamp(0.0, 1.0);
+    Estimate {
+        blocking: fraction(centre),
+        low: fraction(low),
+        high: fraction(high),
+        variance_reduction: sum.reduction,
+        plentiful,
+    }
+}
+
+/// The gamma distribution's quantile at a normal deviate, by Wilson and Hilferty. Shapes n and n + 1
+/// give the exact limits for a Poisson count of n.
+fn gamma_quantile(shape: f64, deviate: f64) -> f64 {
+    if shape > 0.0 {
+        shape * (1.0 - 1.0 / (9.0 * shape) + deviate / (3.0 * shape.sqrt())).max(0.0).powi(3)
+    } else {
+        0.0
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn series(blocked: Vec<f64>) -> Series {
+        Series {
+            lengths: vec![1; blocked.len()],
+            offered: vec![1e6; blocked.len()],
+            blocked,
+            controls: Vec::new(),
+        }
+    }
+
+    #[test]
+    fn plentiful_symmetric_batches_give_students_interval() {
+        let found = estimate(
+            &series(vec![9800.0, 9900.0, 10_000.0, 10_100.0, 10_200.0]),
+            1.0,
+            &Quantiles::new(0.95, 5),
+            false,
+        );
+        // The tabulated t for 4 degrees of freedom, times the standard error √(25,000 / 5).
+        let half_width = 2.776445 * 5000f64.sqrt() / 1e6;
+        assert!(
+            (found.high - 0.01 - half_width).abs() < 1e-9 && (0.01 - found.low - half_width).abs() < 1e-9
+        );
+    }
+
+    #[test]
+    fn no_blocking_gives_the_poisson_bound_on_bursts_and_total_blocking_its_mirror() {
+        let bound =
+            |blocked| estimate(&series(vec![blocked; 1000]), 20.0, &Quantiles::new(0.95, 1000), false);
+        let expected = -(0.025f64).ln() * 20.0 / 1e9;
+        assert!((bound(0.0).high / expected - 1.0).abs() < 0.01 && bound(0.0).low == 0.0);
+        assert!(((1.0 - bound(1e6).low) / expected - 1.0).abs() < 0.01 && bound(1e6).high == 1.0);
+    }
+}

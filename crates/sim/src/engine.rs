@@ -1,0 +1,168 @@
+//! The one interface behind which both engines run.
+
+use lossnet_model::{DemandId, LinkId, Network, Policy};
+use rand::{RngExt, SeedableRng};
+use rand_pcg::Pcg64Dxsm;
+
+/// What an engine counts, by demand unless said otherwise.
+#[derive(Clone, Debug)]
+pub(crate) struct Tally {
+    pub(crate) offered: Vec<u64>,
+    pub(crate) blocked: Vec<u64>,
+    /// Calls carried on an alternative route.
+    pub(crate) rerouted: Vec<u64>,
+    /// The same, by the links of that route.
+    pub(crate) rerouted_by_link: Vec<u64>,
+    /// How many calls' worth of traffic the last step brought beyond expectation. Its mean is exactly
+    /// zero whatever came before, which makes it a control variate. Each step overwrites it.
+    pub(crate) surplus: Vec<f32>,
+    /// By class, further surplus that the engine cannot lay to one demand.
+    pub(crate) class_surplus: Vec<f32>,
+}
+
+impl Tally {
+    pub(crate) fn new(network: &Network) -> Self {
+        let zeros = vec![0; network.demands().len()];
+        let (surplus, rerouted_by_link) = (vec![0.0; zeros.len()], vec![0; network.links().len()]);
+        Self {
+            offered: zeros.clone(),
+            blocked: zeros.clone(),
+            rerouted: zeros,
+            rerouted_by_link,
+            surplus,
+            class_surplus: vec![0.0; network.classes().len()],
+        }
+    }
+}
+
+/// How far one call of [`Simulator::advance`] went.
+pub(crate) struct Step {
+    pub(crate) calls: u64,
+    /// If it ended on a tick, the time that the tick stands for. Ticks do not depend on the state, so
+    /// the network seen at them is a fair sample.
+    pub(crate) tick: Option<f64>,
+}
+
+/// A network in motion.
+pub(crate) trait Simulator: Send {
+    /// Runs to the next tick at most, and stops right after the arrival that makes `calls`.
+    fn advance(&mut self, calls: u64, tally: &mut Tally) -> Step;
+
+    /// Puts a call in progress on a route, which the caller has found to fit.
+    fn preload(&mut self, demand: DemandId, position: usize);
+
+    /// Continues with the arrivals and holding times that `rng` gives.
+    fn reseed(&mut self, rng: Pcg64Dxsm);
+
+    fn idle(&self, link: LinkId) -> u32;
+
+    /// Every link's idle circuits.
+    fn read_idle(&self, idle: &mut [u32]) {
+        idle.iter_mut().enumerate().for_each(|(index, idle)| *idle = self.idle(LinkId::new(index)));
+    }
+
+    /// The circuits held on each link, counted afresh from the calls in progress.
+    #[cfg(test)]
+    fn recount_busy(&self) -> Vec<u32>;
+}
+
+/// The uses of randomness in a stream. Each has its own generator, so that runs which differ only in
+/// routing see the same traffic.
+#[derive(Clone, Copy)]
+pub(crate) enum Purpose {
+    Warmup,
+    Measurement,
+    Routing,
+    Start,
+}
+
+/// The generator for one purpose of one stream.
+pub(crate) fn generator(seed: u64, stream: u32, purpose: Purpose) -> Pcg64Dxsm {
+    // Each part is hashed into a full state; nearby seeds and streams then share nothing.
+    let key: u64 = Pcg64Dxsm::seed_from_u64(seed).random();
+    Pcg64Dxsm::seed_from_u64(key ^ (u64::from(stream) << 8 | purpose as u64))
+}
+
+/// Applies the model's routing rule, and keeps the random state that two policies need.
+pub(crate) struct Chooser {
+    rng: Pcg64Dxsm,
+    /// Under DAR, each demand's remembered alternative.
+    remembered: Vec<u32>,
+}
+
+impl Chooser {
+    pub(crate) fn new(network: &Network, mut rng: Pcg64Dxsm) -> Self {
+        let demands = network.demand_ids().filter(|_| network.policy() == Policy::Dar);
+        let remembered = demands.map(|demand| draw_alternative(network, demand, &mut rng)).collect();
+        Self { rng, remembered }
+    }
+
+    /// The position of the route a call takes.
+    #[inline]
+    pub(crate) fn choose(
+        &mut self,
+        network: &Network,
+        demand: DemandId,
+        idle: impl Fn(LinkId) -> u32 + Copy,
+    ) -> Option<usize> {
+        let Self { rng, remembered } = self;
+        let Some(remembered) = remembered.get_mut(demand.index()) else {
+            return network.choose_route(demand, idle, || draw_alternative(network, demand, rng) as usize);
+        };
+        let choice = network.choose_route(demand, idle, || *remembered as usize);
+        if choice.is_none() {
+            *remembered = draw_alternative(network, demand, rng);
+        }
+        choice
+    }
+}
+
+/// The position of an alternative drawn uniformly; 1, which is past the end, if there is none.
+#[inline]
+pub(crate) fn draw_alternative(network: &Network, demand: DemandId, rng: &mut Pcg64Dxsm) -> u32 {
+    rng.random_range(1..network.route_count(demand).max(2) as u32)
+}
+
+#[cfg(test)]
+mod tests {
+    use lossnet_model::Policy;
+    use lossnet_scenario::Scenario;
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+    use crate::plan::Plan;
+    use crate::{Engine, Options, warmup};
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(3), failure_persistence: None, ..Default::default() })]
+
+        #[test]
+        fn busy_circuits_are_exactly_those_that_calls_hold(
+            links in prop::collection::vec((0..60u32, 0.0..30.0, 0..3u32), 10),
+            policy in prop::sample::select(Policy::ALL),
+            engine in prop::sample::select(&[Engine::Uniformised, Engine::Calendar][..]),
+            routing in prop::sample::select(&["", ", paths: 4"][..]),
+            stream in 0..4u32,
+        ) {
+            let mut yaml = format!("routing: {{policy: {policy}, levels: [3]{routing}}}\n");
+            yaml += "classes: [{name: a}, {name: b, bandwidth: 3, holding_time: 2}]\n";
+            yaml += "demands: [{from: 0, to: 1, class: b, load: 9}]\nlinks:\n";
+            for ((i, j), (capacity, load, reservation)) in (0..5).flat_map(|i| (0..i).map(move |j| (i, j))).zip(links) {
+                yaml += &format!("- {{from: {i}, to: {j}, capacity: {capacity}, load: {load}, reservation: {reservation}}}\n");
+            }
+            let network = Scenario::parse(&yaml, "test").unwrap().build().unwrap();
+            let plan = Plan::new(&network, &Options { engine, ..Options::default() }, false).unwrap();
+            let mut simulator = plan.simulator(stream);
+            warmup::fill(&plan, stream, &mut *simulator);
+            let (mut tally, mut calls) = (Tally::new(&network), 0);
+            for _ in 0..30 {
+                for (link, busy) in network.link_ids().zip(simulator.recount_busy()) {
+                    prop_assert_eq!(busy + simulator.idle(link), network.link(link).capacity);
+                }
+                calls += simulator.advance(97, &mut tally).calls;
+            }
+            prop_assert_eq!(tally.offered.iter().sum::<u64>(), calls);
+        }
+    }
+}

@@ -1,0 +1,38 @@
+//! Exact call-level simulation of a loss network, with honest intervals.
+//!
+//! ```
+//! use lossnet_model::{Silent, erlang_b};
+//! use lossnet_scenario::Scenario;
+//! use lossnet_sim::{Options, simulate};
+//!
+//! let network = Scenario::parse("complete: {nodes: 2, capacity: 10, load: 8}", "link")?.build()?;
+//! let mut options = Options::default();
+//! options.precision = Some(0.02);
+//!
+//! let result = simulate(&network, &options, &Silent)?;
+//! assert!((result.blocking / erlang_b(10, 8.0) - 1.0).abs() < 0.05);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! A run is a fixed number of independent streams, each seeded from the seed and its own number, so the
+//! result does not depend on how many threads, or machines, share the work.
+
+mod analysis;
+mod calendar;
+mod contrast;
+mod controls;
+mod engine;
+mod holding;
+mod options;
+mod plan;
+mod result;
+mod run;
+mod stream;
+mod uniformised;
+mod warmup;
+
+pub use contrast::{Contrast, Difference, contrast};
+pub use holding::Holding;
+pub use options::{Engine, Error, Estimator, Options};
+pub use result::{ClassResult, DemandResult, LinkResult, Simulation, Stop};
+pub use run::{StreamRecord, combine_streams, simulate, simulate_stream, stream_count};

@@ -1,0 +1,194 @@
+//! Everything about a run that follows from the network and the options alone.
+
+use lossnet_model::{Network, machine};
+
+use crate::calendar::Calendar;
+use crate::engine::{Chooser, Purpose, Simulator, generator};
+use crate::uniformised::{self, Layout};
+use crate::{Engine, Error, Holding, Options};
+
+/// Beyond this many events for each call, most of them idle, the calendar is the faster engine.
+const MOST_EVENTS_PER_CALL: f64 = 25.0;
+/// The shortest batch, in the longest holding times and in calls.
+const BATCH_HOLDING_TIMES: f64 = 5.0;
+const BATCH_CALLS: f64 = 2000.0;
+/// The first batches of a long run are about this short, so that stopping early still leaves many.
+const FIRST_BATCH_CALLS: u64 = 500_000;
+const DEFAULT_PRECISION: f64 = 0.01;
+const DEFAULT_SECONDS: f64 = 60.0;
+
+/// When a run is finished.
+#[derive(Clone, Copy)]
+pub(crate) enum Goal {
+    Calls(u64),
+    Precision { relative: f64, least_calls: u64, most_calls: u64 },
+}
+
+pub(crate) struct Plan<'a> {
+    pub(crate) network: &'a Network,
+    pub(crate) options: Options,
+    pub(crate) goal: Goal,
+    pub(crate) streams: u32,
+    /// A stream that reaches twice this many batches merges them in pairs.
+    pub(crate) batches_per_stream: usize,
+    /// The calls offered while the network remembers its past: in the longest mean holding time.
+    pub(crate) memory_calls: f64,
+    pub(crate) max_time: Option<f64>,
+    /// The tuned engine's pools, if it is the one to run.
+    layout: Option<Layout>,
+}
+
+impl<'a> Plan<'a> {
+    /// With `paired`, runs of networks that differ only in routing share their random numbers.
+    pub(crate) fn new(network: &'a Network, options: &Options, paired: bool) -> Result<Self, Error> {
+        options.check()?;
+        let loaded = || network.demand_ids().filter(|&demand| network.arrival_rate(demand) > 1e-100);
+        let longest = loaded().map(|demand| network.class_of(demand).holding_time).reduce(f64::max);
+        let longest = longest
+            .ok_or_else(|| Error::Invalid("no traffic is offered, so there is nothing to simulate".into()))?;
+        let arrival_rate: f64 = loaded().map(|demand| network.arrival_rate(demand)).sum();
+        let memory_calls = arrival_rate * longest * options.holding.memory().unwrap_or(10.0);
+
+        let tuned = options.engine != Engine::Calendar && options.holding == Holding::Exponential;
+        let most_events = if options.engine == Engine::Uniformised { 1e6 } else { MOST_EVENTS_PER_CALL };
+        let layout = tuned
+            .then(|| Layout::new(network, paired))
+            .flatten()
+            .filter(|layout| layout.events_per_call() <= most_events);
+        if options.engine == Engine::Uniformised && layout.is_none() {
+            return Err(Error::Invalid(
+                "the load is too light or too heavy for the uniformised engine; use the calendar engine"
+                    .into(),
+            ));
+        }
+        // The calls that take about a second or two, for the runs that must end by themselves.
+        let hops = loaded().filter_map(|demand| {
+            Some(network.routes(demand).next()?.len() as f64 * network.arrival_rate(demand))
+        });
+        let cost = layout.as_ref().map_or(20.0, |layout| {
+            layout.events_per_call().max(4.0 * hops.sum::<f64>() / arrival_rate - 2.0)
+        });
+        let budget = (600e6 / cost.max(2.0)) as u64;
+        let goal = match (options.calls, options.precision, options.max_calls) {
+            (Some(calls), ..) => Goal::Calls(calls),
+            (_, Some(relative), most) => {
+                Goal::Precision { relative, least_calls: 0, most_calls: most.unwrap_or(u64::MAX) }
+            }
+            (_, None, most) => Goal::Precision {
+                relative: DEFAULT_PRECISION,
+                least_calls: budget / 10,
+                most_calls: most.unwrap_or(budget),
+            },
+        };
+        let unbounded = options.precision.is_some() && options.max_calls.is_none();
+        let max_time = options.max_time.or(unbounded.then_some(DEFAULT_SECONDS));
+        let mut plan = Self {
+            network,
+            options: options.clone(),
+            goal,
+            streams: 1,
+            batches_per_stream: 1,
+            memory_calls,
+            max_time,
+            layout,
+        };
+        plan.divide();
+        machine::check_memory(plan.bytes()).map_err(Error::Invalid)?;
+        Ok(plan)
+    }
+
+    /// Chooses the streams and batches.
+    fn divide(&mut self) {
+        let expected_calls = match self.goal {
+            Goal::Calls(calls) => calls as f64,
+            Goal::Precision { relative, most_calls, .. } => {
+                (3200.0 / (relative * relative)).min(most_calls as f64)
+            }
+        };
+        // Every stream pays for a warm-up of some 15 holding times, which should stay near a tenth of the run.
+        let affordable = expected_calls / (120.0 * self.memory_calls).max(40_000.0);
+        let wanted = 1u32 << affordable.min((expected_calls / 8e6).clamp(16.0, 64.0)).max(2.0).log2() as u32;
+        let divisor_of =
+            |batches: u32| (1..=wanted).rev().find(|&streams| batches.is_multiple_of(streams)).unwrap_or(1);
+        self.streams =
+            self.options.streams.unwrap_or_else(|| self.options.batches.map_or(wanted, divisor_of));
+
+        // Batches hold counts for every demand, so the largest networks keep fewer.
+        let most = (400_000 / self.network.demands().len()).clamp(16, 128);
+        let batches = match (self.options.batches, self.goal) {
+            (Some(batches), _) => batches as usize,
+            (None, Goal::Calls(calls)) => {
+                ((calls / self.shortest_batch()) as usize).clamp(4, most).max(2 * self.streams as usize)
+            }
+            (None, Goal::Precision { .. }) => (most * 2 / 3).max(2 * self.streams as usize),
+        };
+        self.batches_per_stream = batches / self.streams as usize;
+    }
+
+    fn bytes(&self) -> f64 {
+        let network = self.network;
+        let circuits: f64 = network.links().iter().map(|link| f64::from(link.capacity)).sum();
+        let per_demand = 160.0 + 40.0 * self.batches_per_stream as f64;
+        let stream = per_demand * network.demands().len() as f64 + 80.0 * network.links().len() as f64;
+        let per_call = if self.layout.is_some() { 8.0 } else { 32.0 };
+        f64::from(self.streams) * (stream + per_call * circuits.min(2.0 * network.total_load()))
+    }
+
+    /// The fewest calls in a batch for it to be nearly independent of the next.
+    pub(crate) fn shortest_batch(&self) -> u64 {
+        (BATCH_HOLDING_TIMES * self.memory_calls).clamp(BATCH_CALLS, 1e15) as u64
+    }
+
+    /// The lengths of one stream's batches in turn, as they are before merging doubles them.
+    pub(crate) fn batch_lengths(&self, stream: u32) -> Box<dyn Iterator<Item = u64> + Send> {
+        let per_stream = self.batches_per_stream as u64;
+        // In units of the first batch: 1, 2, … 2m, then 2m + 2, … 4m, and so on.
+        let ends = std::iter::successors(Some(0u64), move |&end| {
+            end.checked_add(1 << (end / per_stream).max(1).ilog2())
+        });
+        let steps = ends.clone().zip(ends.skip(1));
+        match self.goal {
+            Goal::Calls(calls) => {
+                let share = calls / u64::from(self.streams)
+                    + u64::from(u64::from(stream) < calls % u64::from(self.streams));
+                let units = per_stream
+                    << (calls / u64::from(self.streams) / per_stream / FIRST_BATCH_CALLS).max(1).ilog2();
+                let at = move |end: u64| (u128::from(share) * u128::from(end) / u128::from(units)) as u64;
+                Box::new(
+                    steps
+                        .take_while(move |&(start, _)| start < units)
+                        .map(move |(start, end)| at(end) - at(start)),
+                )
+            }
+            Goal::Precision { most_calls, .. } => {
+                let first = self.shortest_batch().min((most_calls / u64::from(self.streams) / 4).max(1));
+                Box::new(steps.map(move |(start, end)| (end - start).saturating_mul(first)))
+            }
+        }
+    }
+
+    /// The most calls a stream may spend on a warm-up chosen from the data.
+    pub(crate) fn warmup_budget(&self) -> u64 {
+        let seconds_of_work = if self.layout.is_some() { 400_000_000 } else { 40_000_000 };
+        let run = match self.goal {
+            Goal::Calls(calls) | Goal::Precision { most_calls: calls, .. } => calls,
+        };
+        run.max(seconds_of_work) / u64::from(self.streams)
+    }
+
+    pub(crate) fn engine(&self) -> Engine {
+        if self.layout.is_some() { Engine::Uniformised } else { Engine::Calendar }
+    }
+
+    /// One stream's engine, with an empty network.
+    pub(crate) fn simulator(&self, stream: u32) -> Box<dyn Simulator + '_> {
+        let rng = |purpose| generator(self.options.seed, stream, purpose);
+        let chooser = Chooser::new(self.network, rng(Purpose::Routing));
+        match &self.layout {
+            Some(layout) => uniformised::start(self.network, layout, chooser, rng(Purpose::Warmup)),
+            None => {
+                Box::new(Calendar::new(self.network, self.options.holding, chooser, rng(Purpose::Warmup)))
+            }
+        }
+    }
+}

@@ -1,0 +1,123 @@
+//! What a simulation found. Probabilities are fractions.
+
+use lossnet_model::{DemandLabel, LinkLabel};
+use serde::{Deserialize, Serialize};
+
+use crate::{Engine, Estimator, Options};
+
+lossnet_model::named_enum! {
+    /// Why a simulation stopped.
+    Stop, "reason to stop" {
+        /// It measured the calls asked for.
+        #[default]
+        Calls = "calls",
+        /// It reached the precision asked for.
+        Precision = "precision",
+        /// It reached its limit on calls before its precision.
+        MaxCalls = "max-calls",
+        /// It ran out of time.
+        MaxTime = "max-time",
+        /// It was cancelled.
+        Interrupted = "interrupted",
+    }
+}
+
+/// The result of a simulation.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Simulation {
+    /// Network blocking, weighted by offered load.
+    pub blocking: f64,
+    /// The lower end of its confidence interval.
+    pub low: f64,
+    /// The upper end.
+    pub high: f64,
+    /// Calls measured.
+    pub calls: u64,
+    /// How many of them were blocked.
+    pub blocked_calls: u64,
+    /// Calls discarded as warm-up, over all streams.
+    pub warmup_calls: u64,
+    /// The share of carried calls that took an alternative route.
+    pub alternative_share: f64,
+    /// The engine that ran.
+    pub engine: Engine,
+    /// The estimator that gave `blocking`.
+    pub estimator: Estimator,
+    /// The estimated variance of the plain estimator over that of the one used.
+    pub variance_reduction: f64,
+    /// The number of streams.
+    pub streams: u32,
+    /// The number of batches behind the intervals, after any merging.
+    pub batches: u32,
+    /// Why the run stopped.
+    pub stopped: Stop,
+    /// Whether it was cut short by cancellation or by its time limit.
+    pub partial: bool,
+    /// Whether the precision aimed at was reached; `None` for a run of fixed length.
+    pub precision_met: Option<bool>,
+    /// Whether the streams sit in different regimes. Every interval then spans all the streams.
+    pub regimes_differ: bool,
+    /// Each stream's own network blocking.
+    pub stream_blocking: Vec<f64>,
+    /// Results by class, in a network that declares classes.
+    pub classes: Vec<ClassResult>,
+    /// Results by demand, in the network's order.
+    pub demands: Vec<DemandResult>,
+    /// Results by link, in the network's order.
+    pub links: Vec<LinkResult>,
+    /// The settings that repeat this run, unless it is partial.
+    pub settings: Options,
+    /// What a user should know before relying on the numbers.
+    pub warnings: Vec<String>,
+}
+
+/// One demand's simulated blocking. Without calls, its interval is all of [0, 1].
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct DemandResult {
+    /// Which demand.
+    #[serde(flatten)]
+    pub demand: DemandLabel,
+    /// Its blocking.
+    pub blocking: f64,
+    /// The lower end of its confidence interval.
+    pub low: f64,
+    /// The upper end.
+    pub high: f64,
+    /// Its calls measured.
+    pub calls: u64,
+    /// How many of them were blocked.
+    pub blocked_calls: u64,
+    /// The share of its carried calls that took an alternative route.
+    pub alternative_share: f64,
+}
+
+/// One class's simulated blocking.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ClassResult {
+    /// Its name.
+    pub name: String,
+    /// Its offered load in erlangs.
+    pub load: f64,
+    /// Its blocking.
+    pub blocking: f64,
+    /// The lower end of its confidence interval.
+    pub low: f64,
+    /// The upper end.
+    pub high: f64,
+}
+
+/// How one link was used.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct LinkResult {
+    /// Which link.
+    #[serde(flatten)]
+    pub link: LinkLabel,
+    /// The mean share of its circuits that are busy.
+    pub utilisation: f64,
+    /// The share of the calls it carried that were on an alternative route.
+    pub alternative_share: f64,
+}

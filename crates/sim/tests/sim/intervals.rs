@@ -1,0 +1,100 @@
+use lossnet_model::{Policy, Silent, erlang_b};
+use lossnet_sim::{Estimator, Options, contrast};
+
+use crate::{ENGINES, assert_covers, link, network, simulate, strict};
+
+#[test]
+fn nominal_intervals_cover_erlang_b_when_blocking_is_common_and_when_it_is_rare() {
+    for (load, calls) in [(45.0, 200_000), (27.0, 100_000)] {
+        let covers = |seed| {
+            let result = simulate(&link(50, load), Options::default(), |options| {
+                (options.calls, options.seed) = (Some(calls), seed)
+            });
+            (result.low..=result.high).contains(&erlang_b(50, load))
+        };
+        // At a true 95%, 300 seeds give 285 with a standard deviation of 3.8.
+        assert!((0..300).filter(|&seed| covers(seed)).count() >= 274);
+    }
+}
+
+#[test]
+fn no_blocked_call_gives_a_bound_wider_than_independent_trials_would() {
+    let result =
+        simulate(&link(100, 20.0), Options::default(), |options| options.max_calls = Some(1_000_000));
+    assert_eq!((result.blocking, result.low, result.precision_met), (0.0, 0.0, Some(false)));
+    assert!(result.high > 3.69 / result.calls as f64 && result.high < 1e-4);
+}
+
+#[test]
+fn a_demand_without_calls_is_unknown_and_one_without_circuits_is_certain() {
+    let network = network(
+        "links: [{name: a, capacity: 0, load: 1}, {name: b, capacity: 3, load: 0}, {name: c, capacity: 3, load: 1}]",
+    );
+    let result = simulate(&network, strict(100_000), |_| {});
+    assert_eq!([0, 1].map(|k| (result.demands[k].low, result.demands[k].high)), [(1.0, 1.0), (0.0, 1.0)]);
+}
+
+#[test]
+fn controls_narrow_the_interval_and_keep_the_answer() {
+    // The calendar's controls count a call's whole duration on arrival, which blurs short batches.
+    for (engine, narrowing) in ENGINES.into_iter().zip([0.5, 0.8]) {
+        let [plain, controlled] = [Estimator::Plain, Estimator::Controlled].map(|estimator| {
+            simulate(&network("six-node-heavy"), strict(4_000_000), |options| {
+                (options.engine, options.estimator) = (engine, estimator)
+            })
+        });
+        assert_eq!(plain.blocking, plain.blocked_calls as f64 / plain.calls as f64);
+        assert_eq!(plain.blocked_calls, controlled.blocked_calls);
+        assert!(
+            controlled.high - controlled.low < narrowing * (plain.high - plain.low),
+            "{engine}: {}",
+            controlled.variance_reduction
+        );
+        assert_covers(&plain, controlled.blocking);
+    }
+}
+
+#[test]
+fn streams_in_different_regimes_give_no_narrow_interval() {
+    let result = simulate(&network("bistable"), strict(30_000_000), |_| {});
+    assert!(
+        result.regimes_differ && result.low < 0.001 && result.high > 0.03,
+        "{:?}",
+        result.stream_blocking
+    );
+    let reserved = simulate(&network("bistable").with_reservation(10).unwrap(), strict(30_000_000), |_| {});
+    assert!(!reserved.regimes_differ);
+}
+
+#[test]
+fn batches_too_short_to_be_independent_are_warned_of() {
+    let result = simulate(&link(1000, 1000.0), strict(100_000), |options| {
+        (options.batches, options.streams) = (Some(5000), Some(1))
+    });
+    assert!(result.warnings.iter().any(|warning| warning.contains("correlated")), "{:?}", result.warnings);
+}
+
+#[test]
+fn common_random_numbers_narrow_a_difference_around_its_true_value() {
+    let groups = network(
+        "links: [{name: first, capacity: 50}, {name: second, capacity: 10}]
+demands: [{name: calls, load: 55, routes: [{links: [first]}, {links: [second]}]}]",
+    );
+    for engine in ENGINES {
+        let mut options = strict(3_000_000);
+        (options.engine, options.estimator) = (engine, Estimator::Plain);
+        let result =
+            contrast(&groups, &[(Policy::Sequential, 0), (Policy::Sequential, 1)], &options, &Silent)
+                .unwrap();
+        let second = &result.variants[1];
+        assert!(
+            (second.difference_low..second.difference_high)
+                .contains(&(erlang_b(59, 55.0) - erlang_b(60, 55.0)))
+        );
+        // Independent runs would give √2 times the width of either.
+        assert!(
+            second.significant
+                && second.difference_high - second.difference_low < 0.7 * (second.high - second.low)
+        );
+    }
+}

@@ -1,0 +1,91 @@
+use lossnet_model::{Policy, erlang_b};
+use lossnet_sim::{Engine, Holding};
+
+use crate::{ENGINES, assert_covers, link, network, simulate, strict};
+
+#[test]
+fn single_link_matches_erlang_b_and_littles_law() {
+    for engine in ENGINES {
+        for (capacity, load) in [(1, 0.5), (10, 8.0), (300, 280.0), (5, 500.0)] {
+            let result =
+                simulate(&link(capacity, load), strict(3_000_000), |options| options.engine = engine);
+            let blocking = erlang_b(capacity, load);
+            assert_covers(&result, blocking);
+            assert!(result.high - result.low < 0.3 * blocking);
+            // A few thousand samples of the occupancy have a standard error below 0.007.
+            assert!(
+                (result.links[0].utilisation - load * (1.0 - blocking) / f64::from(capacity)).abs() < 0.025
+            );
+        }
+    }
+}
+
+#[test]
+fn erlang_b_is_insensitive_to_the_holding_time_distribution() {
+    for holding in [Holding::Deterministic, Holding::Lognormal(2.0), Holding::Pareto(2.5)] {
+        let result = simulate(&link(10, 8.0), strict(2_000_000), |options| options.holding = holding);
+        assert_eq!(result.engine, Engine::Calendar);
+        assert_covers(&result, erlang_b(10, 8.0));
+    }
+}
+
+#[test]
+fn classes_of_any_holding_time_share_a_link_as_their_total_load() {
+    let shared = network(
+        "classes: [{name: short, holding_time: 0.1}, {name: long, holding_time: 30}]
+links: [{from: A, to: B, capacity: 20, load: 6}]
+demands: [{from: A, to: B, class: long, load: 12}]",
+    );
+    for engine in ENGINES {
+        let result = simulate(&shared, strict(5_000_000), |options| options.engine = engine);
+        assert_covers(&result, erlang_b(20, 18.0));
+        assert!(result.classes.iter().all(|class| (class.low..class.high).contains(&erlang_b(20, 18.0))));
+    }
+}
+
+#[test]
+fn overflow_onto_an_idle_group_makes_one_larger_group() {
+    let groups = network(
+        "routing: {policy: sequential}
+links: [{name: first, capacity: 4}, {name: second, capacity: 60}]
+demands: [{name: calls, load: 60, routes: [{links: [first]}, {links: [second]}]}]",
+    );
+    for engine in ENGINES {
+        let result = simulate(&groups, strict(2_000_000), |options| options.engine = engine);
+        assert_covers(&result, erlang_b(64, 60.0));
+        let overflow = (erlang_b(4, 60.0) - erlang_b(64, 60.0)) / (1.0 - erlang_b(64, 60.0));
+        assert!((result.alternative_share - overflow).abs() < 0.002);
+        assert_eq!([result.links[0].alternative_share, result.links[1].alternative_share], [0.0, 1.0]);
+    }
+}
+
+#[test]
+fn the_engines_agree_on_every_policy() {
+    for name in ["six-node-heavy", "multirate"] {
+        for &policy in Policy::ALL {
+            let network = network(name).with_levels(&[4, 12]).unwrap().with_policy(policy).unwrap();
+            let [tuned, plain] = ENGINES
+                .map(|engine| simulate(&network, strict(1_500_000), |options| options.engine = engine));
+            for (a, b) in tuned.demands.iter().zip(&plain.demands) {
+                assert!(a.low <= b.high && b.low <= a.high, "{name}, {policy}: {a:?} against {b:?}");
+            }
+            assert!((tuned.alternative_share - plain.alternative_share).abs() < 0.005, "{name}, {policy}");
+        }
+    }
+}
+
+#[test]
+fn reservation_above_capacity_acts_as_fixed_routing() {
+    let result = simulate(&network("triangle").with_reservation(9).unwrap(), strict(1_000_000), |_| {});
+    for (demand, capacity) in result.demands.iter().zip([6, 8, 5]) {
+        assert!((demand.low..demand.high).contains(&erlang_b(capacity, demand.demand.load)));
+    }
+    assert_eq!(result.alternative_share, 0.0);
+}
+
+#[test]
+fn nearly_empty_and_huge_links_stay_on_the_tuned_engine_or_hand_over() {
+    let engine = |capacity, load| simulate(&link(capacity, load), strict(100_000), |_| {}).engine;
+    assert_eq!([engine(100_000, 2.0), engine(100_000, 99_000.0)], [Engine::Uniformised; 2]);
+    assert_eq!(engine(10, 1e-6), Engine::Calendar);
+}
