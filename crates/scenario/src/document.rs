@@ -121,6 +121,23 @@ impl Scenario {
         &self.notes
     }
 
+    /// This scenario with more notes, such as those it had before it was written out and read back.
+    pub fn with_notes(mut self, notes: impl IntoIterator<Item = String>) -> Self {
+        self.notes.extend(notes.into_iter().map(|note| lossnet_model::words::visible(&note)));
+        self
+    }
+
+    /// This scenario with another size for its `complete` network, at the same load on each circuit.
+    /// `None` if it is not just such a network.
+    pub fn resized(mut self, nodes: Option<u32>, capacity: Option<u32>) -> Option<Self> {
+        let complete = self.complete.as_mut().filter(|_| self.links.is_empty() && self.demands.is_empty())?;
+        let capacity = capacity.unwrap_or(complete.capacity);
+        complete.load =
+            complete.load.map(|load| load * (f64::from(capacity) / f64::from(complete.capacity.max(1))));
+        (complete.nodes, complete.capacity) = (nodes.unwrap_or(complete.nodes), capacity);
+        Some(self)
+    }
+
     /// This scenario with some values replaced. They are checked when it is built.
     pub fn with(mut self, overrides: &Overrides) -> Self {
         let routing = &mut self.routing;

@@ -1,0 +1,71 @@
+//! The commands that write scenarios.
+
+use std::fs::{self, OpenOptions};
+use std::io::{ErrorKind, Write};
+use std::path::{Path, PathBuf};
+
+use lossnet_model::words::unknown;
+use lossnet_scenario::{Generator, ImportOptions, Scenario, Source};
+use lossnet_study::Error;
+
+use crate::args::{Destination, GenerateArgs, ImportArgs};
+use crate::console::{print, tell};
+
+pub(crate) fn generate(arguments: GenerateArgs) -> Result<(), Error> {
+    let mut recipe = Generator::default();
+    (recipe.kind, recipe.nodes, recipe.capacity) = (arguments.kind, arguments.nodes, arguments.capacity);
+    (recipe.load, recipe.skew, recipe.seed) = (arguments.load, arguments.skew, arguments.seed);
+    deliver(&recipe.generate()?.with(&arguments.routing.overrides(None)), arguments.destination)
+}
+
+pub(crate) fn import(arguments: ImportArgs) -> Result<(), Error> {
+    let mut options = ImportOptions::default();
+    (options.unit, options.uniform_load) = (arguments.unit, arguments.uniform_load);
+    (options.target_blocking, options.capacity) = (arguments.target_blocking, arguments.capacity);
+    (options.directed, options.directions) = (arguments.directed, arguments.directions);
+    (options.paths, options.max_hops, options.overrides) =
+        (arguments.paths, arguments.max_hops, arguments.routing.overrides(None));
+    let (network, traffic) =
+        (Source::read(&arguments.network)?, arguments.traffic.as_deref().map(Source::read).transpose()?);
+    deliver(&lossnet_scenario::import(&network, traffic.as_ref(), &options)?, arguments.destination)
+}
+
+fn deliver(scenario: &Scenario, destination: Destination) -> Result<(), Error> {
+    let (network, text) = (scenario.build()?, scenario.to_yaml());
+    match destination.out {
+        Some(path) => write(&path, &text, destination.force, "give --force to replace it")?,
+        None => print(&text)?,
+    }
+    scenario.notes().iter().for_each(|note| tell("note", note));
+    network.warnings().iter().for_each(|warning| tell("warning", warning));
+    Ok(())
+}
+
+pub(crate) fn examples(name: Option<String>, out: Option<PathBuf>) -> Result<(), Error> {
+    let names: Vec<_> =
+        lossnet_examples::FILES.iter().map(|(path, _)| path.trim_end_matches(".yaml")).collect();
+    match (name, out) {
+        (Some(name), _) => print(
+            lossnet_examples::text(&name).ok_or_else(|| Error::Invalid(unknown("example", &name, &names)))?,
+        ),
+        (None, None) => print(&(names.join("\n") + "\n")),
+        (None, Some(folder)) => lossnet_examples::FILES
+            .iter()
+            .try_for_each(|(path, text)| write(&folder.join(path), text, false, "choose another folder")),
+    }
+}
+
+/// Writes a file, but replaces another only if told to.
+fn write(path: &Path, text: &str, replace: bool, remedy: &str) -> Result<(), Error> {
+    if path.is_file() && fs::read(path).is_ok_and(|bytes| bytes == text.as_bytes()) {
+        return Ok(());
+    }
+    let failed = |error| Error::Io(format!("cannot write {}: {error}", path.display()));
+    path.parent().map_or(Ok(()), fs::create_dir_all).map_err(failed)?;
+    match OpenOptions::new().write(true).create(true).truncate(true).create_new(!replace).open(path) {
+        Err(error) if error.kind() == ErrorKind::AlreadyExists => {
+            Err(Error::Invalid(format!("{} exists; {remedy}", path.display())))
+        }
+        opened => opened.and_then(|mut file| file.write_all(text.as_bytes())).map_err(failed),
+    }
+}

@@ -1,0 +1,137 @@
+use serde_json::Value;
+
+use crate::{Finished, command, folder_with, run};
+
+#[test]
+fn results_carry_the_fields_that_scripts_rely_on() {
+    let folder = folder_with(&[]);
+    for (line, top, by_demand) in [
+        ("solve", "blocking iterations converged links", "from to load blocking"),
+        (
+            "simulate --calls 1e5",
+            "blocking low high calls warmup_calls links",
+            "from to load blocking low high",
+        ),
+    ] {
+        let result = run(folder.path(), &format!("{line} six-node-moderate --format json")).json();
+        assert!(
+            top.split(' ')
+                .chain(["format_version", "version", "settings", "warnings"])
+                .all(|key| !result[key].is_null()),
+            "{line}"
+        );
+        assert!(by_demand.split(' ').all(|key| !result["demands"][0][key].is_null()), "{line}");
+        assert_eq!(result["demands"][0]["load"], 27.47 * 1.2);
+    }
+}
+
+#[test]
+fn compare_prints_the_network_each_pair_and_then_a_verdict() {
+    let done = run(folder_with(&[]).path(), "compare six-node-moderate --calls 2e6");
+    let rows: Vec<_> = done
+        .stdout
+        .lines()
+        .filter(|line| line.starts_with("network ") || line.get(1..2) == Some("-"))
+        .collect();
+    assert!(rows.len() >= 16 && rows[0].contains("0.725") && rows[0].contains("yes"), "{}", done.stdout);
+    assert!(
+        done.stdout
+            .rsplit("\n\n")
+            .next()
+            .unwrap()
+            .starts_with("The reduced-load approximation underestimates")
+    );
+    assert_eq!((done.code, done.stderr.as_str()), (Some(0), ""));
+}
+
+#[test]
+fn bad_input_exits_2_and_an_untrustworthy_result_1() {
+    let folder =
+        folder_with(&[("bad.yaml", "links:\n- {from: A, to: B, capacity: -3}"), ("report.html", "mine")]);
+    for (line, code, message) in [
+        ("check bad.yaml", 2, "bad.yaml:2: link A-B: capacity is -3"),
+        ("check absent.yaml", 2, "absent.yaml: cannot be read"),
+        ("solve triangle --policy least-laoded", 2, "least-loaded"),
+        ("solve triangle --load-factor -1", 2, "the load factor is -1"),
+        ("solve six-node-light --method exact", 2, "the exact chain has about"),
+        ("simulate triangle --calls 2.5", 2, "not a whole number"),
+        ("simulate triangle --load-factor 0", 2, "no traffic"),
+        ("simulate triangle --engine uniformised --holding pareto", 2, "needs exponential"),
+        ("sweep triangle --load 1:2:1e-9", 2, "the limit is 10000"),
+        ("compare triangle --out .", 2, "report.html was not written by lossnet"),
+        ("generate --out bad.yaml", 2, "bad.yaml exists"),
+        ("reproduce XI", 2, "unknown table"),
+        ("solve six-node-moderate --max-iterations 2", 1, "did not converge"),
+        ("compare triangle --out bad.yaml/report", 1, "cannot write"),
+        (
+            "compare triangle --calls 1e4 --holding deterministic",
+            0,
+            "the solver assumes exponential holding times",
+        ),
+    ] {
+        let done = run(folder.path(), line);
+        assert!(
+            done.code == Some(code) && done.stderr.contains(message),
+            "{line}: {:?} {}",
+            done.code,
+            done.stderr
+        );
+    }
+}
+
+#[test]
+fn a_run_that_cannot_fit_in_memory_is_refused() {
+    let folder = folder_with(&[("big.yaml", "complete: {nodes: 300, capacity: 1e6, load: 9e5}")]);
+    for line in ["solve big.yaml", "simulate big.yaml"] {
+        let done: Finished =
+            command(folder.path(), line).env("LOSSNET_MEMORY_MB", "4000").output().unwrap().into();
+        assert!(done.code == Some(2) && done.stderr.contains("MB of memory"), "{}", done.stderr);
+    }
+}
+
+#[test]
+fn names_stay_text_in_csv_and_never_steer_the_terminal() {
+    let folder =
+        folder_with(&[("net.yaml", r#"links: [{from: "=1+1", to: "a,\"b\e[2J", capacity: 2, load: 1}]"#)]);
+    let table = run(folder.path(), "solve net.yaml --format csv").stdout;
+    let row = csv::Reader::from_reader(table.as_bytes()).records().next().unwrap().unwrap();
+    assert_eq!([&row[1], &row[2]], ["'=1+1", r#"a,"b\u{1b}[2J"#]);
+    for line in ["solve", "check --routes", "compare --calls 1e4", "simulate --calls 1e4 --format json"] {
+        let done = run(folder.path(), &format!("{line} net.yaml"));
+        assert!(done.stdout.contains("[2J") && !(done.stdout + &done.stderr).contains('\x1b'), "{line}");
+    }
+}
+
+#[test]
+fn results_do_not_depend_on_the_vector_instructions() {
+    let folder = folder_with(&[]);
+    for line in [
+        "simulate mesh36 --load-factor 0.9 --calls 1e6 --format json",
+        "solve mesh36 --load-factor 0.9 --format json",
+    ] {
+        let with = |unit| -> Value {
+            Finished::from(command(folder.path(), line).env("LOSSNET_SIMD", unit).output().unwrap()).json()
+        };
+        assert!(with("none") == with("avx2") && with("avx2") == with("widest"), "{line}");
+    }
+}
+
+#[test]
+fn imported_and_generated_scenarios_and_copied_examples_run() {
+    let folder = folder_with(&[
+        ("links.csv", "source;target\nA;B\nB;C\nC;D\nD;A"),
+        ("traffic.csv", "from,to,erlangs\nA,C,9\nB,D,4\nA,D,2"),
+    ]);
+    assert!(
+        run(folder.path(), "import links.csv traffic.csv --out ring.yaml")
+            .stderr
+            .contains("sized by Erlang B")
+    );
+    run(folder.path(), "generate asymmetric --nodes 4 --out mesh.yaml");
+    run(folder.path(), "examples --out shipped");
+    for (file, demands) in [("ring.yaml", 3), ("mesh.yaml", 6), ("shipped/multirate.yaml", 5)] {
+        let result = run(folder.path(), &format!("compare {file} --calls 1e5 --format json")).json();
+        assert_eq!(result["approximations"][1]["demands"].as_array().unwrap().len(), demands);
+    }
+    assert!(run(folder.path(), "completions bash").stdout.contains("node-conditioned"));
+}

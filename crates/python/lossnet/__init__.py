@@ -1,0 +1,42 @@
+"""Loss networks: exact simulation and the reduced-load approximation, side by side.
+
+>>> import lossnet
+>>> round(lossnet.example("six-node-heavy").solve().blocking, 4)
+0.1015
+"""
+
+from ._native import VERSION as __version__
+from .errors import InputError, LossnetError, LossnetWarning, NoResultError, NotConvergedError, OutputError
+from .network import Network
+from .results import Comparison, Contrast, Description, Reproduction, Result, Simulation, Solution, Sweep
+from .sources import example, examples, from_dict, from_matrices, from_networkx, generate, import_files, load
+from .studies import reproduce, run_study
+
+__all__ = [
+    "Comparison",
+    "Contrast",
+    "Description",
+    "InputError",
+    "LossnetError",
+    "LossnetWarning",
+    "Network",
+    "NoResultError",
+    "NotConvergedError",
+    "OutputError",
+    "Reproduction",
+    "Result",
+    "Simulation",
+    "Solution",
+    "Sweep",
+    "__version__",
+    "example",
+    "examples",
+    "from_dict",
+    "from_matrices",
+    "from_networkx",
+    "generate",
+    "import_files",
+    "load",
+    "reproduce",
+    "run_study",
+]

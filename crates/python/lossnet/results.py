@@ -1,0 +1,145 @@
+"""Results. Each wraps the JSON that the command line prints, so probabilities are fractions."""
+
+import html
+import json
+import warnings
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any, Generic, Self, TypeVar, overload
+
+from . import _native
+from .errors import LossnetWarning, NotConvergedError
+
+if TYPE_CHECKING:
+    import pandas
+
+T = TypeVar("T")
+Record = dict[str, Any]
+
+
+class Field(Generic[T]):
+    """An attribute that reads the JSON field of its name."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name
+
+    @overload
+    def __get__(self, result: None, owner: type) -> Self: ...
+    @overload
+    def __get__(self, result: "Result", owner: type) -> T: ...
+    def __get__(self, result: "Result | None", owner: type) -> Any:
+        return self if result is None else result.data[self.name]
+
+
+class Result:
+    """What all results can do. `data` holds every JSON field."""
+
+    warnings = Field[list[str]]()
+
+    def __init__(self, text: str, scenario: str | None = None) -> None:
+        self.data: Record = json.loads(text)
+        self._scenario = scenario
+
+    def _announced(self, more: Iterable[str] = ()) -> Self:
+        """Raises if a solve did not converge, and otherwise issues the warnings."""
+        if not self._converged():
+            raise NotConvergedError(next(text for text in self.warnings if "cannot be trusted" in text), self)
+        for text in [*self.warnings, *more]:
+            warnings.warn(text, LossnetWarning, stacklevel=3)
+        return self
+
+    def _converged(self) -> bool:
+        return True
+
+    def _rendered(self, form: str) -> str:
+        return _native.render(type(self).__name__, self.to_json(), form, self._scenario)
+
+    def to_json(self) -> str:
+        return json.dumps(self.data)
+
+    def to_csv(self) -> str:
+        return self._rendered("csv")
+
+    def to_html(self) -> str:
+        """A self-contained report."""
+        return self._rendered("html")
+
+    def to_pandas(self) -> "pandas.DataFrame":
+        """The rows of `to_csv`."""
+        import pandas
+
+        return pandas.DataFrame(json.loads(self._rendered("records")))
+
+    def __repr__(self) -> str:
+        return self._rendered("table").rstrip()
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, type(self)) and self.data == other.data
+
+
+class Illustrated(Result):
+    """A result that a notebook shows as its report."""
+
+    verdict = Field[str]()
+
+    def _repr_html_(self) -> str:
+        # A frame keeps the report's styles and script apart from the notebook's.
+        style = "width:100%;height:44rem;border:1px solid #d8dde2"
+        return f'<iframe sandbox="allow-scripts" style="{style}" srcdoc="{html.escape(self.to_html())}"></iframe>'
+
+
+class Description(Result):
+    nodes = Field[list[str]]()
+    links = Field[list[Record]]()
+    demands = Field[list[Record]]()
+
+
+class Solution(Result):
+    blocking = Field[float]()
+    iterations = Field[int]()
+    converged = Field[bool]()
+    fixed_points = Field[list[Record]]()
+    classes = Field[list[Record]]()
+    demands = Field[list[Record]]()
+    links = Field[list[Record]]()
+
+    def _converged(self) -> bool:
+        return self.converged
+
+
+class Simulation(Result):
+    blocking = Field[float]()
+    low = Field[float]()
+    high = Field[float]()
+    calls = Field[int]()
+    warmup_calls = Field[int]()
+    partial = Field[bool]()
+    classes = Field[list[Record]]()
+    demands = Field[list[Record]]()
+    links = Field[list[Record]]()
+
+
+class Contrast(Result):
+    variants = Field[list[Record]]()
+
+
+class Comparison(Illustrated):
+    simulation = Field[Record]()
+    approximations = Field[list[Record]]()
+
+    def _converged(self) -> bool:
+        return all(found["converged"] for found in self.approximations)
+
+
+class Sweep(Illustrated):
+    critical_region = Field[Record | None]()
+    series = Field[list[Record]]()
+    points = Field[list[Record]]()
+    differences = Field[list[Record]]()
+
+    def _converged(self) -> bool:
+        return all(found["accuracy"] != "not-converged" for point in self.points for found in point["approximations"])
+
+
+class Reproduction(Illustrated):
+    tables = Field[list[Record]]()
+    claims = Field[list[Record]]()

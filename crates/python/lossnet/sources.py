@@ -1,0 +1,105 @@
+"""The ways to make a network. Python objects go through the same readers as files."""
+
+import csv
+import io
+import json
+import warnings
+from collections.abc import Iterable, Mapping
+from typing import Any, Literal, Unpack
+
+from . import _native
+from .errors import InputError, LossnetWarning
+from .network import Network
+from .options import ImportArguments, ImportOptions, Overrides, Path, encoded, plain, split
+
+
+def load(path: Path) -> Network:
+    """Reads a scenario file."""
+    return Network(_native.Network.load(path))
+
+
+def examples() -> list[str]:
+    """The names of the scenarios that ship with lossnet."""
+    return _native.examples()
+
+
+def example(name: str) -> Network:
+    """One of the scenarios that ship with lossnet."""
+    return Network(_native.Network.example(name))
+
+
+def generate(
+    kind: Literal["symmetric", "asymmetric"] = "symmetric",
+    *,
+    nodes: int = 10,
+    capacity: int = 100,
+    load: float | None = None,
+    skew: float = 1,
+    seed: int = 1,
+    **overrides: Unpack[Overrides],
+) -> Network:
+    """A seeded, fully connected network."""
+    recipe = {"kind": kind, "nodes": nodes, "capacity": capacity, "load": load, "skew": skew, "seed": seed}
+    return Network(_native.Network.generate(encoded(recipe), encoded(*split(overrides, Overrides))))
+
+
+def from_dict(scenario: Mapping[str, object]) -> Network:
+    """A network from the keys and values of a scenario file."""
+    return Network(_native.Network.parse(json.dumps(plain(scenario, finite=False), ensure_ascii=False), "", []))
+
+
+def _imported(
+    network: Path | tuple[str, str], traffic: Path | tuple[str, str] | None, arguments: ImportArguments
+) -> Network:
+    options, overrides = split(arguments, ImportOptions, Overrides)
+    imported = Network(_native.Network.convert(network, traffic, encoded({**options, "overrides": overrides})))
+    for note in imported.notes:
+        warnings.warn(note, LossnetWarning, stacklevel=3)
+    return imported
+
+
+def import_files(network: Path, traffic: Path | None = None, **options: Unpack[ImportArguments]) -> Network:
+    """Converts CSV, SNDlib or node-link files, as `lossnet import` does."""
+    return _imported(network, traffic, options)
+
+
+def _matrix(name: str, matrix: Any, nodes: list[object] | None) -> tuple[str, str]:
+    labelled = hasattr(matrix, "columns")
+    rows = plain(matrix.to_numpy() if labelled else matrix, finite=False)
+    if not isinstance(rows, list) or not all(isinstance(row, list) and len(row) == len(rows) for row in rows):
+        raise InputError(f"{name} must be a square matrix")
+    if nodes is not None and len(nodes) != len(rows):
+        raise InputError(f"{name} has {len(rows)} rows, but {len(nodes)} nodes are named")
+    columns = nodes or (list(matrix.columns) if labelled else list(range(1, len(rows) + 1)))
+    index = list(matrix.index) if labelled and not nodes else columns
+    text = io.StringIO()
+    csv.writer(text).writerows([["node", *columns], *([node, *row] for node, row in zip(index, rows, strict=True))])
+    return name, text.getvalue()
+
+
+def from_matrices(
+    capacity: Any, load: Any, *, nodes: Iterable[object] | None = None, **options: Unpack[ImportArguments]
+) -> Network:
+    """A network from square NumPy arrays, nested lists or DataFrames, full or triangular.
+
+    On two-way links the two directions of `load` are summed; pass `directions="mean"` if it is mirrored.
+    """
+    names = None if nodes is None else list(nodes)
+    return _imported(_matrix("capacity", capacity, names), _matrix("load", load, names), options)
+
+
+def from_networkx(graph: Any, **options: Unpack[ImportArguments]) -> Network:
+    """A network from a NetworkX graph.
+
+    Edges may have `capacity`, `load`, `reservation` and `length`; `graph.graph["demands"]` may hold
+    `{source: {target: traffic}}`.
+    """
+    data = {
+        "directed": graph.is_directed(),
+        "graph": {"name": graph.graph.get("name") or None, "demands": graph.graph.get("demands")},
+        "nodes": [{"id": str(node)} for node in graph.nodes],
+        "edges": [{**values, "source": str(a), "target": str(b)} for a, b, values in graph.edges(data=True)],
+    }
+    # As text, NaN and infinity reach the reader, which names the edge; JSON itself has no word for them.
+    text = json.dumps(json.loads(json.dumps(plain(data, finite=False)), parse_constant=str))
+    return _imported(("graph", text), None, options)

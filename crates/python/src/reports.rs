@@ -1,0 +1,92 @@
+//! Results on their way to Python, and back for rendering.
+
+use std::path::PathBuf;
+
+use lossnet_model::Observer;
+use lossnet_report::{Provenance, Report};
+use lossnet_study::{Error, Executor, Folder, Stamped, Study, paper};
+use pyo3::prelude::*;
+
+use crate::executor::run_with;
+use crate::work::{self, exception, parsed};
+
+/// A result's JSON, and any warnings from writing its folder.
+pub(crate) type Delivered = (String, Vec<String>);
+
+fn provenance(scenario: Option<String>) -> Provenance {
+    let mut provenance = Provenance::default();
+    provenance.scenario = scenario;
+    provenance
+}
+
+/// Opens `out`, computes a result, and writes its report there.
+pub(crate) fn deliver<R: Report>(
+    out: Option<PathBuf>,
+    scenario: Option<String>,
+    compute: impl FnOnce(Option<&Folder>) -> Result<R, Error>,
+) -> Result<Delivered, Error> {
+    let folder = out.map(Folder::open).transpose()?;
+    let report = compute(folder.as_ref())?;
+    let warnings =
+        folder.map(|folder| folder.publish(&report.to_files(&provenance(scenario)))).transpose()?;
+    Ok((report.to_json(), warnings.unwrap_or_default()))
+}
+
+pub(crate) fn sweep(
+    study: &Study,
+    out: Option<PathBuf>,
+    executor: &dyn Executor,
+    observer: &dyn Observer,
+) -> Result<Delivered, Error> {
+    deliver(out, None, |folder| study.run(folder, executor, observer))
+}
+
+#[pyfunction]
+pub(crate) fn run_study(
+    py: Python<'_>,
+    path: PathBuf,
+    out: Option<PathBuf>,
+    threads: Option<i64>,
+    dispatch: Option<Py<PyAny>>,
+) -> PyResult<Delivered> {
+    run_with(py, threads, dispatch, |executor, observer| sweep(&Study::load(path)?, out, executor, observer))
+}
+
+#[pyfunction]
+pub(crate) fn reproduce(
+    py: Python<'_>,
+    options: &str,
+    out: Option<PathBuf>,
+    threads: Option<i64>,
+) -> PyResult<Delivered> {
+    work::run(py, threads, |observer| deliver(out, None, |_| paper::reproduce(&parsed(options)?, observer)))
+}
+
+/// Renders a result of some kind, given as JSON, as `table`, `csv`, `records` or `html`.
+#[pyfunction]
+pub(crate) fn render(
+    py: Python<'_>,
+    kind: &str,
+    json: &str,
+    format: &str,
+    scenario: Option<String>,
+) -> PyResult<String> {
+    let rendered = || {
+        let report: Box<dyn Report> = match kind {
+            "Solution" => Box::new(parsed::<Stamped<lossnet_solve::Solution>>(json)?),
+            "Simulation" => Box::new(parsed::<Stamped<lossnet_sim::Simulation>>(json)?),
+            "Contrast" => Box::new(parsed::<Stamped<lossnet_sim::Contrast>>(json)?),
+            "Comparison" => Box::new(parsed::<Stamped<lossnet_study::Comparison>>(json)?),
+            "Sweep" => Box::new(parsed::<Stamped<lossnet_study::Sweep>>(json)?),
+            "Reproduction" => Box::new(parsed::<Stamped<paper::Reproduction>>(json)?),
+            _ => Box::new(parsed::<Stamped<lossnet_study::Description>>(json)?),
+        };
+        Ok(match format {
+            "csv" => report.to_csv(),
+            "records" => serde_json::Value::Array(report.to_records()).to_string(),
+            "html" => report.to_html(&provenance(scenario)),
+            _ => report.to_table(),
+        })
+    };
+    py.detach(rendered).map_err(exception)
+}

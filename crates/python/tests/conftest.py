@@ -1,0 +1,16 @@
+import json
+import subprocess
+import sys
+
+import pytest
+
+
+@pytest.fixture
+def command():
+    """Runs the command line; gives its JSON, or its error message."""
+
+    def run(*arguments):
+        done = subprocess.run([sys.executable, "-m", "lossnet", *map(str, arguments)], capture_output=True, text=True)
+        return json.loads(done.stdout) if done.returncode == 0 else done.stderr.removeprefix("error: ").strip()
+
+    return run

@@ -1,0 +1,110 @@
+import os
+import pickle
+import signal
+import threading
+from pathlib import Path
+
+import jsonschema
+import networkx
+import numpy
+import pytest
+import yaml
+
+import lossnet
+
+SCENARIOS = Path(__file__).parents[3] / "scenarios"
+MODERATE = SCENARIOS / "six-node-moderate.yaml"
+TRIANGLE = [("A", "B", 6, 5), ("A", "C", 8, 4.5), ("B", "C", 5, 3)]
+
+
+def test_the_numbers_equal_the_command_lines(command):
+    net = lossnet.load(MODERATE)
+    for result, arguments in [
+        (net.solve(load_factor=1.3), ["solve", "--load-factor", 1.3]),
+        (net.simulate(precision=0.05, seed=7), ["simulate", "--precision", 0.05, "--seed", 7]),
+        (net.compare(calls=1e6), ["compare", "--calls", "1e6"]),
+        (net.contrast(reservation=[2, 3], calls=1e6), ["contrast", "--reservation", "2,3", "--calls", "1e6"]),
+        (net.sweep(numpy.array([1.2, 1.5]), calls=2e5), ["sweep", "--load", "1.2,1.5", "--calls", "2e5"]),
+    ]:
+        assert result.data == command(arguments[0], MODERATE, *arguments[1:], "--format", "json")
+        assert pickle.loads(pickle.dumps(result)) == result
+        assert len(result.to_pandas()) == len(result.to_csv().splitlines()) - 1
+
+
+def test_a_dict_matrices_and_a_graph_give_the_network_of_the_file():
+    links = [{"from": a, "to": b, "capacity": numpy.int64(c), "load": load} for a, b, c, load in TRIANGLE]
+    graph = networkx.Graph((a, b, {"capacity": c, "load": load}) for a, b, c, load in TRIANGLE)
+    capacity, load = (networkx.to_numpy_array(graph, weight=key) for key in ("capacity", "load"))
+    expected = lossnet.example("triangle").solve().demands
+    for net in [
+        lossnet.from_dict({"routing": {"reservation": 1}, "links": links}),
+        lossnet.from_networkx(graph, reservation=1),
+        lossnet.from_matrices(capacity, numpy.triu(load), nodes="ABC", reservation=1),
+        lossnet.from_matrices(capacity, load, nodes="ABC", directions="mean", reservation=1),
+    ]:
+        assert net.solve().demands == expected
+        assert pickle.loads(pickle.dumps(net)) == net
+
+
+def test_what_an_import_assumed_is_a_warning():
+    with pytest.warns(lossnet.LossnetWarning) as caught:
+        lossnet.from_matrices([[0, 5], [5, 0]], [[0, 2], [2, 0]])
+    assert any("summed the two directions" in str(warning.message) for warning in caught)
+
+
+def test_names_reach_pandas_untouched():
+    net = lossnet.from_dict({"links": [{"from": "=1", "to": "007", "capacity": 2, "load": 1}]})
+    assert net.solve().to_pandas().loc[0, ["from", "to", "blocking"]].tolist() == ["=1", "007", pytest.approx(0.2)]
+
+
+def test_bad_input_raises_the_command_lines_message(command, tmp_path):
+    file = tmp_path / "bad.yaml"
+    file.write_text("links:\n- {from: A, to: B, capacity: -3}\n")
+    with pytest.raises(lossnet.InputError) as caught:
+        lossnet.load(file)
+    assert str(caught.value) == command("check", file)
+    assert str(pickle.loads(pickle.dumps(caught.value))) == str(caught.value)
+
+
+@pytest.mark.parametrize(
+    ("act", "message"),
+    [
+        (lambda net: net.simulate(precison=0.1), "unknown option `precison`"),
+        (lambda net: net.simulate(precision=float("nan")), "finite"),
+        (lambda net: net.simulate(calls=-5), "-5"),
+        (lambda net: net.solve(policy="least_loaded"), "did you mean `least-loaded`"),
+        (lambda net: net.solve(threads=0), "threads"),
+        (lambda _: lossnet.from_matrices([[0, 1, 2]], [[0]]), "square"),
+        (lambda _: lossnet.from_matrices([[0, 1], [1, 0]], [[0, numpy.nan], [0, 0]]), "1-2: traffic is nan"),
+        (lambda _: lossnet.from_networkx(networkx.Graph([(1, 2, {"capacity": numpy.inf})])), "edge 1: capacity"),
+    ],
+)
+def test_bad_arguments_are_input_errors(act, message):
+    with pytest.raises(lossnet.InputError, match=message):
+        act(lossnet.example("triangle"))
+
+
+def test_no_convergence_raises_and_keeps_the_last_figures():
+    with pytest.raises(lossnet.NotConvergedError) as caught:
+        lossnet.load(MODERATE).solve(max_iterations=2)
+    assert pickle.loads(pickle.dumps(caught.value)).result.iterations == 2
+
+
+def test_a_long_call_lets_other_threads_run_and_answers_ctrl_c():
+    # The timer is a Python thread, so it can fire only if the GIL is free.
+    threading.Timer(0.3, os.kill, [os.getpid(), signal.SIGINT]).start()
+    with pytest.raises(KeyboardInterrupt):
+        lossnet.example("triangle").simulate(calls=1e14)
+
+
+def test_the_paper_is_reproduced_from_python():
+    cells = lossnet.reproduce("V").to_pandas()
+    assert cells[cells.quantity == "iterations"].ours.tolist() == [3, 3, 19, 18, 27, 24]
+
+
+def test_the_schema_accepts_every_example_and_refuses_a_mistyped_key(command):
+    schema = command("schema")
+    for name in lossnet.examples():
+        jsonschema.validate(yaml.safe_load((SCENARIOS / f"{name}.yaml").read_text()), schema)
+    with pytest.raises(jsonschema.ValidationError):
+        jsonschema.validate({"links": [{"from": 1, "to": 2, "capcity": 3}]}, schema)

@@ -1,0 +1,55 @@
+import os
+import signal
+import threading
+import time
+
+import pytest
+from distributed import Client, LocalCluster
+
+import lossnet
+
+NET = lossnet.example("six-node-moderate")
+
+
+@pytest.fixture(scope="module")
+def client():
+    options = {"n_workers": 3, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    with LocalCluster(**options) as cluster, Client(cluster) as client:
+        yield client
+
+
+def test_a_simulation_split_by_stream_equals_a_local_one(client):
+    assert NET.simulate(calls=3e6, client=client) == NET.simulate(calls=3e6)
+    with pytest.raises(lossnet.InputError, match="needs `calls`"):
+        NET.simulate(precision=0.01, client=client)
+
+
+def test_a_workers_error_comes_back_as_itself(client):
+    with pytest.raises(lossnet.InputError, match="exact chain"):
+        NET.sweep([1.2], methods=["exact"], calls=1e5, client=client)
+
+
+def test_a_sweep_equals_a_local_one_when_a_worker_is_killed_midway(client, tmp_path):
+    workers = client.run(os.getpid)
+    killed = []
+
+    def kill_a_busy_worker():
+        deadline = time.monotonic() + 60
+        while not killed and time.monotonic() < deadline:
+            busy = [address for address, tasks in client.processing().items() if tasks]
+            if busy and any(tmp_path.glob("jobs/*.json")):
+                os.kill(workers[busy[0]], signal.SIGKILL)
+                killed.append(busy[0])
+            time.sleep(0.01)
+
+    killer = threading.Thread(target=kill_a_busy_worker)
+    killer.start()
+    settings = {"load": "1.0:1.5:0.1", "calls": 1e7, "refine": False}
+    remote = NET.sweep(**settings, out=tmp_path, client=client)
+    killer.join()
+    assert killed and killed[0] not in client.nthreads()
+    assert remote == NET.sweep(**settings)
+
+    stored = {file: file.stat().st_mtime_ns for file in tmp_path.glob("jobs/*")}
+    assert NET.sweep(**settings, out=tmp_path) == remote
+    assert stored == {file: file.stat().st_mtime_ns for file in tmp_path.glob("jobs/*")}

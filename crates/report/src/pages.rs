@@ -1,0 +1,77 @@
+//! The layout of each kind of result.
+
+use lossnet_model::words::grouped;
+use lossnet_solve::Method;
+use lossnet_study::{ScenarioInfo, Stamped};
+
+use crate::Provenance;
+use crate::document::{Block, Document, Page};
+
+mod check;
+mod compare;
+mod contrast;
+mod pairs;
+mod paper;
+mod simulate;
+mod solve;
+mod sweep;
+mod sweep_figures;
+
+/// A result's document with its figures, its warnings and how to repeat it.
+pub(crate) fn in_full<T: Page>(stamped: &Stamped<T>, provenance: &Provenance) -> Document {
+    let result = &stamped.result;
+    let mut document =
+        Document { warnings: result.warnings().to_vec(), ..result.document(stamped.scenario.as_ref()) };
+    result.illustrate(&mut document);
+    document.heading("Repeating this run");
+    document.text(format!("Made by lossnet {}. The same input, settings and seed give the same blocking figures on any number of threads.", stamped.version));
+    document.blocks.extend(provenance.command.clone().map(Block::Code));
+    let folded = |summary: &str, text: String| Block::Details {
+        summary: summary.into(),
+        blocks: vec![Block::Code(text)],
+    };
+    document.blocks.push(folded("All settings", format!("{:#}", result.settings())));
+    let scenarios = provenance.scenario.iter().chain(result.scenarios());
+    document.blocks.extend(scenarios.map(|scenario| folded("Scenario", scenario.clone())));
+    document
+}
+
+/// A count with its noun.
+fn counted(count: usize, noun: &str) -> String {
+    format!("{} {noun}{}", grouped(count as u64), if count == 1 { "" } else { "s" })
+}
+
+/// The network's size and routing, without its load.
+fn network_line(info: &ScenarioInfo) -> String {
+    let nodes = if info.nodes > 0 { counted(info.nodes, "node") + ", " } else { String::new() };
+    format!(
+        "{nodes}{}, {}; {} routing, reservation {}",
+        counted(info.links, "link"),
+        counted(info.demands, "demand"),
+        info.policy,
+        info.reservation
+    )
+}
+
+/// An empty document about one network.
+fn about(what: &str, scenario: Option<&ScenarioInfo>) -> Document {
+    let title =
+        scenario.and_then(|info| info.name.as_ref()).map_or(what.into(), |name| format!("{what}: {name}"));
+    let subtitle = scenario.map(|info| format!("{}; load factor {}", network_line(info), info.load_factor));
+    Document { title, subtitle: subtitle.unwrap_or_default(), ..Document::default() }
+}
+
+/// A method's name at the head of a column or in a legend.
+fn method_title(method: Method) -> String {
+    match method {
+        Method::ReducedLoad => "Reduced load".into(),
+        Method::NodeConditioned => "Node-conditioned".into(),
+        Method::Exact => "Exact".into(),
+        other => other.to_string(),
+    }
+}
+
+/// The title of a narrow column of a method's blocking.
+fn method_column(method: Method) -> String {
+    method_title(method).replace(' ', "\n").replace("-conditioned", "-\ncond.") + " %"
+}

@@ -1,0 +1,93 @@
+//! A comparison.
+
+use lossnet_study::{Comparison, ScenarioInfo};
+use serde_json::{Value, json};
+
+use super::pairs::{Pair, Pairs};
+use super::simulate::run_line;
+use crate::document::{Block, Document, Page, Rows};
+use crate::render::joined;
+
+/// The rows that a browser still sorts at once.
+pub(super) const MOST_ROWS: usize = 6000;
+
+fn pairs(comparison: &Comparison) -> Pairs<'_> {
+    let demands = &comparison.simulation.demands;
+    let pair = |(index, found): (usize, &lossnet_sim::DemandResult)| Pair {
+        title: found.demand.to_string(),
+        load: found.demand.load,
+        simulated: [found.blocking, found.low, found.high],
+        approximate: comparison
+            .approximations
+            .iter()
+            .map(|method| method.solution.demands[index].blocking)
+            .collect(),
+    };
+    Pairs {
+        labels: demands.iter().map(|found| &found.demand).collect(),
+        pairs: demands.iter().enumerate().map(pair).collect(),
+        methods: comparison.approximations.iter().map(|method| method.solution.method).collect(),
+        confidence: comparison.simulation.settings.confidence,
+        floor: comparison.settings.criteria.floor,
+    }
+}
+
+/// The table, with the network and the classes above at most `most` demands, and the lines that explain it.
+fn table(comparison: &Comparison, most: usize) -> Vec<Block> {
+    let simulation = &comparison.simulation;
+    let solutions = || comparison.approximations.iter().map(|method| &method.solution);
+    let network = Pair {
+        title: "network".into(),
+        load: simulation.demands.iter().map(|found| found.demand.load).sum(),
+        simulated: [simulation.blocking, simulation.low, simulation.high],
+        approximate: solutions().map(|solution| solution.blocking).collect(),
+    };
+    let classes = simulation.classes.iter().enumerate().map(|(index, class)| Pair {
+        title: format!("all {}", class.name),
+        load: class.load,
+        simulated: [class.blocking, class.low, class.high],
+        approximate: solutions().map(|solution| solution.classes[index].blocking).collect(),
+    });
+    let mut blocks = pairs(comparison).table(&[network].into_iter().chain(classes).collect::<Vec<_>>(), most);
+    blocks.push(Block::Text(format!(
+        "Errors are relative to the simulated value, and beyond the noise if outside its interval. {}",
+        run_line(simulation)
+    )));
+    blocks
+}
+
+impl Page for Comparison {
+    fn document(&self, scenario: Option<&ScenarioInfo>) -> Document {
+        Document {
+            verdict: self.verdict.clone(),
+            blocks: table(self, usize::MAX),
+            ..super::about("Simulation and approximation", scenario)
+        }
+    }
+
+    fn illustrate(&self, document: &mut Document) {
+        document.blocks = pairs(self).figures("");
+        document.heading("Demands");
+        document.blocks.extend(table(self, MOST_ROWS));
+    }
+
+    fn rows(&self) -> Rows<'_> {
+        let methods = self.approximations.iter().cycle();
+        Box::new(pairs(self).records().into_iter().zip(methods).map(|(record, method)| {
+            let (simulation, solution) = (&self.simulation, &method.solution);
+            let whole = json!({
+                "network_simulated": simulation.blocking, "network_low": simulation.low, "network_high": simulation.high,
+                "network_approximate": solution.blocking, "converged": solution.converged, "partial": simulation.partial,
+            });
+            joined([record, whole])
+        }))
+    }
+
+    fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    fn settings(&self) -> Value {
+        json!(self.settings)
+    }
+}

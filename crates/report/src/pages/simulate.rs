@@ -1,0 +1,98 @@
+//! A simulation.
+
+use lossnet_model::words::grouped;
+use lossnet_sim::{Estimator, Simulation};
+use lossnet_study::ScenarioInfo;
+use serde_json::{Value, json};
+
+use crate::document::{Cell, Document, Page, Rows};
+use crate::numbers::{absent, amount, count, estimate, interval_title, share};
+use crate::render::joined;
+
+/// How a simulation was run.
+pub(super) fn run_line(simulation: &Simulation) -> String {
+    let controls = match simulation.estimator {
+        Estimator::Controlled => {
+            format!("; control variates cut the variance {:.1}-fold", simulation.variance_reduction)
+        }
+        _ => String::new(),
+    };
+    format!(
+        "{}Simulated {} calls after {} of warm-up, in {} batches over {}, with the {} engine and seed {}{controls}.",
+        if simulation.partial { "PARTIAL RESULT. " } else { "" },
+        grouped(simulation.calls),
+        grouped(simulation.warmup_calls),
+        simulation.batches,
+        super::counted(simulation.streams as usize, "stream"),
+        simulation.engine,
+        simulation.settings.seed
+    )
+}
+
+impl Page for Simulation {
+    fn document(&self, scenario: Option<&ScenarioInfo>) -> Document {
+        let mut document = super::about("Simulation", scenario);
+        let row = |label: String, load, interval, counts: Option<(u64, f64)>| {
+            let counts = counts
+                .map_or([absent(), absent()], |(calls, alternative)| [count(calls), share(alternative)]);
+            [[Cell::text(label), amount(load)], estimate(interval), counts].concat()
+        };
+        let whole = [self.blocking, self.low, self.high];
+        let network = row(
+            "network".into(),
+            self.demands.iter().map(|found| found.demand.load).sum(),
+            whole,
+            Some((self.calls, self.alternative_share)),
+        );
+        let classes = self.classes.iter().map(|class| {
+            row(format!("all {}", class.name), class.load, [class.blocking, class.low, class.high], None)
+        });
+        let demands = self.demands.iter().map(|found| {
+            row(
+                found.demand.to_string(),
+                found.demand.load,
+                [found.blocking, found.low, found.high],
+                Some((found.calls, found.alternative_share)),
+            )
+        });
+        let interval = interval_title(self.settings.confidence);
+        document.table(
+            ["Demand", "Erlangs", "Blocking %", &interval, "Calls", "On alternatives %"],
+            [network].into_iter().chain(classes).chain(demands),
+        );
+        let links = self.links.iter().map(|found| {
+            vec![
+                Cell::text(&found.link),
+                count(found.link.capacity),
+                share(found.utilisation),
+                share(found.alternative_share),
+            ]
+        });
+        document.table(["Link", "Circuits", "Utilisation %", "Calls on alternatives %"], links);
+        document.text(run_line(self));
+        let [value, range] = estimate(whole);
+        document.verdict = match self.blocked_calls {
+            _ if value.value.is_none() => "The run is too short to say what network blocking is.".into(),
+            _ if self.regimes_differ => format!(
+                "The network has more than one regime: blocking may be anywhere from {}%.",
+                range.text
+            ),
+            0 => format!("No call was blocked: the {interval} for network blocking is {}%.", range.text),
+            _ => format!("Network blocking is {}% ({interval}: {}%).", value.text, range.text),
+        };
+        document
+    }
+
+    fn rows(&self) -> Rows<'_> {
+        let whole = json!({"network_blocking": self.blocking, "network_low": self.low, "network_high": self.high, "partial": self.partial});
+        Box::new(self.demands.iter().map(move |demand| joined([json!(demand), whole.clone()])))
+    }
+
+    fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    fn settings(&self) -> Value {
+        json!(self.settings)
+    }
+}

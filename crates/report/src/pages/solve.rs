@@ -1,0 +1,75 @@
+//! A solution.
+
+use lossnet_model::words::{grouped, percent};
+use lossnet_solve::Solution;
+use lossnet_study::ScenarioInfo;
+use serde_json::{Value, json};
+
+use crate::document::{Cell, Document, Page, Rows};
+use crate::numbers::{amount, blocking, count, share};
+use crate::render::joined;
+
+impl Page for Solution {
+    fn document(&self, scenario: Option<&ScenarioInfo>) -> Document {
+        let mut document = super::about(&super::method_title(self.method), scenario);
+        let flagged = self.demands.iter().any(|demand| demand.likely_underestimated);
+        let row = |label: String, load, fraction, doubtful: bool| {
+            let note = flagged.then(|| Cell::text(if doubtful { "likely too low" } else { "" }));
+            [Cell::text(label), amount(load), blocking(fraction)].into_iter().chain(note).collect()
+        };
+        let critical =
+            self.critical_check.as_ref().is_some_and(|check| check.critical && check.missed_share > 0.2);
+        let whole = row(
+            "network".into(),
+            self.demands.iter().map(|demand| demand.demand.load).sum(),
+            self.blocking,
+            critical,
+        );
+        let classes = self
+            .classes
+            .iter()
+            .map(|class| row(format!("all {}", class.name), class.load, class.blocking, false));
+        let demands = self.demands.iter().map(|found| {
+            row(found.demand.to_string(), found.demand.load, found.blocking, found.likely_underestimated)
+        });
+        let titles = ["Demand", "Erlangs", "Blocking %"].into_iter().chain(flagged.then_some("Note"));
+        document.table(titles, [whole].into_iter().chain(classes).chain(demands));
+
+        let links = self.links.iter().map(|found| {
+            vec![
+                Cell::text(&found.link),
+                count(found.link.capacity),
+                share(found.utilisation),
+                blocking(found.blocking),
+            ]
+        });
+        document.table(["Link", "Circuits", "Utilisation %", "Full %"], links);
+        if self.fixed_points.len() > 1 {
+            let points = self.fixed_points.iter().map(|point| {
+                vec![Cell::text(point.start), blocking(point.blocking), blocking(point.link_blocking)]
+            });
+            document.table(["Fixed point from", "Network blocking %", "Mean link full %"], points);
+        }
+        let states = self.states.map_or(String::new(), |states| format!(" over {} states", grouped(states)));
+        let iterations = super::counted(self.iterations as usize, "iteration");
+        document.verdict = match self.converged {
+            true => format!("Network blocking is {}, after {iterations}{states}.", percent(self.blocking)),
+            false => format!("NOT CONVERGED after {iterations}{states}: these figures cannot be trusted."),
+        };
+        document
+    }
+
+    fn rows(&self) -> Rows<'_> {
+        Box::new(self.demands.iter().map(|demand| {
+            joined([json!(demand), json!({"network_blocking": self.blocking, "converged": self.converged})])
+        }))
+    }
+
+    fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    fn settings(&self) -> Value {
+        json!(self.settings)
+    }
+}

@@ -1,0 +1,251 @@
+//! A sweep: its tables, and where its figures go.
+
+use lossnet_model::words::percent;
+use lossnet_study::{Point, Region, ScenarioInfo, Sweep};
+use serde_json::{Value, json};
+
+use super::compare::MOST_ROWS;
+use super::contrast::{BEYOND_NOISE, DIFFERENCE, difference_cells};
+use super::pairs::{Pair, Pairs};
+use super::{method_column, method_title, sweep_figures};
+use crate::document::{Block, Cell, Document, Page, Rows, Table};
+use crate::numbers::{absent, blocking, count, estimate, interval_title, relative};
+use crate::render::joined;
+
+pub(super) fn points_of(sweep: &Sweep, series: usize) -> impl DoubleEndedIterator<Item = &Point> + Clone {
+    sweep.points.iter().filter(move |point| point.series == series)
+}
+
+fn load(load_factor: f64) -> Cell {
+    Cell::number(load_factor, load_factor)
+}
+
+fn confidence(sweep: &Sweep) -> f64 {
+    sweep.settings.comparison.simulation.confidence
+}
+
+fn points_table(sweep: &Sweep, series: usize) -> Block {
+    let titles =
+        ["Load\nfactor".into(), "Simulated\n%".into(), interval_title(confidence(sweep)), "Calls".into()];
+    let methods = sweep
+        .settings
+        .comparison
+        .methods
+        .iter()
+        .flat_map(|&method| [method_column(method), "Error\n%".into(), "Verdict".into()]);
+    let row = |point: &Point| {
+        let methods = point.approximations.iter().flat_map(|found| {
+            [
+                blocking(found.blocking),
+                relative(found.assessment.gap.relative_error),
+                Cell::text(found.assessment.accuracy),
+            ]
+        });
+        [load(point.load_factor)]
+            .into_iter()
+            .chain(estimate([point.blocking, point.low, point.high]))
+            .chain([count(point.calls)])
+            .chain(methods)
+            .collect()
+    };
+    Block::Table(Table::new(titles.into_iter().chain(methods), points_of(sweep, series).map(row)))
+}
+
+/// One method's relative error where simulated blocking first reaches `level`, between the loads around it.
+fn error_at(sweep: &Sweep, series: usize, method: usize, level: f64) -> Option<f64> {
+    let points: Vec<_> = points_of(sweep, series).filter(|point| point.blocking > 0.0).collect();
+    let &[below, above] =
+        points.array_windows().find(|[below, above]| below.blocking < level && level <= above.blocking)?;
+    let along = (level / below.blocking).ln() / (above.blocking / below.blocking).ln();
+    let error = |point: &Point| {
+        point.approximations[method].assessment.gap.relative_error.filter(|_| !point.regimes_differ)
+    };
+    Some((1.0 - along) * error(below)? + along * error(above)?)
+}
+
+fn regions_table(sweep: &Sweep, method: usize) -> Block {
+    let titles = [
+        "Series",
+        "Critical\nfrom",
+        "To",
+        "Width, %\nof load",
+        "Blocking %\nat its top",
+        "Error % at\n0.1% blocking",
+        "At 1%",
+        "At 5%",
+    ];
+    let row = |(index, series): (usize, &lossnet_study::Series)| {
+        let extent = |region: &Region| {
+            let edge = |load: f64, open: bool, sign: &str| {
+                Cell::number(format!("{}{load}", if open { sign } else { "" }), load)
+            };
+            let width = 2.0 * (region.to - region.from) / (region.to + region.from);
+            let top = points_of(sweep, index)
+                .find(|point| point.load_factor == region.to)
+                .map_or_else(absent, |point| blocking(point.blocking));
+            [
+                edge(region.from, region.from_outside_range, "≤ "),
+                edge(region.to, region.to_outside_range, "≥ "),
+                crate::numbers::share(width),
+                top,
+            ]
+        };
+        let extent = series.regions[method]
+            .critical_region
+            .as_ref()
+            .map_or_else(|| [Cell::text("none"), absent(), absent(), absent()], extent);
+        [Cell::text(&series.label)]
+            .into_iter()
+            .chain(extent)
+            .chain([1e-3, 0.01, 0.05].map(|level| relative(error_at(sweep, index, method, level))))
+            .collect()
+    };
+    Block::Table(Table::new(titles, sweep.series.iter().enumerate().map(row)))
+}
+
+fn differences_table(sweep: &Sweep) -> Option<Block> {
+    let label = |series: usize| Cell::text(&sweep.series[series].label);
+    let rows = sweep.differences.iter().map(|found| {
+        [
+            vec![label(found.series), label(found.baseline), load(found.load_factor)],
+            difference_cells(&found.difference),
+        ]
+        .concat()
+    });
+    let titles =
+        ["Series", "Against", "Load\nfactor", DIFFERENCE, &interval_title(confidence(sweep)), BEYOND_NOISE];
+    (!sweep.differences.is_empty()).then(|| Block::Table(Table::new(titles, rows)))
+}
+
+fn pairs<'a>(sweep: &'a Sweep, point: &Point) -> Pairs<'a> {
+    let labels = &sweep.series[point.series].demands;
+    let pair = |(index, label): (usize, &lossnet_model::DemandLabel)| Pair {
+        title: label.to_string(),
+        load: label.load * point.load_factor,
+        simulated: point.demand_blocking[index],
+        approximate: point.approximations.iter().map(|found| found.demand_blocking[index]).collect(),
+    };
+    let comparison = &sweep.settings.comparison;
+    Pairs {
+        labels: labels.iter().collect(),
+        pairs: labels.iter().enumerate().map(pair).collect(),
+        methods: comparison.methods.clone(),
+        confidence: confidence(sweep),
+        floor: comparison.criteria.floor,
+    }
+}
+
+/// The demands at the critical load where the first method is far off in both absolute and relative terms,
+/// or else at the middle load.
+fn pairs_section(sweep: &Sweep, series: usize, most_rows: usize) -> Option<(String, Vec<Block>)> {
+    let critical = points_of(sweep, series)
+        .filter(|point| point.approximations[0].assessment.accuracy == lossnet_study::Accuracy::Critical);
+    let missed = |point: &Point| {
+        let gap = point.approximations[0].assessment.gap;
+        gap.error.abs() * gap.relative_error.unwrap_or(0.0).powi(2)
+    };
+    let middle = || points_of(sweep, series).nth(points_of(sweep, series).count() / 2);
+    let point = critical.max_by(|a, b| missed(a).total_cmp(&missed(b))).or_else(middle)?;
+    let pairs = pairs(sweep, point);
+    let blocks = pairs.figures("").into_iter().chain(pairs.table(&[], most_rows)).collect();
+    Some((format!("Demands at load factor {}", point.load_factor), blocks))
+}
+
+fn series_fields(sweep: &Sweep, point: &Point) -> Value {
+    let series = &sweep.series[point.series];
+    json!({"nodes": series.nodes, "capacity": series.capacity, "policy": series.policy, "reservation": series.reservation, "load_factor": point.load_factor})
+}
+
+impl Page for Sweep {
+    fn document(&self, scenario: Option<&ScenarioInfo>) -> Document {
+        let criteria = self.settings.comparison.criteria;
+        let meaning = format!(
+            "A load is critical where simulated network blocking is above {} and the relative error is over {} by more than the noise.",
+            percent(criteria.floor),
+            percent(criteria.threshold)
+        );
+        let mut document = Document {
+            title: self
+                .name
+                .as_ref()
+                .map_or("Accuracy study".into(), |name| format!("Accuracy study: {name}")),
+            subtitle: scenario.map_or(String::new(), |info| super::network_line(info) + ". ") + &meaning,
+            verdict: self.verdict.clone(),
+            ..Document::default()
+        };
+        if self.series.len() == 1 {
+            document.blocks.push(points_table(self, 0));
+            return document;
+        }
+        document.blocks.extend(differences_table(self));
+        for (index, &method) in self.settings.comparison.methods.iter().enumerate() {
+            document.heading(method_title(method));
+            document.blocks.push(regions_table(self, index));
+        }
+        document
+    }
+
+    fn illustrate(&self, document: &mut Document) {
+        let folded = |(summary, blocks)| Block::Details { summary, blocks };
+        if self.series.len() == 1 {
+            document.blocks.splice(..0, sweep_figures::against_load(self, 0, ""));
+            if let Some((heading, blocks)) = pairs_section(self, 0, MOST_ROWS) {
+                document.heading(heading);
+                document.blocks.extend(blocks);
+            }
+            return;
+        }
+        let differences = (!self.differences.is_empty()).then(|| document.blocks.remove(0));
+        document.blocks.insert(0, sweep_figures::regions(self));
+        document.text(
+            "The errors at given levels of simulated blocking are interpolated between the loads swept.",
+        );
+        document.blocks.extend(differences.map(|table| {
+            folded(("Differences between routing rules, on shared random numbers".into(), vec![table]))
+        }));
+        for (index, series) in self.series.iter().enumerate() {
+            document.heading(&series.label);
+            let [blocking, error] =
+                sweep_figures::against_load(self, index, &format!("series-{}-", index + 1));
+            document.blocks.extend([
+                blocking,
+                folded(("Error against load".into(), vec![error, points_table(self, index)])),
+            ]);
+            document.blocks.extend(
+                pairs_section(self, index, MOST_ROWS / self.series.len()).filter(|_| index < 40).map(folded),
+            );
+        }
+    }
+
+    fn rows(&self) -> Rows<'_> {
+        Box::new(self.points.iter().flat_map(move |point| {
+            point.approximations.iter().map(move |found| {
+                let simulated = json!({"refined": point.refined, "calls": point.calls, "simulated": point.blocking, "low": point.low, "high": point.high, "regimes_differ": point.regimes_differ});
+                let method = json!({"method": found.method, "approximate": found.blocking});
+                joined([series_fields(self, point), simulated, method, json!(found.assessment)])
+            })
+        }))
+    }
+
+    fn pair_rows(&self) -> Option<Rows<'_>> {
+        let of_point = move |point| {
+            pairs(self, point)
+                .records()
+                .into_iter()
+                .map(move |record| joined([series_fields(self, point), record]))
+        };
+        Some(Box::new(self.points.iter().flat_map(of_point)))
+    }
+
+    fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    fn settings(&self) -> Value {
+        json!(self.settings)
+    }
+
+    fn scenarios(&self) -> &[String] {
+        &self.scenarios
+    }
+}

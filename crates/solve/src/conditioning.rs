@@ -1,0 +1,186 @@
+//! Node conditioning: reduced load, averaged over how busy each node and the whole network are.
+//!
+//! This method is lossnet's own; `docs/node-conditioning.md` derives it. In short, rerouting makes the
+//! links at a node fill together, which independent links cannot show. So each node's traffic, and all
+//! traffic, is scaled up and down to trace a [`Profile`], and blocking is averaged along it with just the
+//! variance that independence leaves out.
+
+use lossnet_model::words::{percent, some_of};
+use lossnet_model::{Network, Observer, Policy};
+
+use crate::reduced::{Equations, Point};
+use crate::result::network_blocking;
+use crate::{CriticalCheck, Error, Solution};
+use profile::Profile;
+use trace::{Effort, Group};
+
+mod local;
+mod profile;
+mod spline;
+mod trace;
+
+/// The grid reaches further up, where rare states carry the blocking.
+const THOROUGH: Effort = Effort {
+    spacing: 0.7,
+    below: 5,
+    above: 9,
+    local_tolerance: 0.005,
+    local_iterations: 25,
+    whole_iterations: 60,
+    always_whole: false,
+};
+const CHEAP: Effort = Effort {
+    spacing: 2.0,
+    below: 1,
+    above: 2,
+    local_tolerance: 0.1,
+    local_iterations: 12,
+    whole_iterations: 5,
+    always_whole: false,
+};
+
+/// In a network with at most these nodes and demands, every link is near every node and each pair is much
+/// of a node's traffic. So nodes' profiles solve all links, and pairs get profiles too: both effects fade
+/// as 1/N, and would cost more than O(CN³) if N were not bounded.
+const SMALL: (usize, usize) = (12, 200);
+
+/// The check calls a load critical if this share of blocking is missed and blocking may be worth caring
+/// about, which is a hundredth of a study's default floor because rare blocking is what it underrates.
+/// Or if blocking grows this many times over one standard deviation of all traffic. These three thresholds
+/// trade misses against false alarms, and no blocking figure depends on them.
+const CRITICAL_SHARE: f64 = 0.2;
+const NOTABLE_BLOCKING: f64 = 1e-6;
+const STEEP: f64 = 6.0;
+/// The network tips if blocking grows this many times over one standard deviation of its total traffic.
+const TIPPING: f64 = 100.0;
+
+pub(crate) struct Refined {
+    pub(crate) blocking: Vec<f64>,
+    pub(crate) warnings: Vec<String>,
+}
+
+struct Averaged {
+    blocking: Vec<f64>,
+    whole: Profile,
+}
+
+fn average(
+    equations: &Equations<'_>,
+    base: &Point,
+    effort: &Effort,
+    observer: &dyn Observer,
+) -> Result<Option<Averaged>, Error> {
+    let network = equations.network;
+    if !equations.reroutes() || network.total_load() < 1e-6 {
+        return Ok(None);
+    }
+    let small = network.nodes().len() <= SMALL.0 && network.demands().len() <= SMALL.1;
+    let effort = &Effort { always_whole: small, ..*effort };
+    let whole = trace::whole(equations, base, &Group::everything(network), effort, observer)?;
+    let whole_weights = whole.weights_as_whole();
+    let mut blocking: Vec<_> =
+        whole.blocking.iter().map(|curve| spline::dot(&whole_weights, curve)).collect();
+    let stars = Group::stars(network);
+    for (star, excess) in
+        stars.iter().zip(trace::each(equations, base, &stars, effort, observer, |star, node| {
+            node.excess(star, network, &whole, &whole_weights)
+        })?)
+    {
+        star.demands.iter().zip(excess).for_each(|(demand, excess)| blocking[demand.index()] += excess);
+    }
+    let pairs = if small { Group::pairs(network) } else { Vec::new() };
+    // A pair's profile is smooth, so half the samples do.
+    let coarser = Effort {
+        spacing: effort.spacing.max(1.2),
+        below: effort.below.div_ceil(2),
+        above: effort.above.div_ceil(2),
+        ..*effort
+    };
+    for (pair, added) in
+        pairs
+            .iter()
+            .zip(trace::each(equations, base, &pairs, &coarser, observer, |_, profile| profile.peakedness())?)
+    {
+        blocking[pair.demands[0].index()] += added;
+    }
+    // The additions are first-order, and could together overshoot either end.
+    for (demand, blocking) in network.demand_ids().zip(&mut blocking) {
+        *blocking = if network.can_ever_carry(demand) { blocking.clamp(0.0, 1.0) } else { 1.0 };
+    }
+    Ok(Some(Averaged { blocking, whole }))
+}
+
+pub(crate) fn refine(
+    equations: &Equations<'_>,
+    base: &Point,
+    observer: &dyn Observer,
+) -> Result<Refined, Error> {
+    let network = equations.network;
+    let Some(Averaged { blocking, whole }) = average(equations, base, &THOROUGH, observer)? else {
+        return Ok(Refined { blocking: base.blocking.clone(), warnings: Vec::new() });
+    };
+    let mut warnings = Vec::from_iter(unvalidated(network));
+    if whole.steepest_rise(network, 3.0) > TIPPING && network_blocking(network, &blocking) > NOTABLE_BLOCKING
+    {
+        warnings.push("the whole network tips into congestion near this load, where node conditioning can be several times off; simulate".into());
+    }
+    Ok(Refined { blocking, warnings })
+}
+
+/// Says how a network lies outside those that the method was validated on.
+fn unvalidated(network: &Network) -> Option<String> {
+    let capacity = network.links().iter().map(|link| f64::from(link.capacity)).sum::<f64>()
+        / network.links().len() as f64;
+    let nodes = network.nodes().len();
+    let complete = network
+        .demand_ids()
+        .all(|demand| network.has_mesh_routes(demand) && network.route_count(demand) + 1 == nodes);
+    let outside = [
+        (network.policy() != Policy::LeastLoaded, "policies other than least-loaded"),
+        (network.classes().len() > 1 || network.classes()[0].bandwidth > 1, "multirate traffic"),
+        (!complete, "routes other than a full mesh's"),
+        (!(5..=50).contains(&nodes), "fewer than 5 or more than 50 nodes"),
+        (!(9.5..=505.0).contains(&capacity), "a mean capacity outside 10 to 500"),
+    ];
+    let cases = some_of(outside.iter().filter(|(applies, _)| *applies).map(|(_, case)| case), outside.len());
+    (!cases.is_empty()).then(|| format!("node conditioning is unvalidated for: {cases}"))
+}
+
+/// Marks a reduced-load solution, and its demands, where a cheap form of the average is far above it.
+pub(crate) fn check(
+    equations: &Equations<'_>,
+    base: &Point,
+    solution: &mut Solution,
+    observer: &dyn Observer,
+) -> Result<(), Error> {
+    let network = equations.network;
+    let Some(Averaged { blocking, whole }) = average(equations, base, &CHEAP, observer)? else {
+        return Ok(());
+    };
+    let rough = network_blocking(network, &blocking);
+    let gaps: Vec<_> =
+        blocking.iter().zip(&base.blocking).map(|(rough, plain)| (rough - plain).max(0.0)).collect();
+    let missed_share = if rough > 0.0 { network_blocking(network, &gaps) / rough } else { 0.0 };
+    let steep = whole.steepest_rise(network, 4.0) > STEEP;
+    let critical = (missed_share > CRITICAL_SHARE && rough > NOTABLE_BLOCKING)
+        || steep
+        || solution.fixed_points.len() > 1;
+    solution.critical_check = Some(CriticalCheck { critical, missed_share });
+    if !critical {
+        return Ok(());
+    }
+    // At a critical load the cheap form understates the gaps, so a pair needs only half the share.
+    let mut doubtful: Vec<_> = (0..gaps.len())
+        .filter(|&k| gaps[k] > CRITICAL_SHARE / 2.0 * blocking[k] && blocking[k] > rough / 10.0)
+        .collect();
+    doubtful.iter().for_each(|&k| solution.demands[k].likely_underestimated = true);
+    let lost = |k: usize| gaps[k] * solution.demands[k].demand.load;
+    doubtful.sort_by(|&a, &b| lost(b).total_cmp(&lost(a)));
+    let pairs = some_of(doubtful.iter().map(|&k| &solution.demands[k].demand), 6);
+    let which = if pairs.is_empty() { pairs } else { format!(", and is likely underestimated for {pairs}") };
+    solution.warnings.push(format!(
+        "this load looks critical: true blocking may be far from {}{which}; check with `--method node-conditioned` or by simulation",
+        percent(solution.blocking)
+    ));
+    Ok(())
+}

@@ -1,0 +1,44 @@
+//! The stationary distribution of the network's Markov chain: the referee for everything else.
+
+use lossnet_model::{Network, Observer};
+
+use crate::{Error, Options, Solution};
+use chain::Chain;
+use space::Space;
+
+mod chain;
+mod space;
+mod stationary;
+
+pub(crate) fn solve(
+    network: &Network,
+    options: &Options,
+    observer: &dyn Observer,
+) -> Result<Solution, Error> {
+    let space = Space::new(network)?;
+    let chain = Chain::explore(&space, observer)?;
+    let found = stationary::find(&chain, options, observer)?;
+
+    let links = network.links().len();
+    let (mut blocking, mut full, mut busy) =
+        (vec![0.0; network.demands().len()], vec![0.0; links], vec![0.0; links]);
+    let mut idle = vec![0; links];
+    for (state, &chance) in
+        chain.states().zip(&found.chances).filter(|(_, chance)| **chance > stationary::FLOOR * 1e6)
+    {
+        space.read_idle(state, &mut idle);
+        for (link, &idle) in idle.iter().enumerate() {
+            full[link] += if idle == 0 { chance } else { 0.0 };
+            busy[link] += chance * f64::from(network.links()[link].capacity - idle);
+        }
+        for demand in network.demand_ids() {
+            space.offer(demand, state, &idle, |route, share| {
+                blocking[demand.index()] += if route.is_none() { chance * share } else { 0.0 }
+            });
+        }
+    }
+    let mut solution = Solution::new(network, options, &blocking, full.into_iter().zip(busy));
+    solution.states = Some(found.chances.len() as u64);
+    solution.ended(found.sweeps, found.converged, "allow more iterations or a larger tolerance, or simulate");
+    Ok(solution)
+}

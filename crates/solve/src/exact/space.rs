@@ -1,0 +1,250 @@
+//! What a state of the chain is, and how many there are.
+//!
+//! A state is a vector of coordinates: the calls in progress of each *kind*, then DAR's remembered
+//! alternatives. Calls of one class on the same links are of one kind, whichever demand they belong to.
+
+use std::collections::HashMap;
+
+use lossnet_model::words::grouped;
+use lossnet_model::{DemandId, LinkId, Network, Policy, machine};
+use rand::{RngExt, SeedableRng};
+use rand_pcg::Pcg64Dxsm;
+
+use crate::Error;
+
+const MOST_STATES: f64 = 3e6;
+/// States times coordinates: each takes some 30 bytes.
+const MOST_ENTRIES: f64 = 6e7;
+
+pub(super) struct Kind {
+    links: Vec<LinkId>,
+    bandwidth: u32,
+    pub(super) departure_rate: f64,
+    /// Whether it is on no primary route, so that it can never eat into a reservation.
+    only_alternative: bool,
+}
+
+pub(super) struct Space<'a> {
+    pub(super) network: &'a Network,
+    pub(super) kinds: Vec<Kind>,
+    /// By demand with load, the kind of each usable route.
+    pub(super) kind_of: Vec<Vec<usize>>,
+    /// By demand, the coordinate of its remembered alternative, if it has a choice of them.
+    pub(super) memory_of: Vec<Option<usize>>,
+    /// How many values each of those coordinates has.
+    memories: Vec<usize>,
+}
+
+fn too_large(size: &str, most: f64) -> Error {
+    Error::Invalid(format!(
+        "the exact chain has {size} states, and the limit for this network is {}; use another method, or simulate",
+        grouped(most as u64)
+    ))
+}
+
+fn power_of_ten(log: f64) -> String {
+    format!("{:.1}e{}", 10f64.powf(log.fract()), log.floor())
+}
+
+impl<'a> Space<'a> {
+    /// Refuses a chain that is too large, within a fraction of a second.
+    pub(super) fn new(network: &'a Network) -> Result<Self, Error> {
+        let loaded = |demand: &DemandId| network.load(*demand) > 0.0;
+        let routes: usize =
+            network.demand_ids().filter(loaded).map(|demand| network.usable_routes(demand)).sum();
+        let at_least = log_states_of_primaries(network);
+        if routes > 5000 && at_least > MOST_STATES.log10() {
+            return Err(too_large(&format!("over {}", power_of_ten(at_least)), MOST_STATES));
+        }
+        let mut space = Self {
+            network,
+            kinds: Vec::new(),
+            kind_of: vec![Vec::new(); network.demands().len()],
+            memory_of: vec![None; network.demands().len()],
+            memories: Vec::new(),
+        };
+        let mut known = HashMap::new();
+        for demand in network.demand_ids().filter(loaded) {
+            let class = network.class_of(demand);
+            for (position, route) in network.routes(demand).take(network.usable_routes(demand)).enumerate() {
+                let mut links = route.to_vec();
+                links.sort_unstable();
+                let kind = *known
+                    .entry((links.clone(), class.bandwidth, class.holding_time.to_bits()))
+                    .or_insert(space.kinds.len());
+                if kind == space.kinds.len() {
+                    space.kinds.push(Kind {
+                        links,
+                        bandwidth: class.bandwidth,
+                        departure_rate: 1.0 / class.holding_time,
+                        only_alternative: true,
+                    });
+                }
+                space.kinds[kind].only_alternative &= position > 0;
+                space.kind_of[demand.index()].push(kind);
+            }
+        }
+        for demand in network
+            .demand_ids()
+            .filter(|&demand| network.policy() == Policy::Dar && network.route_count(demand) > 2)
+        {
+            if loaded(&demand) {
+                space.memory_of[demand.index()] = Some(space.coordinates());
+                space.memories.push(network.route_count(demand) - 1);
+            }
+        }
+        space.check_size()?;
+        Ok(space)
+    }
+
+    pub(super) fn coordinates(&self) -> usize {
+        self.kinds.len() + self.memories.len()
+    }
+
+    fn check_size(&self) -> Result<(), Error> {
+        let most = MOST_STATES.min(MOST_ENTRIES / self.coordinates().max(1) as f64);
+        let log_memories: f64 = self.memories.iter().map(|&values| (values as f64).log10()).sum();
+        let mut room = Room::empty(self.network);
+        let estimate = self.log_estimate(&room) + log_memories;
+        // Counting is exact, but only worth starting where the estimate leaves it a chance.
+        let counted = (estimate < most.log10() + 1.0).then(|| self.count(&mut room, 10.0 * most)).flatten();
+        match counted.map(|count| count * 10f64.powf(log_memories)) {
+            Some(states) if states <= most => {
+                machine::check_memory(states * (100.0 + 30.0 * self.coordinates() as f64))
+                    .map_err(Error::Invalid)
+            }
+            Some(states) => Err(too_large(&grouped(states.round() as u64), most)),
+            None => {
+                Err(too_large(&format!("about {}", power_of_ten(estimate.max(most.log10() + 1.0))), most))
+            }
+        }
+    }
+
+    /// Counts the ways to place calls as an odometer does, unless there are more than `most`.
+    fn count(&self, room: &mut Room, most: f64) -> Option<f64> {
+        let Some((last, others)) = self.kinds.split_last() else { return Some(1.0) };
+        let (mut calls, mut total) = (vec![0; others.len()], 0.0);
+        loop {
+            total += f64::from(room.fits(last) + 1);
+            if total > most {
+                return None;
+            }
+            let mut digits = others.iter().zip(&mut calls).rev();
+            loop {
+                let Some((kind, calls)) = digits.next() else { return Some(total) };
+                let change = if room.fits(kind) > 0 { 1 } else { -*calls };
+                room.take(kind, change);
+                *calls += change;
+                if change > 0 {
+                    break;
+                }
+            }
+        }
+    }
+
+    /// Knuth's estimate of the ways to place calls: the mean, over random placements, of one over their chance.
+    fn log_estimate(&self, empty: &Room) -> f64 {
+        let mut rng = Pcg64Dxsm::seed_from_u64(0);
+        let mut later = vec![0u32; self.network.links().len()];
+        // Each kind leaves about a fair share of its busiest link to the kinds after it.
+        let mut rivals: Vec<u32> = Vec::new();
+        for kind in self.kinds.iter().rev() {
+            rivals.push(kind.links.iter().map(|link| later[link.index()]).max().unwrap_or(0));
+            kind.links.iter().for_each(|link| later[link.index()] += 1);
+        }
+        let samples = (2_000_000 / (self.kinds.len() + later.len())).clamp(1, 2000);
+        let mut sample = |_| {
+            let (mut room, mut log) = (empty.clone(), 0.0);
+            for (kind, &rivals) in self.kinds.iter().zip(rivals.iter().rev()) {
+                let (choices, power) = (f64::from(room.fits(kind) + 1), f64::from(rivals + 1));
+                let calls =
+                    (choices * (1.0 - rng.random::<f64>().powf(1.0 / power))).floor().min(choices - 1.0);
+                log -= ((1.0 - calls / choices).powf(power) - (1.0 - (calls + 1.0) / choices).powf(power))
+                    .max(1e-300)
+                    .log10();
+                room.take(kind, calls as i32);
+            }
+            log
+        };
+        let logs: Vec<f64> = (0..samples).map(&mut sample).collect();
+        let top = logs.iter().copied().fold(0.0, f64::max);
+        top + (logs.iter().map(|log| 10f64.powf(log - top)).sum::<f64>() / samples as f64).log10()
+    }
+
+    pub(super) fn read_idle(&self, state: &[u32], idle: &mut [u32]) {
+        idle.iter_mut().zip(self.network.links()).for_each(|(idle, link)| *idle = link.capacity);
+        for (kind, &calls) in self.kinds.iter().zip(state) {
+            kind.links.iter().for_each(|link| idle[link.index()] -= calls * kind.bandwidth);
+        }
+    }
+
+    /// Reports each outcome for a call of `demand` in a state, with its chance: a route's position, or `None`.
+    pub(super) fn offer(
+        &self,
+        demand: DemandId,
+        state: &[u32],
+        idle: &[u32],
+        mut report: impl FnMut(Option<usize>, f64),
+    ) {
+        let network = self.network;
+        let tried = match self.memory_of[demand.index()] {
+            Some(coordinate) => state[coordinate] as usize + 1..state[coordinate] as usize + 2,
+            None if network.policy().tries_one_alternative() => 1..network.route_count(demand).max(2),
+            None => 1..2,
+        };
+        let share = 1.0 / tried.len() as f64;
+        tried.for_each(|alternative| {
+            report(network.choose_route(demand, |link| idle[link.index()], || alternative), share)
+        });
+    }
+}
+
+/// A lower bound from the calls on primary routes that share no link.
+fn log_states_of_primaries(network: &Network) -> f64 {
+    let mut taken = vec![false; network.links().len()];
+    let mut log = 0.0;
+    for demand in
+        network.demand_ids().filter(|&demand| network.load(demand) > 0.0 && network.route_count(demand) > 0)
+    {
+        let primary = network.route(demand, 0);
+        if primary.iter().all(|link| !taken[link.index()]) {
+            primary.iter().for_each(|link| taken[link.index()] = true);
+            log += f64::from(
+                network.spare(&primary, true, |link| network.link(link).capacity)
+                    / network.class_of(demand).bandwidth
+                    + 1,
+            )
+            .log10();
+        }
+    }
+    log
+}
+
+/// By link, the circuits still free for any call, and for calls that are only ever on alternatives.
+#[derive(Clone)]
+struct Room(Vec<[i32; 2]>);
+
+impl Room {
+    fn empty(network: &Network) -> Self {
+        let free = |id| {
+            [network.link(id).capacity, network.link(id).capacity.saturating_sub(network.reservation_on(id))]
+                .map(|count| count as i32)
+        };
+        Self(network.link_ids().map(free).collect())
+    }
+
+    fn fits(&self, kind: &Kind) -> i32 {
+        let free = |link: &LinkId| {
+            self.0[link.index()][0].min(self.0[link.index()][usize::from(kind.only_alternative)])
+        };
+        kind.links.iter().map(free).min().unwrap_or(0) / kind.bandwidth as i32
+    }
+
+    fn take(&mut self, kind: &Kind, calls: i32) {
+        for link in &kind.links {
+            self.0[link.index()][..=usize::from(kind.only_alternative)]
+                .iter_mut()
+                .for_each(|free| *free -= calls * kind.bandwidth as i32);
+        }
+    }
+}

@@ -1,0 +1,28 @@
+//! Analytic blocking in a loss network: the reduced-load approximation of Chung, Kashper and Ross (1993),
+//! a refinement of it for critical loads, and the exact Markov chain of a small network.
+//!
+//! ```
+//! use lossnet_model::Silent;
+//! use lossnet_scenario::Scenario;
+//! use lossnet_solve::{Method, Options, solve};
+//!
+//! let network = Scenario::parse("complete: {nodes: 3, capacity: 5, load: 4}", "triangle")?.build()?;
+//! let mut options = Options::default();
+//! let approximate = solve(&network, &options, &Silent)?;
+//! options.method = Method::Exact;
+//! let exact = solve(&network, &options, &Silent)?;
+//!
+//! assert!(approximate.converged && (approximate.blocking / exact.blocking - 1.0).abs() < 0.1);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod conditioning;
+mod exact;
+mod options;
+mod reduced;
+mod result;
+mod solver;
+
+pub use options::{Algorithm, DepartureRates, Error, Method, Options};
+pub use result::{ClassSolution, CriticalCheck, DemandSolution, FixedPoint, LinkSolution, Solution, Start};
+pub use solver::{Solver, solve};

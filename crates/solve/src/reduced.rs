@@ -1,0 +1,17 @@
+//! The reduced-load equations and their iteration.
+//!
+//! The unknowns are *setup rates*: for each link, class and number of idle circuits, the erlangs of calls
+//! being set up (equations 4 and 15). [`occupancy`] turns them into each link's distribution, and
+//! [`setup`] turns the distributions back into rates.
+
+mod anderson;
+mod equations;
+mod iteration;
+mod occupancy;
+mod paper;
+mod setup;
+
+pub(crate) use equations::{Equations, Row};
+pub(crate) use iteration::{PLAIN_TOLERANCE, Point, iterate, iterate_roughly};
+pub(crate) use occupancy::Occupancy;
+pub(crate) use setup::Sweep;

@@ -1,0 +1,291 @@
+//! One network's equations: how their unknowns are laid out, and how the work on them is divided.
+
+use std::ops::Range;
+
+use lossnet_model::{DemandId, LinkId, Network, Policy, machine};
+use rayon::prelude::*;
+
+use super::occupancy::Occupancy;
+use super::setup::{Shape, Sweep};
+use crate::{Algorithm, DepartureRates, Error, Options};
+
+/// Numbers handled at a time by vector loops.
+pub(super) const LANES: usize = 8;
+/// Entries after a row's last level, so that vector loops may run past it.
+const PADDING: usize = LANES + 1;
+/// The nodes whose demands are offered together.
+const TILE: usize = 6;
+/// About how many entries one thread takes at a time.
+const BLOCK_ENTRIES: usize = 1 << 14;
+
+/// Where a link's entries lie: one for each number of idle circuits, then padding.
+#[derive(Clone, Copy)]
+pub(crate) struct Row {
+    pub(crate) start: usize,
+    pub(crate) capacity: u32,
+    pub(crate) reservation: u32,
+}
+
+impl Row {
+    #[inline]
+    pub(crate) fn width(self) -> usize {
+        self.capacity as usize + 1 + PADDING
+    }
+
+    /// Its entries in a table with `classes` rows for each link.
+    #[inline]
+    pub(crate) fn span(self, classes: usize) -> Range<usize> {
+        self.start * classes..(self.start + self.width()) * classes
+    }
+}
+
+/// Some consecutive links, and their part of a table.
+pub(super) type Block<'t, T> = (Range<usize>, &'t mut [T]);
+
+pub(crate) struct Equations<'a> {
+    pub(crate) network: &'a Network,
+    pub(crate) rows: Vec<Row>,
+    /// The entries of all rows.
+    pub(super) entries: usize,
+    pub(super) shapes: Vec<Shape>,
+    /// By link, whether it takes a common departure rate.
+    pub(super) common_rate: Vec<bool>,
+    /// The links, and the demands, in pieces that do not depend on the number of threads.
+    blocks: Vec<Range<usize>>,
+    shares: Vec<Range<usize>>,
+    /// The demands in the order they are offered, which `shares` cuts up.
+    order: Vec<DemandId>,
+}
+
+/// Cuts items into consecutive pieces of about `size` weight each.
+fn pieces(weights: impl Iterator<Item = usize>, size: usize) -> Vec<Range<usize>> {
+    let (mut pieces, mut weight_so_far) = (Vec::<Range<usize>>::new(), size);
+    for (index, weight) in weights.enumerate() {
+        if weight_so_far >= size {
+            weight_so_far -= size;
+            pieces.push(index..index);
+        }
+        weight_so_far += weight;
+        pieces.last_mut().into_iter().for_each(|piece| piece.end += 1);
+    }
+    pieces
+}
+
+impl<'a> Equations<'a> {
+    pub(crate) fn new(network: &'a Network, options: &Options) -> Result<Self, Error> {
+        let mut entries = 0;
+        let row = |id| {
+            let row = Row {
+                start: entries,
+                capacity: network.link(id).capacity,
+                reservation: network.reservation_on(id),
+            };
+            entries += row.width();
+            row
+        };
+        let rows: Vec<_> = network.link_ids().map(row).collect();
+        let routes: usize = network.demand_ids().map(|demand| network.usable_routes(demand)).sum();
+        let widest = rows.iter().map(|row| row.width()).max().unwrap_or(0) as f64;
+        let threads = rayon::current_num_threads() as f64;
+        let scratch = widest
+            * network.demand_ids().map(|demand| network.usable_routes(demand)).max().unwrap_or(0) as f64;
+        let stored_products =
+            if options.algorithm == Algorithm::Second { routes as f64 * widest } else { 0.0 };
+        let tables =
+            (entries * network.classes().len()) as f64 * (8.0 + threads.min(32.0)) + entries as f64 * 2.0;
+        machine::check_memory(8.0 * (tables + 2.0 * threads * scratch + stored_products))
+            .map_err(Error::Invalid)?;
+
+        let shapes: Vec<_> = (0..network.demands().len())
+            .into_par_iter()
+            .with_min_len(256)
+            .map(|index| Shape::of(network, DemandId::new(index)))
+            .collect();
+        let work = |demand: DemandId| shapes[demand.index()].work(network.usable_routes(demand));
+        let all_work: usize = network.demand_ids().map(work).sum();
+        // Each share adds into a table of its own, which must then be summed: worth it only for enough work.
+        let shares =
+            1 << (all_work / (12 * rows.len() * network.classes().len()).max(4000)).clamp(1, 32).ilog2();
+        // Pairs among a few nodes use the same links, so taking them together keeps those in the cache.
+        let mut order: Vec<_> = network.demand_ids().collect();
+        order.sort_by_key(|&demand| network.demand(demand).ends.map(|(from, to)| (from.index() / TILE, to)));
+        Ok(Self {
+            network,
+            blocks: pieces(rows.iter().map(|row| row.width()), BLOCK_ENTRIES),
+            shares: pieces(order.iter().copied().map(work), all_work.div_ceil(shares).max(1)),
+            common_rate: common_rate(network, options),
+            order,
+            rows,
+            entries,
+            shapes,
+        })
+    }
+
+    pub(crate) fn classes(&self) -> usize {
+        self.network.classes().len()
+    }
+
+    /// Each demand's offered load.
+    pub(crate) fn loads(&self) -> Vec<f64> {
+        self.network.demand_ids().map(|demand| self.network.load(demand)).collect()
+    }
+
+    /// Where the rate of a demand's class on a link with `idle` circuits is kept.
+    #[inline]
+    pub(super) fn rate_index(&self, link: LinkId, class: usize, idle: usize) -> usize {
+        let row = self.rows[link.index()];
+        row.start * self.classes() + class * row.width() + idle
+    }
+
+    /// Cuts a table of `classes` rows for each link into blocks of links, for threads to share.
+    pub(super) fn split<'t, T>(&self, mut table: &'t mut [T], classes: usize) -> Vec<Block<'t, T>> {
+        let length = |links: &Range<usize>| {
+            self.rows[links.end - 1].span(classes).end - self.rows[links.start].span(classes).start
+        };
+        self.blocks
+            .iter()
+            .filter_map(|links| Some((links.clone(), table.split_off_mut(..length(links))?)))
+            .collect()
+    }
+
+    /// The rates if every call were offered to its primary route, times `factor`, and none were lost.
+    pub(crate) fn primary_rates(&self, factor: f64) -> Vec<f64> {
+        let network = self.network;
+        let mut rates = vec![0.0; self.entries * self.classes()];
+        for demand in network.demand_ids() {
+            let (class, bandwidth) =
+                (network.demand(demand).class.index(), network.class_of(demand).bandwidth);
+            for primary in network.routes(demand).take(1) {
+                for &link in primary.iter().filter(|&&link| network.link(link).capacity >= bandwidth) {
+                    rates[self.rate_index(link, class, bandwidth as usize)] += factor * network.load(demand);
+                }
+            }
+        }
+        network
+            .link_ids()
+            .for_each(|link| self.accumulate(link, &mut rates[self.rows[link.index()].span(self.classes())]));
+        rates
+    }
+
+    /// Turns one link's steps in rate, from each level to the next, into rates.
+    pub(crate) fn accumulate(&self, link: LinkId, steps: &mut [f64]) {
+        let row = self.rows[link.index()];
+        for class in steps.chunks_exact_mut(row.width()) {
+            let (levels, padding) = class.split_at_mut(row.capacity as usize + 1);
+            let mut rate = 0.0;
+            for level in levels {
+                rate += *level;
+                *level = rate.max(0.0);
+            }
+            padding.fill(0.0);
+        }
+    }
+
+    /// Equation 4 for all links, with these loads by demand: fills `rates` and each demand's `blocking`.
+    ///
+    /// Shares of the demands are summed in a fixed order, so the result is the same on any number of threads.
+    pub(crate) fn setup_rates(
+        &self,
+        links: &Occupancy,
+        loads: &[f64],
+        rates: &mut [f64],
+        blocking: &mut [f64],
+        spare_tables: &mut Vec<Vec<f64>>,
+    ) {
+        let at_once = rayon::current_num_threads().min(self.shares.len());
+        spare_tables.resize_with(at_once, || vec![0.0; rates.len()]);
+        for (wave, shares) in self.shares.chunks(at_once).enumerate() {
+            let offer = |(share, steps): (&Range<usize>, &mut Vec<f64>)| {
+                let mut sweep = Sweep::new(self, links, steps);
+                self.order[share.clone()]
+                    .iter()
+                    .map(|&demand| (demand, sweep.offer(demand, loads[demand.index()])))
+                    .collect()
+            };
+            let found: Vec<Vec<_>> = shares.par_iter().zip(&mut *spare_tables).map(offer).collect();
+            found.into_iter().flatten().for_each(|(demand, blocked)| blocking[demand.index()] = blocked);
+            let mut parts: Vec<_> = spare_tables[..shares.len()]
+                .iter_mut()
+                .map(|table| self.split(table, self.classes()).into_iter())
+                .collect();
+            let mut next_parts =
+                || parts.iter_mut().filter_map(|part| Some(part.next()?.1)).collect::<Vec<_>>();
+            let blocks: Vec<_> =
+                self.split(rates, self.classes()).into_iter().map(|block| (block, next_parts())).collect();
+            let is_last = (wave + 1) * at_once >= self.shares.len();
+            blocks.into_par_iter().for_each(|((block, mut sums), parts)| {
+                if wave == 0 {
+                    sums.fill(0.0);
+                }
+                for part in parts {
+                    sums.iter_mut().zip(part).for_each(|(sum, step)| *sum += std::mem::take(step));
+                }
+                for link in block.filter(|_| is_last) {
+                    let own =
+                        sums.split_off_mut(..self.rows[link].span(self.classes()).len()).unwrap_or_default();
+                    self.accumulate(LinkId::new(link), own);
+                }
+            });
+        }
+    }
+
+    /// False where the solution is known to be unique: one rate and no alternatives (Kelly, 1986).
+    pub(crate) fn may_have_several_solutions(&self) -> bool {
+        self.reroutes() || self.network.demand_ids().any(|demand| self.network.class_of(demand).bandwidth > 1)
+    }
+
+    /// Whether any call can take an alternative route.
+    pub(crate) fn reroutes(&self) -> bool {
+        self.network.demand_ids().any(|demand| self.network.usable_routes(demand) > 1)
+    }
+
+    pub(crate) fn treated_as_independent(&self) -> impl Iterator<Item = DemandId> {
+        self.network.demand_ids().filter(|demand| matches!(self.shapes[demand.index()], Shape::Tangled))
+    }
+
+    pub(crate) fn uses_common_departure_rate(&self) -> bool {
+        self.common_rate.contains(&true)
+    }
+
+    /// Whether this is the setting of Section III, for which the paper's two algorithms are written.
+    pub(crate) fn is_the_papers_case(&self) -> bool {
+        let network = self.network;
+        let in_section_three = |demand: DemandId| {
+            matches!(self.shapes[demand.index()], Shape::Short)
+                && network.route_count(demand) > 0
+                && network
+                    .routes(demand)
+                    .enumerate()
+                    .all(|(position, route)| route.len() == 1 + usize::from(position > 0))
+        };
+        network.policy() == Policy::LeastLoaded
+            && matches!(network.classes(), [only] if only.bandwidth == 1)
+            && network.demand_ids().all(in_section_three)
+    }
+}
+
+/// Marks the links that carry calls of several holding times, at setup rates that depend on their state.
+///
+/// On the others Theorem 1 makes equation 16 exact as it stands, and a common rate would only spoil it.
+fn common_rate(network: &Network, options: &Options) -> Vec<bool> {
+    let links = network.links().len();
+    let first = network.classes()[0].holding_time;
+    if options.departure_rates != DepartureRates::Common
+        || network.classes().iter().all(|class| class.holding_time == first)
+    {
+        return vec![false; links];
+    }
+    let (mut seen, mut mixed, mut state_dependent) =
+        (vec![None; links], vec![false; links], vec![false; links]);
+    for demand in network.demand_ids().filter(|&demand| network.load(demand) > 0.0) {
+        let (holding_time, usable) = (network.class_of(demand).holding_time, network.usable_routes(demand));
+        for (position, route) in network.routes(demand).take(usable).enumerate() {
+            for link in route.iter().map(|link| link.index()) {
+                mixed[link] |= *seen[link].get_or_insert(holding_time) != holding_time;
+                state_dependent[link] |=
+                    position > 0 || (usable > 1 && network.policy() == Policy::MostAvailable);
+            }
+        }
+    }
+    mixed.into_iter().zip(state_dependent).map(|(mixed, state_dependent)| mixed && state_dependent).collect()
+}

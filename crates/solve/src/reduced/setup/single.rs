@@ -1,0 +1,50 @@
+//! Equation 4 for the policies that offer an overflowing call to just one alternative.
+
+use lossnet_model::{DemandId, LinkId, Policy};
+
+use super::{Sweep, either};
+
+impl Sweep<'_> {
+    /// Offers the primary's overflow to the alternatives, and returns the demand's blocking.
+    ///
+    /// Under DAR an alternative is kept until it fails, so its share of the overflow is inversely
+    /// proportional to its chance of failing.
+    pub(super) fn offer_to_one(&mut self, demand: DemandId, load: f64) -> f64 {
+        let network = self.equations.network;
+        let primary = network.route(demand, 0);
+        let both_fail: Vec<_> =
+            network.routes(demand).skip(1).map(|route| self.both_fail(&primary, &route)).collect();
+        let least = both_fail.iter().copied().fold(1.0, f64::min).max(f64::MIN_POSITIVE);
+        let weight = |fail: f64| if network.policy() == Policy::Dar { least / fail.max(least) } else { 1.0 };
+        let total: f64 = both_fail.iter().map(|&fail| weight(fail)).sum();
+        for (route, &fail) in network.routes(demand).skip(1).zip(&both_fail) {
+            self.add(
+                &route,
+                false,
+                self.bandwidth,
+                load * self.fails_elsewhere(&primary, &route) * weight(fail) / total,
+            );
+        }
+        both_fail.iter().map(|&fail| fail * weight(fail) / total).sum()
+    }
+
+    /// P(the primary fails on a link that is not on the alternative). If the alternative fits, so do the
+    /// links they share.
+    fn fails_elsewhere(&self, primary: &[LinkId], alternative: &[LinkId]) -> f64 {
+        let own = primary.iter().filter(|link| !alternative.contains(link));
+        own.fold(0.0, |chance, &link| either(chance, self.below(link, true, self.bandwidth)))
+    }
+
+    /// P(neither route fits), conditioning on whether a shared link is too full for the primary.
+    fn both_fail(&self, primary: &[LinkId], alternative: &[LinkId]) -> f64 {
+        let (mut shared_full, mut alternative_fails) = (0.0, 0.0);
+        for &link in alternative {
+            let full = if primary.contains(&link) { self.below(link, true, self.bandwidth) } else { 0.0 };
+            let reserved =
+                (self.below(link, false, self.bandwidth) - full) / (1.0 - full).max(f64::MIN_POSITIVE);
+            (shared_full, alternative_fails) =
+                (either(shared_full, full), either(alternative_fails, reserved));
+        }
+        either(shared_full, self.fails_elsewhere(primary, alternative) * alternative_fails)
+    }
+}

@@ -1,0 +1,181 @@
+//! What a solve found. Probabilities are fractions.
+
+use lossnet_model::{DemandId, DemandLabel, LinkLabel, Network};
+use serde::{Deserialize, Serialize};
+
+use crate::{Method, Options};
+
+/// The result of a solve.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Solution {
+    /// The method that gave it.
+    pub method: Method,
+    /// Network blocking, weighted by offered load.
+    pub blocking: f64,
+    /// The updates made after the start.
+    pub iterations: u32,
+    /// Whether the iteration converged. If not, the numbers are only its last ones and cannot be trusted.
+    pub converged: bool,
+    /// The distinct reduced-load fixed points found. The first is the one that the other fields describe.
+    pub fixed_points: Vec<FixedPoint>,
+    /// Whether the load looks critical, if that was checked.
+    pub critical_check: Option<CriticalCheck>,
+    /// The number of states of the exact method's chain.
+    pub states: Option<u64>,
+    /// Results by class, in a network that declares classes.
+    pub classes: Vec<ClassSolution>,
+    /// Results by demand, in the network's order.
+    pub demands: Vec<DemandSolution>,
+    /// Results by link, in the network's order. Node conditioning leaves these as reduced load gives them.
+    pub links: Vec<LinkSolution>,
+    /// The settings that repeat this solve.
+    pub settings: Options,
+    /// What a user should know before relying on the numbers.
+    pub warnings: Vec<String>,
+}
+
+lossnet_model::named_enum! {
+    /// Where an iteration started.
+    Start, "start" {
+        /// From plain Erlang links that carry only primary traffic.
+        #[default]
+        Empty = "empty",
+        /// From links offered twice that.
+        Congested = "congested",
+        /// From an earlier solution.
+        Warm = "warm",
+    }
+}
+
+/// One solution of the reduced-load equations.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct FixedPoint {
+    /// The start that reached it.
+    pub start: Start,
+    /// Its network blocking.
+    pub blocking: f64,
+    /// The mean over links of the chance that one is full.
+    pub link_blocking: f64,
+    /// Each demand's blocking there, where there are several fixed points.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub demand_blocking: Vec<f64>,
+}
+
+/// What a cheap form of node conditioning says of a reduced-load solution.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct CriticalCheck {
+    /// Whether reduced load is likely to underestimate blocking badly here.
+    pub critical: bool,
+    /// A rough figure for the share of the true blocking that it misses.
+    pub missed_share: f64,
+}
+
+/// One demand's blocking.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct DemandSolution {
+    /// Which demand.
+    #[serde(flatten)]
+    pub demand: DemandLabel,
+    /// The chance that one of its calls is blocked.
+    pub blocking: f64,
+    /// Whether the critical check finds this figure likely to be much too low.
+    pub likely_underestimated: bool,
+}
+
+/// One class's blocking.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ClassSolution {
+    /// Its name.
+    pub name: String,
+    /// Its offered load in erlangs.
+    pub load: f64,
+    /// Its blocking, weighted by offered load.
+    pub blocking: f64,
+}
+
+/// One link's state.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct LinkSolution {
+    /// Which link.
+    #[serde(flatten)]
+    pub link: LinkLabel,
+    /// The chance that it has no idle circuit.
+    pub blocking: f64,
+    /// The mean share of its circuits that are busy.
+    pub utilisation: f64,
+}
+
+/// The load of some demands, and their blocking weighted by it; 0 without load.
+fn weighted(network: &Network, blocking: &[f64], demands: impl Iterator<Item = DemandId>) -> (f64, f64) {
+    let (load, lost) = demands.fold((0.0, 0.0), |(load, lost), id| {
+        (load + network.load(id), lost + network.load(id) * blocking[id.index()])
+    });
+    (load, if load > 0.0 { (lost / load).min(1.0) } else { 0.0 })
+}
+
+pub(crate) fn network_blocking(network: &Network, blocking: &[f64]) -> f64 {
+    weighted(network, blocking, network.demand_ids()).1
+}
+
+impl Solution {
+    /// From each demand's blocking, and each link's chance of being full and mean busy circuits.
+    pub(crate) fn new(
+        network: &Network,
+        options: &Options,
+        blocking: &[f64],
+        links: impl Iterator<Item = (f64, f64)>,
+    ) -> Self {
+        let class = |(index, class): (usize, &lossnet_model::Class)| {
+            let (load, blocking) = weighted(
+                network,
+                blocking,
+                network.demand_ids().filter(|&id| network.demand(id).class.index() == index),
+            );
+            ClassSolution { name: class.name.clone(), load, blocking }
+        };
+        let demand = |(id, &blocking): (_, &f64)| DemandSolution {
+            demand: network.demand_label(id),
+            blocking: blocking.clamp(0.0, 1.0),
+            likely_underestimated: false,
+        };
+        let link = |(id, (full, busy)): (_, (f64, f64))| LinkSolution {
+            link: network.link_label(id),
+            blocking: full.clamp(0.0, 1.0),
+            utilisation: (busy / f64::from(network.link(id).capacity.max(1))).clamp(0.0, 1.0),
+        };
+        Self {
+            method: options.method,
+            blocking: network_blocking(network, blocking),
+            iterations: 0,
+            converged: true,
+            fixed_points: Vec::new(),
+            critical_check: None,
+            states: None,
+            classes: network
+                .classes()
+                .iter()
+                .enumerate()
+                .filter(|(_, class)| !class.name.is_empty())
+                .map(class)
+                .collect(),
+            demands: network.demand_ids().zip(blocking).map(demand).collect(),
+            links: network.link_ids().zip(links).map(link).collect(),
+            settings: options.clone(),
+            warnings: network.warnings(),
+        }
+    }
+
+    /// Records how the iteration ended.
+    pub(crate) fn ended(&mut self, iterations: u32, converged: bool, remedy: &str) {
+        (self.iterations, self.converged) = (iterations, converged);
+        if !converged {
+            self.warnings.push(format!("the solver did not converge in {iterations} iterations, so its numbers cannot be trusted; {remedy}"));
+        }
+    }
+}

@@ -1,0 +1,274 @@
+//! A scenario ready to run, and the stamp that every result carries.
+
+use lossnet_model::words::unknown;
+use lossnet_model::{Network, Observer, Policy};
+use lossnet_scenario::Scenario;
+use lossnet_sim::{Contrast, Holding, Simulation};
+use lossnet_solve::Solution;
+use serde::{Deserialize, Serialize};
+
+use crate::job::{Executor, Job, Outcome, Task};
+use crate::{CompareOptions, Comparison, Error, compare};
+
+/// The version of the JSON results and of the files in a study folder.
+pub const FORMAT_VERSION: u32 = 1;
+
+/// A result with what is needed to read it later. In JSON the result's fields stand beside the others.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Stamped<T> {
+    /// See [`FORMAT_VERSION`].
+    pub format_version: u32,
+    /// The version of lossnet that made it.
+    pub version: String,
+    /// The network it is about, if there is just one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub scenario: Option<ScenarioInfo>,
+    /// The result.
+    #[serde(flatten)]
+    pub result: T,
+}
+
+impl<T> Stamped<T> {
+    pub(crate) fn new(scenario: Option<ScenarioInfo>, result: T) -> Self {
+        Self { format_version: FORMAT_VERSION, version: env!("CARGO_PKG_VERSION").into(), scenario, result }
+    }
+}
+
+/// A network in brief, with the values in force after any overrides.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ScenarioInfo {
+    /// Its name.
+    pub name: Option<String>,
+    /// Its number of nodes.
+    pub nodes: usize,
+    /// Its number of links.
+    pub links: usize,
+    /// Its number of demands.
+    pub demands: usize,
+    /// The circuits on all links.
+    pub circuits: u64,
+    /// The erlangs offered, load factor included.
+    pub load: f64,
+    /// Its load factor.
+    pub load_factor: f64,
+    /// Its policy.
+    pub policy: Policy,
+    /// The reservation of links that have none of their own.
+    pub reservation: u32,
+    /// The levels of the aggregated policy.
+    pub levels: Vec<u32>,
+    /// The most alternatives that any demand has.
+    pub max_alternatives: usize,
+}
+
+impl ScenarioInfo {
+    pub(crate) fn of(network: &Network) -> Self {
+        Self {
+            name: network.name().map(String::from),
+            nodes: network.nodes().len(),
+            links: network.links().len(),
+            demands: network.demands().len(),
+            circuits: network.links().iter().map(|link| u64::from(link.capacity)).sum(),
+            load: network.total_load(),
+            load_factor: network.load_factor(),
+            policy: network.policy(),
+            reservation: network.reservation(),
+            levels: network.levels().to_vec(),
+            max_alternatives: network
+                .demand_ids()
+                .map(|demand| network.route_count(demand).saturating_sub(1))
+                .max()
+                .unwrap_or(0),
+        }
+    }
+}
+
+/// What `lossnet check` says of a valid scenario.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Description {
+    /// The names of its nodes.
+    pub nodes: Vec<String>,
+    /// The names of the classes it declares.
+    pub classes: Vec<String>,
+    /// Its links.
+    pub links: Vec<lossnet_model::LinkLabel>,
+    /// Its demands.
+    pub demands: Vec<lossnet_model::DemandLabel>,
+    /// The routes of all demands.
+    pub route_count: u64,
+    /// If asked for: by demand, each route as the labels of its links.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub routes: Option<Vec<Vec<Vec<String>>>>,
+    /// What a user should know.
+    pub warnings: Vec<String>,
+}
+
+/// A scenario with its network built.
+#[derive(Clone, Debug)]
+pub struct Case {
+    scenario: Scenario,
+    network: Network,
+}
+
+impl Case {
+    /// Builds a scenario.
+    pub fn new(scenario: Scenario) -> Result<Self, Error> {
+        Ok(Self { network: scenario.build()?, scenario })
+    }
+
+    /// One of the scenarios that ship with lossnet, such as `six-node-moderate`.
+    pub fn example(name: &str) -> Result<Self, Error> {
+        Self::new(example(name)?)
+    }
+
+    /// The scenario.
+    pub fn scenario(&self) -> &Scenario {
+        &self.scenario
+    }
+
+    /// The network.
+    pub fn network(&self) -> &Network {
+        &self.network
+    }
+
+    /// Stamps a result, and puts what was assumed in reading the scenario before its warnings.
+    fn stamp<T>(&self, mut result: T, warnings: fn(&mut T) -> &mut Vec<String>) -> Stamped<T> {
+        warnings(&mut result).splice(..0, self.scenario.notes().iter().cloned());
+        Stamped::new(Some(ScenarioInfo::of(&self.network)), result)
+    }
+
+    /// Describes the network, with every route if `routes` is set.
+    pub fn describe(&self, routes: bool) -> Result<Stamped<Description>, Error> {
+        const MOST_LISTED: u64 = 2_000_000;
+        let network = &self.network;
+        let route_count = network.demand_ids().map(|demand| network.route_count(demand) as u64).sum();
+        if routes && route_count > MOST_LISTED {
+            return Err(Error::Invalid(format!(
+                "the network has {route_count} routes, and at most {MOST_LISTED} are listed"
+            )));
+        }
+        let labels = |route: lossnet_model::Route<'_>| {
+            route.iter().map(|&link| network.link_label(link).to_string()).collect()
+        };
+        let description = Description {
+            nodes: network.nodes().to_vec(),
+            classes: network
+                .classes()
+                .iter()
+                .map(|class| class.name.clone())
+                .filter(|name| !name.is_empty())
+                .collect(),
+            links: network.link_ids().map(|link| network.link_label(link)).collect(),
+            demands: network.demand_ids().map(|demand| network.demand_label(demand)).collect(),
+            route_count,
+            routes: routes.then(|| {
+                network.demand_ids().map(|demand| network.routes(demand).map(labels).collect()).collect()
+            }),
+            warnings: network.warnings(),
+        };
+        Ok(self.stamp(description, |description| &mut description.warnings))
+    }
+
+    /// Solves the network, warning if its holding times are to be other than exponential.
+    pub fn solve(
+        &self,
+        options: &lossnet_solve::Options,
+        holding: Holding,
+        observer: &dyn Observer,
+    ) -> Result<Stamped<Solution>, Error> {
+        let mut solution = lossnet_solve::solve(&self.network, options, observer)?;
+        solution.warnings.extend(holding_warning(holding));
+        Ok(self.stamp(solution, |solution| &mut solution.warnings))
+    }
+
+    /// Simulates the network.
+    pub fn simulate(
+        &self,
+        options: &lossnet_sim::Options,
+        observer: &dyn Observer,
+    ) -> Result<Stamped<Simulation>, Error> {
+        Ok(self.stamp(lossnet_sim::simulate(&self.network, options, observer)?, |simulation| {
+            &mut simulation.warnings
+        }))
+    }
+
+    /// Simulates a run of fixed length with a job for each stream. The result is that of [`Self::simulate`].
+    pub fn simulate_on(
+        &self,
+        executor: &dyn Executor,
+        options: &lossnet_sim::Options,
+        observer: &dyn Observer,
+    ) -> Result<Stamped<Simulation>, Error> {
+        let text: std::sync::Arc<str> = self.scenario.to_canonical_yaml().into();
+        let streams = 0..lossnet_sim::stream_count(&self.network, options)?;
+        let jobs: Vec<_> = streams
+            .map(|stream| Job::new(&text, &self.network, Task::Stream { options: options.clone(), stream }))
+            .collect();
+        let parts = std::sync::Mutex::new(Vec::new());
+        let keep = |_, outcome: Outcome| {
+            parts.lock().expect("no holder panics").push(outcome.into_stream()?);
+            Ok(())
+        };
+        executor.run(&jobs, &keep, observer)?;
+        let simulation = lossnet_sim::combine_streams(
+            &self.network,
+            options,
+            parts.into_inner().expect("no holder panics"),
+        )?;
+        Ok(self.stamp(simulation, |simulation| &mut simulation.warnings))
+    }
+
+    /// Sets the approximations against a simulation.
+    pub fn compare(
+        &self,
+        options: &CompareOptions,
+        observer: &dyn Observer,
+    ) -> Result<Stamped<Comparison>, Error> {
+        Ok(self.stamp(compare::compare(&self.network, options, observer)?, |comparison| {
+            &mut comparison.warnings
+        }))
+    }
+
+    /// Simulates every combination of the policies and reservations on the same calls. An empty list
+    /// stands for the scenario's own value.
+    pub fn contrast(
+        &self,
+        policies: &[Policy],
+        reservations: &[u32],
+        options: &lossnet_sim::Options,
+        observer: &dyn Observer,
+    ) -> Result<Stamped<Contrast>, Error> {
+        let rules = rules(&self.network, policies, reservations);
+        Ok(self.stamp(lossnet_sim::contrast(&self.network, &rules, options, observer)?, |contrast| {
+            &mut contrast.warnings
+        }))
+    }
+}
+
+pub(crate) fn example(name: &str) -> Result<Scenario, Error> {
+    let text = lossnet_examples::text(name)
+        .ok_or_else(|| Error::Invalid(unknown("example", name, &lossnet_examples::names())))?;
+    Ok(Scenario::parse(text, name)?)
+}
+
+/// The values of an axis, or its default if it has none.
+pub(crate) fn or_default<T: Clone>(values: &[T], default: T) -> Vec<T> {
+    if values.is_empty() { vec![default] } else { values.to_vec() }
+}
+
+/// Every combination of the policies and reservations.
+pub(crate) fn rules(network: &Network, policies: &[Policy], reservations: &[u32]) -> Vec<(Policy, u32)> {
+    let reservations = or_default(reservations, network.reservation());
+    or_default(policies, network.policy())
+        .into_iter()
+        .flat_map(|policy| reservations.iter().map(move |&reservation| (policy, reservation)))
+        .collect()
+}
+
+pub(crate) fn holding_warning(holding: Holding) -> Option<String> {
+    (holding != Holding::Exponential)
+        .then(|| format!("the solver assumes exponential holding times, not {holding}"))
+}

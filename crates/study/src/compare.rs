@@ -1,0 +1,193 @@
+//! One network: the approximations against a simulation.
+
+use lossnet_model::words::percent;
+use lossnet_model::{Network, Observer};
+use lossnet_sim::Simulation;
+use lossnet_solve::{Method, Solution};
+use serde::{Deserialize, Serialize};
+
+use crate::case::holding_warning;
+use crate::{Accuracy, Assessment, Criteria, Error, Gap};
+
+/// The settings of a comparison.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct CompareOptions {
+    /// The methods to judge.
+    pub methods: Vec<Method>,
+    /// The solver's settings. Its algorithm and truncation apply to the reduced-load method only.
+    pub solver: lossnet_solve::Options,
+    /// The simulator's settings.
+    pub simulation: lossnet_sim::Options,
+    /// What counts as wrong.
+    pub criteria: Criteria,
+}
+
+impl Default for CompareOptions {
+    fn default() -> Self {
+        let methods = vec![Method::ReducedLoad, Method::NodeConditioned];
+        Self {
+            methods,
+            solver: Default::default(),
+            simulation: Default::default(),
+            criteria: Criteria::default(),
+        }
+    }
+}
+
+impl CompareOptions {
+    /// The solver's settings for each method, all checked.
+    pub(crate) fn checked_solvers(&self) -> Result<Vec<lossnet_solve::Options>, Error> {
+        self.simulation.check()?;
+        self.criteria.check()?;
+        let repeated =
+            self.methods.iter().enumerate().any(|(index, method)| self.methods[..index].contains(method));
+        if self.methods.is_empty() || repeated {
+            return Err(Error::Invalid("give at least one method, and each only once".into()));
+        }
+        let for_method = |&method: &Method| {
+            let mut options = self.solver.clone();
+            // The simulation says whether the load is critical.
+            (options.method, options.critical_check) = (method, false);
+            if method != Method::ReducedLoad && self.methods.contains(&Method::ReducedLoad) {
+                (options.algorithm, options.truncation) = (Default::default(), None);
+                options.second_start = self.solver.substitutes_plainly() && self.solver.second_start;
+            }
+            options.check()?;
+            Ok(options)
+        };
+        self.methods.iter().map(for_method).collect()
+    }
+}
+
+/// The result of a comparison.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Comparison {
+    /// The finding, in plain words.
+    pub verdict: String,
+    /// The simulation.
+    pub simulation: Simulation,
+    /// Each method, set against it.
+    pub approximations: Vec<Approximation>,
+    /// The settings that repeat this comparison.
+    pub settings: CompareOptions,
+    /// The warnings of the simulation and of every method.
+    pub warnings: Vec<String>,
+}
+
+/// One method set against a simulation.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Approximation {
+    /// How far off it is on the whole network.
+    #[serde(flatten)]
+    pub assessment: Assessment,
+    /// How far off it is on each demand.
+    pub demand_gaps: Vec<Gap>,
+    /// What it gave.
+    #[serde(flatten)]
+    pub solution: Solution,
+}
+
+pub(crate) fn compare(
+    network: &Network,
+    options: &CompareOptions,
+    observer: &dyn Observer,
+) -> Result<Comparison, Error> {
+    // Solving comes first, so that an interrupted simulation still has something to be compared with.
+    let solutions = options
+        .checked_solvers()?
+        .iter()
+        .map(|solver| lossnet_solve::solve(network, solver, observer))
+        .collect::<Result<Vec<_>, _>>()?;
+    let simulation = lossnet_sim::simulate(network, &options.simulation, observer)?;
+
+    let mut warnings = simulation.warnings.clone();
+    for warning in solutions
+        .iter()
+        .flat_map(|solution| solution.warnings.clone())
+        .chain(holding_warning(options.simulation.holding))
+    {
+        if !warnings.contains(&warning) {
+            warnings.push(warning);
+        }
+    }
+    let judge = |solution: Solution| {
+        let pairs = || solution.demands.iter().zip(&simulation.demands);
+        let demands = pairs().map(|(ours, theirs)| (ours.demand.load, ours.blocking, theirs.blocking));
+        let whole = [simulation.blocking, simulation.low, simulation.high];
+        Approximation {
+            assessment: Assessment::new(
+                solution.blocking,
+                solution.converged,
+                whole,
+                demands,
+                options.criteria,
+            ),
+            demand_gaps: pairs()
+                .map(|(ours, theirs)| Gap::between(ours.blocking, [theirs.blocking, theirs.low, theirs.high]))
+                .collect(),
+            solution,
+        }
+    };
+    let approximations: Vec<_> = solutions.into_iter().map(judge).collect();
+    Ok(Comparison {
+        verdict: verdict(&simulation, &approximations, options.criteria),
+        simulation,
+        approximations,
+        settings: options.clone(),
+        warnings,
+    })
+}
+
+/// A method as the subject of a sentence.
+pub(crate) fn subject(method: Method) -> String {
+    match method {
+        Method::Exact => "The exact solution".into(),
+        _ => format!("The {method} approximation"),
+    }
+}
+
+fn verdict(simulation: &Simulation, approximations: &[Approximation], criteria: Criteria) -> String {
+    let mut sentences = Vec::from_iter(
+        simulation.partial.then(|| "The simulation was cut short, so this is partial.".to_owned()),
+    );
+    if simulation.regimes_differ {
+        sentences.push(
+            "The network has more than one regime at this load, so no single figure describes it.".into(),
+        );
+    }
+    if approximations.iter().all(|approximation| approximation.assessment.accuracy == Accuracy::Negligible) {
+        let (most, floor) = (percent(simulation.high), percent(criteria.floor));
+        return sentences.join(" ")
+            + if sentences.is_empty() { "" } else { " " }
+            + &format!(
+                "Blocking is negligible: at most {most} in simulation, under the floor of {floor}, so relative errors matter little."
+            );
+    }
+    for Approximation { assessment, solution, .. } in approximations {
+        let (subject, gap) = (subject(solution.method), assessment.gap);
+        let direction = if gap.error < 0.0 { "underestimates" } else { "overestimates" };
+        let size =
+            gap.relative_error.map_or(String::new(), |error| format!(" by {}", whole_percent(error.abs())));
+        let figures =
+            format!("{} against {} simulated", percent(solution.blocking), percent(simulation.blocking));
+        let limit = whole_percent(criteria.threshold);
+        sentences.push(match assessment.accuracy {
+            Accuracy::NotConverged => format!("{subject} did not converge, so its figures mean nothing."),
+            Accuracy::Critical => format!("{subject} {direction} network blocking{size} ({figures}): this load is in its critical region."),
+            Accuracy::Accurate if gap.exceeds_noise => format!("{subject} {direction} network blocking{size} ({figures}): more than the noise, but within {limit}."),
+            Accuracy::Accurate => format!("{subject} agrees with simulation on network blocking within the noise ({figures})."),
+            _ if gap.exceeds_noise => format!("{subject} {direction} network blocking{size} ({figures}); the run is too short to say if that is critical."),
+            _ => format!("{subject} cannot be told from the simulation ({figures}), but the interval is too wide to call it accurate."),
+        });
+    }
+    sentences.join(" ")
+}
+
+/// A relative error, with a decimal only where it is small.
+pub(crate) fn whole_percent(fraction: f64) -> String {
+    format!("{:.*}%", usize::from(!(0.095..0.995).contains(&fraction) && fraction < 1.0), 100.0 * fraction)
+}

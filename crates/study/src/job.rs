@@ -1,0 +1,180 @@
+//! Self-contained, deterministic pieces of work, and what runs them.
+
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
+
+use lossnet_model::{Network, Observer, Policy};
+use lossnet_scenario::{Overrides, Scenario};
+use lossnet_sim::{Contrast, StreamRecord};
+use serde::{Deserialize, Serialize};
+
+use crate::Error;
+
+/// One piece of work with everything it needs. As JSON it can travel to any machine with the same lossnet.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Job {
+    pub(crate) scenario: Arc<str>,
+    pub(crate) overrides: Overrides,
+    pub(crate) task: Task,
+    /// The scenario already built with the overrides, where the job has not travelled.
+    #[serde(skip)]
+    network: Option<Network>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Task {
+    Simulate(lossnet_sim::Options),
+    Solve(lossnet_solve::Options),
+    Contrast { options: lossnet_sim::Options, rules: Vec<(Policy, u32)> },
+    Stream { options: lossnet_sim::Options, stream: u32 },
+}
+
+/// What a [`Job`] found.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Outcome(pub(crate) Found);
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Found {
+    Simulated(Simulated),
+    Solved(Solved),
+    Contrasted(Contrast),
+    Stream(StreamRecord),
+}
+
+/// What a study keeps of a simulation.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Simulated {
+    /// Blocking and the ends of its interval: of the network, and of each demand.
+    pub(crate) network: [f64; 3],
+    pub(crate) demands: Vec<[f64; 3]>,
+    pub(crate) calls: u64,
+    pub(crate) regimes_differ: bool,
+    pub(crate) warnings: Vec<String>,
+}
+
+/// What a study keeps of a solution.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Solved {
+    pub(crate) blocking: f64,
+    pub(crate) demands: Vec<f64>,
+    pub(crate) converged: bool,
+    pub(crate) fixed_points: Vec<f64>,
+    pub(crate) warnings: Vec<String>,
+}
+
+impl Outcome {
+    pub(crate) fn into_stream(self) -> Result<StreamRecord, Error> {
+        if let Found::Stream(record) = self.0 { Ok(record) } else { Err(mismatch()) }
+    }
+}
+
+pub(crate) fn mismatch() -> Error {
+    Error::Failed("a job came back without its own result".into())
+}
+
+impl Job {
+    /// `network` is `scenario` with at most its load factor, policy and reservation changed.
+    pub(crate) fn new(scenario: &Arc<str>, network: &Network, task: Task) -> Self {
+        let mut overrides = Overrides::default();
+        (overrides.load_factor, overrides.policy, overrides.reservation) =
+            (Some(network.load_factor()), Some(network.policy()), Some(network.reservation()));
+        Self { scenario: scenario.clone(), overrides, task, network: Some(network.clone()) }
+    }
+
+    /// Does the work, on the current rayon thread pool.
+    pub fn run(&self, observer: &dyn Observer) -> Result<Outcome, Error> {
+        let network = &match &self.network {
+            Some(network) => network.clone(),
+            None => Scenario::parse(&self.scenario, "job")?.with(&self.overrides).build()?,
+        };
+        let found = match &self.task {
+            Task::Simulate(options) => {
+                lossnet_sim::simulate(network, options, observer).map_err(Error::from).map(|run| {
+                    Found::Simulated(Simulated {
+                        network: [run.blocking, run.low, run.high],
+                        demands: run
+                            .demands
+                            .iter()
+                            .map(|demand| [demand.blocking, demand.low, demand.high])
+                            .collect(),
+                        calls: run.calls,
+                        regimes_differ: run.regimes_differ,
+                        // At the light end of a sweep, seeing no blocking is the point.
+                        warnings: if run.blocked_calls == 0 { network.warnings() } else { run.warnings },
+                    })
+                })
+            }
+            Task::Solve(options) => {
+                lossnet_solve::solve(network, options, observer).map_err(Error::from).map(|solution| {
+                    Found::Solved(Solved {
+                        blocking: solution.blocking,
+                        demands: solution.demands.iter().map(|demand| demand.blocking).collect(),
+                        converged: solution.converged,
+                        fixed_points: solution.fixed_points.iter().map(|point| point.blocking).collect(),
+                        warnings: solution.warnings,
+                    })
+                })
+            }
+            Task::Contrast { options, rules } => lossnet_sim::contrast(network, rules, options, observer)
+                .map_err(Error::from)
+                .map(Found::Contrasted),
+            Task::Stream { options, stream } => {
+                lossnet_sim::simulate_stream(network, options, *stream, observer)
+                    .map_err(Error::from)
+                    .map(Found::Stream)
+            }
+        };
+        // A run cut short would not repeat, so it must never be taken for the job's result.
+        if observer.cancelled() { Err(Error::Interrupted) } else { found.map(Outcome) }
+    }
+}
+
+/// Runs jobs somewhere.
+pub trait Executor {
+    /// Runs every job, in any order, passing each one's position and outcome to `done` as it finishes.
+    /// It stops at the first error, from a job or from `done`.
+    fn run(
+        &self,
+        jobs: &[Job],
+        done: &(dyn Fn(usize, Outcome) -> Result<(), Error> + Sync),
+        observer: &dyn Observer,
+    ) -> Result<(), Error>;
+}
+
+/// Runs jobs on the current rayon thread pool.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Local;
+
+impl Executor for Local {
+    fn run(
+        &self,
+        jobs: &[Job],
+        done: &(dyn Fn(usize, Outcome) -> Result<(), Error> + Sync),
+        observer: &dyn Observer,
+    ) -> Result<(), Error> {
+        struct Watch<'a>(&'a dyn Observer, AtomicBool);
+        impl Observer for Watch<'_> {
+            fn cancelled(&self) -> bool {
+                self.1.load(Relaxed) || self.0.cancelled()
+            }
+        }
+        let (watch, next, failure) = (Watch(observer, false.into()), AtomicUsize::new(0), Mutex::new(Ok(())));
+        let work = || {
+            while let Some((index, job)) =
+                Some(next.fetch_add(1, Relaxed)).and_then(|index| Some((index, jobs.get(index)?)))
+            {
+                if let Err(error) = job.run(&watch).and_then(|outcome| done(index, outcome)) {
+                    if !watch.1.swap(true, Relaxed) {
+                        *failure.lock().expect("no holder panics") = Err(error);
+                    }
+                    return;
+                }
+            }
+        };
+        // One taker for each thread bounds the jobs in memory; idle threads help inside the others' jobs.
+        rayon::scope(|scope| (0..rayon::current_num_threads()).for_each(|_| scope.spawn(|_| work())));
+        failure.into_inner().expect("no holder panics")
+    }
+}

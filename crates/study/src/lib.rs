@@ -1,0 +1,35 @@
+//! How wrong the approximation is, and where: comparisons, sweeps and the paper's tables.
+//!
+//! ```
+//! use lossnet_model::Silent;
+//! use lossnet_study::{Accuracy, Case, CompareOptions};
+//!
+//! let case = Case::example("six-node-moderate")?;
+//! let mut options = CompareOptions::default();
+//! options.simulation.calls = Some(2_000_000);
+//!
+//! let comparison = case.compare(&options, &Silent)?.result;
+//! assert_eq!(comparison.approximations[0].assessment.accuracy, Accuracy::Critical);
+//! # Ok::<(), lossnet_study::Error>(())
+//! ```
+
+mod assess;
+mod case;
+mod compare;
+mod error;
+mod folder;
+mod job;
+pub mod paper;
+mod store;
+mod sweep;
+
+pub use assess::{Accuracy, Assessment, Criteria, Gap};
+pub use case::{Case, Description, FORMAT_VERSION, ScenarioInfo, Stamped};
+pub use compare::{Approximation, CompareOptions, Comparison};
+pub use error::Error;
+pub use folder::Folder;
+pub use job::{Executor, Job, Local, Outcome};
+pub use sweep::{
+    Loads, Networks, Point, PointApproximation, Region, Series, SeriesRegion, Study, Sweep, SweepDifference,
+    SweepOptions,
+};

@@ -1,0 +1,126 @@
+//! Runs jobs once: a result already in the study folder is read instead.
+
+use std::path::PathBuf;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use lossnet_model::words::visible;
+use lossnet_model::{Observer, Progress};
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+
+use crate::folder::digest;
+use crate::job::{Found, mismatch};
+use crate::{Error, Executor, FORMAT_VERSION, Folder, Job, Outcome};
+
+/// Part of every key. Raise it when a correction changes what some job computes, so that stored results
+/// are recomputed; other releases go on using them.
+const REVISION: u32 = 1;
+
+/// A job's file.
+#[derive(Serialize, Deserialize)]
+struct Stored {
+    format_version: u32,
+    version: String,
+    /// The digest of `inputs`, and the file's name.
+    key: String,
+    inputs: Value,
+    /// The digest of `result`.
+    checksum: String,
+    result: Value,
+}
+
+pub(crate) struct Store<'a> {
+    pub(crate) folder: Option<&'a Folder>,
+    pub(crate) executor: &'a dyn Executor,
+    pub(crate) observer: &'a dyn Observer,
+    pub(crate) warnings: Vec<String>,
+    pub(crate) computed: usize,
+    pub(crate) reused: usize,
+}
+
+fn inputs(job: &Job) -> Value {
+    json!({"revision": REVISION, "scenario": digest(job.scenario.as_bytes()), "overrides": job.overrides, "task": job.task})
+}
+
+fn digest_of(value: &Value) -> String {
+    digest(value.to_string().as_bytes())
+}
+
+fn path_of(folder: &Folder, key: &str) -> PathBuf {
+    folder.path().join("jobs").join(format!("{key}.json"))
+}
+
+impl Store<'_> {
+    /// The results of the jobs, in their order.
+    pub(crate) fn run(&mut self, stage: &str, jobs: Vec<Job>) -> Result<Vec<Found>, Error> {
+        let results: Vec<_> = jobs.iter().map(|job| self.load(job)).collect::<Result<_, _>>()?;
+        let (positions, missing): (Vec<_>, Vec<_>) =
+            jobs.into_iter().enumerate().filter(|(position, _)| results[*position].is_none()).unzip();
+        (self.computed, self.reused) =
+            (self.computed + missing.len(), self.reused + results.len() - missing.len());
+        let (results, finished, folder, observer) =
+            (Mutex::new(results), AtomicUsize::new(0), self.folder, self.observer);
+        let keep = |index: usize, Outcome(found)| {
+            let job = missing.get(index).ok_or_else(mismatch)?;
+            folder.map_or(Ok(()), |folder| save(folder, job, &found))?;
+            results.lock().expect("no holder panics")[positions[index]] = Some(found);
+            observer.progress(Progress::new(
+                stage,
+                (finished.fetch_add(1, Relaxed) + 1) as f64 / missing.len() as f64,
+            ));
+            Ok(())
+        };
+        if !missing.is_empty() {
+            observer.progress(Progress::new(stage, 0.0));
+            self.executor.run(&missing, &keep, observer)?;
+        }
+        results
+            .into_inner()
+            .expect("no holder panics")
+            .into_iter()
+            .map(|found| found.ok_or_else(mismatch))
+            .collect()
+    }
+
+    fn load(&mut self, job: &Job) -> Result<Option<Found>, Error> {
+        let Some(folder) = self.folder else { return Ok(None) };
+        let key = digest_of(&inputs(job));
+        let path = path_of(folder, &key);
+        let shown = visible(&path.display().to_string());
+        let stored = match std::fs::read(&path) {
+            Err(error) if error.kind() == std::io::ErrorKind::NotFound => return Ok(None),
+            bytes => bytes.ok().and_then(|bytes| serde_json::from_slice::<Stored>(&bytes).ok()),
+        };
+        let intact = stored.filter(|stored| {
+            stored.key == key
+                && digest_of(&stored.inputs) == key
+                && digest_of(&stored.result) == stored.checksum
+        });
+        if intact.as_ref().is_some_and(|stored| stored.format_version > FORMAT_VERSION) {
+            return Err(Error::Invalid(format!(
+                "{shown} was written by a later lossnet; upgrade, or choose another folder"
+            )));
+        }
+        let found = intact.and_then(|stored| serde_json::from_value(stored.result).ok());
+        if found.is_none() {
+            self.warnings.push(format!("{shown} was damaged, and has been recomputed"));
+        }
+        Ok(found)
+    }
+}
+
+fn save(folder: &Folder, job: &Job, found: &Found) -> Result<(), Error> {
+    let (inputs, result) = (inputs(job), json!(found));
+    let (key, checksum) = (digest_of(&inputs), digest_of(&result));
+    let path = path_of(folder, &key);
+    let stored = Stored {
+        format_version: FORMAT_VERSION,
+        version: env!("CARGO_PKG_VERSION").into(),
+        key,
+        inputs,
+        checksum,
+        result,
+    };
+    folder.write(&path, json!(stored).to_string().as_bytes())
+}

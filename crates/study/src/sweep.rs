@@ -1,0 +1,245 @@
+//! A comparison over a grid of loads, refined until the critical region's edges are found.
+//!
+//! Work goes in rounds of independent jobs, and each round is decided by the results before it alone. So
+//! a study that is resumed, or run on other machines, asks for the same jobs and gives the same numbers.
+
+use std::sync::Arc;
+
+use lossnet_model::{Network, Observer, Policy};
+use lossnet_scenario::{Generator, Overrides, Scenario};
+use serde::{Deserialize, Serialize};
+
+use crate::case::{or_default, rules};
+use crate::job::{Found, Job, Task, mismatch};
+use crate::store::Store;
+use crate::{CompareOptions, Error, Executor, Folder, ScenarioInfo, Stamped};
+pub use loads::Loads;
+pub use result::{Point, PointApproximation, Region, Series, SeriesRegion, Sweep, SweepDifference};
+use track::Track;
+
+mod file;
+mod loads;
+mod result;
+mod track;
+mod verdict;
+
+/// The most points on a study's grids, before refinement.
+const MOST_POINTS: usize = 10_000;
+
+/// The networks that a study is about.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Networks {
+    /// One scenario. If it is a `complete` network, its size can vary.
+    Scenario(Box<Scenario>),
+    /// Generated networks. Unless the recipe gives a load, the load factor is the load on each circuit.
+    Generated(Generator),
+}
+
+/// The axes and settings of a sweep. An empty axis keeps the network's own value.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct SweepOptions {
+    /// The load factors; by default a range from negligible blocking to overload is found.
+    pub load: Option<Loads>,
+    /// Reservations.
+    pub reservation: Vec<u32>,
+    /// Policies.
+    pub policy: Vec<Policy>,
+    /// Numbers of nodes.
+    pub nodes: Vec<u32>,
+    /// Mean capacities.
+    pub capacity: Vec<u32>,
+    /// The levels of the aggregated policy.
+    pub levels: Option<Vec<u32>>,
+    /// The most alternatives a demand keeps.
+    pub max_alternatives: Option<u32>,
+    /// Whether to add loads at the region's edges, and calls where the verdict is open.
+    pub refine: bool,
+    /// How each point is compared. The simulation's `calls` or `precision` is that of its first run.
+    pub comparison: CompareOptions,
+}
+
+impl Default for SweepOptions {
+    fn default() -> Self {
+        Self {
+            load: None,
+            reservation: Vec::new(),
+            policy: Vec::new(),
+            nodes: Vec::new(),
+            capacity: Vec::new(),
+            levels: None,
+            max_alternatives: None,
+            refine: true,
+            comparison: CompareOptions::default(),
+        }
+    }
+}
+
+/// An accuracy study.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Study {
+    /// Its title; by default the scenario's name.
+    pub name: Option<String>,
+    /// What it is about.
+    pub networks: Networks,
+    /// How it is run.
+    pub options: SweepOptions,
+}
+
+/// One size of network, and the routing rules it is studied under.
+struct Family {
+    text: Arc<str>,
+    network: Network,
+    rules: Vec<(Policy, u32)>,
+    /// The position of its first track.
+    first: usize,
+}
+
+impl Study {
+    /// A study with default options.
+    pub fn new(networks: Networks) -> Self {
+        Self { name: None, networks, options: SweepOptions::default() }
+    }
+
+    /// Runs the study. With a folder, each job's result is kept there, and those already there are reused.
+    pub fn run(
+        &self,
+        folder: Option<&Folder>,
+        executor: &dyn Executor,
+        observer: &dyn Observer,
+    ) -> Result<Stamped<Sweep>, Error> {
+        let options = &self.options;
+        let solvers = options.comparison.checked_solvers()?;
+        if options.comparison.simulation.max_time.is_some() {
+            return Err(Error::Invalid(
+                "a sweep must repeat exactly, so it takes no time limit; use `max_calls`".into(),
+            ));
+        }
+        let mut store = Store { folder, executor, observer, warnings: Vec::new(), computed: 0, reused: 0 };
+        let families = self.families(&mut store.warnings)?;
+        let mut tracks = Vec::new();
+        for family in &families {
+            for &(policy, reservation) in &family.rules {
+                let network = family.network.with_policy(policy)?.with_reservation(reservation)?;
+                tracks.push(Track::new(family.text.clone(), network, options, &solvers)?);
+            }
+        }
+        for round in 1.. {
+            let mut jobs = Vec::new();
+            let counts: Vec<_> =
+                tracks.iter_mut().map(|track| track.plan(&mut jobs)).collect::<Result<_, _>>()?;
+            if jobs.is_empty() {
+                break;
+            }
+            let mut found = store.run(&format!("round {round}: {} jobs", jobs.len()), jobs)?.into_iter();
+            tracks
+                .iter_mut()
+                .zip(counts)
+                .try_for_each(|(track, count)| track.absorb(found.by_ref().take(count)))?;
+        }
+        let differences = differences(&families, &tracks, &mut store)?;
+        let name = self
+            .name
+            .clone()
+            .or_else(|| families[0].network.name().filter(|_| families.len() == 1).map(String::from));
+        let scenarios = families.iter().map(|family| family.text.to_string()).collect();
+        let sweep = Sweep::new(name, options, &tracks, differences, scenarios, store);
+        Ok(Stamped::new((tracks.len() == 1).then(|| ScenarioInfo::of(&tracks[0].network)), sweep))
+    }
+
+    fn families(&self, notes: &mut Vec<String>) -> Result<Vec<Family>, Error> {
+        let options = &self.options;
+        let lengths =
+            [options.nodes.len(), options.capacity.len(), options.policy.len(), options.reservation.len()];
+        let loads = options.load.as_ref().map_or(loads::TYPICAL_COUNT, |loads| loads.values().len());
+        let points = lengths.into_iter().fold(loads, |points, length| points.saturating_mul(length.max(1)));
+        if points > MOST_POINTS {
+            return Err(Error::Invalid(format!("the sweep has {points} points; the limit is {MOST_POINTS}")));
+        }
+        let mut overrides = Overrides::default();
+        (overrides.levels, overrides.max_alternatives) = (options.levels.clone(), options.max_alternatives);
+        (overrides.policy, overrides.reservation) =
+            (options.policy.first().copied(), options.reservation.first().copied());
+        let axis = |values: &[u32]| or_default(&values.iter().copied().map(Some).collect::<Vec<_>>(), None);
+        let (mut families, mut first) = (Vec::new(), 0);
+        for (nodes, capacity) in axis(&options.nodes)
+            .into_iter()
+            .flat_map(|nodes| axis(&options.capacity).into_iter().map(move |capacity| (nodes, capacity)))
+        {
+            let scenario = self.networks.sized(nodes, capacity)?;
+            let overridden = scenario.clone().with(&overrides);
+            if families.is_empty() {
+                notes.extend_from_slice(overridden.notes());
+            }
+            let network = overridden.build()?;
+            // Jobs carry the policy and reservation themselves, so they stay the same when an axis grows.
+            let mut fixed = overrides.clone();
+            (fixed.policy, fixed.reservation) = (None, None);
+            let rules = rules(&network, &options.policy, &options.reservation);
+            families.push(Family {
+                text: scenario.with(&fixed).to_canonical_yaml().into(),
+                network,
+                first,
+                rules,
+            });
+            first += families[families.len() - 1].rules.len();
+        }
+        Ok(families)
+    }
+}
+
+impl Networks {
+    fn sized(&self, nodes: Option<u32>, capacity: Option<u32>) -> Result<Scenario, Error> {
+        match self {
+            Self::Scenario(scenario) if nodes.is_none() && capacity.is_none() => Ok((**scenario).clone()),
+            Self::Scenario(scenario) => {
+                let cause = "`nodes` and `capacity` vary only generated networks, or a scenario that is just `complete`";
+                scenario.clone().resized(nodes, capacity).ok_or_else(|| Error::Invalid(cause.into()))
+            }
+            Self::Generated(recipe) => {
+                let mut sized = recipe.clone();
+                (sized.nodes, sized.capacity) =
+                    (nodes.unwrap_or(recipe.nodes), capacity.unwrap_or(recipe.capacity));
+                sized.load = Some(
+                    f64::from(sized.capacity)
+                        * recipe.load.map_or(1.0, |load| load / f64::from(recipe.capacity)),
+                );
+                Ok(sized.generate()?)
+            }
+        }
+    }
+}
+
+/// Sets each family's rules against its first, on shared random numbers, at the first one's grid loads.
+fn differences(
+    families: &[Family],
+    tracks: &[Track<'_>],
+    store: &mut Store<'_>,
+) -> Result<Vec<SweepDifference>, Error> {
+    let (mut jobs, mut places) = (Vec::new(), Vec::new());
+    for family in families.iter().filter(|family| family.rules.len() > 1) {
+        let track = &tracks[family.first];
+        for load_factor in track.grid_loads() {
+            let task = Task::Contrast { options: track.paired_options(), rules: family.rules.clone() };
+            jobs.push(Job::new(&family.text, &track.network.with_load_factor(load_factor)?, task));
+            places.push((family.first, load_factor));
+        }
+    }
+    let mut differences = Vec::new();
+    for (found, (baseline, load_factor)) in
+        store.run("comparing routing rules", jobs)?.into_iter().zip(places)
+    {
+        let Found::Contrasted(contrast) = found else { return Err(mismatch()) };
+        let others = contrast.variants.into_iter().zip(baseline..).skip(1);
+        differences.extend(others.map(|(difference, series)| SweepDifference {
+            series,
+            baseline,
+            load_factor,
+            difference,
+        }));
+    }
+    Ok(differences)
+}

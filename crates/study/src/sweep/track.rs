@@ -1,0 +1,255 @@
+//! One network under one routing rule, as its loads are explored.
+
+use std::sync::Arc;
+
+use lossnet_model::Network;
+use lossnet_sim::{Engine, Holding};
+use lossnet_solve::Method;
+
+use super::SweepOptions;
+use super::loads::{Scout, tidy};
+use crate::job::{Found, Job, Simulated, Solved, Task, mismatch};
+use crate::{Accuracy, Assessment, Error};
+
+/// How many times an open point is run again, each time four times as long.
+const EXTRA_RUNS: u32 = 2;
+/// How many times the gap at an edge is halved.
+const BISECTIONS: u32 = 3;
+/// How many loads an automatic range may gain at each end.
+const EXTENSIONS: u32 = 20;
+
+pub(super) struct Probe {
+    pub(super) load_factor: f64,
+    /// The number of halvings that led to it; 0 on the grid.
+    pub(super) depth: u32,
+    runs: u32,
+    pub(super) simulated: Option<Simulated>,
+    pub(super) solved: Vec<Solved>,
+}
+
+enum Awaited {
+    Rough(f64),
+    Simulation(usize),
+    Solution(usize),
+}
+
+pub(super) struct Track<'a> {
+    text: Arc<str>,
+    pub(super) network: Network,
+    options: &'a SweepOptions,
+    solvers: &'a [lossnet_solve::Options],
+    /// Present until an automatic range has been found.
+    scout: Option<Scout>,
+    /// The step of an automatic range, and how often it has been extended.
+    automatic: Option<(f64, u32)>,
+    /// In rising order of load.
+    pub(super) probes: Vec<Probe>,
+    awaited: Vec<Awaited>,
+}
+
+impl<'a> Track<'a> {
+    pub(super) fn new(
+        text: Arc<str>,
+        network: Network,
+        options: &'a SweepOptions,
+        solvers: &'a [lossnet_solve::Options],
+    ) -> Result<Self, Error> {
+        if network.with_load_factor(1.0)?.total_load() == 0.0 {
+            return Err(Error::Invalid("no traffic is offered, so there is nothing to sweep".into()));
+        }
+        let scout = options.load.is_none().then(|| Scout::new(network.load_factor()));
+        let mut track = Self {
+            text,
+            network,
+            options,
+            solvers,
+            scout,
+            automatic: None,
+            probes: Vec::new(),
+            awaited: Vec::new(),
+        };
+        options.load.iter().flat_map(|loads| loads.values()).for_each(|&load| track.add(load, 0));
+        Ok(track)
+    }
+
+    fn add(&mut self, load_factor: f64, depth: u32) {
+        if let Err(position) = self.probes.binary_search_by(|probe| probe.load_factor.total_cmp(&load_factor))
+        {
+            self.probes
+                .insert(position, Probe { load_factor, depth, runs: 0, simulated: None, solved: Vec::new() });
+        }
+    }
+
+    pub(super) fn grid_loads(&self) -> impl Iterator<Item = f64> {
+        self.probes.iter().filter(|probe| probe.depth == 0).map(|probe| probe.load_factor)
+    }
+
+    /// Each method's assessment at a probe whose jobs are done.
+    pub(super) fn assess<'p>(&'p self, probe: &'p Probe) -> impl Iterator<Item = Assessment> + 'p {
+        probe.simulated.iter().flat_map(move |simulated| {
+            probe.solved.iter().map(move |solved| {
+                let demands = self.network.demands().iter().zip(&solved.demands).zip(&simulated.demands);
+                let demands = demands
+                    .map(|((demand, &approximate), simulated)| (demand.base_load, approximate, simulated[0]));
+                Assessment::new(
+                    solved.blocking,
+                    solved.converged,
+                    simulated.network,
+                    demands,
+                    self.options.comparison.criteria,
+                )
+            })
+        })
+    }
+
+    fn verdicts(&self, probe: &Probe) -> Vec<Accuracy> {
+        self.assess(probe).map(|assessment| assessment.accuracy).collect()
+    }
+
+    /// Adds the jobs of the next round, and returns how many. None means that the track is finished.
+    pub(super) fn plan(&mut self, jobs: &mut Vec<Job>) -> Result<usize, Error> {
+        let mut tasks = Vec::new();
+        if let Some(scout) = &self.scout {
+            let mut rough = lossnet_solve::Options::default();
+            (rough.tolerance, rough.max_iterations, rough.second_start, rough.critical_check) =
+                (Some(0.01), Some(60), false, false);
+            tasks.extend(
+                scout.next().into_iter().map(|load| (load, Task::Solve(rough.clone()), Awaited::Rough(load))),
+            );
+            if tasks.is_empty() {
+                let (loads, step) = scout.grid();
+                loads.into_iter().for_each(|load| self.add(load, 0));
+                (self.scout, self.automatic) = (None, Some((step, 0)));
+            }
+        } else if self.probes.iter().all(|probe| probe.runs > 0 && !self.is_worth_more(probe))
+            && !self.extend()
+            && self.options.refine
+        {
+            self.bisect();
+        }
+        for (index, probe) in
+            self.probes.iter().enumerate().filter(|(_, probe)| probe.runs == 0 || self.is_worth_more(probe))
+        {
+            tasks.push((
+                probe.load_factor,
+                Task::Simulate(self.simulation_options(probe.runs)),
+                Awaited::Simulation(index),
+            ));
+            let solvers = self.solvers.iter().filter(|_| probe.runs == 0);
+            tasks
+                .extend(solvers.map(|solver| {
+                    (probe.load_factor, Task::Solve(solver.clone()), Awaited::Solution(index))
+                }));
+        }
+        for (load_factor, task, awaited) in tasks {
+            jobs.push(Job::new(&self.text, &self.network.with_load_factor(load_factor)?, task));
+            self.awaited.push(awaited);
+        }
+        Ok(self.awaited.len())
+    }
+
+    /// Takes in the results of the jobs last planned.
+    pub(super) fn absorb(&mut self, results: impl Iterator<Item = Found>) -> Result<(), Error> {
+        for (awaited, found) in self.awaited.drain(..).zip(results) {
+            match (awaited, found, &mut self.scout) {
+                (Awaited::Rough(load), Found::Solved(solved), Some(scout)) => {
+                    scout.seen.push((load, solved.blocking))
+                }
+                (Awaited::Solution(index), Found::Solved(solved), _) => {
+                    self.probes[index].solved.push(solved)
+                }
+                (Awaited::Simulation(index), Found::Simulated(simulated), _) => {
+                    self.probes[index].simulated = Some(simulated);
+                    self.probes[index].runs += 1;
+                }
+                _ => return Err(mismatch()),
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether a longer run might settle an open verdict. It cannot where the regimes differ.
+    fn is_worth_more(&self, probe: &Probe) -> bool {
+        let one_regime = probe.simulated.as_ref().is_some_and(|simulated| !simulated.regimes_differ);
+        self.options.refine
+            && one_regime
+            && probe.runs <= EXTRA_RUNS
+            && self.verdicts(probe).contains(&Accuracy::Open)
+    }
+
+    /// Widens an automatic range until it starts at negligible blocking and ends outside the region.
+    fn extend(&mut self) -> bool {
+        let Some((step, extensions)) = self.automatic.filter(|(_, extensions)| *extensions < EXTENSIONS)
+        else {
+            return false;
+        };
+        let (first, last) = (&self.probes[0], &self.probes[self.probes.len() - 1]);
+        let blocks = first
+            .simulated
+            .as_ref()
+            .is_some_and(|simulated| simulated.network[2] > self.options.comparison.criteria.floor);
+        let hopeless = !self.network.warnings().is_empty();
+        let lower = (blocks && !hopeless).then(|| (first.load_factor - step).max(first.load_factor / 2.0));
+        let higher = self.verdicts(last).contains(&Accuracy::Critical).then_some(last.load_factor + step);
+        lower.into_iter().chain(higher).for_each(|load| self.add(tidy(load), 0));
+        self.automatic = Some((step, extensions + 1));
+        lower.or(higher).is_some()
+    }
+
+    /// Halves the gaps at each method's outer edges, and any gap that a whole region could hide in.
+    fn bisect(&mut self) {
+        let verdicts: Vec<_> = self.probes.iter().map(|probe| self.verdicts(probe)).collect();
+        let mut gaps = Vec::new();
+        for (method, _) in
+            self.solvers.iter().enumerate().filter(|(_, solver)| solver.method != Method::Exact)
+        {
+            let is = |wanted| move |verdicts: &Vec<Accuracy>| verdicts[method] == wanted;
+            match (
+                verdicts.iter().position(is(Accuracy::Critical)),
+                verdicts.iter().rposition(is(Accuracy::Critical)),
+            ) {
+                (Some(first), Some(last)) => gaps.extend(first.checked_sub(1).into_iter().chain([last])),
+                _ => {
+                    gaps.extend(verdicts.windows(2).position(|pair| {
+                        is(Accuracy::Negligible)(&pair[0]) && is(Accuracy::Accurate)(&pair[1])
+                    }))
+                }
+            }
+        }
+        let middle = |gap: usize| {
+            let (below, above) = (&self.probes[gap], self.probes.get(gap + 1)?);
+            let depth = below.depth.max(above.depth) + 1;
+            (depth <= BISECTIONS).then(|| (tidy((below.load_factor + above.load_factor) / 2.0), depth))
+        };
+        let middles: Vec<_> = gaps.into_iter().filter_map(middle).collect();
+        middles.into_iter().for_each(|(load, depth)| self.add(load, depth));
+    }
+
+    /// The calls of a first run: some 300 holding times, and a fraction of a second on small networks.
+    fn base_calls(&self) -> u64 {
+        let given = &self.options.comparison.simulation;
+        let circuits: f64 = self.network.links().iter().map(|link| f64::from(link.capacity)).sum();
+        let slow = given.engine == Engine::Calendar || given.holding != Holding::Exponential;
+        given.calls.unwrap_or((250.0 * circuits).clamp(4e6, 4e7) as u64 / if slow { 4 } else { 1 })
+    }
+
+    /// The settings of a point's run after `earlier` shorter ones.
+    fn simulation_options(&self, earlier: u32) -> lossnet_sim::Options {
+        let mut options = self.options.comparison.simulation.clone();
+        let longer = 4u64.pow(earlier);
+        if options.precision.is_some() || options.max_calls.is_some() {
+            options.precision = Some(options.precision.unwrap_or(0.01) / (longer as f64).sqrt());
+            options.max_calls = Some(options.max_calls.unwrap_or(4 * longer * self.base_calls()));
+        } else {
+            options.calls = Some(longer.saturating_mul(self.base_calls()));
+        }
+        options
+    }
+
+    /// The settings of a run that is paired with others.
+    pub(super) fn paired_options(&self) -> lossnet_sim::Options {
+        let mut options = self.options.comparison.simulation.clone();
+        (options.calls, options.precision, options.max_calls) = (Some(self.base_calls()), None, None);
+        options
+    }
+}

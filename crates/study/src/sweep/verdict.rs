@@ -1,0 +1,75 @@
+//! A sweep's finding in plain words.
+
+use lossnet_model::words::some_of;
+
+use super::{Series, SeriesRegion};
+use crate::Criteria;
+use crate::compare::{subject, whole_percent};
+
+pub(super) fn verdict(series: &[Series], criteria: Criteria) -> String {
+    let limit = whole_percent(criteria.threshold);
+    let sentences: Vec<_> = match series {
+        [only] => only.regions.iter().map(|region| of_one(region, &limit)).collect(),
+        _ => (0..series[0].regions.len()).map(|method| of_many(series, method, &limit)).collect(),
+    };
+    sentences.join(" ")
+}
+
+fn signed(error: f64) -> String {
+    format!("{} too {}", whole_percent(error.abs()), if error < 0.0 { "low" } else { "high" })
+}
+
+fn of_one(found: &SeriesRegion, limit: &str) -> String {
+    let subject = subject(found.method);
+    let Some(region) = &found.critical_region else {
+        return match found.undecided.is_empty() {
+            true => format!(
+                "{subject} has no critical region at the loads swept: wherever blocking matters it is within {limit}."
+            ),
+            false => format!(
+                "{subject} was not found to be over {limit} off at any load swept, but is undecided at {}.",
+                some_of(&found.undecided, 4)
+            ),
+        };
+    };
+    let loads = if region.from == region.to {
+        format!("at load factor {}", region.from)
+    } else {
+        format!("from load factor {} to {}", region.from, region.to)
+    };
+    let mut sentence = format!(
+        "{subject} is over {limit} off {loads}, and at worst {} (at {}).",
+        signed(region.worst_error),
+        region.worst_load
+    );
+    sentence += match (region.from_outside_range, region.to_outside_range) {
+        (true, true) => " Both edges may lie outside the range swept.",
+        (true, false) => " The lower edge may lie below the range swept.",
+        (false, true) => " The upper edge may lie above the range swept.",
+        (false, false) => "",
+    };
+    if !region.gaps.is_empty() {
+        sentence += &format!(" In between it is not critical at {}.", some_of(&region.gaps, 4));
+    }
+    sentence
+}
+
+fn of_many(series: &[Series], method: usize, limit: &str) -> String {
+    let subject = subject(series[0].regions[method].method);
+    let regions: Vec<_> = series
+        .iter()
+        .filter_map(|series| Some((&series.label, series.regions[method].critical_region.as_ref()?)))
+        .collect();
+    match regions.iter().max_by(|a, b| a.1.worst_error.abs().total_cmp(&b.1.worst_error.abs())) {
+        None => {
+            format!("{subject} was not found to be over {limit} off in any of the {} series.", series.len())
+        }
+        Some((label, worst)) => format!(
+            "{subject} has a critical region, over {limit} off, in {} of the {} series, and is at worst {} ({label}, load factor {}).",
+            regions.len(),
+            series.len(),
+            signed(worst.worst_error),
+            worst.worst_load
+        ),
+    }
+}

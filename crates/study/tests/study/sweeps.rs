@@ -1,0 +1,65 @@
+use lossnet_model::{Policy, Silent};
+use lossnet_solve::Method;
+use lossnet_study::{Accuracy, Local, Study, Sweep};
+
+use crate::study;
+
+fn run(study: &Study) -> Sweep {
+    study.run(None, &Local, &Silent).unwrap().result
+}
+
+#[test]
+fn the_six_node_region_ends_near_1_3_and_its_lower_edge_is_said_to_be_outside_the_range() {
+    let mut study = study("six-node-moderate", Some("1.1:1.5:0.1"));
+    study.options.comparison.methods = vec![Method::ReducedLoad];
+    let sweep = run(&study);
+    let region = sweep.critical_region.unwrap();
+    assert!((1.25..1.32).contains(&region.to) && region.from == 1.1, "{region:?}");
+    assert!(region.from_outside_range && !region.to_outside_range && sweep.verdict.contains("lower edge"));
+    assert!(
+        sweep.points.iter().any(|point| point.refined)
+            && sweep.points.iter().any(|point| point.calls > 300_000)
+    );
+}
+
+#[test]
+fn an_automatic_range_runs_from_negligible_blocking_to_overload_and_an_exact_model_has_no_region() {
+    let sweep = run(&study("complete: {nodes: 2, capacity: 30, load: 0.01}", None));
+    assert_eq!(sweep.points[0].approximations[0].assessment.accuracy, Accuracy::Negligible);
+    assert!(sweep.points[sweep.points.len() - 1].blocking > 0.09);
+    assert_eq!(sweep.critical_region, None);
+}
+
+#[test]
+fn axes_multiply_and_routing_rules_are_set_against_the_first() {
+    let mut study = study("complete: {nodes: 4, capacity: 10, load: 8}", Some("1"));
+    (study.options.capacity, study.options.policy) = (vec![10, 20], vec![Policy::Fixed, Policy::LeastLoaded]);
+    let sweep = run(&study);
+    assert_eq!(sweep.series[3].label, "capacity 20, least-loaded");
+    assert!((sweep.points[2].approximations[0].blocking - lossnet_model::erlang_b(20, 16.0)).abs() < 1e-12);
+    assert_eq!(
+        sweep.differences.iter().map(|found| (found.series, found.baseline)).collect::<Vec<_>>(),
+        [(1, 0), (3, 2)]
+    );
+}
+
+#[test]
+fn every_shipped_study_file_reads() {
+    for (name, _) in lossnet_examples::FILES.iter().filter(|(name, _)| name.starts_with("studies/")) {
+        let study = Study::load(format!("{}/../../scenarios/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap();
+        assert!(study.options.policy.len() + study.options.reservation.len() > 1, "{name}");
+    }
+}
+
+#[test]
+fn a_sweep_with_too_many_points_is_refused() {
+    let mut study = study("triangle", Some("1:2:0.001"));
+    study.options.reservation = (0..20).collect();
+    assert!(
+        study
+            .run(None, &Local, &Silent)
+            .unwrap_err()
+            .to_string()
+            .contains("20020 points; the limit is 10000")
+    );
+}
