@@ -1,0 +1,270 @@
+"""The sections of the benchmark. Run it through scripts/benchmark, which installs the peers."""
+
+import json
+import os
+import random
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from common import Result, binary, hardware, in_parallel, lossnet, table, text
+
+SCRATCH = tempfile.TemporaryDirectory()
+MESH36 = ["mesh36", "--load-factor", 0.867]
+Command = list[object]
+
+
+@dataclass(frozen=True)
+class Run:
+    result: Result
+    cpu: float
+    wall: float
+    megabytes: float
+
+    @property
+    def rate(self) -> float:
+        """Millions of calls for each CPU second, warm-up and start-up included."""
+        return float(self.result["calls"] + self.result["warmup_calls"]) / self.cpu / 1e6
+
+
+def peak_megabytes(pid: int) -> float:
+    """Read from the running process, since a child's own account starts from its parent's size."""
+    try:
+        return float(Path(f"/proc/{pid}/status").read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e6
+    except (OSError, IndexError):
+        return 0.0
+
+
+def timed(*arguments: object, threads: int = 1) -> Run:
+    with tempfile.TemporaryFile() as output:
+        command = [binary(), *map(str, arguments), "--format", "json", "--threads", str(threads)]
+        started, megabytes = time.perf_counter(), 0.0
+        child = subprocess.Popen(command, stdout=output, stderr=subprocess.DEVNULL)
+        while not (ended := os.wait4(child.pid, os.WNOHANG))[0]:
+            megabytes = max(megabytes, peak_megabytes(child.pid))
+            time.sleep(max(0.001, min(0.01, (time.perf_counter() - started) / 200)))
+        wall, child.returncode = time.perf_counter() - started, os.waitstatus_to_exitcode(ended[1])
+        if child.returncode:
+            raise RuntimeError(f"{' '.join(command)} exited {child.returncode}")
+        output.seek(0)
+        return Run(json.load(output), ended[2].ru_utime + ended[2].ru_stime, wall, megabytes)
+
+
+def written(name: str, scenario: str) -> Path:
+    file = Path(SCRATCH.name) / name
+    file.write_text(scenario)
+    return file
+
+
+def mesh(nodes: int) -> Path:
+    size = ["--nodes", nodes, "--capacity", 80, "--load", 70, "--reservation", 5]
+    return written(f"mesh{nodes}.yaml", text("generate", "asymmetric", *size))
+
+
+def require(agrees: bool, what: str) -> None:
+    if not agrees:
+        sys.exit(f"the answers disagree: {what}")
+
+
+def peers() -> str:
+    from peers import with_cimba, with_simpy
+    from peers.mesh import Mesh
+
+    network = Mesh.described_by(lossnet("check", "six-node-heavy", "--routes"))
+    tuned = timed("simulate", "six-node-heavy", "--calls", "1e8")
+    plain = timed("simulate", "six-node-heavy", "--calls", "1e7", "--engine", "calendar")
+    found = [
+        ("lossnet", tuned.result["blocking"], tuned.rate),
+        ("lossnet, calendar engine", plain.result["blocking"], plain.rate),
+    ]
+    for name, simulate, duration in [("Cimba", with_cimba.simulate, 6000.0), ("SimPy", with_simpy.simulate, 1000.0)]:
+        blocking, seconds = simulate(network, 20.0, duration)
+        found.append((name, blocking, (20 + duration) * sum(network.loads) / seconds / 1e6))
+    # A run of 1,000 holding times has a standard deviation of about 0.0007.
+    require(all(abs(blocking - found[0][1]) < 0.003 for _, blocking, _ in found), str(found))
+    rows = [[name, f"{blocking:.2%}", f"{rate:.3g}", f"{tuned.rate / rate:.0f}×"] for name, blocking, rate in found]
+    return table(["Six nodes, heavy", "Blocking", "M calls/s", "lossnet is faster by"], rows)
+
+
+def fixed_point() -> str:
+    from peers import with_line
+
+    rng, rows = random.Random(1), []
+    for links, demands in [(30, 200), (200, 2000)]:
+        routes = [rng.sample(range(links), 3) for _ in range(demands)]
+        loads, capacities = [0.9 * 100 * links / (3 * demands)] * demands, [100] * links
+        scenario = {
+            "routing": {"policy": "fixed"},
+            "links": [{"name": k, "capacity": capacity} for k, capacity in enumerate(capacities)],
+            "demands": [{"name": k, "load": loads[k], "routes": [{"links": route}]} for k, route in enumerate(routes)],
+        }
+        ours = timed("solve", written("fixed.yaml", json.dumps(scenario)))
+        blocking, seconds = with_line.solve(capacities, loads, routes)
+        gap = max(
+            abs(demand["blocking"] - theirs) for demand, theirs in zip(ours.result["demands"], blocking, strict=True)
+        )
+        require(gap < 1e-6, f"line-solver by {gap}")
+        rows.append(
+            [
+                f"{links} links, {demands} routes",
+                f"{ours.cpu:.3f}",
+                f"{seconds:.3f}",
+                f"{seconds / ours.cpu:.0f}×",
+                f"{gap:.0e}",
+            ]
+        )
+    return table(["Fixed routing", "lossnet, s", "line-solver, s", "Ratio", "Largest difference"], rows)
+
+
+def engines() -> str:
+    two_classes = "routing: {{reservation: 3}}\nclasses: [{{name: a}}, {{name: b, bandwidth: {}, holding_time: {}}}]\n"
+    two_classes += "complete: {{nodes: 6, capacity: 100, load: 60}}\ndemands:\n"
+    two_classes += "".join(
+        f"- {{{{from: {i}, to: {j}, class: b, load: 5}}}}\n" for i in range(1, 7) for j in range(1, i)
+    )
+    ring = "from,to\n" + "".join(f"{k},{(k + step) % 20}\n" for k in range(20) for step in (1, 4))
+    policies = ["least-loaded", "fixed", "sequential", "most-available", "random-alternative", "dar", "aggregated"]
+    cases: dict[str, Command] = {
+        f"36 nodes, {policy}": [*MESH36, "--policy", policy, "--levels", "3,8"] for policy in policies
+    }
+    cases |= {
+        "Multirate": [written("multirate.yaml", two_classes.format(6, 1))],
+        "Multirate, holding times 1 and 100": [written("unequal.yaml", two_classes.format(6, 100))],
+        "Sparse, 20 nodes, 3 paths": [
+            written("ring.yaml", text("import", written("ring.csv", ring), "--uniform-load", 8))
+        ],
+        "36 nodes at 2% load": ["mesh36", "--load-factor", 0.02],
+        "Links of 100,000 circuits": [written("wide.yaml", "complete: {nodes: 3, capacity: 1e5, load: 99500}")],
+        "The same at 0.01% load": [Path(SCRATCH.name) / "wide.yaml", "--load-factor", 1e-4],
+    }
+    rows = []
+    for name, case in cases.items():
+        common: Command = ["simulate", *case, "--streams", 2, "--warmup", "5e5"]
+        tuned, plain = timed(*common, "--calls", "3e7"), timed(*common, "--calls", "3e6", "--engine", "calendar")
+        rows.append([name, f"{tuned.rate:.0f}", f"{plain.rate:.1f}", f"{tuned.rate / plain.rate:.1f}×"])
+    return table(["Network", "Default engine, M calls/s", "Calendar", "Ratio"], rows)
+
+
+def sizes() -> str:
+    rows = []
+    networks: list[tuple[int, Command]] = [
+        (6, ["six-node-moderate"]),
+        (36, MESH36),
+        (108, [mesh(108)]),
+        (360, [mesh(360)]),
+    ]
+    for nodes, case in networks:
+        read, simulated = timed("check", *case), timed("simulate", *case, "--calls", "1e8", threads=2)
+        solved = timed("solve", *case, "--no-second-start", "--no-critical-check", threads=2)
+        costs = [f"{run.wall:.3g} s, {run.megabytes:.0f} MB" for run in (read, simulated, solved)]
+        rows.append([nodes, *costs, solved.result["iterations"]])
+    return table(["Nodes", "Read", "Simulate 100 M calls", "Solve", "Iterations"], rows)
+
+
+def threads() -> str:
+    work: dict[str, Command] = {
+        "Simulate 36 nodes": ["simulate", *MESH36, "--calls", "1e8"],
+        "Solve 108 nodes": ["solve", mesh(108)],
+    }
+    rows = []
+    for name, command in work.items():
+        runs = [(timed(*command), timed(*command, threads=2)) for _ in range(3)]
+        ratio = statistics.median(one.wall / two.wall for one, two in runs)
+        rows.append(
+            [
+                name,
+                f"{statistics.median(two.wall for _, two in runs):.2f}",
+                f"{ratio:.2f}×",
+                f"{runs[0][1].megabytes:.0f}",
+            ]
+        )
+    return table(["Work", "Seconds on two threads", "Two threads over one", "MB"], rows)
+
+
+def variance() -> str:
+    def ratio(case: Command, calls: str, seeds: int) -> str:
+        runs = in_parallel(lambda seed: lossnet("simulate", *case, "--calls", calls, "--seed", seed), range(seeds))
+        plain = statistics.variance(run["blocked_calls"] / run["calls"] for run in runs)
+        return f"{plain / statistics.variance(run['blocking'] for run in runs):.1f}×"
+
+    cases: list[tuple[str, Command, str, int]] = [
+        ("Six nodes at 1.2", ["six-node-moderate"], "4e6", 500),
+        ("Six nodes at 1.5", ["six-node-heavy"], "4e6", 100),
+        ("36 nodes at 0.867", MESH36, "2e7", 120),
+    ]
+    rows = [[name, calls, seeds, ratio(case, calls, seeds)] for name, case, calls, seeds in cases]
+    return table(["Network", "Calls", "Seeds", "Variance, plain over controlled"], rows)
+
+
+def solver() -> str:
+    rows = []
+    for name, load in [("six-node-moderate", 1.2), ("mesh36", 0.84), ("mesh36", 0.867)]:
+        case: Command = ["solve", name, "--load-factor", load]
+        fast, second = timed(*case, "--tolerance", 1e-6), timed(*case, "--algorithm", "second")
+        exact, conditioned = lossnet(*case, "--tolerance", 1e-12), timed(*case, "--method", "node-conditioned")
+        bare = timed(*case, "--no-critical-check")
+        errors = [
+            max(
+                abs(a["blocking"] / b["blocking"] - 1)
+                for a, b in zip(run.result["demands"], exact["demands"], strict=True)
+            )
+            for run in (fast, second)
+        ]
+        counts = [run.result["iterations"] for run in (fast, second)]
+        ratios = [second.cpu / fast.cpu, timed(*case).cpu / bare.cpu, conditioned.cpu / bare.cpu]
+        rows.append(
+            [
+                f"{name} at {load}",
+                f"{counts[0]}, {counts[1]}",
+                f"{errors[0]:.0e}, {errors[1]:.0e}",
+                *(f"{r:.1f}×" for r in ratios),
+            ]
+        )
+    titles = ["Network", "Iterations: fast, second", "Worst relative error", "Time, second over fast"]
+    return table([*titles, "Critical check, on over off", "Node-conditioned over plain"], rows)
+
+
+def exact() -> str:
+    cases = {
+        "Triangle of 16 circuits": "routing: {reservation: 1}\ncomplete: {nodes: 3, capacity: 16, load: 13}",
+        "Four nodes of 4 circuits": "complete: {nodes: 4, capacity: 4, load: 2.5}",
+    }
+    runs = {name: timed("solve", written("exact.yaml", case), "--method", "exact") for name, case in cases.items()}
+    rows = [
+        [name, f"{run.result['states']:,}", f"{run.wall:.1f}", f"{run.megabytes:.0f}"] for name, run in runs.items()
+    ]
+    return table(["Exact chain", "States", "Seconds", "MB"], rows)
+
+
+def cluster() -> str:
+    from distributed import Client, LocalCluster
+
+    import lossnet as package
+
+    net, rows = package.example("six-node-heavy"), []
+    workers = LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None)
+    with workers, Client(workers) as client:
+        net.simulate(calls=1e6, client=client)
+        for jobs, calls in [(256, 2e4), (64, 2e6), (8, 3e7)]:
+            seconds = []
+            for place in (None, client):
+                started = time.perf_counter()
+                net.simulate(calls=jobs * calls, streams=jobs, client=place, threads=2)
+                seconds.append(time.perf_counter() - started)
+            local, remote = (2000 * total / jobs for total in seconds)
+            rows.append([jobs, f"{local:.1f}", f"{remote:.1f}", f"{remote / local:.2f}×"])
+    return table(["Jobs", "ms of a core for each, local", "On two Dask workers", "Ratio"], rows)
+
+
+SECTIONS: list[Callable[[], str]] = [peers, fixed_point, engines, sizes, threads, variance, solver, exact, cluster]
+
+if __name__ == "__main__":
+    print(f"Measured on {hardware()}.\n")
+    for section in SECTIONS:
+        if section.__name__ in sys.argv or len(sys.argv) == 1:
+            print(f"## {section.__name__}\n\n{section()}", flush=True)

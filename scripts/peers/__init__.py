@@ -1,0 +1,1 @@
+"""The same models in the tools that users would otherwise pick."""
