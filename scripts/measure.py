@@ -230,10 +230,7 @@ def solver() -> str:
 
 
 def exact() -> str:
-    cases = {
-        "Triangle of 16 circuits": "routing: {reservation: 1}\ncomplete: {nodes: 3, capacity: 16, load: 13}",
-        "Four nodes of 4 circuits": "complete: {nodes: 4, capacity: 4, load: 2.5}",
-    }
+    cases = {"Four nodes of 3 circuits, least-loaded": "complete: {nodes: 4, capacity: 3, load: 2}"}
     runs = {name: timed("solve", written("exact.yaml", case), "--method", "exact") for name, case in cases.items()}
     rows = [
         [name, f"{run.result['states']:,}", f"{run.wall:.1f}", f"{run.megabytes:.0f}"] for name, run in runs.items()

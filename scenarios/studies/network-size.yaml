@@ -1,6 +1,6 @@
 # Does accuracy improve with size? Each network's load range is found automatically.
 name: critical region by network size
 generate: {kind: asymmetric, seed: 1}
-nodes: [6, 12, 24, 36]
+nodes: [6, 12, 36]
 capacity: [30, 120]
-reservation: [2, 6]
+reservation: [3, 6]

@@ -134,6 +134,11 @@ pub fn percent(fraction: f64) -> String {
     significant(100.0 * fraction) + "%"
 }
 
+/// A setting as a labelled percentage, with just the digits it was given.
+pub fn exact_percent(fraction: f64) -> String {
+    format!("{}%", (fraction * 1e14).round() / 1e12)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

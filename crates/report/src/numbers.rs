@@ -51,5 +51,5 @@ pub(crate) fn estimate([value, low, high]: [f64; 3]) -> [Cell; 2] {
 
 /// The title of a column of intervals.
 pub(crate) fn interval_title(confidence: f64) -> String {
-    format!("{}% interval", (confidence * 1e8).round() / 1e6)
+    lossnet_model::words::exact_percent(confidence) + " interval"
 }

@@ -1,6 +1,6 @@
 //! From the streams' records to a result.
 
-use lossnet_model::words::{grouped, percent};
+use lossnet_model::words::{exact_percent, grouped, percent};
 use lossnet_model::{DemandId, Network};
 use rayon::prelude::*;
 
@@ -111,7 +111,7 @@ fn shortfall(plan: &Plan<'_>, stop: Stop, estimate: &Estimate, calls: u64) -> Op
         Goal::Precision { relative, .. } if reached > relative => {
             let reached =
                 if reached.is_finite() { format!(" (reached {})", percent(reached)) } else { String::new() };
-            format!("; the precision of {} was missed{reached}", percent(relative))
+            format!("; the precision of {} was missed{reached}", exact_percent(relative))
         }
         _ => String::new(),
     };

@@ -1,6 +1,6 @@
 //! One network: the approximations against a simulation.
 
-use lossnet_model::words::percent;
+use lossnet_model::words::{exact_percent, percent};
 use lossnet_model::{Network, Observer};
 use lossnet_sim::Simulation;
 use lossnet_solve::{Method, Solution};
@@ -160,7 +160,7 @@ fn verdict(simulation: &Simulation, approximations: &[Approximation], criteria: 
         );
     }
     if approximations.iter().all(|approximation| approximation.assessment.accuracy == Accuracy::Negligible) {
-        let (most, floor) = (percent(simulation.high), percent(criteria.floor));
+        let (most, floor) = (percent(simulation.high), exact_percent(criteria.floor));
         return sentences.join(" ")
             + if sentences.is_empty() { "" } else { " " }
             + &format!(
@@ -174,7 +174,7 @@ fn verdict(simulation: &Simulation, approximations: &[Approximation], criteria: 
             gap.relative_error.map_or(String::new(), |error| format!(" by {}", whole_percent(error.abs())));
         let figures =
             format!("{} against {} simulated", percent(solution.blocking), percent(simulation.blocking));
-        let limit = whole_percent(criteria.threshold);
+        let limit = exact_percent(criteria.threshold);
         sentences.push(match assessment.accuracy {
             Accuracy::NotConverged => format!("{subject} did not converge, so its figures mean nothing."),
             Accuracy::Critical => format!("{subject} {direction} network blocking{size} ({figures}): this load is in its critical region."),

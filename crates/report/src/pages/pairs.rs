@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use lossnet_model::DemandLabel;
-use lossnet_model::words::percent;
+use lossnet_model::words::{exact_percent, percent};
 use lossnet_solve::Method;
 use lossnet_study::Gap;
 use serde_json::{Value, json};
@@ -177,7 +177,7 @@ impl Pairs<'_> {
         let svg = heat_map(&format!("{}: error by pair of nodes", method_title(method)), &nodes, &cells);
         let caption = format!(
             "A pair with traffic one way only is shown on both sides. Pairs that block {} or less are not judged.",
-            percent(self.floor)
+            exact_percent(self.floor)
         );
         Some(Figure { name: format!("{prefix}map-{method}"), caption, svg })
     }

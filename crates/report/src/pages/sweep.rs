@@ -1,6 +1,6 @@
 //! A sweep: its tables, and where its figures go.
 
-use lossnet_model::words::percent;
+use lossnet_model::words::exact_percent;
 use lossnet_study::{Point, Region, ScenarioInfo, Sweep};
 use serde_json::{Value, json};
 
@@ -142,7 +142,7 @@ fn pairs_section(sweep: &Sweep, series: usize, most_rows: usize) -> Option<(Stri
         .filter(|point| point.approximations[0].assessment.accuracy == lossnet_study::Accuracy::Critical);
     let missed = |point: &Point| {
         let gap = point.approximations[0].assessment.gap;
-        gap.error.abs() * gap.relative_error.unwrap_or(0.0).powi(2)
+        gap.error.abs() * gap.relative_error.unwrap_or(0.0).abs()
     };
     let middle = || points_of(sweep, series).nth(points_of(sweep, series).count() / 2);
     let point = critical.max_by(|a, b| missed(a).total_cmp(&missed(b))).or_else(middle)?;
@@ -161,8 +161,8 @@ impl Page for Sweep {
         let criteria = self.settings.comparison.criteria;
         let meaning = format!(
             "A load is critical where simulated network blocking is above {} and the relative error is over {} by more than the noise.",
-            percent(criteria.floor),
-            percent(criteria.threshold)
+            exact_percent(criteria.floor),
+            exact_percent(criteria.threshold)
         );
         let mut document = Document {
             title: self

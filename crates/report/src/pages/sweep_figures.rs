@@ -15,12 +15,18 @@ pub(super) fn against_load(sweep: &Sweep, series: usize, prefix: &str) -> [Block
     let x = || Axis::linear("Load factor", points.clone().map(|point| point.load_factor));
     let level = |y: f64| Layer::Guide([[0.0, y], [f64::MAX, y]]);
     let shades = || {
-        sweep.series[series].regions.iter().filter_map(|found| {
+        sweep.series[series].regions.iter().zip(0u32..).filter_map(|(found, place)| {
             let (region, name) = (
                 found.critical_region.as_ref()?,
                 format!("Critical for {}", method_title(found.method).to_lowercase()),
             );
-            Some(Layer::Shade { name, style: Style::of(found.method), from: region.from, to: region.to })
+            Some(Layer::Shade {
+                name,
+                style: Style::of(found.method),
+                from: region.from,
+                to: region.to,
+                strip: place.checked_sub(1),
+            })
         })
     };
     let methods = || sweep.settings.comparison.methods.iter().copied().enumerate();

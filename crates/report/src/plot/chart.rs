@@ -10,8 +10,8 @@ pub(crate) enum Layer {
     Dots { name: String, style: Style, points: Vec<([f64; 2], String)> },
     /// At each x, a low and a high y.
     Band { style: Style, points: Vec<[f64; 3]> },
-    /// A stretch of x, tinted over the whole height.
-    Shade { name: String, style: Style, from: f64, to: f64 },
+    /// A stretch of x, tinted over the whole height or, so that tints do not blend, in a strip along the bottom.
+    Shade { name: String, style: Style, from: f64, to: f64, strip: Option<u32> },
     /// A stretch of x at one y.
     Bar { name: String, style: Style, from: f64, to: f64, y: f64 },
     /// A thin line for reference.
@@ -27,7 +27,7 @@ pub(crate) struct Chart {
     pub(crate) size: [f64; 2],
 }
 
-const SHADE: &str = r#"fill-opacity="0.13""#;
+const STRIP_HEIGHT: f64 = 10.0;
 const LEGEND_ROW: f64 = 20.0;
 
 impl Chart {
@@ -93,8 +93,12 @@ impl Layer {
     }
 }
 
-fn shade(canvas: &mut Canvas, [x, y, width, height]: [f64; 4], style: Style) {
-    canvas.rectangle([x, y, width, height], &format!(r#"fill="{}" {SHADE}"#, style.colour), "");
+fn shade(canvas: &mut Canvas, [x, y, width, height]: [f64; 4], style: Style, strip: bool) {
+    canvas.rectangle(
+        [x, y, width, height],
+        &format!(r#"fill="{}" fill-opacity="{}""#, style.colour, if strip { 0.55 } else { 0.13 }),
+        "",
+    );
     for edge in [x, x + width] {
         canvas.polyline(
             [[edge, y], [edge, y + height]],
@@ -110,7 +114,9 @@ fn bar(canvas: &mut Canvas, ends: [[f64; 2]; 2], style: Style) {
 
 fn draw_key(canvas: &mut Canvas, [x, y]: [f64; 2], layer: &Layer) {
     match *layer {
-        Layer::Shade { style, .. } => shade(canvas, [x + 4.0, y - 7.0, 22.0, 14.0], style),
+        Layer::Shade { style, strip, .. } => {
+            shade(canvas, [x + 4.0, y - 6.0, 22.0, 12.0], style, strip.is_some())
+        }
         Layer::Bar { style, .. } => bar(canvas, [[x + 4.0, y], [x + 24.0, y]], style),
         Layer::Line { style, .. } => {
             canvas.stroke([[x, y], [x + 28.0, y]], style);
@@ -158,9 +164,11 @@ fn draw(
                 .chain(points.iter().rev().map(|&[x, _, high]| [x, high]));
             canvas.polyline(outline.map(place), &format!(r#"fill="{}" fill-opacity="0.22""#, style.colour));
         }
-        &Layer::Shade { style, from, to, .. } => {
+        &Layer::Shade { style, from, to, strip, .. } => {
             let [start, end] = [from, to].map(|x| place([x, 1.0])[0]);
-            shade(canvas, [start, 0.0, end - start, height], style);
+            let [top, tall] = strip
+                .map_or([0.0, height], |strip| [height - f64::from(strip + 1) * STRIP_HEIGHT, STRIP_HEIGHT]);
+            shade(canvas, [start, top, end - start, tall], style, strip.is_some());
         }
         &Layer::Bar { style, from, to, y, .. } => bar(canvas, [[from, y], [to, y]].map(place), style),
         Layer::Guide(ends) => {

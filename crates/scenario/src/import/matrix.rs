@@ -44,8 +44,15 @@ fn layout<'a>(grid: &'a Grid, notes: &mut Vec<String>) -> Result<Layout<'a>, Err
     let is_title = |row: &&Row| tail(row, 0).len() == 1 && !is_value(row.cell(0));
     let rows = &grid.rows[grid.rows.iter().take_while(is_title).count()..];
     let [header, body @ ..] = rows else { return Err(not_square(&grid.place, "it has one column".into())) };
-    let names = |start| tail(header, start).iter().map(|cell| clean_name(cell)).collect::<Vec<_>>();
     let labels: Vec<_> = body.iter().map(|row| clean_name(row.cell(0))).collect();
+    // A header in another case still names the rows' nodes.
+    let by_case: HashMap<_, _> = labels.iter().map(|label| (label.to_lowercase(), label)).collect();
+    let respelled = |name: String| match by_case.get(&name.to_lowercase()) {
+        Some(&label) if by_case.len() == labels.len() => label.clone(),
+        _ => name,
+    };
+    let names =
+        |start| tail(header, start).iter().map(|cell| respelled(clean_name(cell))).collect::<Vec<_>>();
     let all_values = rows.iter().all(|row| row.cells.iter().all(|cell| is_value(cell)));
 
     // A symmetric matrix of numbers looks like one whose first row and column are numeric node names.

@@ -20,9 +20,13 @@ pub(super) fn read(source: &Source, options: &ImportOptions) -> Result<Scenario,
     Ok(scenario)
 }
 
-/// An id or number as text. JSON keys are always text, so 1 and "1" must be the same node.
+/// An id or number as text. JSON keys are always text, so 1, 1.0 and "1" must be the same node.
 fn text(value: &Value) -> String {
-    value.as_str().map_or_else(|| value.to_string(), clean_name)
+    match value {
+        Value::String(text) => clean_name(text),
+        Value::Number(number) if number.is_f64() => number.as_f64().unwrap_or(f64::NAN).to_string(),
+        other => other.to_string(),
+    }
 }
 
 /// The first of `keys` that an object gives a value.

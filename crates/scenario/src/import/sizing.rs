@@ -38,7 +38,7 @@ pub(super) fn size_links(scenario: &mut Scenario, options: &ImportOptions) -> Re
     scenario.notes.push(format!(
         "{unsized_links} of {} links were sized by Erlang B to {} blocking of the load on primary routes (--target-blocking)",
         scenario.links.len(),
-        words::percent(target)
+        words::exact_percent(target)
     ));
     if !unused.is_empty() {
         scenario

@@ -60,15 +60,16 @@ fn sndlib_keeps_capacities_hop_limits_and_admissible_paths() {
 
 #[test]
 fn node_link_links_are_sized_to_the_fewest_circuits_that_meet_the_target() {
-    for text in [NODE_LINK.to_owned(), NODE_LINK.replace("edges", "links")] {
+    for text in
+        [NODE_LINK.to_owned(), NODE_LINK.replace("edges", "links").replace("\"id\": 0", "\"id\": 0.0")]
+    {
         let scenario = import(text.as_bytes(), None, &ImportOptions::default()).unwrap();
         let network = crate::build(&scenario.to_yaml()).unwrap();
         assert_eq!(routes(&network, 0), ["West-Mid Mid-East", "West-East"]);
         let circuits = network.links()[0].capacity;
         assert!(erlang_b(circuits, 40.0) <= 0.01 && erlang_b(circuits - 1, 40.0) > 0.01);
         assert!(
-            says(&scenario, "sized by Erlang B to 1.00%")
-                && says(&scenario, "given 0 circuits: link West-East")
+            says(&scenario, "sized by Erlang B to 1%") && says(&scenario, "given 0 circuits: link West-East")
         );
         assert!(network.warnings()[0].ends_with("East-Isle"));
     }

@@ -71,3 +71,8 @@ fn every_layout_of_a_matrix_gives_the_same_network() {
         assert_eq!(network.as_deref(), Ok("1-2:10 1-3:20 2-3:30 1-2=2 1-3=3"), "{capacity}");
     }
 }
+
+#[test]
+fn a_matrix_header_may_differ_from_its_rows_in_case() {
+    assert_eq!(read(b",OSLO,bergen\nOslo,-,5\nBergen,5,-", None).unwrap(), "Oslo-Bergen:5 Oslo-Bergen=1");
+}

@@ -88,18 +88,29 @@ impl<'a> SectionThree<'a> {
     pub(super) fn second(&self, state: State<'_>, rates: &mut [f64]) {
         let table = |(_, routes): &(LinkId, Vec<[LinkId; 2]>)| {
             let top = routes.iter().flatten().map(|&link| self.top(state, link)).max().unwrap_or(0);
-            let mut g = vec![vec![0.0; top as usize + 1]; routes.len()];
+            // Above these levels a route needs no g of its own, and its factor in the others' is 1.
+            let levels = |route: &[LinkId; 2]| {
+                let [a, b] =
+                    route.map(|link| (self.top(state, link), state.links.summary[link.index()].reach));
+                a.0.max(b.0).max(a.1.min(b.1)).min(top) as usize
+            };
+            let mut g: Vec<_> = routes.iter().map(|route| vec![0.0; levels(route) + 1]).collect();
             let mut at_most: Vec<_> = routes.iter().map(|&route| self.route_below(state, route, 1)).collect();
-            for l in 1..=top {
+            let mut live = Vec::from_iter(0..routes.len());
+            for l in 1..=top as usize {
+                live.retain(|&route| l < g[route].len());
                 let mut before = 1.0;
-                for ((g, at_most), &route) in g.iter_mut().zip(&mut at_most).zip(routes) {
-                    g[l as usize] = before;
-                    before *= std::mem::replace(at_most, self.route_below(state, route, l + 1));
+                for &route in &live {
+                    g[route][l] = before;
+                    before *= std::mem::replace(
+                        &mut at_most[route],
+                        self.route_below(state, routes[route], l as u32 + 1),
+                    );
                 }
                 let mut after = 1.0;
-                for (g, at_most) in g.iter_mut().zip(&at_most).rev() {
-                    g[l as usize] *= after;
-                    after *= at_most;
+                for &route in live.iter().rev() {
+                    g[route][l] *= after;
+                    after *= at_most[route];
                 }
             }
             g

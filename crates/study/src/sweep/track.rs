@@ -225,12 +225,12 @@ impl<'a> Track<'a> {
         middles.into_iter().for_each(|(load, depth)| self.add(load, depth));
     }
 
-    /// The calls of a first run: some 300 holding times, and a fraction of a second on small networks.
+    /// The calls of a first run: some 250 holding times, and a fraction of a second on small networks.
     fn base_calls(&self) -> u64 {
         let given = &self.options.comparison.simulation;
         let circuits: f64 = self.network.links().iter().map(|link| f64::from(link.capacity)).sum();
         let slow = given.engine == Engine::Calendar || given.holding != Holding::Exponential;
-        given.calls.unwrap_or((250.0 * circuits).clamp(4e6, 4e7) as u64 / if slow { 4 } else { 1 })
+        given.calls.unwrap_or((250.0 * circuits).clamp(1e7, 4e7) as u64 / if slow { 4 } else { 1 })
     }
 
     /// The settings of a point's run after `earlier` shorter ones.

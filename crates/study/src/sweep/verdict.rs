@@ -1,13 +1,13 @@
 //! A sweep's finding in plain words.
 
-use lossnet_model::words::some_of;
+use lossnet_model::words::{exact_percent, some_of};
 
 use super::{Series, SeriesRegion};
 use crate::Criteria;
 use crate::compare::{subject, whole_percent};
 
 pub(super) fn verdict(series: &[Series], criteria: Criteria) -> String {
-    let limit = whole_percent(criteria.threshold);
+    let limit = exact_percent(criteria.threshold);
     let sentences: Vec<_> = match series {
         [only] => only.regions.iter().map(|region| of_one(region, &limit)).collect(),
         _ => (0..series[0].regions.len()).map(|method| of_many(series, method, &limit)).collect(),
