@@ -52,7 +52,8 @@ def main(seeds: int, folder: Path) -> bool:
             truth = lossnet("solve", scenario, "--method", "exact")
         else:
             truth = lossnet("simulate", scenario, "--calls", REFERENCE_CALLS, "--seed", 0, threads=2)
-        for settings in [["--calls", calls], *([["--precision", precision]] if precision else [])]:
+        runs: list[list[object]] = [["--calls", calls], ["--precision", precision]]
+        for settings in runs[: 2 if precision else 1]:
             found = [
                 value
                 for estimator in ("controlled", "plain")

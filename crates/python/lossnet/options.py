@@ -72,15 +72,22 @@ class CompareArguments(ComparisonOptions, Overrides, total=False):
     pass
 
 
-class ImportOptions(TypedDict, total=False):
+class ReadingOptions(TypedDict, total=False):
     unit: float
     uniform_load: float
     target_blocking: float
-    capacity: int
     directed: bool
     directions: Literal["sum", "mean"]
     paths: int
     max_hops: int
+
+
+class ImportOptions(ReadingOptions, total=False):
+    capacity: int
+
+
+class MatrixArguments(ReadingOptions, Overrides, total=False):
+    pass
 
 
 class ImportArguments(ImportOptions, Overrides, total=False):

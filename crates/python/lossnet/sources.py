@@ -10,7 +10,7 @@ from typing import Any, Literal, Unpack
 from . import _native
 from .errors import InputError, LossnetWarning
 from .network import Network
-from .options import ImportArguments, ImportOptions, Overrides, Path, encoded, plain, split
+from .options import ImportArguments, ImportOptions, MatrixArguments, Overrides, Path, encoded, plain, split
 
 
 def load(path: Path) -> Network:
@@ -49,7 +49,7 @@ def from_dict(scenario: Mapping[str, object]) -> Network:
 
 
 def _imported(
-    network: Path | tuple[str, str], traffic: Path | tuple[str, str] | None, arguments: ImportArguments
+    network: Path | tuple[str, str], traffic: Path | tuple[str, str] | None, arguments: Mapping[str, object]
 ) -> Network:
     options, overrides = split(arguments, ImportOptions, Overrides)
     imported = Network(_native.Network.convert(network, traffic, encoded({**options, "overrides": overrides})))
@@ -78,7 +78,7 @@ def _matrix(name: str, matrix: Any, nodes: list[object] | None) -> tuple[str, st
 
 
 def from_matrices(
-    capacity: Any, load: Any, *, nodes: Iterable[object] | None = None, **options: Unpack[ImportArguments]
+    capacity: Any, load: Any, *, nodes: Iterable[object] | None = None, **options: Unpack[MatrixArguments]
 ) -> Network:
     """A network from square NumPy arrays, nested lists or DataFrames, full or triangular.
 

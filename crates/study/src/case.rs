@@ -242,9 +242,13 @@ impl Case {
         observer: &dyn Observer,
     ) -> Result<Stamped<Contrast>, Error> {
         let rules = rules(&self.network, policies, reservations);
-        Ok(self.stamp(lossnet_sim::contrast(&self.network, &rules, options, observer)?, |contrast| {
-            &mut contrast.warnings
-        }))
+        let contrast = lossnet_sim::contrast(&self.network, &rules, options, observer)?;
+        // It is stamped with the rule that the others are set against.
+        let baseline = self.network.with_policy(rules[0].0)?.with_reservation(rules[0].1)?;
+        Ok(Stamped {
+            scenario: Some(ScenarioInfo::of(&baseline)),
+            ..self.stamp(contrast, |contrast| &mut contrast.warnings)
+        })
     }
 }
 
