@@ -40,12 +40,13 @@ def peak_megabytes(pid: int) -> float:
         return 0.0
 
 
-def timed(*arguments: object, threads: int = 1) -> Run:
+def timed(*arguments: object, threads: int = 1, watch: bool = False) -> Run:
+    """Memory is measured only with `watch`, which takes a little of a core."""
     with tempfile.TemporaryFile() as output:
         command = [binary(), *map(str, arguments), "--format", "json", "--threads", str(threads)]
         started, megabytes = time.perf_counter(), 0.0
         child = subprocess.Popen(command, stdout=output, stderr=subprocess.DEVNULL)
-        while not (ended := os.wait4(child.pid, os.WNOHANG))[0]:
+        while not (ended := os.wait4(child.pid, os.WNOHANG if watch else 0))[0]:
             megabytes = max(megabytes, peak_megabytes(child.pid))
             time.sleep(max(0.001, min(0.01, (time.perf_counter() - started) / 200)))
         wall, child.returncode = time.perf_counter() - started, os.waitstatus_to_exitcode(ended[1])
@@ -159,8 +160,11 @@ def sizes() -> str:
         (360, [mesh(360)]),
     ]
     for nodes, case in networks:
-        read, simulated = timed("check", *case), timed("simulate", *case, "--calls", "1e8", threads=2)
-        solved = timed("solve", *case, "--no-second-start", "--no-critical-check", threads=2)
+        read, simulated = (
+            timed("check", *case, watch=True),
+            timed("simulate", *case, "--calls", "1e8", threads=2, watch=True),
+        )
+        solved = timed("solve", *case, "--no-second-start", "--no-critical-check", threads=2, watch=True)
         costs = [f"{run.wall:.3g} s, {run.megabytes:.0f} MB" for run in (read, simulated, solved)]
         rows.append([nodes, *costs, solved.result["iterations"]])
     return table(["Nodes", "Read", "Simulate 100 M calls", "Solve", "Iterations"], rows)
@@ -168,22 +172,15 @@ def sizes() -> str:
 
 def threads() -> str:
     work: dict[str, Command] = {
-        "Simulate 36 nodes": ["simulate", *MESH36, "--calls", "1e8"],
+        "Simulate 36 nodes": ["simulate", *MESH36, "--calls", "2e8"],
         "Solve 108 nodes": ["solve", mesh(108)],
     }
     rows = []
     for name, command in work.items():
         runs = [(timed(*command), timed(*command, threads=2)) for _ in range(3)]
         ratio = statistics.median(one.wall / two.wall for one, two in runs)
-        rows.append(
-            [
-                name,
-                f"{statistics.median(two.wall for _, two in runs):.2f}",
-                f"{ratio:.2f}×",
-                f"{runs[0][1].megabytes:.0f}",
-            ]
-        )
-    return table(["Work", "Seconds on two threads", "Two threads over one", "MB"], rows)
+        rows.append([name, f"{statistics.median(two.wall for _, two in runs):.2f}", f"{ratio:.2f}×"])
+    return table(["Work", "Seconds on two threads", "Two threads over one"], rows)
 
 
 def variance() -> str:
@@ -231,7 +228,10 @@ def solver() -> str:
 
 def exact() -> str:
     cases = {"Four nodes of 3 circuits, least-loaded": "complete: {nodes: 4, capacity: 3, load: 2}"}
-    runs = {name: timed("solve", written("exact.yaml", case), "--method", "exact") for name, case in cases.items()}
+    runs = {
+        name: timed("solve", written("exact.yaml", case), "--method", "exact", watch=True)
+        for name, case in cases.items()
+    }
     rows = [
         [name, f"{run.result['states']:,}", f"{run.wall:.1f}", f"{run.megabytes:.0f}"] for name, run in runs.items()
     ]

@@ -187,7 +187,11 @@ fn verdict(simulation: &Simulation, approximations: &[Approximation], criteria: 
     sentences.join(" ")
 }
 
-/// A relative error, with a decimal only where it is small.
+/// A relative error, with a decimal only where it is small, and never rounded up to all of it.
 pub(crate) fn whole_percent(fraction: f64) -> String {
-    format!("{:.*}%", usize::from(!(0.095..0.995).contains(&fraction) && fraction < 1.0), 100.0 * fraction)
+    if (0.995..1.0).contains(&fraction) {
+        "over 99%".into()
+    } else {
+        format!("{:.*}%", usize::from(fraction < 0.095), 100.0 * fraction)
+    }
 }
