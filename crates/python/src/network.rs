@@ -126,7 +126,8 @@ impl Network {
         threads: Option<i64>,
     ) -> PyResult<Delivered> {
         work::run(py, threads, |observer| {
-            reports::deliver(out, Some(self.to_yaml()), |_| self.0.compare(&parsed(options)?, observer))
+            let scenario = out.is_some().then(|| self.to_yaml());
+            reports::deliver(out, scenario, |_| self.0.compare(&parsed(options)?, observer))
         })
     }
 

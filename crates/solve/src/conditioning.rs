@@ -10,6 +10,7 @@ use lossnet_model::{Network, Observer, Policy};
 
 use crate::reduced::{Equations, Point};
 use crate::result::network_blocking;
+use crate::vector::dot;
 use crate::{CriticalCheck, Error, Solution};
 use profile::Profile;
 use trace::{Effort, Group};
@@ -78,8 +79,7 @@ fn average(
     let effort = &Effort { always_whole: small, ..*effort };
     let whole = trace::whole(equations, base, &Group::everything(network), effort, observer)?;
     let whole_weights = whole.weights_as_whole();
-    let mut blocking: Vec<_> =
-        whole.blocking.iter().map(|curve| spline::dot(&whole_weights, curve)).collect();
+    let mut blocking: Vec<_> = whole.blocking.iter().map(|curve| dot(&whole_weights, curve)).collect();
     let stars = Group::stars(network);
     for (star, excess) in
         stars.iter().zip(trace::each(equations, base, &stars, effort, observer, |star, node| {

@@ -22,6 +22,7 @@ mod options;
 mod reduced;
 mod result;
 mod solver;
+mod vector;
 
 pub use options::{Algorithm, DepartureRates, Error, Method, Options};
 pub use result::{ClassSolution, CriticalCheck, DemandSolution, FixedPoint, LinkSolution, Solution, Start};

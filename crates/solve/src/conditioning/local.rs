@@ -8,9 +8,9 @@ use std::ops::Range;
 use lossnet_model::LinkId;
 
 use super::profile::Sample;
-use super::spline::dot;
 use super::trace::{Effort, Group};
 use crate::reduced::{Equations, Occupancy, Point, Row, Sweep};
+use crate::vector::dot;
 
 /// Tables of the whole network's size, which one thread reuses from node to node.
 pub(super) struct Workspace {

@@ -4,6 +4,7 @@ use lossnet_model::Network;
 
 use super::spline::{self, FINENESS};
 use super::trace::Group;
+use crate::vector::dot;
 
 /// The least share of variance taken as missing, and of offered load as carried at the margin. They only
 /// keep the weights finite.
@@ -154,7 +155,7 @@ impl Profile {
                 spline::deposit(&mut added, centre + at as f64 - self.origin as f64, whole_weight * weight);
             }
         }
-        self.blocking.iter().map(|curve| spline::dot(&added, curve)).collect()
+        self.blocking.iter().map(|curve| dot(&added, curve)).collect()
     }
 
     /// For the profile of one demand and its direct link: what the peakedness of its overflow adds.
@@ -164,8 +165,8 @@ impl Profile {
     pub(super) fn peakedness(&self) -> f64 {
         let missing = |at: usize| (1.0 - self.represented[at] / self.growth[at]).max(LEAST_SHARE);
         let weights = self.weights(|at| missing(at) * self.deviation.powi(2) / self.growth[at]);
-        let alternatives_fail = spline::dot(&weights, &self.blocking[0])
-            / spline::dot(&weights, &self.overflow).max(LEAST_BLOCKING);
+        let alternatives_fail =
+            dot(&weights, &self.blocking[0]) / dot(&weights, &self.overflow).max(LEAST_BLOCKING);
         self.overflow[self.origin] * alternatives_fail - self.blocking[0][self.origin]
     }
 

@@ -3,10 +3,6 @@
 /// The points that [`refined`] puts in each interval.
 pub(super) const FINENESS: usize = 4;
 
-pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
-}
-
 /// Fills in a curve with cubics that never overshoot its points, by Fritsch and Butland's slopes.
 pub(super) fn refined(points: &[f64]) -> Vec<f64> {
     let rises: Vec<_> = points.windows(2).map(|pair| pair[1] - pair[0]).collect();

@@ -10,6 +10,7 @@ use rayon::prelude::*;
 
 use super::equations::Block;
 use super::{Equations, Occupancy};
+use crate::vector::dot;
 
 /// The differences remembered.
 const DEPTH: usize = 8;
@@ -35,10 +36,6 @@ pub(crate) struct Anderson<'a> {
     least_size: f64,
     stalled: u32,
     damping: f64,
-}
-
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
 impl<'a> Anderson<'a> {
