@@ -3,9 +3,11 @@
 use lossnet_model::{Network, Observer, Policy};
 use serde::{Deserialize, Serialize};
 
-use crate::analysis::{self, NetworkEstimate};
+use crate::analysis::{self, Estimate, LongRun};
 use crate::plan::Plan;
-use crate::{Error, Options, Stop, run};
+use crate::run::run;
+use crate::stream::Log;
+use crate::{Error, Options, Stop};
 
 /// The calls for each rule unless `calls` is given.
 const DEFAULT_CALLS: u64 = 30_000_000;
@@ -69,31 +71,38 @@ pub fn contrast(
     let networks: Vec<_> =
         networks.collect::<Result<_, _>>().map_err(|invalid| Error::Invalid(invalid.cause))?;
 
-    let (mut variants, mut warnings, mut baseline) = (Vec::new(), network.warnings(), None);
-    for (network, &(policy, reservation)) in networks.iter().zip(rules) {
+    let measure = |network| {
         let plan = Plan::new(network, &settings, true)?;
-        let (records, Stop::Calls) = run::run(&plan, 0..plan.streams, observer) else {
-            return Err(Error::Interrupted);
-        };
-        let records: Vec<_> = records.iter().collect();
-        let own = NetworkEstimate::new(&plan, &records);
-        let cautions = analysis::cautions(&plan, &records, &own).into_iter();
+        let run = run(&plan, 0..plan.streams, observer);
+        if run.stop == Stop::Calls { Ok((plan, run)) } else { Err(Error::Interrupted) }
+    };
+    let (plan, first) = measure(&networks[0])?;
+    let baseline = LongRun::new(&plan, &first.survey, first.logs.iter().map(Log::measured));
+
+    let (mut variants, mut warnings) = (Vec::new(), network.warnings());
+    let mut add = |plan: &Plan<'_>, logs: &[Log], own: &LongRun<'_>, difference: Estimate| {
+        let (policy, reservation) = (plan.network.policy(), plan.network.reservation());
+        let hopeless =
+            plan.network.warnings().into_iter().filter(|warning| !network.warnings().contains(warning));
+        let cautions = hopeless.chain(analysis::cautions(plan, logs, own));
         warnings.extend(cautions.map(|warning| format!("{policy}, reservation {reservation}: {warning}")));
-        let (difference, difference_low, difference_high) =
-            baseline.as_ref().map_or((0.0, 0.0, 0.0), |first| own.less(first, &plan));
-        let estimate = &own.estimate;
         variants.push(Difference {
             policy,
             reservation,
-            blocking: estimate.blocking,
-            low: estimate.low,
-            high: estimate.high,
-            difference,
-            difference_low,
-            difference_high,
-            significant: difference_low > 0.0 || difference_high < 0.0,
+            blocking: own.estimate.blocking,
+            low: own.estimate.low,
+            high: own.estimate.high,
+            difference: difference.blocking,
+            difference_low: difference.low,
+            difference_high: difference.high,
+            significant: difference.low > 0.0 || difference.high < 0.0,
         });
-        baseline.get_or_insert(own);
+    };
+    add(&plan, &first.logs, &baseline, Estimate::certain(0.0));
+    for network in &networks[1..] {
+        let (plan, run) = measure(network)?;
+        let own = LongRun::new(&plan, &run.survey, run.logs.iter().map(Log::measured));
+        add(&plan, &run.logs, &own, own.minus(&baseline, &plan));
     }
     Ok(Contrast { variants, settings, warnings })
 }

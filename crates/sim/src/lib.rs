@@ -25,9 +25,12 @@ mod engine;
 mod holding;
 mod options;
 mod plan;
+mod record;
+mod regime;
 mod result;
 mod run;
 mod stream;
+mod survey;
 mod uniformised;
 mod warmup;
 
@@ -36,3 +39,4 @@ pub use holding::Holding;
 pub use options::{Engine, Error, Estimator, Options};
 pub use result::{ClassResult, DemandResult, LinkResult, Simulation, Stop};
 pub use run::{StreamRecord, combine_streams, simulate, simulate_stream, stream_count};
+pub use survey::is_near_tipping;

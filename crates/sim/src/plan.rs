@@ -1,6 +1,6 @@
 //! Everything about a run that follows from the network and the options alone.
 
-use lossnet_model::{Network, machine};
+use lossnet_model::{DemandId, Network, machine};
 
 use crate::calendar::Calendar;
 use crate::engine::{Chooser, Purpose, Simulator, generator};
@@ -34,6 +34,12 @@ pub(crate) struct Plan<'a> {
     /// The calls offered while the network remembers its past: in the longest mean holding time.
     pub(crate) memory_calls: f64,
     pub(crate) max_time: Option<f64>,
+    /// By demand, the traffic that one call stands for: its holding time over the longest, so that demands
+    /// count by their load. A demand that can never be carried has 0, and is not estimated.
+    pub(crate) weights: Vec<f64>,
+    /// The share of all load that such demands offer.
+    pub(crate) hopeless_share: f64,
+    longest_holding_time: f64,
     /// The tuned engine's pools, if it is the one to run.
     layout: Option<Layout>,
 }
@@ -82,6 +88,10 @@ impl<'a> Plan<'a> {
         };
         let unbounded = options.precision.is_some() && options.max_calls.is_none();
         let max_time = options.max_time.or(unbounded.then_some(DEFAULT_SECONDS));
+        let weight = |demand| match network.can_ever_carry(demand) {
+            true => network.class_of(demand).holding_time / longest,
+            false => 0.0,
+        };
         let mut plan = Self {
             network,
             options: options.clone(),
@@ -90,11 +100,47 @@ impl<'a> Plan<'a> {
             batches_per_stream: 1,
             memory_calls,
             max_time,
+            weights: network.demand_ids().map(weight).collect(),
+            hopeless_share: 0.0,
+            longest_holding_time: longest,
             layout,
         };
+        plan.hopeless_share = plan.hopeless_share_of(network.demand_ids());
         plan.divide();
         machine::check_memory(plan.bytes()).map_err(Error::Invalid)?;
         Ok(plan)
+    }
+
+    pub(crate) fn can_carry(&self, demand: DemandId) -> bool {
+        self.weights[demand.index()] > 0.0
+    }
+
+    /// The share of some demands' load that can never be carried.
+    pub(crate) fn hopeless_share_of(&self, demands: impl Iterator<Item = DemandId> + Clone) -> f64 {
+        let load = |demand| self.network.load(demand);
+        let hopeless = demands.clone().filter(|&demand| !self.can_carry(demand)).map(load).sum::<f64>();
+        if hopeless > 0.0 { hopeless / demands.map(load).sum::<f64>() } else { 0.0 }
+    }
+
+    /// The traffic that counts of calls by demand stand for.
+    pub(crate) fn traffic(&self, calls: &[u64]) -> f64 {
+        calls.iter().zip(&self.weights).map(|(&calls, weight)| calls as f64 * weight).sum()
+    }
+
+    /// A cautious guess at the calls that `load` erlangs lose in one spell of blocking. Traffic overshoots
+    /// by about its square root, for about the longest holding time.
+    pub(crate) fn burst(&self, load: f64, holding_time: f64) -> f64 {
+        1.0 + load.sqrt() * (self.longest_holding_time / holding_time)
+    }
+
+    /// That guess for the whole network, in the units of [`Self::traffic`].
+    pub(crate) fn ordinary_burst(&self) -> f64 {
+        self.burst((1.0 - self.hopeless_share) * self.network.total_load(), self.longest_holding_time)
+    }
+
+    /// Whether any call can take an alternative route.
+    pub(crate) fn reroutes(&self) -> bool {
+        self.network.demand_ids().any(|demand| self.network.usable_routes(demand) > 1)
     }
 
     /// Chooses the streams and batches.
@@ -167,13 +213,13 @@ impl<'a> Plan<'a> {
         }
     }
 
-    /// The most calls a stream may spend on a warm-up chosen from the data.
+    /// The most calls that all streams may spend on a warm-up chosen from the data.
     pub(crate) fn warmup_budget(&self) -> u64 {
         let seconds_of_work = if self.layout.is_some() { 400_000_000 } else { 40_000_000 };
         let run = match self.goal {
             Goal::Calls(calls) | Goal::Precision { most_calls: calls, .. } => calls,
         };
-        run.max(seconds_of_work) / u64::from(self.streams)
+        run.max(seconds_of_work)
     }
 
     pub(crate) fn engine(&self) -> Engine {

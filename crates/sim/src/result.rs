@@ -56,8 +56,12 @@ pub struct Simulation {
     pub partial: bool,
     /// Whether the precision aimed at was reached; `None` for a run of fixed length.
     pub precision_met: Option<bool>,
-    /// Whether the streams sit in different regimes. Every interval then spans all the streams.
+    /// Whether the network has two regimes, and the run saw too few changes between them to say how the
+    /// time is shared. Every interval allows for that.
     pub regimes_differ: bool,
+    /// The changes of regime seen, in a network that was found to have two.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub regime_changes: Option<u64>,
     /// Each stream's own network blocking.
     pub stream_blocking: Vec<f64>,
     /// Results by class, in a network that declares classes.

@@ -7,9 +7,10 @@ use lossnet_model::{Network, Observer, Progress};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use crate::analysis::{self, NetworkEstimate};
+use crate::analysis::{self, LongRun};
 use crate::plan::{Goal, Plan};
-use crate::stream::{Record, Stream};
+use crate::stream::{Log, Stream};
+use crate::survey::Survey;
 use crate::{Error, Options, Simulation, Stop};
 
 /// A sequential run may stop only with this many batches, or as many as it keeps: an interval from fewer
@@ -21,24 +22,29 @@ const LEAST_BATCHES: usize = 48;
 /// If the observer cancels, what was measured until then is returned, marked as partial.
 pub fn simulate(network: &Network, options: &Options, observer: &dyn Observer) -> Result<Simulation, Error> {
     let plan = Plan::new(network, options, false)?;
-    let (records, stop) = run(&plan, 0..plan.streams, observer);
-    analysis::summarise(&plan, records, stop)
+    let Run { survey, logs, stop } = run(&plan, 0..plan.streams, observer);
+    analysis::summarise(&plan, &survey, &logs, stop)
+}
+
+pub(crate) struct Run {
+    pub(crate) survey: Survey,
+    pub(crate) logs: Vec<Log>,
+    pub(crate) stop: Stop,
 }
 
 /// Runs some of a plan's streams.
-pub(crate) fn run(
-    plan: &Plan<'_>,
-    numbers: std::ops::Range<u32>,
-    observer: &dyn Observer,
-) -> (Vec<Record>, Stop) {
+pub(crate) fn run(plan: &Plan<'_>, numbers: std::ops::Range<u32>, observer: &dyn Observer) -> Run {
     let started = Instant::now();
     let time_used = || plan.max_time.map_or(0.0, |limit| started.elapsed().as_secs_f64() / limit);
     let halted = || observer.cancelled() || time_used() >= 1.0;
     let halt_reason = || if observer.cancelled() { Stop::Interrupted } else { Stop::MaxTime };
 
     observer.progress(Progress::new("warming up", 0.0));
-    let mut streams: Vec<_> =
-        numbers.into_par_iter().map(|number| Stream::start(plan, number, &|_| halted())).collect();
+    let survey = Survey::new(plan, &|_| halted());
+    let mut streams: Vec<_> = numbers
+        .into_par_iter()
+        .map(|number| Stream::warmed(plan, number, survey.terrain, &|_| halted()))
+        .collect();
     let measured = AtomicU64::new(0);
     let mut expected = match plan.goal {
         Goal::Calls(calls) => calls as f64 * streams.len() as f64 / f64::from(plan.streams),
@@ -66,11 +72,12 @@ pub(crate) fn run(
         if halted() {
             break halt_reason();
         }
-        let records: Vec<_> = streams.iter().map(|stream| &stream.record).collect();
-        let judged = records[0].batches.len()
-            >= LEAST_BATCHES.div_ceil(records.len()).max(2).min(plan.batches_per_stream);
+        let judged = streams[0].batch_count()
+            >= LEAST_BATCHES.div_ceil(streams.len()).max(2).min(plan.batches_per_stream);
         if judged && calls >= least_calls {
-            let reached = NetworkEstimate::new(plan, &records).estimate.relative_half_width();
+            let reached = LongRun::new(plan, &survey, streams.iter().map(Stream::measured))
+                .estimate
+                .relative_half_width();
             if reached <= relative {
                 break Stop::Precision;
             }
@@ -80,7 +87,7 @@ pub(crate) fn run(
             break Stop::MaxCalls;
         }
     };
-    (streams.into_iter().map(Stream::finish).collect(), stop)
+    Run { logs: streams.into_iter().map(Stream::finish).collect(), survey, stop }
 }
 
 /// What one stream of a split simulation measured. It is only for [`combine_streams`] of the same version.
@@ -89,7 +96,7 @@ pub struct StreamRecord {
     stream: u32,
     options: Options,
     stop: Stop,
-    record: Record,
+    log: Log,
 }
 
 fn splittable<'a>(network: &'a Network, options: &Options) -> Result<Plan<'a>, Error> {
@@ -118,8 +125,8 @@ pub fn simulate_stream(
     if stream >= plan.streams {
         return Err(Error::Invalid(format!("there is no stream {stream}: the run has {}", plan.streams)));
     }
-    let (mut records, stop) = run(&plan, stream..stream + 1, observer);
-    Ok(StreamRecord { stream, options: options.clone(), stop, record: records.remove(0) })
+    let Run { mut logs, stop, .. } = run(&plan, stream..stream + 1, observer);
+    Ok(StreamRecord { stream, options: options.clone(), stop, log: logs.remove(0) })
 }
 
 /// Joins every stream of a run, in any order, into just the result that [`simulate`] gives.
@@ -130,13 +137,16 @@ pub fn combine_streams(
 ) -> Result<Simulation, Error> {
     let plan = splittable(network, options)?;
     streams.sort_by_key(|part| part.stream);
+    let survey = Survey::new(&plan, &|_| false);
     let belongs = |part: &StreamRecord| {
-        let sizes = (part.record.rerouted.len(), part.record.idle_time.len());
-        part.options == *options && sizes == (network.demands().len(), network.links().len())
+        let sizes = part.log.records.iter().map(|record| (record.rerouted.len(), record.idle_time.len()));
+        let expected = (network.demands().len(), network.links().len());
+        part.options == *options && sizes.eq(std::iter::repeat_n(expected, survey.terrain.regimes()))
     };
     if !streams.iter().map(|part| part.stream).eq(0..plan.streams) || !streams.iter().all(belongs) {
         return Err(Error::Invalid("these are not the streams of this run, each once".into()));
     }
     let stop = streams.iter().map(|part| part.stop).find(|&stop| stop != Stop::Calls).unwrap_or(Stop::Calls);
-    analysis::summarise(&plan, streams.into_iter().map(|part| part.record).collect(), stop)
+    let logs: Vec<_> = streams.into_iter().map(|part| part.log).collect();
+    analysis::summarise(&plan, &survey, &logs, stop)
 }

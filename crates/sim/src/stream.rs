@@ -3,51 +3,59 @@
 use serde::{Deserialize, Serialize};
 
 use crate::Estimator;
-use crate::controls::{CONTROLS, Controls};
-use crate::engine::{Purpose, Simulator, Tally, generator};
+use crate::controls::Controls;
+use crate::engine::{Purpose, Simulator, generator};
 use crate::plan::Plan;
+use crate::record::{Record, Recorder};
+use crate::regime::{Border, QUIET, Stays, Tracker};
 use crate::warmup::{self, Watch};
 
-/// What a stretch of one stream counted, by demand.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Batch {
-    pub(crate) offered: Vec<u64>,
-    pub(crate) blocked: Vec<u64>,
-    pub(crate) surplus: Vec<f32>,
-    pub(crate) controls: [f64; CONTROLS],
+/// With two regimes a stream need only settle within the one it is in, which takes these windows.
+const SETTLING_WINDOWS: u64 = 10;
+
+/// How long the network remembers where it started.
+#[derive(Clone, Copy, Default)]
+pub(crate) enum Terrain {
+    /// A few holding times.
+    #[default]
+    Plain,
+    /// Congestion can last long enough to pass for a steady state, but no longer.
+    Lingering,
+    /// Longer than a warm-up could wait, so each regime is measured by itself.
+    TwoRegimes(Border),
 }
 
-fn add<T: Copy + std::ops::AddAssign>(sums: &mut [T], values: &[T]) {
-    sums.iter_mut().zip(values).for_each(|(sum, &value)| *sum += value);
-}
-
-/// Joins batches in pairs; an odd one at the end stays as it is.
-pub(crate) fn merge_pairs(batches: &mut Vec<Batch>) {
-    let mut rest = std::mem::take(batches).into_iter();
-    while let Some(mut first) = rest.next() {
-        if let Some(second) = rest.next() {
-            add(&mut first.offered, &second.offered);
-            add(&mut first.blocked, &second.blocked);
-            add(&mut first.surplus, &second.surplus);
-            add(&mut first.controls, &second.controls);
-        }
-        batches.push(first);
+impl Terrain {
+    pub(crate) fn regimes(self) -> usize {
+        if matches!(self, Self::TwoRegimes(_)) { 2 } else { 1 }
     }
 }
 
-/// All that one stream has measured.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(crate) struct Record {
-    pub(crate) calls: u64,
+/// All that one stream did.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Log {
     pub(crate) warmup_calls: u64,
     /// Whether a warm-up chosen from the data ended before the start was forgotten.
     pub(crate) unsettled: bool,
-    pub(crate) batches: Vec<Batch>,
-    pub(crate) rerouted: Vec<u64>,
-    pub(crate) rerouted_by_link: Vec<u64>,
-    /// Each link's idle circuits integrated over `time`.
-    pub(crate) idle_time: Vec<f64>,
-    pub(crate) time: f64,
+    /// One for each regime.
+    pub(crate) records: Vec<Record>,
+    pub(crate) stays: [Stays; 2],
+}
+
+/// The part of a stream's log that is known while it runs.
+pub(crate) struct Measured<'a> {
+    pub(crate) records: Vec<&'a Record>,
+    pub(crate) stays: [Stays; 2],
+}
+
+impl Log {
+    pub(crate) fn measured(&self) -> Measured<'_> {
+        Measured { records: self.records.iter().collect(), stays: self.stays }
+    }
+
+    pub(crate) fn calls(&self) -> u64 {
+        self.records.iter().map(Record::calls).sum()
+    }
 }
 
 /// Told of the calls simulated since it was last asked, says whether to stop.
@@ -55,58 +63,94 @@ pub(crate) type Gate<'a> = &'a (dyn Fn(u64) -> bool + Sync);
 
 pub(crate) struct Stream<'a> {
     plan: &'a Plan<'a>,
+    number: u32,
     simulator: Box<dyn Simulator + 'a>,
     lengths: Box<dyn Iterator<Item = u64> + Send>,
     controls: Option<Controls>,
-    tally: Tally,
+    tracker: Option<Tracker>,
+    /// One for each regime.
+    recorders: Vec<Recorder>,
     idle: Vec<u32>,
-    pub(crate) record: Record,
+    warmup_calls: u64,
+    unsettled: bool,
 }
 
 impl<'a> Stream<'a> {
-    /// Starts a stream and warms it up.
-    pub(crate) fn start(plan: &'a Plan<'a>, number: u32, gate: Gate<'_>) -> Self {
+    /// A stream at its start: quiet if its number is even, else congested.
+    pub(crate) fn new(plan: &'a Plan<'a>, number: u32, terrain: Terrain, gate: Gate<'_>) -> Self {
         let network = plan.network;
-        let mut stream = Self {
-            plan,
-            simulator: plan.simulator(number),
-            lengths: plan.batch_lengths(number),
-            controls: (plan.options.estimator == Estimator::Controlled).then(|| Controls::new(network)),
-            tally: Tally::new(network),
-            idle: vec![0; network.links().len()],
-            record: Record { idle_time: vec![0.0; network.links().len()], ..Record::default() },
+        let tracker = match terrain {
+            Terrain::TwoRegimes(border) => Some(Tracker::new(border, warmup::starting_regime(number))),
+            _ => None,
         };
+        let mut simulator = plan.simulator(number);
         if !gate(0) {
-            warmup::fill(plan, number, &mut *stream.simulator);
-            stream.warm_up(gate);
+            warmup::fill(plan, number, &mut *simulator);
         }
-        stream.simulator.reseed(generator(plan.options.seed, number, Purpose::Measurement));
-        if let Some(controls) = &mut stream.controls {
-            controls.learn(&stream.tally);
+        Self {
+            plan,
+            number,
+            simulator,
+            lengths: plan.batch_lengths(number),
+            controls: None,
+            recorders: (0..terrain.regimes()).map(|_| Recorder::new(network)).collect(),
+            tracker,
+            idle: vec![0; network.links().len()],
+            warmup_calls: 0,
+            unsettled: false,
         }
-        stream.tally = Tally::new(network);
-        stream.look();
+    }
+
+    /// A stream that is warmed up and ready to measure.
+    pub(crate) fn warmed(plan: &'a Plan<'a>, number: u32, terrain: Terrain, gate: Gate<'_>) -> Self {
+        let mut stream = Self::new(plan, number, terrain, gate);
+        match (plan.options.warmup, terrain) {
+            (Some(calls), _) => _ = stream.skip(calls, gate),
+            (_, Terrain::TwoRegimes(border)) => _ = stream.skip(SETTLING_WINDOWS * border.window_calls, gate),
+            _ => {
+                let watch = Watch::new(plan, matches!(terrain, Terrain::Lingering));
+                stream.unsettled = !stream.settle(watch, gate);
+            }
+        }
+        stream.begin_measuring();
         stream
     }
 
-    fn warm_up(&mut self, gate: Gate<'_>) {
-        if let Some(calls) = self.plan.options.warmup {
-            self.record.warmup_calls = self.run(calls, gate, |_, _| {});
-            return;
-        }
-        let (mut watch, budget) = (Watch::new(self.plan), self.plan.warmup_budget());
-        let settled = loop {
-            let calls = self.run(watch.window_calls.min(budget - self.record.warmup_calls), gate, |_, _| {});
-            self.record.warmup_calls += calls;
-            if calls < watch.window_calls {
-                break false;
+    /// Runs until the start is forgotten, and returns false if it gave up first.
+    fn settle(&mut self, mut watch: Watch, gate: Gate<'_>) -> bool {
+        let budget = self.plan.warmup_budget() / u64::from(self.plan.streams);
+        loop {
+            if self.skip(watch.window_calls.min(budget - self.warmup_calls), gate) < watch.window_calls {
+                return false;
             }
             self.look();
             if let Some(settled) = watch.record(-self.idle.iter().map(|&idle| f64::from(idle)).sum::<f64>()) {
-                break settled;
+                return settled;
             }
-        };
-        self.record.unsettled = !settled;
+        }
+    }
+
+    /// Simulates `calls` as warm-up, or fewer if the gate closes, and returns how many.
+    pub(crate) fn skip(&mut self, calls: u64, gate: Gate<'_>) -> u64 {
+        let done = if gate(0) { 0 } else { self.run(calls, gate, |_, _| {}) };
+        self.warmup_calls += done;
+        done
+    }
+
+    /// Each demand's offered and blocked calls in the warm-up, since this was last asked.
+    pub(crate) fn take_counts(&mut self) -> (Vec<u64>, Vec<u64>) {
+        self.recorders[QUIET].take_counts()
+    }
+
+    /// Ends the warm-up.
+    pub(crate) fn begin_measuring(&mut self) {
+        let plan = self.plan;
+        self.simulator.reseed(generator(plan.options.seed, self.number, Purpose::Measurement));
+        self.controls =
+            (plan.options.estimator == Estimator::Controlled).then(|| Controls::new(plan.network));
+        self.learn();
+        self.recorders.fill_with(|| Recorder::new(plan.network));
+        self.look();
     }
 
     fn look(&mut self) {
@@ -116,15 +160,44 @@ impl<'a> Stream<'a> {
         }
     }
 
-    /// Simulates `calls`, or fewer if the gate closes, and returns how many.
+    fn learn(&mut self) {
+        if let Some(controls) = &mut self.controls {
+            self.recorders.iter().for_each(|recorder| controls.learn(&recorder.tally));
+        }
+    }
+
+    fn regime(&self) -> usize {
+        self.tracker.as_ref().map_or(QUIET, |tracker| tracker.regime)
+    }
+
+    fn stays(&self) -> [Stays; 2] {
+        self.tracker.as_ref().map(|tracker| tracker.stays).unwrap_or_default()
+    }
+
+    pub(crate) fn has_changed_regime(&self) -> bool {
+        self.stays().iter().any(|stays| stays.ended > 0)
+    }
+
+    /// Simulates `calls`, or fewer if the gate closes, and returns how many. Each step is counted in the
+    /// regime in which it began.
     fn run(&mut self, calls: u64, gate: Gate<'_>, mut after_step: impl FnMut(&mut Self, Option<f64>)) -> u64 {
         /// Often enough to answer Ctrl-C at once, and seldom enough that threads do not contend.
         const CALLS_BETWEEN_GATES: u64 = 50_000;
-        let (mut done, mut told) = (0, 0);
+        let (plan, mut done, mut told) = (self.plan, 0, 0);
         while done < calls {
-            let step = self.simulator.advance(calls - done, &mut self.tally);
+            let regime = self.regime();
+            let traffic = |stream: &Self| {
+                let tally = &stream.recorders[regime].tally;
+                stream.tracker.as_ref().map(|_| (plan.traffic(&tally.offered), plan.traffic(&tally.blocked)))
+            };
+            let before = traffic(self);
+            let most = self.tracker.as_ref().map_or(u64::MAX, |tracker| tracker.window_left);
+            let step = self.simulator.advance(most.min(calls - done), &mut self.recorders[regime].tally);
             done += step.calls;
             after_step(self, step.tick);
+            if let (Some(before), Some(after), Some(tracker)) = (before, traffic(self), &mut self.tracker) {
+                tracker.count(step.calls, after.0 - before.0, after.1 - before.1);
+            }
             let due = done - told >= CALLS_BETWEEN_GATES || done == calls || step.calls < 100;
             if due && gate(done - std::mem::replace(&mut told, done)) {
                 break;
@@ -133,48 +206,46 @@ impl<'a> Stream<'a> {
         done
     }
 
-    /// Measures the next batch, and returns false if there is none.
+    /// Measures the plan's next batch, and returns false if there is none.
     pub(crate) fn run_batch(&mut self, gate: Gate<'_>) -> bool {
-        let Some(length) = self.lengths.next().filter(|_| !gate(0)) else { return false };
-        let demands = self.plan.network.demands().len();
-        let (mut surplus, mut sums) = (vec![0.0; demands], [0.0; CONTROLS]);
-        self.record.calls += self.run(length, gate, |stream, tick| {
+        let length = self.lengths.next().filter(|_| !gate(0));
+        length.inspect(|&length| self.measure(length, gate)).is_some()
+    }
+
+    /// Measures a batch of `calls`.
+    pub(crate) fn measure(&mut self, calls: u64, gate: Gate<'_>) {
+        self.run(calls, gate, |stream, tick| {
+            let regime = stream.regime();
             if let Some(controls) = &stream.controls {
-                controls.add(&stream.tally, &mut sums);
-                add(&mut surplus, &stream.tally.surplus);
+                stream.recorders[regime].add_surplus(controls);
             }
             if let Some(time) = tick {
                 stream.look();
-                stream.sample(time);
+                stream.recorders[regime].sample(&stream.idle, time);
             }
         });
-        if let Some(controls) = &mut self.controls {
-            controls.learn(&self.tally);
-        }
-        let [offered, blocked] = [&mut self.tally.offered, &mut self.tally.blocked]
-            .map(|counts| std::mem::replace(counts, vec![0; demands]));
-        self.record.batches.push(Batch { offered, blocked, surplus, controls: sums });
-        if self.record.batches.len() == 2 * self.plan.batches_per_stream {
-            merge_pairs(&mut self.record.batches);
-        }
-        true
+        self.learn();
+        self.recorders.iter_mut().for_each(|recorder| recorder.end_batch(self.plan.batches_per_stream));
     }
 
-    fn sample(&mut self, time: f64) {
-        self.record.time += time;
-        self.record
-            .idle_time
-            .iter_mut()
-            .zip(&self.idle)
-            .for_each(|(sum, &idle)| *sum += time * f64::from(idle));
+    pub(crate) fn batch_count(&self) -> usize {
+        self.recorders[QUIET].batch_count()
     }
 
-    pub(crate) fn finish(mut self) -> Record {
-        if self.record.time == 0.0 {
-            self.look();
-            self.sample(1e-100);
+    pub(crate) fn measured(&self) -> Measured<'_> {
+        Measured {
+            records: self.recorders.iter().map(|recorder| &recorder.record).collect(),
+            stays: self.stays(),
         }
-        self.record.batches.retain(|batch| batch.offered.iter().any(|&calls| calls > 0));
-        Record { rerouted: self.tally.rerouted, rerouted_by_link: self.tally.rerouted_by_link, ..self.record }
+    }
+
+    pub(crate) fn finish(mut self) -> Log {
+        self.look();
+        Log {
+            warmup_calls: self.warmup_calls,
+            unsettled: self.unsettled,
+            stays: self.stays(),
+            records: self.recorders.into_iter().map(|recorder| recorder.finish(&self.idle)).collect(),
+        }
     }
 }

@@ -4,19 +4,27 @@ use lossnet_model::DemandId;
 
 use crate::engine::{Purpose, Simulator, draw_alternative, generator};
 use crate::plan::Plan;
+use crate::regime::{CONGESTED, QUIET};
 
 /// The fewest and most windows, each half a holding time or more, that a warm-up lasts.
 const WINDOWS: (usize, usize) = (20, 600);
+/// The fewest where congestion lingers: enough for a congested start to have ended, all but surely.
+const LINGERING_WINDOWS: usize = 100;
 const LEAST_WINDOW_CALLS: f64 = 200.0;
+
+/// Even streams start quiet, and odd ones congested.
+pub(crate) fn starting_regime(stream: u32) -> usize {
+    [QUIET, CONGESTED][stream as usize % 2]
+}
 
 /// Gives a stream its first calls: each demand's load, as far as it fits.
 ///
-/// Even streams put them on primary routes. Odd streams prefer alternatives and add as many again, which
-/// congests the network, so that one with two regimes shows both.
+/// A quiet start puts them on primary routes. A congested one prefers alternatives and adds as many again,
+/// so that a network with two regimes shows both.
 pub(crate) fn fill(plan: &Plan<'_>, stream: u32, simulator: &mut dyn Simulator) {
     let network = plan.network;
     let mut rng = generator(plan.options.seed, stream, Purpose::Start);
-    let congested = stream % 2 == 1 && network.demand_ids().any(|demand| network.usable_routes(demand) > 1);
+    let congested = starting_regime(stream) == CONGESTED && plan.reroutes();
     let wanted = |demand| (network.load(demand) * if congested { 2.0 } else { 1.0 }).round() as u64;
     let mut waiting: Vec<(DemandId, u64)> =
         network.demand_ids().map(|demand| (demand, wanted(demand))).collect();
@@ -50,13 +58,15 @@ pub(crate) fn fill(plan: &Plan<'_>, stream: u32, simulator: &mut dyn Simulator) 
 /// Watches the busy circuits at the end of each window and says when the start is forgotten.
 pub(crate) struct Watch {
     pub(crate) window_calls: u64,
+    least_windows: usize,
     busy: Vec<f64>,
 }
 
 impl Watch {
-    pub(crate) fn new(plan: &Plan<'_>) -> Self {
+    pub(crate) fn new(plan: &Plan<'_>, lingering: bool) -> Self {
         Self {
             window_calls: (plan.memory_calls / 2.0).clamp(LEAST_WINDOW_CALLS, 1e15) as u64,
+            least_windows: if lingering { LINGERING_WINDOWS } else { WINDOWS.0 },
             busy: Vec::new(),
         }
     }
@@ -66,7 +76,7 @@ impl Watch {
     pub(crate) fn record(&mut self, busy: f64) -> Option<bool> {
         self.busy.push(busy);
         let seen = self.busy.len();
-        if seen >= WINDOWS.0 && 2 * transient_length(&self.busy) < seen {
+        if seen >= self.least_windows && 2 * transient_length(&self.busy) < seen {
             return Some(true);
         }
         (seen >= WINDOWS.1).then_some(false)

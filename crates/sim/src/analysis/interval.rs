@@ -13,6 +13,18 @@ const WORTHWHILE: f64 = 0.8;
 /// How many observed spells of blocking the guess at their size is worth.
 const GUESS_WEIGHT: f64 = 2.0;
 
+/// The survey sees only the middle of an episode of congestion, so a whole one is taken to be this much more.
+const EPISODE_MARGIN: f64 = 2.0;
+
+/// The calls that one spell of blocking loses, for when the run saw too few to tell.
+#[derive(Clone, Copy)]
+pub(super) struct Bursts {
+    /// A cautious guess that suits any network.
+    pub(super) ordinary: f64,
+    /// What a whole episode of congestion lost in the survey; 0 unless the network is near tipping.
+    pub(super) episode: f64,
+}
+
 /// Student's quantile for a number of batches.
 pub(super) struct Quantiles {
     /// `None` with a single batch, which says nothing about its own error.
@@ -35,11 +47,26 @@ pub(crate) struct Estimate {
     pub(crate) variance_reduction: f64,
     /// Whether enough spells of blocking were seen for batch means to be near normal.
     pub(super) plentiful: bool,
+    /// Whether the upper end is set by episodes of congestion that the run may have missed.
+    pub(super) awaits_episodes: bool,
 }
 
 impl Estimate {
-    pub(super) fn certain(blocking: f64) -> Self {
-        Self { blocking, low: blocking, high: blocking, variance_reduction: 1.0, plentiful: false }
+    pub(crate) fn certain(blocking: f64) -> Self {
+        let (low, high) = (blocking, blocking);
+        Self { blocking, low, high, variance_reduction: 1.0, plentiful: false, awaits_episodes: false }
+    }
+
+    /// A difference between two probabilities, with an interval that reaches this far each way.
+    pub(super) fn difference(centre: f64, below: f64, above: f64) -> Self {
+        Self { low: (centre - below).max(-1.0), high: (centre + above).min(1.0), ..Self::certain(centre) }
+    }
+
+    /// This blocking, together with a `share` of traffic that is always blocked.
+    pub(super) fn with_hopeless(self, share: f64) -> Self {
+        let [blocking, low, high] =
+            [self.blocking, self.low, self.high].map(|rest| share + (1.0 - share) * rest);
+        Self { blocking, low, high, ..self }
     }
 
     pub(crate) fn relative_half_width(&self) -> f64 {
@@ -101,14 +128,8 @@ impl Sum {
     }
 }
 
-/// Estimates blocking. `burst_guess` is the size to assume for spells of blocking while few have been
-/// seen. With `span_streams`, the interval also covers every stream's own blocking.
-pub(super) fn estimate(
-    series: &Series,
-    burst_guess: f64,
-    quantiles: &Quantiles,
-    span_streams: bool,
-) -> Estimate {
+/// Estimates blocking.
+pub(super) fn estimate(series: &Series, guess: Bursts, quantiles: &Quantiles) -> Estimate {
     let (offered, blocked): (f64, f64) = (series.offered.iter().sum(), series.blocked.iter().sum());
     let Some(t) = quantiles.student.filter(|_| offered > 0.0) else {
         return Estimate { low: 0.0, high: 1.0, ..Estimate::certain(series.ratio()) };
@@ -121,21 +142,16 @@ pub(super) fn estimate(
             .zip(&series.blocked)
             .map(|(offered, blocked)| (offered - blocked).max(0.0))
             .collect();
-        return estimate(
-            &Series { blocked: carried, ..series.clone() },
-            burst_guess,
-            quantiles,
-            span_streams,
-        )
-        .mirrored();
+        let guess = Bursts { episode: 0.0, ..guess };
+        return estimate(&Series { blocked: carried, ..series.clone() }, guess, quantiles).mirrored();
     }
     let plain = Sum::plain(series);
     // Blocking comes in bursts. Its variance over its mean is their effective size.
     let observed_size = if blocked > 0.0 { (plain.variance / blocked).max(1e-3) } else { 1.0 };
     let seen = blocked / observed_size;
-    let size = (blocked + GUESS_WEIGHT * burst_guess.max(observed_size)) / (seen + GUESS_WEIGHT);
+    let size = (blocked + GUESS_WEIGHT * guess.ordinary.max(observed_size)) / (seen + GUESS_WEIGHT);
     let bursts = blocked / size;
-    let plentiful = bursts >= LEAST_BURSTS && !span_streams;
+    let plentiful = bursts >= LEAST_BURSTS;
 
     let controlled = plentiful
         .then(|| Sum::controlled(series))
@@ -147,16 +163,16 @@ pub(super) fn estimate(
         low = low.min(size * gamma_quantile(bursts, -t));
         high = high.max(size * gamma_quantile(bursts + 1.0, t));
     }
-    for stream in series.stream_ratios().filter(|_| span_streams) {
-        (low, high) = (low.min(stream * offered), high.max(stream * offered));
-    }
+    // However many small bursts were seen, none of them need have been a whole episode.
+    let unseen = centre + EPISODE_MARGIN * guess.episode * gamma_quantile(1.0, t);
     let fraction = |count: f64| (count / offered).clamp(0.0, 1.0);
     Estimate {
         blocking: fraction(centre),
         low: fraction(low),
-        high: fraction(high),
+        high: fraction(high.max(unseen)),
         variance_reduction: sum.reduction,
-        plentiful,
+        plentiful: plentiful && unseen <= high,
+        awaits_episodes: unseen > high,
     }
 }
 
@@ -187,9 +203,8 @@ mod tests {
     fn plentiful_symmetric_batches_give_students_interval() {
         let found = estimate(
             &series(vec![9800.0, 9900.0, 10_000.0, 10_100.0, 10_200.0]),
-            1.0,
+            Bursts { ordinary: 1.0, episode: 0.0 },
             &Quantiles::new(0.95, 5),
-            false,
         );
         // The tabulated t for 4 degrees of freedom, times the standard error √(25,000 / 5).
         let half_width = 2.776445 * 5000f64.sqrt() / 1e6;
@@ -200,8 +215,8 @@ mod tests {
 
     #[test]
     fn no_blocking_gives_the_poisson_bound_on_bursts_and_total_blocking_its_mirror() {
-        let bound =
-            |blocked| estimate(&series(vec![blocked; 1000]), 20.0, &Quantiles::new(0.95, 1000), false);
+        let guess = Bursts { ordinary: 20.0, episode: 0.0 };
+        let bound = |blocked| estimate(&series(vec![blocked; 1000]), guess, &Quantiles::new(0.95, 1000));
         let expected = -(0.025f64).ln() * 20.0 / 1e9;
         assert!((bound(0.0).high / expected - 1.0).abs() < 0.01 && bound(0.0).low == 0.0);
         assert!(((1.0 - bound(1e6).low) / expected - 1.0).abs() < 0.01 && bound(1e6).high == 1.0);

@@ -1,10 +1,13 @@
 //! One quantity's counts, batch by batch and stream by stream.
 
-use super::batches;
 use crate::Estimator;
 use crate::controls::CONTROLS;
 use crate::plan::Plan;
-use crate::stream::{Batch, Record};
+use crate::record::{Batch, Record};
+
+pub(super) fn batches<'a>(records: &[&'a Record]) -> impl Iterator<Item = &'a Batch> + Clone {
+    records.iter().flat_map(|record| record.batches())
+}
 
 #[derive(Clone)]
 pub(super) struct Series {
@@ -21,7 +24,7 @@ impl Series {
     pub(super) fn new(records: &[&Record], counts: impl Fn(&Batch) -> (f64, f64)) -> Self {
         let (offered, blocked) = batches(records).map(counts).unzip();
         Self {
-            lengths: records.iter().map(|record| record.batches.len()).collect(),
+            lengths: records.iter().map(|record| record.batches().count()).collect(),
             offered,
             blocked,
             controls: Vec::new(),
@@ -36,7 +39,7 @@ impl Series {
     }
 
     /// `values`, one for each batch, stream by stream.
-    pub(super) fn by_stream<'a>(&'a self, mut values: &'a [f64]) -> impl Iterator<Item = &'a [f64]> {
+    fn by_stream<'a>(&'a self, mut values: &'a [f64]) -> impl Iterator<Item = &'a [f64]> {
         self.lengths.iter().filter_map(move |&length| values.split_off(..length))
     }
 
@@ -54,13 +57,8 @@ impl Series {
     }
 
     pub(super) fn ratio(&self) -> f64 {
-        ratio(&self.blocked, &self.offered)
-    }
-
-    pub(super) fn stream_ratios(&self) -> impl Iterator<Item = f64> {
-        self.by_stream(&self.blocked)
-            .zip(self.by_stream(&self.offered))
-            .map(|(blocked, offered)| ratio(blocked, offered))
+        let offered: f64 = self.offered.iter().sum();
+        if offered > 0.0 { self.blocked.iter().sum::<f64>() / offered } else { 0.0 }
     }
 
     /// Each batch's blocked calls beyond what the overall ratio gives it. They sum to zero.
@@ -82,9 +80,4 @@ impl Series {
     pub(super) fn neighbours(&self) -> usize {
         self.lengths.iter().map(|length| length.saturating_sub(1)).sum()
     }
-}
-
-fn ratio(blocked: &[f64], offered: &[f64]) -> f64 {
-    let offered: f64 = offered.iter().sum();
-    if offered > 0.0 { blocked.iter().sum::<f64>() / offered } else { 0.0 }
 }

@@ -35,6 +35,38 @@ fn a_demand_without_calls_is_unknown_and_one_without_circuits_is_certain() {
 }
 
 #[test]
+fn a_demand_that_can_never_be_carried_counts_by_its_load_and_leaves_the_others_their_interval() {
+    let network = network(
+        "nodes: [C]\nclasses: [{name: voice}]
+links: [{from: A, to: B, capacity: 8, load: 1}]\ndemands: [{from: A, to: C, load: 3}]",
+    );
+    for engine in ENGINES {
+        let result = simulate(&network, strict(100_000), |options| options.engine = engine);
+        let (carried, class) = (&result.demands[0], &result.classes[0]);
+        assert_covers(&result, 0.75 + erlang_b(8, 1.0) / 4.0);
+        for (whole, part) in
+            [(result.high, carried.high), (class.high, carried.high), (class.low, carried.low)]
+        {
+            assert!((whole - 0.75 - part / 4.0).abs() < 1e-12, "{engine}: {whole}, {part}");
+        }
+    }
+}
+
+#[test]
+fn a_contrast_allows_for_a_demand_that_only_one_rule_can_carry() {
+    let groups = network(
+        "links: [{name: dead, capacity: 0}, {name: spare, capacity: 5}, {name: own, capacity: 5, load: 4}]
+demands: [{name: calls, load: 4, routes: [{links: [dead]}, {links: [spare]}]}]",
+    );
+    let result =
+        contrast(&groups, &[(Policy::Sequential, 0), (Policy::Fixed, 0)], &strict(1_000_000), &Silent)
+            .unwrap();
+    let (fixed, truth) = (&result.variants[1], (1.0 - erlang_b(5, 4.0)) / 2.0);
+    assert!(fixed.difference_low < truth && truth < fixed.difference_high, "{fixed:?}");
+    assert!(fixed.difference_high - fixed.difference_low < 0.01 && result.warnings[0].starts_with("fixed"));
+}
+
+#[test]
 fn controls_narrow_the_interval_and_keep_the_answer() {
     // The calendar's controls count a call's whole duration on arrival, which blurs short batches.
     for (engine, narrowing) in ENGINES.into_iter().zip([0.5, 0.8]) {
@@ -52,18 +84,6 @@ fn controls_narrow_the_interval_and_keep_the_answer() {
         );
         assert_covers(&plain, controlled.blocking);
     }
-}
-
-#[test]
-fn streams_in_different_regimes_give_no_narrow_interval() {
-    let result = simulate(&network("bistable"), strict(30_000_000), |_| {});
-    assert!(
-        result.regimes_differ && result.low < 0.001 && result.high > 0.03,
-        "{:?}",
-        result.stream_blocking
-    );
-    let reserved = simulate(&network("bistable").with_reservation(10).unwrap(), strict(30_000_000), |_| {});
-    assert!(!reserved.regimes_differ);
 }
 
 #[test]

@@ -3,6 +3,7 @@
 mod intervals;
 mod running;
 mod theory;
+mod tipping;
 
 use lossnet_model::{Network, Silent};
 use lossnet_scenario::Scenario;
