@@ -120,21 +120,26 @@ impl Simulator for Calendar<'_> {
             self.reset_clock();
         }
         let calls = calls.min(self.until_tick);
+        let (began, was_waiting) = (self.now, self.waiting.is_some());
         tally.surplus.fill(0.0);
         for _ in 0..calls {
             let demand = self.waiting.take().unwrap_or_else(|| self.next_arrival());
             self.offer(demand, tally);
         }
-        for (surplus, demand) in tally.surplus.iter_mut().zip(self.network.demand_ids()) {
-            *surplus -= (calls as f64 * self.network.arrival_rate(demand) / self.arrival_rate) as f32;
-        }
         self.until_tick -= calls;
-        if self.until_tick > 0 {
-            return Step { calls, tick: None };
+        let ticks = self.until_tick == 0;
+        if ticks {
+            // A tick shows the network as the next arrival finds it: Poisson arrivals see time averages.
+            self.waiting = Some(self.next_arrival());
+            self.until_tick = self.tick;
         }
-        // A tick shows the network as the next arrival finds it: Poisson arrivals see time averages.
-        (self.waiting, self.until_tick) = (Some(self.next_arrival()), self.tick);
-        Step { calls, tick: Some(self.tick as f64 / self.arrival_rate) }
+        // Arrivals are expected by the time that passed. By their count alone, which is fixed, the surplus
+        // of calls of one duration would sum to nothing but rounding.
+        let expected = (self.now - began) * self.arrival_rate + f64::from(was_waiting) - f64::from(ticks);
+        for (surplus, demand) in tally.surplus.iter_mut().zip(self.network.demand_ids()) {
+            *surplus -= (expected * self.network.arrival_rate(demand) / self.arrival_rate) as f32;
+        }
+        Step { calls, tick: ticks.then(|| self.tick as f64 / self.arrival_rate) }
     }
 
     fn preload(&mut self, demand: DemandId, position: usize) {

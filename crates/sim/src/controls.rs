@@ -68,7 +68,8 @@ impl Controls {
             DemandState {
                 link,
                 ends: ends(demand.ends),
-                size: sizes[demand.class.index()],
+                // Calls that are never carried do nothing to the others.
+                size: if network.can_ever_carry(id) { sizes[demand.class.index()] } else { 0.0 },
                 blocking: 0.0,
                 node_blocking: 0.0,
             }

@@ -3,6 +3,10 @@
 //! A slope fitted to the batch it corrects is correlated with that batch's controls, which biases the
 //! estimate and flatters its variance. A slope from the other batches does neither.
 
+/// A control is used only if its mean is within this many standard errors of zero, as it is meant to be.
+/// One that is rounding noise, or owes its mean to events too rare to have been seen, is not.
+const MOST_STANDARD_ERRORS: f64 = 5.0;
+
 /// What the controls explain of each batch.
 pub(super) struct Fit {
     /// With slopes from the other batches: these have mean zero.
@@ -31,7 +35,8 @@ pub(super) fn fit(values: &[f64], controls: &[Vec<f64>]) -> Fit {
         }
         // Controls are summed in single precision, so less than this of one is rounding.
         let rest = dot(&column, &column);
-        if rest > 1e-8 * size {
+        let standard_error = (rest / count / (count - 1.0)).sqrt();
+        if rest > 1e-8 * size && mean.abs() <= MOST_STANDARD_ERRORS * standard_error {
             basis.push((column.iter().map(|value| value / rest.sqrt()).collect(), mean / rest.sqrt()));
         }
     }
@@ -53,6 +58,13 @@ pub(super) fn fit(values: &[f64], controls: &[Vec<f64>]) -> Fit {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_control_that_is_all_but_constant_explains_nothing() {
+        let values = [1.5, -4.0, -1.0, 6.0, -3.0, 0.5];
+        let rounding: Vec<_> = values.iter().map(|value| 1e-6 + 1e-8 * value).collect();
+        assert_eq!(fit(&values, &[rounding]).left_out, [0.0; 6]);
+    }
 
     #[test]
     fn the_shortcut_equals_refitting_without_each_batch() {

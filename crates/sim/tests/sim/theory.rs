@@ -30,6 +30,24 @@ fn erlang_b_is_insensitive_to_the_holding_time_distribution() {
 }
 
 #[test]
+fn calls_of_one_duration_on_separate_links_match_erlang_b_with_controls() {
+    let fixed = network("six-node-moderate").with_policy(Policy::Fixed).unwrap();
+    let lost = fixed
+        .demand_ids()
+        .zip(fixed.links())
+        .map(|(id, link)| fixed.load(id) * erlang_b(link.capacity, fixed.load(id)));
+    let truth = lost.sum::<f64>() / fixed.total_load();
+    for (holding, seed) in
+        [(Holding::Deterministic, 1), (Holding::Deterministic, 2), (Holding::Lognormal(1e-7), 3)]
+    {
+        let result =
+            simulate(&fixed, strict(2_000_000), |options| (options.holding, options.seed) = (holding, seed));
+        assert_covers(&result, truth);
+        assert!(result.variance_reduction > 1.5 && result.high - result.low < 0.04 * truth, "{holding}");
+    }
+}
+
+#[test]
 fn classes_of_any_holding_time_share_a_link_as_their_total_load() {
     let shared = network(
         "classes: [{name: short, holding_time: 0.1}, {name: long, holding_time: 30}]
