@@ -4,6 +4,8 @@ use lossnet_model::{DemandId, LinkId, Network, Policy};
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Dxsm;
 
+use crate::sticky;
+
 /// What an engine counts, by demand unless said otherwise.
 #[derive(Clone, Debug)]
 pub(crate) struct Tally {
@@ -92,8 +94,8 @@ pub(crate) struct Chooser {
 
 impl Chooser {
     pub(crate) fn new(network: &Network, mut rng: Pcg64Dxsm) -> Self {
-        let demands = network.demand_ids().filter(|_| network.policy() == Policy::Dar);
-        let remembered = demands.map(|demand| draw_alternative(network, demand, &mut rng)).collect();
+        let is_sticky = network.policy() == Policy::Dar;
+        let remembered = if is_sticky { sticky::first_alternatives(network, &mut rng) } else { Vec::new() };
         Self { rng, remembered }
     }
 

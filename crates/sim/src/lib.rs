@@ -29,6 +29,7 @@ mod record;
 mod regime;
 mod result;
 mod run;
+mod sticky;
 mod stream;
 mod survey;
 mod uniformised;

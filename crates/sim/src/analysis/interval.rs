@@ -10,19 +10,22 @@ const BATCHES_PER_CONTROL: usize = 6;
 const LEAST_BURSTS: f64 = 100.0;
 /// They are used only if they leave at most this share of the variance, so that luck seldom chooses.
 const WORTHWHILE: f64 = 0.8;
+/// With fewer spells than this, it is the survey's episode and not the run that sets the interval.
+const FEW_EPISODES: f64 = 10.0;
 /// How many observed spells of blocking the guess at their size is worth.
 const GUESS_WEIGHT: f64 = 2.0;
 
-/// The survey sees only the middle of an episode of congestion, so a whole one is taken to be this much more.
-const EPISODE_MARGIN: f64 = 2.0;
-
-/// The calls that one spell of blocking loses, for when the run saw too few to tell.
+/// What is known of blocked calls apart from the batches, for when the run saw too few to tell.
 #[derive(Clone, Copy)]
 pub(super) struct Bursts {
-    /// A cautious guess that suits any network.
+    /// A cautious guess at the calls that one spell of blocking loses, which suits any network.
     pub(super) ordinary: f64,
+    /// What the least of its calls counts for.
+    pub(super) one_call: f64,
     /// What a whole episode of congestion lost in the survey; 0 unless the network is near tipping.
     pub(super) episode: f64,
+    /// How many of the blocked calls may be owed to where the streams started.
+    pub(super) from_start: f64,
 }
 
 /// Student's quantile for a number of batches.
@@ -142,14 +145,18 @@ pub(super) fn estimate(series: &Series, guess: Bursts, quantiles: &Quantiles) ->
             .zip(&series.blocked)
             .map(|(offered, blocked)| (offered - blocked).max(0.0))
             .collect();
-        let guess = Bursts { episode: 0.0, ..guess };
+        let guess = Bursts { episode: 0.0, from_start: 0.0, ..guess };
         return estimate(&Series { blocked: carried, ..series.clone() }, guess, quantiles).mirrored();
     }
     let plain = Sum::plain(series);
     // Blocking comes in bursts. Its variance over its mean is their effective size.
-    let observed_size = if blocked > 0.0 { (plain.variance / blocked).max(1e-3) } else { 1.0 };
+    // A few calls can agree by chance, but independent ones give at least a quarter of a call here.
+    let observed_size =
+        if blocked > 0.0 { (plain.variance / blocked).max(guess.one_call / 4.0) } else { 1.0 };
     let seen = blocked / observed_size;
-    let size = (blocked + GUESS_WEIGHT * guess.ordinary.max(observed_size)) / (seen + GUESS_WEIGHT);
+    // Episodes vary in size about exponentially, which makes their effective size twice their mean.
+    let guessed_size = guess.ordinary.max(2.0 * guess.episode).max(observed_size);
+    let size = (blocked + GUESS_WEIGHT * guessed_size) / (seen + GUESS_WEIGHT);
     let bursts = blocked / size;
     let plentiful = bursts >= LEAST_BURSTS;
 
@@ -164,15 +171,15 @@ pub(super) fn estimate(series: &Series, guess: Bursts, quantiles: &Quantiles) ->
         high = high.max(size * gamma_quantile(bursts + 1.0, t));
     }
     // However many small bursts were seen, none of them need have been a whole episode.
-    let unseen = centre + EPISODE_MARGIN * guess.episode * gamma_quantile(1.0, t);
+    let unseen = centre + guess.episode * gamma_quantile(1.0, t);
     let fraction = |count: f64| (count / offered).clamp(0.0, 1.0);
     Estimate {
         blocking: fraction(centre),
-        low: fraction(low),
+        low: fraction(low - guess.from_start),
         high: fraction(high.max(unseen)),
         variance_reduction: sum.reduction,
         plentiful: plentiful && unseen <= high,
-        awaits_episodes: unseen > high,
+        awaits_episodes: unseen > high || (guess.episode > 0.0 && bursts < FEW_EPISODES),
     }
 }
 
@@ -190,6 +197,8 @@ fn gamma_quantile(shape: f64, deviate: f64) -> f64 {
 mod tests {
     use super::*;
 
+    const GUESS: Bursts = Bursts { ordinary: 1.0, one_call: 1.0, episode: 0.0, from_start: 0.0 };
+
     fn series(blocked: Vec<f64>) -> Series {
         Series {
             lengths: vec![1; blocked.len()],
@@ -203,7 +212,7 @@ mod tests {
     fn plentiful_symmetric_batches_give_students_interval() {
         let found = estimate(
             &series(vec![9800.0, 9900.0, 10_000.0, 10_100.0, 10_200.0]),
-            Bursts { ordinary: 1.0, episode: 0.0 },
+            GUESS,
             &Quantiles::new(0.95, 5),
         );
         // The tabulated t for 4 degrees of freedom, times the standard error √(25,000 / 5).
@@ -214,8 +223,15 @@ mod tests {
     }
 
     #[test]
+    fn one_of_two_calls_blocked_in_the_same_batch_says_next_to_nothing() {
+        let two_calls = Series { offered: vec![2.0, 0.0, 0.0, 0.0], ..series(vec![1.0, 0.0, 0.0, 0.0]) };
+        let found = estimate(&two_calls, GUESS, &Quantiles::new(0.95, 4));
+        assert!(found.low < 0.05 && found.high > 0.95);
+    }
+
+    #[test]
     fn no_blocking_gives_the_poisson_bound_on_bursts_and_total_blocking_its_mirror() {
-        let guess = Bursts { ordinary: 20.0, episode: 0.0 };
+        let guess = Bursts { ordinary: 20.0, ..GUESS };
         let bound = |blocked| estimate(&series(vec![blocked; 1000]), guess, &Quantiles::new(0.95, 1000));
         let expected = -(0.025f64).ln() * 20.0 / 1e9;
         assert!((bound(0.0).high / expected - 1.0).abs() < 0.01 && bound(0.0).low == 0.0);

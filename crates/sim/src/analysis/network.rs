@@ -1,5 +1,7 @@
 //! Network blocking in one regime, and the checks on the batches that it stands for.
 
+use lossnet_model::{DemandId, Network, Policy};
+
 use super::interval::{self, Bursts, Estimate, Quantiles, Sum};
 use super::regression;
 use super::series::Series;
@@ -15,6 +17,8 @@ pub(super) struct RegimeEstimate<'a> {
     pub(super) records: Vec<&'a Record>,
     /// By demand, the calls lost in an episode of congestion; empty if the network has none.
     pub(super) episode: &'a [f64],
+    /// By demand, the blocked calls that may be owed to the start; empty if there can be none.
+    pub(super) from_start: Vec<f64>,
     pub(super) estimate: Estimate,
     /// How many times the batches were merged in pairs, and how many are left.
     pub(super) merges: usize,
@@ -42,14 +46,20 @@ impl<'a> RegimeEstimate<'a> {
             merges += 1;
         }
         let quantiles = Quantiles::new(plan.options.confidence, series.offered.len());
+        let from_start = blocked_from_start(plan.network, &records);
+        let traffic =
+            |calls: &[f64]| calls.iter().zip(&plan.weights).map(|(calls, weight)| calls * weight).sum();
         let bursts = Bursts {
             ordinary: plan.ordinary_burst(),
-            episode: episode.iter().zip(&plan.weights).map(|(calls, weight)| calls * weight).sum(),
+            one_call: plan.weights.iter().copied().filter(|&weight| weight > 0.0).fold(1.0, f64::min),
+            episode: traffic(episode),
+            from_start: traffic(&from_start),
         };
         let usable = if unmerged.offered.len() >= 48 { unmerged.controls.len() } else { 1 };
         Self {
             records,
             episode,
+            from_start,
             estimate: interval::estimate(&series, bursts, &quantiles).with_hopeless(plan.hopeless_share),
             merges,
             batches: series.offered.len(),
@@ -90,6 +100,16 @@ impl<'a> RegimeEstimate<'a> {
         let centre = series.ratio() + sum.total / offered + (their_part - own_part);
         Some(Estimate::difference(centre, below / offered, above / offered))
     }
+}
+
+/// Under DAR a demand forgets its first alternative only by losing a call, which no warm-up can wait for.
+/// That start is a good guess, so half of each stream's first losses are laid to it.
+fn blocked_from_start(network: &Network, records: &[&Record]) -> Vec<f64> {
+    let first_losses = |demand: DemandId| {
+        let lost = |record: &&&Record| record.batches().any(|batch| batch.blocked[demand.index()] > 0);
+        if network.route_count(demand) > 2 { records.iter().filter(lost).count() as f64 / 2.0 } else { 0.0 }
+    };
+    network.demand_ids().filter(|_| network.policy() == Policy::Dar).map(first_losses).collect()
 }
 
 /// Whether neighbouring batches are correlated, by a one-sided test at a normal `deviate`.

@@ -80,7 +80,9 @@ impl<'a> Parts<'a> {
         let load = members.iter().fold(0.0, |sum, &id| sum + self.plan.network.load(id));
         let bursts = Bursts {
             ordinary: self.plan.burst(load, class.holding_time),
+            one_call: 1.0,
             episode: members.iter().filter_map(|id| self.whole.episode.get(id.index())).sum(),
+            from_start: members.iter().filter_map(|id| self.whole.from_start.get(id.index())).sum(),
         };
         interval::estimate(&series, bursts, &self.quantiles)
     }

@@ -7,6 +7,7 @@ use super::long_run::LongRun;
 use crate::Stop;
 use crate::plan::{Goal, Plan};
 use crate::regime::{CONGESTED, QUIET};
+use crate::result::{CALLS_RAN_OUT, NOTHING_BLOCKED};
 use crate::stream::Log;
 
 /// Says how a run fell short of what was asked.
@@ -16,7 +17,7 @@ pub(super) fn shortfall(plan: &Plan<'_>, stop: Stop, estimate: &Estimate, calls:
         Stop::MaxTime => {
             format!("partial result: the time limit of {} s was reached", plan.max_time.unwrap_or(0.0))
         }
-        Stop::MaxCalls => "the limit on calls was reached".into(),
+        Stop::MaxCalls => CALLS_RAN_OUT.into(),
         _ => return None,
     };
     let reached = estimate.relative_half_width();
@@ -33,7 +34,7 @@ pub(super) fn shortfall(plan: &Plan<'_>, stop: Stop, estimate: &Estimate, calls:
 }
 
 pub(super) fn nothing_blocked(estimate: &Estimate) -> String {
-    format!("no call was blocked, so only the upper bound of {} says anything", percent(estimate.high))
+    format!("{NOTHING_BLOCKED}, so only the upper bound of {} says anything", percent(estimate.high))
 }
 
 /// Says that the run saw too little of the network's tipping.

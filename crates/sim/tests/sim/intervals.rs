@@ -67,6 +67,24 @@ demands: [{name: calls, load: 4, routes: [{links: [dead]}, {links: [spare]}]}]",
 }
 
 #[test]
+fn dar_blocks_as_little_after_a_short_warm_up_as_after_a_very_long_one() {
+    let mesh = network("mesh36").with_policy(Policy::Dar).unwrap().with_load_factor(0.72).unwrap();
+    let aged = simulate(&mesh, Options::default(), |options| {
+        (options.calls, options.streams, options.warmup) = (Some(20_000_000), Some(2), Some(20_000_000))
+    });
+    let young = simulate(&mesh, Options::default(), |options| {
+        (options.calls, options.streams) = (Some(20_000_000), Some(16))
+    });
+    // Each has a standard error near 1%. Alternatives drawn uniformly at the start would lose 15% more.
+    assert!(
+        (young.blocking / aged.blocking - 1.0).abs() < 0.05,
+        "{} against {}",
+        young.blocking,
+        aged.blocking
+    );
+}
+
+#[test]
 fn controls_narrow_the_interval_and_keep_the_answer() {
     // The calendar's controls count a call's whole duration on arrival, which blurs short batches.
     for (engine, narrowing) in ENGINES.into_iter().zip([0.5, 0.8]) {
