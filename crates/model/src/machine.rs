@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use pulp::Arch;
-use sysinfo::System;
+use sysinfo::{ProcessRefreshKind, ProcessesToUpdate, System};
 
 /// Refuses work that cannot fit in memory, before it allocates.
 ///
@@ -30,8 +30,17 @@ pub fn check_memory(bytes: f64) -> Result<(), String> {
 fn installed_memory() -> f64 {
     let Ok(mut system) = System::new() else { return f64::INFINITY };
     system.refresh_memory();
-    let group = system.cgroup_limits().map_or(u64::MAX, |limits| limits.total_memory);
-    match system.total_memory().min(group) {
+    // The system's limits are the root group's, as in a container. Slurm and systemd limit the process's own.
+    let own = sysinfo::get_current_pid().ok().and_then(|pid| {
+        system.refresh_processes_specifics(
+            ProcessesToUpdate::Some(&[pid]),
+            false,
+            ProcessRefreshKind::nothing(),
+        );
+        system.process(pid)?.cgroup_limits()
+    });
+    let groups = own.into_iter().chain(system.cgroup_limits());
+    match groups.map(|limits| limits.total_memory).fold(system.total_memory(), u64::min) {
         0 => f64::INFINITY,
         bytes => bytes as f64,
     }
