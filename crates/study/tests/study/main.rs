@@ -1,5 +1,6 @@
 //! Behaviour of comparisons and studies, and the simulator against the exact solver.
 
+mod agreement;
 mod paper;
 mod referee;
 mod resuming;
