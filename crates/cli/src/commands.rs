@@ -62,14 +62,12 @@ pub(crate) fn run(cli: Cli, arguments: &[OsString]) -> Result<bool, Error> {
     Ok(true)
 }
 
-/// The example scenario that a path names, unless there is such a file.
-fn example(file: &Path) -> Option<Result<Scenario, Error>> {
-    let name = file.to_str().filter(|name| !file.is_file() && lossnet_examples::names().contains(name))?;
-    Some(Scenario::parse(lossnet_examples::text(name)?, name).map_err(Error::from))
-}
-
+/// The file at a path, or if there is none, the example of that name.
 fn read(file: &Path) -> Result<Scenario, Error> {
-    example(file).unwrap_or_else(|| Ok(Scenario::load(file)?))
+    match file.to_str().filter(|name| !file.is_file() && lossnet_examples::text(name).is_some()) {
+        Some(name) => Ok(Case::example(name)?.scenario().clone()),
+        None => Ok(Scenario::load(file)?),
+    }
 }
 
 fn open(input: Input) -> Result<Case, Error> {
@@ -93,10 +91,7 @@ fn sweep(arguments: SweepArgs, mut output: Output) -> Result<bool, Error> {
         }
     }
     let mut study = match &arguments.file {
-        Some(file) => example(file).map_or_else(
-            || Study::load(file),
-            |scenario| Ok(Study::new(Networks::Scenario(scenario?.into()))),
-        )?,
+        Some(file) => Study::open(file)?,
         None => {
             let mut recipe = Generator::default();
             recipe.kind = arguments.generate.unwrap_or_default();

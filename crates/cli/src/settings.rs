@@ -114,10 +114,12 @@ fn seconds(text: &str) -> Result<f64, String> {
 
 impl SimulationArgs {
     pub(crate) fn applied_to(self, mut options: lossnet_sim::Options) -> lossnet_sim::Options {
-        if self.calls.is_some() || self.precision.is_some() || self.max_calls.is_some() {
-            (options.calls, options.precision, options.max_calls) =
-                (self.calls, self.precision, self.max_calls);
-        }
+        // A flag replaces only the settings that it contradicts.
+        let fixed_length = self.calls.is_some();
+        let sequential = self.precision.is_some() || self.max_calls.is_some();
+        options.calls = self.calls.or(options.calls.filter(|_| !sequential));
+        options.precision = self.precision.or(options.precision.filter(|_| !fixed_length));
+        options.max_calls = self.max_calls.or(options.max_calls.filter(|_| !fixed_length));
         (options.max_time, options.batches, options.warmup, options.streams) =
             (self.max_time, self.batches, self.warmup, self.streams);
         options.seed = self.seed.unwrap_or(options.seed);

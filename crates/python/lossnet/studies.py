@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 def run_study(
     path: Path, *, out: Path | None = None, threads: int | None = None, client: "Client | None" = None
 ) -> Sweep:
-    """Runs a study file, as `lossnet sweep` does."""
+    """Runs a study file, or the example of that name, as `lossnet sweep` does."""
     text, warnings = _native.run_study(path, out, threads, dispatcher(client))
     return Sweep(text)._announced(warnings)
 

@@ -49,7 +49,7 @@ pub(crate) fn run_study(
     threads: Option<i64>,
     dispatch: Option<Py<PyAny>>,
 ) -> PyResult<Delivered> {
-    run_with(py, threads, dispatch, |executor, observer| sweep(&Study::load(path)?, out, executor, observer))
+    run_with(py, threads, dispatch, |executor, observer| sweep(&Study::open(path)?, out, executor, observer))
 }
 
 #[pyfunction]

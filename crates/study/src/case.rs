@@ -253,9 +253,12 @@ impl Case {
 }
 
 pub(crate) fn example(name: &str) -> Result<Scenario, Error> {
-    let text = lossnet_examples::text(name)
-        .ok_or_else(|| Error::Invalid(unknown("example", name, &lossnet_examples::names())))?;
-    Ok(Scenario::parse(text, name)?)
+    let scenarios = lossnet_examples::names();
+    match lossnet_examples::text(name) {
+        Some(text) if scenarios.contains(&name) => Ok(Scenario::parse(text, name)?),
+        Some(_) => Err(Error::Invalid(format!("{name} is a study, not a scenario; run it as a sweep"))),
+        None => Err(Error::Invalid(unknown("example", name, &scenarios))),
+    }
 }
 
 /// The values of an axis, or its default if it has none.

@@ -156,7 +156,11 @@ fn verdict(simulation: &Simulation, approximations: &[Approximation], criteria: 
     );
     if simulation.regimes_differ {
         sentences.push(
-            "The network has more than one regime at this load, so no single figure describes it.".into(),
+            format!(
+                "The network has two regimes at this load, and the run saw too few changes between them: its long-run blocking may be anywhere from {} to {}.",
+                percent(simulation.low),
+                percent(simulation.high)
+            ),
         );
     }
     if approximations.iter().all(|approximation| approximation.assessment.accuracy == Accuracy::Negligible) {
@@ -167,13 +171,16 @@ fn verdict(simulation: &Simulation, approximations: &[Approximation], criteria: 
                 "Blocking is negligible: at most {most} in simulation, under the floor of {floor}, so relative errors matter little."
             );
     }
+    let simulated = match simulation.regimes_differ {
+        true => format!("{} to {}", percent(simulation.low), percent(simulation.high)),
+        false => percent(simulation.blocking),
+    };
     for Approximation { assessment, solution, .. } in approximations {
         let (subject, gap) = (subject(solution.method), assessment.gap);
         let direction = if gap.error < 0.0 { "underestimates" } else { "overestimates" };
-        let size =
-            gap.relative_error.map_or(String::new(), |error| format!(" by {}", whole_percent(error.abs())));
-        let figures =
-            format!("{} against {} simulated", percent(solution.blocking), percent(simulation.blocking));
+        let error = gap.relative_error.filter(|_| !simulation.regimes_differ);
+        let size = error.map_or(String::new(), |error| format!(" by {}", whole_percent(error.abs())));
+        let figures = format!("{} against {simulated} simulated", percent(solution.blocking));
         let limit = exact_percent(criteria.threshold);
         sentences.push(match assessment.accuracy {
             Accuracy::NotConverged => format!("{subject} did not converge, so its figures mean nothing."),

@@ -1,7 +1,7 @@
 //! Self-contained, deterministic pieces of work, and what runs them.
 
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use lossnet_model::{Network, Observer, Policy};
 use lossnet_scenario::{Overrides, Scenario};
@@ -14,11 +14,48 @@ use crate::Error;
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Job {
     pub(crate) scenario: Arc<str>,
-    pub(crate) overrides: Overrides,
-    pub(crate) task: Task,
+    #[serde(flatten)]
+    pub(crate) brief: Brief,
     /// The scenario already built with the overrides, where the job has not travelled.
     #[serde(skip)]
     network: Option<Network>,
+}
+
+/// A job without its scenario, for sending many jobs after one [`SharedScenario`].
+#[doc(hidden)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Brief {
+    pub(crate) overrides: Overrides,
+    pub(crate) task: Task,
+}
+
+/// The scenario of many jobs, built when the first of them runs.
+#[doc(hidden)]
+#[derive(Debug)]
+pub struct SharedScenario {
+    text: Arc<str>,
+    network: OnceLock<Result<Network, Error>>,
+}
+
+impl SharedScenario {
+    /// From the text that [`Job::parts`] gives.
+    pub fn new(text: Arc<str>) -> Self {
+        Self { text, network: OnceLock::new() }
+    }
+
+    fn network_for(&self, Brief { overrides, .. }: &Brief) -> Result<Network, Error> {
+        let build = || Ok(Scenario::parse(&self.text, "job")?.with(overrides).build()?);
+        let built = self.network.get_or_init(build).as_ref().map_err(Error::clone)?;
+        Ok(built
+            .with_load_factor(overrides.load_factor.unwrap_or(built.load_factor()))?
+            .with_policy(overrides.policy.unwrap_or(built.policy()))?
+            .with_reservation(overrides.reservation.unwrap_or(built.reservation()))?)
+    }
+
+    /// Does one job's work, as [`Job::run`] would.
+    pub fn run(&self, brief: &Brief, observer: &dyn Observer) -> Result<Outcome, Error> {
+        brief.task.run(&self.network_for(brief)?, observer)
+    }
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -80,16 +117,29 @@ impl Job {
         let mut overrides = Overrides::default();
         (overrides.load_factor, overrides.policy, overrides.reservation) =
             (Some(network.load_factor()), Some(network.policy()), Some(network.reservation()));
-        Self { scenario: scenario.clone(), overrides, task, network: Some(network.clone()) }
+        Self { scenario: scenario.clone(), brief: Brief { overrides, task }, network: Some(network.clone()) }
+    }
+
+    /// Its scenario's text, and the rest of it.
+    #[doc(hidden)]
+    pub fn parts(&self) -> (&Arc<str>, &Brief) {
+        (&self.scenario, &self.brief)
+    }
+
+    pub(crate) fn network(&self) -> Result<Network, Error> {
+        let build = || SharedScenario::new(self.scenario.clone()).network_for(&self.brief);
+        self.network.clone().map_or_else(build, Ok)
     }
 
     /// Does the work, on the current rayon thread pool.
     pub fn run(&self, observer: &dyn Observer) -> Result<Outcome, Error> {
-        let network = &match &self.network {
-            Some(network) => network.clone(),
-            None => Scenario::parse(&self.scenario, "job")?.with(&self.overrides).build()?,
-        };
-        let found = match &self.task {
+        self.brief.task.run(&self.network()?, observer)
+    }
+}
+
+impl Task {
+    fn run(&self, network: &Network, observer: &dyn Observer) -> Result<Outcome, Error> {
+        let found = match self {
             Task::Simulate(options) => {
                 lossnet_sim::simulate(network, options, observer).map_err(Error::from).map(|run| {
                     Found::Simulated(Simulated {
@@ -102,7 +152,7 @@ impl Job {
                         calls: run.calls,
                         regimes_differ: run.regimes_differ,
                         // At the light end of a sweep, seeing no blocking is the point.
-                        warnings: if run.blocked_calls == 0 { network.warnings() } else { run.warnings },
+                        warnings: run.warnings_but_for_no_blocking(),
                     })
                 })
             }

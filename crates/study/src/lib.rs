@@ -16,6 +16,7 @@
 mod assess;
 mod case;
 mod compare;
+mod corrections;
 mod error;
 mod folder;
 mod job;
@@ -28,7 +29,7 @@ pub use case::{Case, Description, FORMAT_VERSION, ScenarioInfo, Stamped};
 pub use compare::{Approximation, CompareOptions, Comparison};
 pub use error::Error;
 pub use folder::Folder;
-pub use job::{Executor, Job, Local, Outcome};
+pub use job::{Brief, Executor, Job, Local, Outcome, SharedScenario};
 pub use sweep::{
     Loads, Networks, Point, PointApproximation, Region, Series, SeriesRegion, Study, Sweep, SweepDifference,
     SweepOptions,

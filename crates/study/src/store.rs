@@ -1,5 +1,6 @@
 //! Runs jobs once: a result already in the study folder is read instead.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -9,12 +10,12 @@ use lossnet_model::{Observer, Progress};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
+use crate::corrections::{CORRECTIONS, Suspect};
 use crate::folder::digest;
 use crate::job::{Found, mismatch};
 use crate::{Error, Executor, FORMAT_VERSION, Folder, Job, Outcome};
 
-/// Part of every key. Raise it when a correction changes what some job computes, so that stored results
-/// are recomputed; other releases go on using them.
+/// Part of every key since the first release. Corrections leave it alone: see [`crate::corrections`].
 const REVISION: u32 = 1;
 
 /// A job's file.
@@ -22,6 +23,9 @@ const REVISION: u32 = 1;
 struct Stored {
     format_version: u32,
     version: String,
+    /// How many of the known faults that version had corrected.
+    #[serde(default)]
+    corrections: usize,
     /// The digest of `inputs`, and the file's name.
     key: String,
     inputs: Value,
@@ -31,16 +35,18 @@ struct Stored {
 }
 
 pub(crate) struct Store<'a> {
-    pub(crate) folder: Option<&'a Folder>,
-    pub(crate) executor: &'a dyn Executor,
-    pub(crate) observer: &'a dyn Observer,
+    folder: Option<&'a Folder>,
+    executor: &'a dyn Executor,
+    observer: &'a dyn Observer,
     pub(crate) warnings: Vec<String>,
+    /// The stored jobs that were recomputed, counted by what they could have been wrong about.
+    corrected: BTreeMap<&'static str, usize>,
     pub(crate) computed: usize,
     pub(crate) reused: usize,
 }
 
 fn inputs(job: &Job) -> Value {
-    json!({"revision": REVISION, "scenario": digest(job.scenario.as_bytes()), "overrides": job.overrides, "task": job.task})
+    json!({"revision": REVISION, "scenario": digest(job.scenario.as_bytes()), "overrides": job.brief.overrides, "task": job.brief.task})
 }
 
 fn digest_of(value: &Value) -> String {
@@ -51,7 +57,37 @@ fn path_of(folder: &Folder, key: &str) -> PathBuf {
     folder.path().join("jobs").join(format!("{key}.json"))
 }
 
-impl Store<'_> {
+impl<'a> Store<'a> {
+    pub(crate) fn new(
+        folder: Option<&'a Folder>,
+        executor: &'a dyn Executor,
+        observer: &'a dyn Observer,
+    ) -> Self {
+        Self {
+            folder,
+            executor,
+            observer,
+            warnings: Vec::new(),
+            corrected: BTreeMap::new(),
+            computed: 0,
+            reused: 0,
+        }
+    }
+
+    /// All that it has to say.
+    pub(crate) fn take_warnings(&mut self) -> Vec<String> {
+        let recomputed = |(concerns, count): (&str, usize)| {
+            let jobs =
+                if count == 1 { "1 stored job has".into() } else { format!("{count} stored jobs have") };
+            format!("an earlier lossnet could be wrong about {concerns}, so {jobs} been recomputed")
+        };
+        std::mem::take(&mut self.corrected)
+            .into_iter()
+            .map(recomputed)
+            .chain(self.warnings.drain(..))
+            .collect()
+    }
+
     /// The results of the jobs, in their order.
     pub(crate) fn run(&mut self, stage: &str, jobs: Vec<Job>) -> Result<Vec<Found>, Error> {
         let results: Vec<_> = jobs.iter().map(|job| self.load(job)).collect::<Result<_, _>>()?;
@@ -102,11 +138,20 @@ impl Store<'_> {
                 "{shown} was written by a later lossnet; upgrade, or choose another folder"
             )));
         }
-        let found = intact.and_then(|stored| serde_json::from_value(stored.result).ok());
-        if found.is_none() {
+        let read = |stored: Stored| Some((stored.corrections, serde_json::from_value(stored.result).ok()?));
+        let Some((corrections, found)) = intact.and_then(read) else {
             self.warnings.push(format!("{shown} was damaged, and has been recomputed"));
-        }
-        Ok(found)
+            return Ok(None);
+        };
+        let suspect = Suspect {
+            network: &job.network()?,
+            task: &job.brief.task,
+            found: &found,
+            observer: self.observer,
+        };
+        let Some(correction) = suspect.spoiled_by(corrections)? else { return Ok(Some(found)) };
+        *self.corrected.entry(correction.concerns).or_default() += 1;
+        Ok(None)
     }
 }
 
@@ -117,6 +162,7 @@ fn save(folder: &Folder, job: &Job, found: &Found) -> Result<(), Error> {
     let stored = Stored {
         format_version: FORMAT_VERSION,
         version: env!("CARGO_PKG_VERSION").into(),
+        corrections: CORRECTIONS.len(),
         key,
         inputs,
         checksum,

@@ -16,12 +16,14 @@ use crate::{CompareOptions, Error, Executor, Folder, ScenarioInfo, Stamped};
 pub use loads::Loads;
 pub use result::{Point, PointApproximation, Region, Series, SeriesRegion, Sweep, SweepDifference};
 use track::Track;
+use warnings::Gathered;
 
 mod file;
 mod loads;
 mod result;
 mod track;
 mod verdict;
+mod warnings;
 
 /// The most points on a study's grids, before refinement.
 const MOST_POINTS: usize = 10_000;
@@ -118,7 +120,7 @@ impl Study {
                 "a sweep must repeat exactly, so it takes no time limit; use `max_calls`".into(),
             ));
         }
-        let mut store = Store { folder, executor, observer, warnings: Vec::new(), computed: 0, reused: 0 };
+        let mut store = Store::new(folder, executor, observer);
         let families = self.families(&mut store.warnings)?;
         let mut tracks = Vec::new();
         for family in &families {
@@ -228,11 +230,18 @@ fn differences(
             places.push((family.first, load_factor));
         }
     }
-    let mut differences = Vec::new();
+    let (mut differences, mut warnings) = (Vec::new(), Gathered::default());
     for (found, (baseline, load_factor)) in
         store.run("comparing routing rules", jobs)?.into_iter().zip(places)
     {
         let Found::Contrasted(contrast) = found else { return Err(mismatch()) };
+        // What is true of the network itself has been said of each series.
+        let said = tracks[baseline].network.warnings();
+        let size =
+            if families.len() > 1 { format!("{}: ", tracks[baseline].size_label()) } else { String::new() };
+        for warning in contrast.warnings.iter().filter(|warning| !said.contains(warning)) {
+            warnings.add(format!("{size}comparing routing rules"), load_factor, warning);
+        }
         let others = contrast.variants.into_iter().zip(baseline..).skip(1);
         differences.extend(others.map(|(difference, series)| SweepDifference {
             series,
@@ -241,5 +250,6 @@ fn differences(
             difference,
         }));
     }
+    store.warnings.extend(warnings.into_lines(usize::MAX));
     Ok(differences)
 }

@@ -60,6 +60,7 @@ fn bad_input_exits_2_and_an_untrustworthy_result_1() {
         ("sweep triangle --load 1:2:1e-9", 2, "the limit is 10000"),
         ("compare triangle --out .", 2, "report.html was not written by lossnet"),
         ("generate --out bad.yaml", 2, "bad.yaml exists"),
+        ("solve studies/network-size", 2, "is a study, not a scenario"),
         ("reproduce XI", 2, "unknown table"),
         ("solve six-node-moderate --max-iterations 2", 1, "did not converge"),
         ("compare triangle --out bad.yaml/report", 1, "cannot write"),
@@ -76,6 +77,27 @@ fn bad_input_exits_2_and_an_untrustworthy_result_1() {
             done.code,
             done.stderr
         );
+    }
+}
+
+#[test]
+fn a_flag_replaces_only_the_settings_of_a_study_that_it_contradicts() {
+    let study = "generate: {nodes: 3, capacity: 5}\nload: [1]\nprecision: 0.1";
+    let folder = folder_with(&[("study.yaml", study)]);
+    for (flag, precision) in [("--max-calls", Value::from(0.1)), ("--calls", Value::Null)] {
+        let sweep = run(folder.path(), &format!("sweep study.yaml {flag} 1e5 --format json")).json();
+        assert_eq!(sweep["settings"]["comparison"]["simulation"]["precision"], precision);
+    }
+}
+
+#[test]
+fn every_example_that_is_listed_can_be_swept_by_its_name() {
+    let folder = folder_with(&[]);
+    for name in run(folder.path(), "examples").stdout.lines() {
+        let size = if name.ends_with("size") { " --nodes 4" } else { "" };
+        let line =
+            format!("sweep {name} --load 0.3 --calls 1e3 --warmup 0 --method reduced-load --no-refine{size}");
+        assert_eq!(run(folder.path(), &line).code, Some(0), "{name}");
     }
 }
 

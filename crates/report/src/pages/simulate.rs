@@ -74,7 +74,7 @@ impl Page for Simulation {
         document.verdict = match self.blocked_calls {
             _ if value.value.is_none() => "The run is too short to say what network blocking is.".into(),
             _ if self.regimes_differ => format!(
-                "The network has more than one regime: blocking may be anywhere from {}%.",
+                "The network has two regimes, and the run saw too few changes between them: its long-run blocking may be anywhere from {}%.",
                 range.text
             ),
             0 => format!("No call was blocked: the {interval} for network blocking is {}%.", range.text),

@@ -2,11 +2,13 @@
 
 use std::path::Path;
 
+use lossnet_model::words::unknown;
 use lossnet_scenario::yaml::{Tree, Value};
 use lossnet_scenario::{Error as BadInput, Generator, Scenario, Source, parse_count};
 
 use super::{Loads, Networks, Study};
 use crate::Error;
+use crate::case::example;
 
 const KEYS: &[&str] = &[
     "scenario",
@@ -34,15 +36,42 @@ impl Study {
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
         let (source, folder) =
             (Source::read(path.as_ref())?, path.as_ref().parent().unwrap_or(Path::new("")));
-        let tree = Tree::parse(&source)?;
+        Self::read(&source, Some(folder), |file| Ok(Scenario::load(folder.join(file))?))
+    }
+
+    /// One of the studies that ship with lossnet, such as `studies/six-node-policies`, or one of its
+    /// scenarios as a study with default options.
+    pub fn example(name: &str) -> Result<Self, Error> {
+        let known: Vec<_> =
+            lossnet_examples::FILES.iter().map(|(path, _)| path.trim_end_matches(".yaml")).collect();
+        let text =
+            lossnet_examples::text(name).ok_or_else(|| Error::Invalid(unknown("example", name, &known)))?;
+        let scenario = |file: &str| example(file.trim_start_matches("../").trim_end_matches(".yaml"));
+        Self::read(&Source::from_bytes(text.as_bytes(), name)?, None, scenario)
+    }
+
+    /// The file at `path`, or if there is none, the example of that name.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
+        let path = path.as_ref();
+        match path.to_str().filter(|name| !path.is_file() && lossnet_examples::text(name).is_some()) {
+            Some(name) => Self::example(name),
+            None => Self::load(path),
+        }
+    }
+
+    /// `named` reads the scenario that a study names.
+    fn read(
+        source: &Source,
+        folder: Option<&Path>,
+        named: impl Fn(&str) -> Result<Scenario, Error>,
+    ) -> Result<Self, Error> {
+        let tree = Tree::parse(source)?;
         let root = tree.root();
         let networks = match (root.get("scenario"), root.get("generate")) {
             (None, None) => {
-                return Ok(Self::new(Networks::Scenario(
-                    Scenario::from_source(&source, Some(folder))?.into(),
-                )));
+                return Ok(Self::new(Networks::Scenario(Scenario::from_source(source, folder)?.into())));
             }
-            (Some(file), None) => Networks::Scenario(Scenario::load(folder.join(file.text()?))?.into()),
+            (Some(file), None) => Networks::Scenario(named(file.text()?)?.into()),
             (None, Some(recipe)) => Networks::Generated(generator(recipe)?),
             (Some(_), Some(recipe)) => {
                 return Err(recipe.error("give `scenario` or `generate`, not both").into());

@@ -1,12 +1,12 @@
 //! What a sweep found. Probabilities are fractions.
 
-use lossnet_model::words::some_of;
 use lossnet_model::{DemandLabel, Policy};
 use lossnet_sim::Difference;
 use lossnet_solve::Method;
 use serde::{Deserialize, Serialize};
 
 use super::track::{Probe, Track};
+use super::warnings::Gathered;
 use super::{SweepOptions, verdict};
 use crate::case::holding_warning;
 use crate::store::Store;
@@ -116,7 +116,7 @@ pub struct Point {
     pub high: f64,
     /// The calls of its longest run, which is the one reported.
     pub calls: u64,
-    /// Whether the simulation's streams sat in different regimes.
+    /// Whether the network has two regimes, and its simulation saw too few changes between them.
     pub regimes_differ: bool,
     /// Each method.
     pub approximations: Vec<PointApproximation>,
@@ -163,9 +163,9 @@ impl Sweep {
         tracks: &[Track<'_>],
         differences: Vec<SweepDifference>,
         scenarios: Vec<String>,
-        store: Store<'_>,
+        mut store: Store<'_>,
     ) -> Self {
-        let (mut series, mut points, mut warnings) = (Vec::new(), Vec::new(), store.warnings);
+        let (mut series, mut points, mut warnings) = (Vec::new(), Vec::new(), store.take_warnings());
         warnings.extend(holding_warning(options.comparison.simulation.holding));
         for (index, track) in tracks.iter().enumerate() {
             let own: Vec<_> = track
@@ -179,7 +179,7 @@ impl Sweep {
         }
         Self {
             name,
-            verdict: verdict::verdict(&series, options.comparison.criteria),
+            verdict: verdict::verdict(&series, &points, options.comparison.criteria),
             critical_region: series[0].regions[0].critical_region.clone(),
             series,
             points,
@@ -228,38 +228,22 @@ fn point(series: usize, track: &Track<'_>, probe: &Probe, methods: &[Method]) ->
     })
 }
 
-/// Each distinct warning once, with the loads it arose at unless that is all of them.
-fn gathered_warnings(label: &str, probes: &[Probe]) -> Vec<String> {
-    let mut gathered: Vec<(&String, Vec<f64>)> = Vec::new();
+fn gathered_warnings(label: &str, probes: &[Probe]) -> impl Iterator<Item = String> + use<> {
+    let mut gathered = Gathered::default();
     for probe in probes {
-        for warning in probe
-            .simulated
-            .iter()
-            .flat_map(|simulated| &simulated.warnings)
-            .chain(probe.solved.iter().flat_map(|solved| &solved.warnings))
-        {
-            match gathered.iter_mut().find(|(known, _)| *known == warning) {
-                Some((_, loads)) if loads.last() == Some(&probe.load_factor) => {}
-                Some((_, loads)) => loads.push(probe.load_factor),
-                None => gathered.push((warning, vec![probe.load_factor])),
-            }
+        let simulated = probe.simulated.iter().flat_map(|simulated| &simulated.warnings);
+        for warning in simulated.chain(probe.solved.iter().flat_map(|solved| &solved.warnings)) {
+            gathered.add(label.into(), probe.load_factor, warning);
         }
     }
-    let placed = |(warning, loads): (&String, Vec<f64>)| {
-        let at =
-            if loads.len() < probes.len() { format!("load {}", some_of(loads, 4)) } else { String::new() };
-        [label, &at, warning].iter().filter(|part| !part.is_empty()).copied().collect::<Vec<_>>().join(": ")
-    };
-    gathered.into_iter().map(placed).collect()
+    gathered.into_lines(probes.len())
 }
 
 impl Series {
     fn new(track: &Track<'_>, points: &[Point], options: &SweepOptions) -> Self {
         let network = &track.network;
         let (nodes, policy, reservation) = (network.nodes().len(), network.policy(), network.reservation());
-        let capacity = (network.links().iter().map(|link| f64::from(link.capacity)).sum::<f64>()
-            / network.links().len() as f64)
-            .round() as u32;
+        let capacity = track.capacity();
         let parts = [
             (options.nodes.len(), format!("{nodes} nodes")),
             (options.capacity.len(), format!("capacity {capacity}")),

@@ -22,6 +22,7 @@ pub(super) struct Probe {
     pub(super) load_factor: f64,
     /// The number of halvings that led to it; 0 on the grid.
     pub(super) depth: u32,
+    /// Its next run would be four to this power times as long as a first one.
     runs: u32,
     pub(super) simulated: Option<Simulated>,
     pub(super) solved: Vec<Solved>,
@@ -29,7 +30,7 @@ pub(super) struct Probe {
 
 enum Awaited {
     Rough(f64),
-    Simulation(usize),
+    Simulation(usize, u32),
     Solution(usize),
 }
 
@@ -80,6 +81,16 @@ impl<'a> Track<'a> {
         }
     }
 
+    /// The mean capacity of its links, rounded.
+    pub(super) fn capacity(&self) -> u32 {
+        let links = self.network.links();
+        (links.iter().map(|link| f64::from(link.capacity)).sum::<f64>() / links.len() as f64).round() as u32
+    }
+
+    pub(super) fn size_label(&self) -> String {
+        format!("{} nodes, capacity {}", self.network.nodes().len(), self.capacity())
+    }
+
     pub(super) fn grid_loads(&self) -> impl Iterator<Item = f64> {
         self.probes.iter().filter(|probe| probe.depth == 0).map(|probe| probe.load_factor)
     }
@@ -121,19 +132,18 @@ impl<'a> Track<'a> {
                 loads.into_iter().for_each(|load| self.add(load, 0));
                 (self.scout, self.automatic) = (None, Some((step, 0)));
             }
-        } else if self.probes.iter().all(|probe| probe.runs > 0 && !self.is_worth_more(probe))
+        } else if self.probes.iter().all(|probe| self.next_run(probe).is_none())
             && !self.extend()
             && self.options.refine
         {
             self.bisect();
         }
-        for (index, probe) in
-            self.probes.iter().enumerate().filter(|(_, probe)| probe.runs == 0 || self.is_worth_more(probe))
-        {
+        for (index, probe) in self.probes.iter().enumerate() {
+            let Some(run) = self.next_run(probe) else { continue };
             tasks.push((
                 probe.load_factor,
-                Task::Simulate(self.simulation_options(probe.runs)),
-                Awaited::Simulation(index),
+                Task::Simulate(self.simulation_options(run)),
+                Awaited::Simulation(index, run),
             ));
             let solvers = self.solvers.iter().filter(|_| probe.runs == 0);
             tasks
@@ -158,9 +168,9 @@ impl<'a> Track<'a> {
                 (Awaited::Solution(index), Found::Solved(solved), _) => {
                     self.probes[index].solved.push(solved)
                 }
-                (Awaited::Simulation(index), Found::Simulated(simulated), _) => {
+                (Awaited::Simulation(index, run), Found::Simulated(simulated), _) => {
                     self.probes[index].simulated = Some(simulated);
-                    self.probes[index].runs += 1;
+                    self.probes[index].runs = run + 1;
                 }
                 _ => return Err(mismatch()),
             }
@@ -168,13 +178,21 @@ impl<'a> Track<'a> {
         Ok(())
     }
 
-    /// Whether a longer run might settle an open verdict. It cannot where the regimes differ.
-    fn is_worth_more(&self, probe: &Probe) -> bool {
-        let one_regime = probe.simulated.as_ref().is_some_and(|simulated| !simulated.regimes_differ);
-        self.options.refine
-            && one_regime
-            && probe.runs <= EXTRA_RUNS
-            && self.verdicts(probe).contains(&Accuracy::Open)
+    /// The run that a probe needs next: its first, or a longer one that might settle an open verdict.
+    /// None can where the network changes regime too seldom.
+    fn next_run(&self, probe: &Probe) -> Option<u32> {
+        let Some(simulated) = &probe.simulated else { return Some(0) };
+        if !self.options.refine || simulated.regimes_differ || !self.verdicts(probe).contains(&Accuracy::Open)
+        {
+            return None;
+        }
+        // A run whose limit or precision is already reached would only repeat the last.
+        let [blocking, low, high] = simulated.network;
+        (probe.runs..=EXTRA_RUNS).find(|&run| {
+            let options = self.simulation_options(run);
+            options.max_calls.is_none_or(|most| most > simulated.calls)
+                && options.precision.is_none_or(|precision| high - low > 2.0 * precision * blocking)
+        })
     }
 
     /// Widens an automatic range until it starts at negligible blocking and ends outside the region.
@@ -249,7 +267,8 @@ impl<'a> Track<'a> {
     /// The settings of a run that is paired with others.
     pub(super) fn paired_options(&self) -> lossnet_sim::Options {
         let mut options = self.options.comparison.simulation.clone();
-        (options.calls, options.precision, options.max_calls) = (Some(self.base_calls()), None, None);
+        options.calls = Some(self.base_calls().min(options.max_calls.take().unwrap_or(u64::MAX)));
+        options.precision = None;
         options
     }
 }

@@ -2,16 +2,29 @@
 
 use lossnet_model::words::{exact_percent, some_of};
 
-use super::{Series, SeriesRegion};
+use super::{Point, Series, SeriesRegion};
 use crate::Criteria;
 use crate::compare::{subject, whole_percent};
 
-pub(super) fn verdict(series: &[Series], criteria: Criteria) -> String {
+pub(super) fn verdict(series: &[Series], points: &[Point], criteria: Criteria) -> String {
     let limit = exact_percent(criteria.threshold);
-    let sentences: Vec<_> = match series {
+    let mut sentences: Vec<_> = match series {
         [only] => only.regions.iter().map(|region| of_one(region, &limit)).collect(),
         _ => (0..series[0].regions.len()).map(|method| of_many(series, method, &limit)).collect(),
     };
+    let tipping =
+        points.iter().filter(|point| point.regimes_differ).map(
+            |point| match &series[point.series].label[..] {
+                "" => point.load_factor.to_string(),
+                label => format!("{} ({label})", point.load_factor),
+            },
+        );
+    let tipping = some_of(tipping, 4);
+    if !tipping.is_empty() {
+        sentences.push(format!(
+            "At load factor {tipping} the network has two regimes, and the runs saw too few changes between them to say how its time is shared."
+        ));
+    }
     sentences.join(" ")
 }
 

@@ -54,6 +54,42 @@ fn a_changed_scenario_or_seed_reuses_nothing_stale() {
 }
 
 #[test]
+fn of_the_first_releases_jobs_only_those_that_its_faults_can_have_spoiled_are_recomputed() {
+    let mesh = |extra: &str| format!("complete: {{nodes: 4, capacity: 10, load: 8}}\n{extra}");
+    for (scenario, holding, concerns) in [
+        (mesh(""), "exponential", None),
+        (mesh(""), "lognormal", None),
+        (mesh(""), "deterministic", Some("holding times that hardly vary")),
+        (mesh("nodes: [x]\ndemands: [{from: 1, to: x, load: 1}]"), "exponential", Some("never be carried")),
+        (mesh("routing: {policy: dar}"), "exponential", Some("DAR")),
+        (mesh("load_factor: 0.1"), "exponential", Some("no call was blocked")),
+        ("complete: {nodes: 10, capacity: 100, load: 86}".into(), "exponential", Some("near tipping")),
+    ] {
+        let load = if scenario.contains("load_factor") { "0.05" } else { "1" };
+        let (folder, mut study) = (tempfile::tempdir().unwrap(), study(&scenario, Some(load)));
+        study.options.refine = false;
+        study.options.comparison.simulation.holding = holding.parse().unwrap();
+        study.options.comparison.methods.truncate(1);
+        run(&study, folder.path());
+        for file in job_files(folder.path()) {
+            let mut job: serde_json::Value = serde_json::from_slice(&fs::read(&file).unwrap()).unwrap();
+            job.as_object_mut().unwrap().shift_remove("corrections").unwrap();
+            fs::write(file, job.to_string()).unwrap();
+        }
+        let resumed = run(&study, folder.path());
+        let said =
+            resumed.warnings.iter().find(|warning| warning.contains("1 stored job has been recomputed"));
+        assert_eq!(
+            (resumed.computed_jobs, said.is_some()),
+            (concerns.iter().len(), concerns.is_some()),
+            "{scenario}"
+        );
+        assert!(said.zip(concerns).is_none_or(|(said, concerns)| said.contains(concerns)), "{said:?}");
+        assert_eq!(run(&study, folder.path()).computed_jobs, 0);
+    }
+}
+
+#[test]
 fn damaged_job_files_are_named_and_recomputed() {
     let (folder, study) = (tempfile::tempdir().unwrap(), study("triangle", Some("1")));
     let first = run(&study, folder.path());

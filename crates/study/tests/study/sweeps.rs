@@ -44,11 +44,51 @@ fn axes_multiply_and_routing_rules_are_set_against_the_first() {
 }
 
 #[test]
-fn every_shipped_study_file_reads() {
+fn every_shipped_study_reads_from_its_file_and_by_its_name() {
     for (name, _) in lossnet_examples::FILES.iter().filter(|(name, _)| name.starts_with("studies/")) {
         let study = Study::load(format!("{}/../../scenarios/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap();
+        assert_eq!(Study::open(name.trim_end_matches(".yaml")).unwrap().options, study.options);
         assert!(study.options.policy.len() + study.options.reservation.len() > 1, "{name}");
     }
+}
+
+#[test]
+fn a_point_that_has_reached_its_limit_on_calls_is_not_run_again() {
+    let mut study = study("six-node-moderate", Some("1.05"));
+    let simulation = &mut study.options.comparison.simulation;
+    (simulation.calls, simulation.max_calls) = (None, Some(20_000));
+    let sweep = run(&study);
+    assert_eq!(sweep.points[0].approximations[0].assessment.accuracy, Accuracy::Open);
+    assert_eq!(sweep.computed_jobs, 3, "one simulation and two solves");
+}
+
+#[test]
+fn the_warnings_of_contrasts_and_of_runs_without_blocking_are_passed_on() {
+    let mut study = study("complete: {nodes: 3, capacity: 2000, load: 1000}", Some("1"));
+    study.options.comparison.simulation.calls = Some(10_000);
+    (study.options.reservation, study.options.refine) = (vec![0, 9], false);
+    let sweep = run(&study);
+    assert_eq!(sweep.points[0].blocking, 0.0);
+    for start in ["reservation 9: ", "comparing routing rules: load 1: least-loaded, reservation 9: "] {
+        let wanted = format!("{start}the run covers only");
+        assert!(sweep.warnings.iter().any(|warning| warning.starts_with(&wanted)), "{:?}", sweep.warnings);
+    }
+    assert!(!sweep.warnings.iter().any(|warning| warning.contains("no call was blocked")));
+}
+
+#[test]
+fn a_sweep_and_a_comparison_say_where_they_saw_too_few_changes_of_regime() {
+    let text = "complete: {nodes: 10, capacity: 100, load: 85}";
+    let mut study = study(text, Some("1,1.2"));
+    study.options.comparison.methods = vec![Method::ReducedLoad];
+    let sweep = run(&study);
+    assert!(sweep.verdict.contains("At load factor 1 the network has two regimes"), "{}", sweep.verdict);
+    assert!(sweep.warnings.iter().any(|warning| warning.starts_with("load 1: the network is bistable")));
+
+    let case = lossnet_study::Case::new(lossnet_scenario::Scenario::parse(text, "test").unwrap()).unwrap();
+    let comparison = case.compare(&study.options.comparison, &Silent).unwrap().result;
+    assert!(comparison.verdict.starts_with("The network has two regimes"), "{}", comparison.verdict);
+    assert_eq!(comparison.approximations[0].assessment.accuracy, Accuracy::Open);
 }
 
 #[test]

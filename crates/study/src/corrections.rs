@@ -1,0 +1,101 @@
+//! Faults that releases have had, and the stored jobs that each can have spoiled.
+//!
+//! A job's file records how many of these its release had corrected. To correct a fault, add it at the end
+//! of [`CORRECTIONS`]: the stored jobs that it picks out are recomputed, and all others are still reused.
+
+use lossnet_model::{Network, Observer, Policy};
+use lossnet_sim::{Estimator, Holding, Options};
+
+use crate::Error;
+use crate::job::{Found, Task};
+
+/// A stored job, as a correction sees it.
+pub(crate) struct Suspect<'a> {
+    pub(crate) network: &'a Network,
+    pub(crate) task: &'a Task,
+    pub(crate) found: &'a Found,
+    pub(crate) observer: &'a dyn Observer,
+}
+
+pub(crate) struct Correction {
+    /// The jobs that it concerns, to follow "an earlier lossnet could be wrong about".
+    pub(crate) concerns: &'static str,
+    spoils: fn(&Suspect<'_>) -> Result<bool, Error>,
+}
+
+pub(crate) const CORRECTIONS: &[Correction] = &[
+    Correction {
+        concerns: "holding times that hardly vary",
+        spoils: |job| {
+            job.simulates(|_, options| {
+                let steady = matches!(options.holding, Holding::Deterministic | Holding::Lognormal(..0.01));
+                Ok(steady && options.estimator == Estimator::Controlled)
+            })
+        },
+    },
+    Correction {
+        concerns: "demands that can never be carried",
+        spoils: |job| {
+            job.simulates(|network, _| {
+                Ok(network
+                    .demand_ids()
+                    .any(|demand| network.load(demand) > 0.0 && !network.can_ever_carry(demand)))
+            })
+        },
+    },
+    Correction {
+        concerns: "the start of DAR's memory",
+        spoils: |job| {
+            job.simulates(|network, _| {
+                Ok(network.policy() == Policy::Dar
+                    && network.demand_ids().any(|demand| network.route_count(demand) > 2))
+            })
+        },
+    },
+    Correction {
+        concerns: "the warnings of a run in which no call was blocked",
+        spoils: |job| Ok(matches!(job.found, Found::Simulated(run) if run.network[0] == 0.0)),
+    },
+    Correction {
+        concerns: "networks near tipping",
+        spoils: |job| {
+            let called_bistable = match job.found {
+                Found::Simulated(run) => run.regimes_differ,
+                Found::Contrasted(contrast) => {
+                    contrast.warnings.iter().any(|warning| warning.contains("bistable"))
+                }
+                _ => false,
+            };
+            Ok(called_bistable
+                || job.simulates(|network, options| {
+                    Ok(lossnet_sim::is_near_tipping(network, options, job.observer)?)
+                })?)
+        },
+    },
+];
+
+impl Suspect<'_> {
+    /// The first correction that calls for recomputing a job, of those that its release lacked.
+    pub(crate) fn spoiled_by(&self, corrected: usize) -> Result<Option<&'static Correction>, Error> {
+        for correction in CORRECTIONS.iter().skip(corrected) {
+            if (correction.spoils)(self)? {
+                return Ok(Some(correction));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Whether the job simulates some network of which `holds` is true.
+    fn simulates(&self, holds: impl Fn(&Network, &Options) -> Result<bool, Error>) -> Result<bool, Error> {
+        match self.task {
+            Task::Simulate(options) | Task::Stream { options, .. } => holds(self.network, options),
+            Task::Contrast { options, rules } => {
+                rules.iter().try_fold(false, |found, &(policy, reservation)| {
+                    Ok(found
+                        || holds(&self.network.with_policy(policy)?.with_reservation(reservation)?, options)?)
+                })
+            }
+            Task::Solve(_) => Ok(false),
+        }
+    }
+}
