@@ -2,34 +2,30 @@
 
 import queue
 from collections.abc import Callable, Iterator
+from contextlib import ExitStack
 from typing import Any
 
-from . import _native
-from .errors import NoResultError
-
 POLL_SECONDS = 0.2
+Dispatch = Callable[[list[str], list[tuple[int, str]]], Iterator[tuple[int, str] | None]]
 
 
-def run_job(job: str, version: str) -> str:
-    """Runs on a worker. A job carries its scenario, so the worker needs no files."""
-    if version != _native.VERSION:
-        raise NoResultError(
-            f"a worker has lossnet {_native.VERSION} and the client {version}; install the same on both"
-        )
-    return _native.run_job(job)
+def dispatcher(client: Any) -> Dispatch | None:
+    """What Rust calls to run jobs on `client`, if there is one. Each job names its scenario by position."""
+    if client is None:
+        return None
+    from .worker import Round, run_job  # needs Dask, which is optional
 
-
-def dispatcher(client: Any) -> Callable[[list[str]], Iterator[tuple[int, str] | None]] | None:
-    """What Rust calls to run jobs on `client`, if there is one."""
-
-    def dispatch(jobs: list[str]) -> Iterator[tuple[int, str] | None]:
+    def dispatch(scenarios: list[str], jobs: list[tuple[int, str]]) -> Iterator[tuple[int, str] | None]:
         finished: queue.SimpleQueue[int] = queue.SimpleQueue()
-        futures = {
-            position: client.submit(run_job, job, _native.VERSION, pure=False) for position, job in enumerate(jobs)
-        }
-        for position, future in futures.items():
-            future.add_done_callback(lambda _, position=position: finished.put(position))
-        try:
+        futures: dict[int, Any] = {}
+        this_round = Round(scenarios)
+        with ExitStack() as at_the_end:
+            client.register_plugin(this_round)
+            at_the_end.callback(client.unregister_worker_plugin, this_round.name)
+            at_the_end.callback(lambda: futures and client.cancel(list(futures.values())))
+            for position, (scenario, job) in enumerate(jobs):
+                futures[position] = client.submit(run_job, this_round.name, scenario, job, pure=False)
+                futures[position].add_done_callback(lambda _, position=position: finished.put(position))
             while futures:
                 try:
                     position = finished.get(timeout=POLL_SECONDS)
@@ -37,8 +33,5 @@ def dispatcher(client: Any) -> Callable[[list[str]], Iterator[tuple[int, str] | 
                     yield None  # so that Rust can notice Ctrl-C
                 else:
                     yield position, futures.pop(position).result()
-        finally:
-            if futures:
-                client.cancel(list(futures.values()))
 
-    return None if client is None else dispatch
+    return dispatch

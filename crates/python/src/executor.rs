@@ -8,13 +8,27 @@ use pyo3::prelude::*;
 
 use crate::work::{self, parsed};
 
-/// Runs a job, given as JSON, on one thread, and returns its outcome as JSON.
-#[pyfunction]
-pub(crate) fn run_job(py: Python<'_>, job: &str) -> PyResult<String> {
-    work::run(py, Some(1), |observer| Ok(serde_json::json!(parsed::<Job>(job)?.run(observer)?).to_string()))
+/// A scenario on a worker, which runs the jobs that share it.
+#[pyclass(frozen, module = "lossnet._native")]
+pub(crate) struct SharedScenario(lossnet_study::SharedScenario);
+
+#[pymethods]
+impl SharedScenario {
+    #[new]
+    fn new(text: &str) -> Self {
+        Self(lossnet_study::SharedScenario::new(text.into()))
+    }
+
+    /// Runs a job, given as JSON, on one thread, and returns its outcome as JSON. It stops if `check` raises.
+    fn run(&self, py: Python<'_>, job: &str, check: Py<PyAny>) -> PyResult<String> {
+        work::run_checked(py, Some(1), &|py| check.call0(py).map(drop), |observer| {
+            Ok(serde_json::json!(self.0.run(&parsed(job)?, observer)?).to_string())
+        })
+    }
 }
 
-/// A Python generator function that takes jobs and yields `(position, outcome)`, or `None` while it waits.
+/// A Python generator function that takes scenarios, and jobs with the position of their scenario. It yields
+/// `(position, outcome)`, or `None` while it waits.
 struct Remote {
     dispatch: Py<PyAny>,
     /// What it raised, to be raised again as it was.
@@ -32,13 +46,21 @@ impl Executor for Remote {
             *self.raised.lock().expect("no holder panics") = Some(error);
             Error::Failed("the cluster failed".into())
         };
-        let jobs: Vec<_> = jobs.iter().map(|job| serde_json::json!(job).to_string()).collect();
+        let mut scenarios: Vec<&str> = Vec::new();
+        let mut briefs = Vec::new();
+        for (scenario, brief) in jobs.iter().map(Job::parts) {
+            // The jobs of one network share one text, and come together.
+            if scenarios.last().is_none_or(|last| !std::ptr::eq(*last, &**scenario)) {
+                scenarios.push(scenario);
+            }
+            briefs.push((scenarios.len() - 1, serde_json::json!(brief).to_string()));
+        }
         Python::attach(|py| {
-            // Dropping the generator closes it, which cancels the jobs still running.
+            // Dropping the generator closes it, which cancels the jobs that wait and stops those that run.
             for item in self
                 .dispatch
                 .bind(py)
-                .call1((jobs,))
+                .call1((scenarios, briefs))
                 .and_then(|generator| generator.try_iter())
                 .map_err(keep)?
             {

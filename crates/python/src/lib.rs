@@ -25,9 +25,9 @@ fn examples() -> Vec<&'static str> {
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
     module.add_class::<network::Network>()?;
+    module.add_class::<executor::SharedScenario>()?;
     module.add_function(wrap_pyfunction!(main, module)?)?;
     module.add_function(wrap_pyfunction!(examples, module)?)?;
-    module.add_function(wrap_pyfunction!(executor::run_job, module)?)?;
     module.add_function(wrap_pyfunction!(reports::render, module)?)?;
     module.add_function(wrap_pyfunction!(reports::reproduce, module)?)?;
     module.add_function(wrap_pyfunction!(reports::run_study, module)?)

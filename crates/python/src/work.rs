@@ -45,6 +45,16 @@ pub(crate) fn run<T: Send>(
     threads: Option<i64>,
     work: impl FnOnce(&dyn Observer) -> Result<T, Error> + Send,
 ) -> PyResult<T> {
+    run_checked(py, threads, &|py| py.check_signals(), work)
+}
+
+/// The same, but it is `check` that stops the work, by raising.
+pub(crate) fn run_checked<T: Send>(
+    py: Python<'_>,
+    threads: Option<i64>,
+    check: &(dyn Fn(Python<'_>) -> PyResult<()> + Sync),
+    work: impl FnOnce(&dyn Observer) -> Result<T, Error> + Send,
+) -> PyResult<T> {
     if threads.is_some_and(|threads| !(1..=1024).contains(&threads)) {
         return Err(InputError::new_err("threads must be from 1 to 1024"));
     }
@@ -64,7 +74,7 @@ pub(crate) fn run<T: Send>(
             while signal.is_ok()
                 && ended.recv_timeout(SIGNAL_INTERVAL) == Err(std::sync::mpsc::RecvTimeoutError::Timeout)
             {
-                signal = Python::attach(|py| py.check_signals());
+                signal = Python::attach(check);
             }
             flag.0.store(signal.is_err(), Relaxed);
             let result = worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));

@@ -29,6 +29,35 @@ def test_a_workers_error_comes_back_as_itself(client):
         NET.sweep([1.2], methods=["exact"], calls=1e5, client=client)
 
 
+def test_ctrl_c_stops_the_jobs_that_are_running(client):
+    def running(dask_worker):
+        return dask_worker.state.executing_count
+
+    def interrupt_when_busy():
+        while not sum(client.run(running).values()):
+            time.sleep(0.05)
+        os.kill(os.getpid(), signal.SIGINT)
+
+    threading.Thread(target=interrupt_when_busy, daemon=True).start()
+    with pytest.raises(KeyboardInterrupt):
+        NET.simulate(calls=1e14, streams=3, client=client)
+    deadline = time.monotonic() + 60
+    while sum(client.run(running).values()) and time.monotonic() < deadline:
+        time.sleep(0.05)
+    assert not sum(client.run(running).values())
+
+
+def test_each_worker_parses_a_scenario_at_most_once(client):
+    def parses():
+        from lossnet.worker import shared
+
+        return shared.cache_info().misses
+
+    before = client.run(parses)
+    lossnet.example("triangle").sweep("0.5:1.5:0.1", calls=1e4, client=client)
+    assert max(count - before[worker] for worker, count in client.run(parses).items()) == 1
+
+
 def test_a_sweep_equals_a_local_one_when_a_worker_is_killed_midway(client, tmp_path):
     workers = client.run(os.getpid)
     killed = []
