@@ -5,13 +5,13 @@
 //! traffic, is scaled up and down to trace a [`Profile`], and blocking is averaged along it with just the
 //! variance that independence leaves out.
 
-use lossnet_model::words::{percent, some_of};
+use lossnet_model::words::some_of;
 use lossnet_model::{Network, Observer, Policy};
 
+use crate::Error;
 use crate::reduced::{Equations, Point};
 use crate::result::network_blocking;
 use crate::vector::dot;
-use crate::{CriticalCheck, Error, Solution};
 use profile::Profile;
 use trace::{Effort, Group};
 
@@ -45,13 +45,8 @@ const CHEAP: Effort = Effort {
 /// as 1/N, and would cost more than O(CN³) if N were not bounded.
 const SMALL: (usize, usize) = (12, 200);
 
-/// The check calls a load critical if this share of blocking is missed and blocking may be worth caring
-/// about, which is a hundredth of a study's default floor because rare blocking is what it underrates.
-/// Or if blocking grows this many times over one standard deviation of all traffic. These three thresholds
-/// trade misses against false alarms, and no blocking figure depends on them.
-const CRITICAL_SHARE: f64 = 0.2;
+/// Blocking below this draws no warning of tipping.
 const NOTABLE_BLOCKING: f64 = 1e-6;
-const STEEP: f64 = 6.0;
 /// The network tips if blocking grows this many times over one standard deviation of its total traffic.
 const TIPPING: f64 = 100.0;
 
@@ -146,41 +141,30 @@ fn unvalidated(network: &Network) -> Option<String> {
     (!cases.is_empty()).then(|| format!("node conditioning is unvalidated for: {cases}"))
 }
 
-/// Marks a reduced-load solution, and its demands, where a cheap form of the average is far above it.
-pub(crate) fn check(
+/// What a cheap form of the average finds.
+pub(crate) struct Rough {
+    /// By demand.
+    pub(crate) blocking: Vec<f64>,
+    /// The standard deviation of all traffic, over its mean.
+    pub(crate) deviation: f64,
+    /// Reduced load's network blocking with two such deviations less traffic, and with two more.
+    pub(crate) with_less_traffic: f64,
+    pub(crate) with_more_traffic: f64,
+}
+
+/// `None` where no call is rerouted, so that there is nothing to average.
+pub(crate) fn roughly(
     equations: &Equations<'_>,
     base: &Point,
-    solution: &mut Solution,
     observer: &dyn Observer,
-) -> Result<(), Error> {
-    let network = equations.network;
-    let Some(Averaged { blocking, whole }) = average(equations, base, &CHEAP, observer)? else {
-        return Ok(());
-    };
-    let rough = network_blocking(network, &blocking);
-    let gaps: Vec<_> =
-        blocking.iter().zip(&base.blocking).map(|(rough, plain)| (rough - plain).max(0.0)).collect();
-    let missed_share = if rough > 0.0 { network_blocking(network, &gaps) / rough } else { 0.0 };
-    let steep = whole.steepest_rise(network, 4.0) > STEEP;
-    let critical = (missed_share > CRITICAL_SHARE && rough > NOTABLE_BLOCKING)
-        || steep
-        || solution.fixed_points.len() > 1;
-    solution.critical_check = Some(CriticalCheck { critical, missed_share });
-    if !critical {
-        return Ok(());
-    }
-    // At a critical load the cheap form understates the gaps, so a pair needs only half the share.
-    let mut doubtful: Vec<_> = (0..gaps.len())
-        .filter(|&k| gaps[k] > CRITICAL_SHARE / 2.0 * blocking[k] && blocking[k] > rough / 10.0)
-        .collect();
-    doubtful.iter().for_each(|&k| solution.demands[k].likely_underestimated = true);
-    let lost = |k: usize| gaps[k] * solution.demands[k].demand.load;
-    doubtful.sort_by(|&a, &b| lost(b).total_cmp(&lost(a)));
-    let pairs = some_of(doubtful.iter().map(|&k| &solution.demands[k].demand), 6);
-    let which = if pairs.is_empty() { pairs } else { format!(", and is likely underestimated for {pairs}") };
-    solution.warnings.push(format!(
-        "this load looks critical: true blocking may be far from {}{which}; check with `--method node-conditioned` or by simulation",
-        percent(solution.blocking)
-    ));
-    Ok(())
+) -> Result<Option<Rough>, Error> {
+    Ok(average(equations, base, &CHEAP, observer)?.map(|Averaged { blocking, whole }| {
+        let at = |sample| network_blocking(equations.network, &whole.sampled_blocking(sample));
+        Rough {
+            blocking,
+            deviation: whole.deviation,
+            with_less_traffic: at(CHEAP.below - 1),
+            with_more_traffic: at(CHEAP.below + 1),
+        }
+    }))
 }

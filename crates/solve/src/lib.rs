@@ -17,6 +17,7 @@
 //! ```
 
 mod conditioning;
+mod critical;
 mod exact;
 mod options;
 mod reduced;
@@ -25,5 +26,7 @@ mod solver;
 mod vector;
 
 pub use options::{Algorithm, DepartureRates, Error, Method, Options};
-pub use result::{ClassSolution, CriticalCheck, DemandSolution, FixedPoint, LinkSolution, Solution, Start};
+pub use result::{
+    ClassSolution, CriticalCheck, DemandSolution, Direction, FixedPoint, LinkSolution, Solution, Start,
+};
 pub use solver::{Solver, solve};

@@ -63,12 +63,26 @@ pub struct FixedPoint {
     pub demand_blocking: Vec<f64>,
 }
 
-/// What a cheap form of node conditioning says of a reduced-load solution.
+lossnet_model::named_enum! {
+    /// The side on which an approximation errs.
+    Direction, "direction" {
+        /// It gives less blocking than there is.
+        #[default]
+        TooLow = "too-low",
+        /// It gives more.
+        TooHigh = "too-high",
+    }
+}
+
+/// What some cheap calculations say of a reduced-load solution.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct CriticalCheck {
-    /// Whether reduced load is likely to underestimate blocking badly here.
+    /// Whether its network blocking is likely to be far off.
     pub critical: bool,
+    /// Which way, if so.
+    #[serde(default)]
+    pub direction: Option<Direction>,
     /// A rough figure for the share of the true blocking that it misses.
     pub missed_share: f64,
 }

@@ -5,7 +5,7 @@ use lossnet_model::{Network, Observer};
 
 use crate::reduced::{self, Equations, Point};
 use crate::result::network_blocking;
-use crate::{Algorithm, Error, FixedPoint, Method, Options, Solution, Start, conditioning, exact};
+use crate::{Algorithm, Error, FixedPoint, Method, Options, Solution, Start, conditioning, critical, exact};
 
 /// Solves a network on the current rayon thread pool. The numbers do not depend on its size.
 pub fn solve(network: &Network, options: &Options, observer: &dyn Observer) -> Result<Solution, Error> {
@@ -89,7 +89,7 @@ impl Solver {
                 && options.method == Method::ReducedLoad
                 && !options.substitutes_plainly()
             {
-                conditioning::check(&equations, &point, &mut solution, observer)?;
+                critical::check(&equations, &point, &mut solution, observer)?;
             }
             self.last = Some(Last { network: network.clone(), rates: point.rates });
         }

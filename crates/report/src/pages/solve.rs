@@ -1,7 +1,7 @@
 //! A solution.
 
 use lossnet_model::words::{grouped, percent};
-use lossnet_solve::Solution;
+use lossnet_solve::{Direction, Solution};
 use lossnet_study::ScenarioInfo;
 use serde_json::{Value, json};
 
@@ -12,25 +12,25 @@ use crate::render::joined;
 impl Page for Solution {
     fn document(&self, scenario: Option<&ScenarioInfo>) -> Document {
         let mut document = super::about(&super::method_title(self.method), scenario);
-        let flagged = self.demands.iter().any(|demand| demand.likely_underestimated);
-        let row = |label: String, load, fraction, doubtful: bool| {
-            let note = flagged.then(|| Cell::text(if doubtful { "likely too low" } else { "" }));
-            [Cell::text(label), amount(load), blocking(fraction)].into_iter().chain(note).collect()
+        let direction = self.critical_check.as_ref().and_then(|check| check.direction);
+        let flagged = direction.is_some() || self.demands.iter().any(|demand| demand.likely_underestimated);
+        let row = |label: String, load, fraction, doubt: Option<Direction>| {
+            let note = doubt
+                .map_or(String::new(), |direction| format!("likely {}", direction.name().replace('-', " ")));
+            [Cell::text(label), amount(load), blocking(fraction)]
+                .into_iter()
+                .chain(flagged.then(|| Cell::text(note)))
+                .collect()
         };
-        let critical =
-            self.critical_check.as_ref().is_some_and(|check| check.critical && check.missed_share > 0.2);
-        let whole = row(
-            "network".into(),
-            self.demands.iter().map(|demand| demand.demand.load).sum(),
-            self.blocking,
-            critical,
-        );
+        let load = self.demands.iter().map(|demand| demand.demand.load).sum();
+        let whole = row("network".into(), load, self.blocking, direction);
         let classes = self
             .classes
             .iter()
-            .map(|class| row(format!("all {}", class.name), class.load, class.blocking, false));
+            .map(|class| row(format!("all {}", class.name), class.load, class.blocking, None));
         let demands = self.demands.iter().map(|found| {
-            row(found.demand.to_string(), found.demand.load, found.blocking, found.likely_underestimated)
+            let doubt = found.likely_underestimated.then_some(Direction::TooLow);
+            row(found.demand.to_string(), found.demand.load, found.blocking, doubt)
         });
         let titles = ["Demand", "Erlangs", "Blocking %"].into_iter().chain(flagged.then_some("Note"));
         document.table(titles, [whole].into_iter().chain(classes).chain(demands));

@@ -28,7 +28,7 @@ pub(super) struct Profile {
     spacing: f64,
     origin: usize,
     /// The standard deviation of θ if no call were ever blocked: 1/√Λ.
-    deviation: f64,
+    pub(super) deviation: f64,
     /// The share of the variance of the group's occupancy that independent links leave out.
     missing: Vec<f64>,
     /// How fast the group's own carried traffic grows with θ, over its offered traffic at θ = 0.
@@ -92,6 +92,11 @@ impl Profile {
             overflow: chances(&|sample| sample.overflow),
             blocking,
         }
+    }
+
+    /// Each demand's blocking at one of the samples, counted from the lowest.
+    pub(super) fn sampled_blocking(&self, sample: usize) -> Vec<f64> {
+        self.blocking.iter().map(|curve| curve[sample * FINENESS]).collect()
     }
 
     fn theta(&self, at: usize) -> f64 {

@@ -31,12 +31,3 @@ fn every_policy_and_multirate_traffic_give_probabilities_and_say_that_they_are_u
         }
     }
 }
-
-#[test]
-fn plain_solve_warns_at_a_critical_load_and_names_the_pairs() {
-    let moderate = solve(&network("six-node-moderate"), |_| {});
-    assert!(moderate.critical_check.unwrap().critical && moderate.warnings[0].contains("2-4"));
-    for quiet in [network("six-node-heavy"), network("six-node-light").with_load_factor(0.8).unwrap()] {
-        assert!(solve(&quiet, |_| {}).warnings.is_empty());
-    }
-}

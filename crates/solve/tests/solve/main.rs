@@ -2,6 +2,7 @@
 
 mod algorithms;
 mod conditioning;
+mod critical;
 mod exact;
 mod multirate;
 mod theory;
