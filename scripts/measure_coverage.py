@@ -1,15 +1,18 @@
 #!/usr/bin/env python3
-"""Measures how often nominal 95% intervals cover the truth; prints a Markdown table.
+"""Measures how often nominal 95% intervals cover the truth; prints Markdown tables.
 
-Exits 1 if any coverage is under 93%. The one argument, if given, is the number of seeds.
+Exits 1 if any coverage is under 93%. Name sections to run only those: referee, networks, tipping.
 """
 
+import statistics
+import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
-from common import Result, in_parallel, lossnet, table, text
+from common import ROOT, Result, in_parallel, lossnet, table, text
 
+SEEDS = 1000
 LEAST = 0.93
 REFERENCE_CALLS = 1_500_000_000
 
@@ -30,17 +33,22 @@ def coverage(scenario: object, truth: Result, settings: list[object], seeds: int
     return sum(network for network, _ in runs) / seeds, sum(demands for _, demands in runs) / seeds
 
 
-def main(seeds: int, folder: Path) -> bool:
+def referee(_: Path) -> bool:
+    """Every combination of options, by the long form of the test in crates/study/tests/study/referee.rs."""
+    test = ["cargo", "test", "--release", "--locked", "--quiet", "--test", "study", "referee"]
+    done = subprocess.run([*test, "--", "--ignored", "--nocapture"], cwd=ROOT, stdout=subprocess.PIPE, text=True)
+    print("".join(line for line in done.stdout.splitlines(keepends=True) if line.startswith("|")))
+    return done.returncode == 0
+
+
+def networks(folder: Path) -> bool:
     def generated(name: str, *arguments: object) -> Path:
         (folder / name).write_text(text("generate", *arguments))
         return folder / name
 
-    link = generated("link.yaml", "--nodes", 2, "--capacity", 50, "--load", 45)
     rare = generated("rare.yaml", "--nodes", 2, "--capacity", 50, "--load", 27)
     knee = generated("knee.yaml", "asymmetric", "--nodes", 16, "--capacity", 50, "--load", 41, "--reservation", 4)
     cases = [  # label, scenario, whether it can be solved exactly, calls, precision
-        ("Single link", link, True, "2e5", 0.02),
-        ("Triangle", "triangle", True, "2e5", 0.01),
         ("Six nodes, moderate", "six-node-moderate", False, "1e6", 0.04),
         ("Single link, rare blocking", rare, True, "5e5", 0.5),
         ("Six nodes, light", "six-node-light", False, "1e6", None),
@@ -54,18 +62,39 @@ def main(seeds: int, folder: Path) -> bool:
             truth = lossnet("simulate", scenario, "--calls", REFERENCE_CALLS, "--seed", 0, threads=2)
         runs: list[list[object]] = [["--calls", calls], ["--precision", precision]]
         for settings in runs[: 2 if precision else 1]:
-            found = [
-                value
-                for estimator in ("controlled", "plain")
-                for value in coverage(scenario, truth, [*settings, "--estimator", estimator], seeds)
-            ]
+            found = coverage(scenario, truth, settings, SEEDS)
             least = min(least, *found)
             run = " ".join(map(str, settings))
             rows.append([label, f"{100 * truth['blocking']:.3g}%", f"`{run}`", *(f"{value:.1%}" for value in found)])
-    print(table(["Network", "Blocking", "Run", "Network", "Demands", "Network, plain", "Demands, plain"], rows), end="")
+    print(table(["Network", "Blocking", "Run", "Network", "Demands"], rows))
+    return least >= LEAST
+
+
+def tipping(folder: Path) -> bool:
+    """Complete networks of 100 circuits without reservation, in runs far too short for their regimes."""
+    rows, least = [], 1.0
+    for nodes, load in [(6, 84), (7, 84), (8, 85), (10, 85), (10, 86), (10, 88)]:
+        file = folder / "tipping.yaml"
+        file.write_text(f"complete: {{nodes: {nodes}, capacity: 100, load: {load}}}")
+        truth = lossnet("simulate", file, "--calls", REFERENCE_CALLS, "--streams", 2, "--seed", 0, threads=2)
+
+        def run(seed: int, file: Path = file) -> Result:
+            return lossnet("simulate", file, "--calls", "2e6", "--seed", seed)
+
+        runs = in_parallel(run, range(1, SEEDS // 4 + 1))
+        covered = statistics.mean(covers(found, truth) for found in runs)
+        warned = statistics.mean(bool(found["warnings"]) for found in runs)
+        high = statistics.median(found["high"] for found in runs)
+        least = min(least, covered)
+        rows.append(
+            [nodes, load, f"{100 * truth['blocking']:.2g}%", f"{covered:.1%}", f"{100 * high:.2g}%", f"{warned:.0%}"]
+        )
+    print(table(["Nodes", "Erlangs a pair", "Blocking", "Coverage", "Median upper end", "Runs that warn"], rows))
     return least >= LEAST
 
 
 if __name__ == "__main__":
+    sections = {section.__name__: section for section in (referee, networks, tipping)}
     with tempfile.TemporaryDirectory() as scratch:
-        sys.exit(not main(int(sys.argv[1]) if sys.argv[1:] else 1000, Path(scratch)))
+        passed = [sections[name](Path(scratch)) for name in sys.argv[1:] or sections]
+    sys.exit(not all(passed))
