@@ -92,9 +92,9 @@ None was used in choosing [the check's thresholds](../docs/solving.md#the-critic
   and are tested at their own load. The others vary in policy, reservation, paths and sizing.
 - All but those as imported are tested at loads aimed at 0.02% to 6% blocking, and at one load below.
 
-A point is caught only if the warning names the right side. "In between" is an error of {NEAR:.0%} to {FAR:.0%}. An alarm
-is early if both figures are under {FLOOR:.2%}. Simulations of 3 to 150 million calls stand for the truth. At {unknown}
-points they saw too few changes of regime to say how far off reduced load is, and those are left out.
+A point is caught only if the warning names the right side. "In between" is an error of {NEAR:.0%} to {FAR:.0%}.
+An alarm is early if both figures are under {FLOOR:.2%}. Simulations of 3 to 150 million calls stand for the truth.
+At {unknown} points they saw too few changes of regime to say how far off reduced load is, and those are left out.
 
 {table(["Networks", *titles], [summary("All", points), *grouped(points, lambda p: p.network.family)])}
 {table(["Policy", *titles], grouped(points, lambda p: p.network.policy))}
