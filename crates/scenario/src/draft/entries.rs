@@ -1,0 +1,181 @@
+//! From any file's draft to links and demands in circuits and erlangs.
+
+use lossnet_model::words::{excerpt, some_of, visible};
+
+use super::columns::{Columns, Reading};
+use super::header::{Field, Unit};
+use super::nodes::Nodes;
+use super::{Direction, Draft, Record, Table};
+use crate::document::{self, DemandEntry, Ends, LinkEntry, RouteEntry};
+use crate::{Error, number};
+
+pub(crate) const LINK_FIELDS: &[Field] = {
+    use Field::*;
+    &[Name, From, To, Capacity, Load, Holding, Reservation, Length, Directed]
+};
+pub(crate) const DEMAND_FIELDS: &[Field] = {
+    use Field::*;
+    &[Bandwidth, Name, From, To, Load, Holding, Class, MaxHops]
+};
+
+/// What a file holds.
+#[derive(Default)]
+pub(crate) struct Entries {
+    pub(crate) nodes: Nodes,
+    pub(crate) links: Vec<LinkEntry>,
+    /// Each with the circuits that one of its calls takes.
+    pub(crate) demands: Vec<(DemandEntry, u32)>,
+    /// What the file, or a column of it, says of the links' direction.
+    pub(crate) direction: Direction,
+    /// Whether it gives its traffic in a unit that lossnet knows.
+    pub(crate) states_unit: bool,
+    pub(crate) notes: Vec<String>,
+}
+
+impl Draft {
+    pub(crate) fn entries(&self, reading: &Reading) -> Result<Entries, Error> {
+        let mut notes = self.notes.clone();
+        let mut entries = Entries { nodes: Nodes::read(self, reading, &mut notes)?, ..Entries::default() };
+        self.read_links(reading, &mut entries, &mut notes)?;
+        self.read_demands(reading, &mut entries, &mut notes)?;
+        if !self.unused.is_empty() {
+            let mut seen = std::collections::HashSet::new();
+            notes.push(format!(
+                "ignored {}",
+                some_of(self.unused.iter().filter(|part| seen.insert(*part)), 40)
+            ));
+        }
+        for unit in &self.units {
+            let is_ours = |field| matches!(Unit::of(field, unit), Unit::Known { scale: 1.0, .. });
+            if reading.unit.is_none() && !is_ours(Field::Load) && !is_ours(Field::Capacity) {
+                notes.push(format!(
+                    "its values are in `{}`, and one was taken to be a call's; --unit gives another amount",
+                    excerpt(unit)
+                ));
+            }
+        }
+        entries.notes = notes.iter().map(|note| visible(&format!("{}: {note}", self.place.file))).collect();
+        Ok(entries)
+    }
+
+    fn read_links(
+        &self,
+        reading: &Reading,
+        entries: &mut Entries,
+        notes: &mut Vec<String>,
+    ) -> Result<(), Error> {
+        let fields = &LINK_FIELDS[usize::from(!self.names_links)..];
+        let columns = Columns::new(&self.links, "link", fields, reading, notes)?;
+        let directed = reading.directed || self.direction == Direction::OneWay;
+        entries.direction = if columns.has(Field::Directed) { Direction::TwoWay } else { self.direction };
+        entries.states_unit |= columns.knows_unit(Field::Load);
+        entries.links = each(&self.links, "link", &columns, &entries.nodes, |_, record, name, ends| {
+            Ok(LinkEntry {
+                name,
+                ends,
+                directed: columns
+                    .text(record, Field::Directed)
+                    .map_or(Ok(directed), |cell| number::flag_of("directed", cell))?,
+                capacity: columns.circuits(record, Field::Capacity)?,
+                reservation: columns.circuits(record, Field::Reservation)?,
+                length: columns.amount(record, Field::Length)?,
+                load: columns.amount(record, Field::Load)?,
+                place: record.place.clone(),
+            })
+        })?;
+        let unloaded = entries.links.iter().filter(|link| link.load.is_none() && columns.has(Field::Load));
+        let unloaded = some_of(unloaded.map(|link| document::title("link", &link.name, &link.ends)), 5);
+        // A scenario may well give its other demands apart.
+        if reading.importing && !unloaded.is_empty() {
+            notes.push(format!("these have an empty load, and so no traffic of their own: {unloaded}"));
+        }
+        let is_rounded = |(link, record): (&LinkEntry, &Record)| {
+            link.capacity
+                .is_some_and(|circuits| columns.amount(record, Field::Capacity) != Ok(Some(circuits.into())))
+        };
+        if columns.shares_the_traffics_unit() && entries.links.iter().zip(&self.links.records).any(is_rounded)
+        {
+            notes.push(format!(
+                "a link's circuits are its capacity over {}, rounded down",
+                reading.unit.unwrap_or(1.0)
+            ));
+        }
+        Ok(())
+    }
+
+    fn read_demands(
+        &self,
+        reading: &Reading,
+        entries: &mut Entries,
+        notes: &mut Vec<String>,
+    ) -> Result<(), Error> {
+        // Only an import can declare the classes that routing units call for.
+        let fields = &DEMAND_FIELDS[usize::from(!reading.importing)..];
+        let columns = Columns::new(&self.demands, "demand", fields, reading, notes)?;
+        entries.states_unit |= columns.knows_unit(Field::Load);
+        entries.demands =
+            each(&self.demands, "demand", &columns, &entries.nodes, |position, record, name, ends| {
+                let load = columns.amount(record, Field::Load)?;
+                let mut demand = DemandEntry {
+                    name,
+                    ends,
+                    class: columns.name(record, Field::Class),
+                    load: load.ok_or("it has no load; give it as `load` or `erlangs`")?,
+                    max_hops: columns.count(record, Field::MaxHops)?,
+                    routes: Vec::new(),
+                    place: record.place.clone(),
+                };
+                if let Some(paths) = self.paths.get(&position) {
+                    let most = demand.max_hops.take().map_or(usize::MAX, |hops| hops as usize);
+                    demand.routes = paths
+                        .iter()
+                        .filter(|links| links.len() <= most)
+                        .cloned()
+                        .map(RouteEntry::Links)
+                        .collect();
+                    if demand.routes.is_empty() {
+                        return Err("every admissible path is over its hop limit".into());
+                    }
+                }
+                match columns.count(record, Field::Bandwidth)? {
+                    Some(0) => Err("its routing unit is 0; a call takes at least 1 circuit".into()),
+                    bandwidth => Ok((demand, bandwidth.unwrap_or(1))),
+                }
+            })?;
+        if !self.paths.is_empty() {
+            notes.push(
+                "admissible paths within the hop limit are the routes, the first being the primary".into(),
+            );
+        }
+        Ok(())
+    }
+}
+
+/// Reads each record with its position, name and ends, and says in any error which record it is about.
+fn each<'a, T>(
+    table: &'a Table,
+    kind: &str,
+    columns: &Columns<'a>,
+    nodes: &Nodes,
+    read: impl Fn(usize, &'a Record, Option<String>, Ends) -> Result<T, String>,
+) -> Result<Vec<T>, Error> {
+    let entry = |(position, record): (usize, &'a Record)| {
+        // Where there is no line to point to, the record's number does.
+        let numbered =
+            (record.place.line == 0).then(|| format!("{} {}", kind.replace("link", "edge"), position + 1));
+        let about = |title: &str, cause: String| {
+            record.place.error(cause).about(numbered.as_deref().unwrap_or(title))
+        };
+        let end = |field| columns.name(record, field).map(|id| nodes.resolve(id)).transpose();
+        let ends = end(Field::From)
+            .and_then(|from| document::ends(from, end(Field::To)?))
+            .map_err(|cause| about(kind, cause))?;
+        let name = columns.name(record, Field::Name);
+        if name.is_none() && ends.is_none() {
+            return Err(about(kind, "it has no `from` and `to` (or `source` and `target`)".into()));
+        }
+        let title = document::title(kind, &name, &ends);
+        read(position, record, name, ends).map_err(|cause| about(&title, cause))
+    };
+    table.records.iter().enumerate().map(entry).collect()
+}
