@@ -1,0 +1,17 @@
+//! What a reader is told about a file.
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Role {
+    Network,
+    Traffic,
+}
+
+/// What the user has said about where things are in a file.
+pub(crate) struct Layout<'a> {
+    pub(crate) role: Role,
+    /// Whether links are one-way where the file does not say.
+    pub(crate) directed: bool,
+    pub(crate) sheet: Option<&'a str>,
+    /// Headers for a list's columns in turn; or just one, for a matrix's values.
+    pub(crate) columns: &'a [String],
+}

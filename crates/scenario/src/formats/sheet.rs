@@ -1,0 +1,84 @@
+//! Tells whether a grid is a list with a header, a list of edges without one, or a matrix.
+
+use super::cells::is_value;
+use super::layout::{Layout, Role};
+use super::{edge_list, list, matrix};
+use crate::Error;
+use crate::draft::{Draft, Table};
+use crate::grid::{Grid, Row};
+
+/// The draft of a grid, whose one table `read` finds.
+pub(super) fn drafted(
+    grid: &Grid,
+    role: Role,
+    read: impl FnOnce(&Grid, &mut Draft) -> Result<Table, Error>,
+) -> Result<Draft, Error> {
+    let mut draft =
+        Draft { names_links: true, unused: grid.unused.clone(), ..Draft::new(grid.place.clone()) };
+    let mut table = read(grid, &mut draft)?;
+    table.preamble.extend(grid.comments.iter().map(Row::text));
+    *(if role == Role::Network { &mut draft.links } else { &mut draft.demands }) = table;
+    Ok(draft)
+}
+
+pub(super) fn read(grid: &Grid, layout: &Layout<'_>) -> Result<Draft, Error> {
+    drafted(grid, layout.role, |grid, draft| {
+        if layout.columns.is_empty() && list::has_header(grid) {
+            return list::read(grid, &mut draft.notes);
+        }
+        let (titles, counts, rows) = split_heading(grid);
+        if rows.iter().all(|row| row.tail(0).len() < 2) {
+            let cause = "it has one column; separate cells by commas, semicolons, tabs or spaces";
+            return Err(grid.rows[0].place.error(cause));
+        }
+        let mut table = match layout.columns.len() > 1 || layout.columns.is_empty() && edge_list::suits(rows)
+        {
+            true => edge_list::read(grid, rows, &counts, layout, &mut draft.notes)?,
+            false => matrix::read(grid, rows, layout, draft)?,
+        };
+        table.preamble.extend(titles.iter().map(Row::text));
+        Ok(table)
+    })
+}
+
+/// The titles above a table, the counts of its nodes or links that stand there, and its rows.
+fn split_heading(grid: &Grid) -> (&[Row], Vec<usize>, &[Row]) {
+    let rows = &grid.rows;
+    let count = |cell: &String| cell.parse::<usize>().ok();
+    let widest = rows.iter().map(|row| row.tail(0).len()).max().unwrap_or(0);
+    let is_text = |row: &Row| row.tail(0).iter().all(|cell| !is_value(cell));
+    // In a file separated by spaces, a title is a row of words that is not as wide as the table.
+    let is_title = |row: &&Row| {
+        let width = row.tail(0).len();
+        is_text(row)
+            && (width == 1
+                || widest > 2
+                    && rows.iter().filter(|other| other.tail(0).len().abs_diff(width) <= 1).count() == 1)
+    };
+    let titles = rows.iter().take(50.min(rows.len() - 1)).take_while(is_title).count();
+    let (mut counts, mut start) = (Vec::new(), titles);
+    while counts.len() < 2
+        && let [row, below @ ..] = &rows[start..]
+        && let Some(numbers) = row.tail(0).iter().map(count).collect::<Option<Vec<_>>>()
+    {
+        // A lower triangle starts with a short row too, but its rows go on growing.
+        let stands_apart = below.iter().take(2).any(|next| next.tail(0).len() > numbers.len())
+            && !matrix::is_triangle(&rows[start..]);
+        let are_counts = match numbers[..] {
+            [number] => number > 1 && stands_apart,
+            // Among edges of two columns, only their being right tells counts from an edge.
+            [nodes, links] => {
+                counts.is_empty()
+                    && links == below.len()
+                    && (stands_apart || nodes == edge_list::count_nodes(below))
+            }
+            _ => false,
+        };
+        if !are_counts {
+            break;
+        }
+        counts.extend(numbers);
+        start += 1;
+    }
+    (&rows[..titles], counts, &rows[start..])
+}

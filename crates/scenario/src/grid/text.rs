@@ -1,0 +1,133 @@
+//! Text whose cells are separated by tabs, semicolons, commas or spaces.
+
+use super::{Grid, Row};
+use crate::draft::decimals::Decimals;
+use crate::source::with_plain_spaces;
+use crate::{Error, Source};
+
+/// Commas come last, since they also stand in numbers and names.
+const DELIMITERS: [u8; 3] = [b'\t', b';', b','];
+/// The lines from which the delimiter is told.
+const SAMPLE: usize = 50;
+
+pub(crate) fn is_comment(line: &str) -> bool {
+    ["#", "%", "//"].iter().any(|mark| line.trim_start().starts_with(mark))
+}
+
+pub(super) fn read(source: &Source) -> Result<Grid, Error> {
+    // Comments leave their lines behind, so that the others keep their numbers.
+    let body: String =
+        source.text.lines().flat_map(|line| [if is_comment(line) { "" } else { line }, "\n"]).collect();
+    let delimiter = delimiter(source, &body);
+    let rows = match delimiter {
+        Some(delimiter) => delimited(source, &body, delimiter).collect::<Result<_, _>>()?,
+        None => spaced(source, &body).collect(),
+    };
+    let comments = source.text.lines().zip(1..).filter(|(line, _)| is_comment(line));
+    let comment = |(line, number): (&str, usize)| {
+        let cells = match delimiter {
+            Some(delimiter) => line.split(char::from(delimiter)).map(unquoted).collect(),
+            None => words(line).collect(),
+        };
+        Row { cells, place: source.place(number) }
+    };
+    Ok(Grid {
+        rows,
+        comments: comments.map(comment).collect(),
+        place: source.place(0),
+        point_by_default: matches!(delimiter, None | Some(b',')),
+        unused: Vec::new(),
+    })
+}
+
+/// The delimiter that splits most rows, or `None` for spaces.
+fn delimiter(source: &Source, body: &str) -> Option<u8> {
+    let by_spaces: Vec<_> = spaced(source, body).take(SAMPLE).filter(|row| row.cells.len() > 1).collect();
+    let splits = |&delimiter: &u8| {
+        let sample: Vec<_> = delimited(source, body, delimiter).take(SAMPLE).flatten().collect();
+        // Titles and counts stand alone above a table, however short that is.
+        let table = &sample[sample.iter().take_while(|row| row.cells.len() == 1).count()..];
+        2 * table.iter().filter(|row| row.cells.len() > 1).count() > table.len()
+            && sample.len() - table.len() <= 3.max(table.len())
+    };
+    let delimiter = DELIMITERS.into_iter().find(splits)?;
+    // Spaces mixed with tabs, or decimal commas, in what is all numbers.
+    let is_all_numbers = by_spaces
+        .iter()
+        .flat_map(|row| &row.cells)
+        .all(|cell| cell.ends_with(|c: char| c.is_ascii_digit()) && Decimals::is_number(cell));
+    let cells = delimited(source, body, delimiter).take(SAMPLE).flatten().filter(|row| row.cells.len() > 1);
+    let is_finer =
+        by_spaces.iter().map(|row| row.cells.len()).sum::<usize>() > cells.map(|row| row.filled()).sum();
+    // The first row may be of counts.
+    let is_even = by_spaces.windows(2).skip(1).all(|pair| pair[0].cells.len() == pair[1].cells.len());
+    // NetworkX writes an edge's attributes in braces, with commas between them.
+    let has_braces = by_spaces.first().is_some_and(|row| row.cell(2).starts_with('{'));
+    (!(has_braces || is_all_numbers && is_finer && is_even)).then_some(delimiter)
+}
+
+/// The words of a line. Quotes and braces keep words together, and a unit in brackets stays with its header.
+fn words(line: &str) -> impl Iterator<Item = String> {
+    let mut rest = line;
+    std::iter::from_fn(move || {
+        rest = rest.trim_start_matches([' ', '\t']);
+        let closed_at = |text: &str, close| text[1..].find(close).map(|at| at + 2);
+        let word_end = |text: &str| text.find([' ', '\t']).unwrap_or(text.len());
+        let mut end = match rest.chars().next()? {
+            '"' => closed_at(rest, '"').unwrap_or(rest.len()),
+            '{' => rest.len(),
+            _ => word_end(rest),
+        };
+        if rest[end..].starts_with(" (") || rest[end..].starts_with(" [") {
+            end += rest[end..].find([')', ']']).map_or(rest.len() - end, |at| at + 1);
+        }
+        let word;
+        (word, rest) = rest.split_at(end);
+        Some(with_plain_spaces(word.trim_matches('"')))
+    })
+}
+
+fn spaced<'a>(source: &'a Source, text: &'a str) -> impl Iterator<Item = Row> {
+    let row = |(line, number)| {
+        let cells = words(line).take_while(|word| word != "#").collect();
+        Row { cells, place: source.place(number) }
+    };
+    text.lines().zip(1..).map(row).filter(|row| row.filled() > 0)
+}
+
+fn delimited<'a>(
+    source: &'a Source,
+    text: &'a str,
+    delimiter: u8,
+) -> impl Iterator<Item = Result<Row, Error>> {
+    let reader = csv::ReaderBuilder::new()
+        .delimiter(delimiter)
+        .has_headers(false)
+        .flexible(true)
+        .from_reader(text.as_bytes());
+    let row = move |record: csv::Result<csv::StringRecord>| {
+        let record = record.map_err(|error| source.place(0).error(format!("not valid CSV: {error}")))?;
+        // The reader's position lies before any blank lines that it skipped.
+        let line = record.position().map_or(0, |at| {
+            let skipped =
+                text.as_bytes()[at.byte() as usize..].iter().take_while(|&&byte| byte == b'\n').count();
+            at.line() as usize + skipped
+        });
+        let unclosed = |cell: &str| cell.contains('\n') && cell.contains(char::from(delimiter));
+        if record.iter().any(unclosed) {
+            return Err(source
+                .place(line)
+                .error("a quotation mark opens a cell that runs over the next rows"));
+        }
+        Ok(Row { cells: record.iter().map(unquoted).collect(), place: source.place(line) })
+    };
+    reader.into_records().map(row).filter(|row| !row.as_ref().is_ok_and(|row| row.filled() == 0))
+}
+
+/// A cell trimmed, and freed of the quotes that CSV leaves in place when a space precedes them.
+fn unquoted(cell: &str) -> String {
+    let trimmed = cell.trim();
+    let inner =
+        trimmed.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).filter(|_| cell.starts_with(' '));
+    with_plain_spaces(inner.unwrap_or(trimmed))
+}
