@@ -1,0 +1,153 @@
+//! Square matrices of capacity, length or traffic: full or triangular, with or without node names.
+
+use lossnet_model::limits;
+use lossnet_model::words::excerpt;
+
+use super::cells::{is_blank, is_unbounded, is_value};
+use super::layout::{Layout, Role};
+use crate::draft::decimals::Decimals;
+use crate::draft::{Direction, Draft, Origin, Record, Table};
+use crate::error::Place;
+use crate::grid::{Grid, Row};
+use crate::{Error, number};
+use frame::Frame;
+
+mod frame;
+
+/// Whether each row is one cell longer than the one above.
+pub(super) fn is_triangle(rows: &[Row]) -> bool {
+    rows.windows(2).all(|pair| pair[1].cells.len() == pair[0].cells.len() + 1)
+}
+
+struct Matrix {
+    nodes: Vec<String>,
+    /// By row and column, both in the order of `nodes`; a blank is 0.
+    values: Vec<Vec<f64>>,
+    places: Vec<Place>,
+}
+
+impl Matrix {
+    fn parse(
+        grid: &Grid,
+        frame: Frame,
+        role: Role,
+        what: &str,
+        notes: &mut Vec<String>,
+    ) -> Result<Self, Error> {
+        let size = frame.rows.len();
+        if size > limits::MESH_NODES {
+            let cause =
+                format!("the matrix has {size} nodes; the limit is {}, so use a list", limits::MESH_NODES);
+            return Err(grid.place.error(cause));
+        }
+        let nodes = frame.nodes.unwrap_or_else(|| (1..=size).map(|number| number.to_string()).collect());
+        let decimals = Decimals::of(
+            frame.rows.iter().flat_map(|(_, row)| &row.cells).map(String::as_str),
+            grid.point_by_default,
+        );
+        let (mut values, mut places) = (vec![vec![0.0; size]; size], vec![grid.place.clone(); size]);
+        for (i, row) in frame.rows {
+            let cells = row.cells.len();
+            // Only a lower triangle may leave cells out: in any other short row, nobody can tell which.
+            if row.tail(0).len() > size || (cells < size && !(i..=i + 1).contains(&cells)) {
+                return Err(row
+                    .place
+                    .error(format!("the row has {cells} values where the matrix has {size} nodes")));
+            }
+            for (j, cell) in row.tail(0).iter().enumerate() {
+                // Traffic that is not a number is a mistake, where a capacity that is not one is no link.
+                let is_absent = is_unbounded(cell) && (role == Role::Network || i == j);
+                if !(is_blank(cell) || is_absent || i == j && !is_value(cell)) {
+                    let value = decimals.plain(what, cell).and_then(|plain| number::amount_of(what, &plain));
+                    let pair = || format!("{}-{}", excerpt(&nodes[i]), excerpt(&nodes[j]));
+                    values[i][j] = value.map_err(|cause| row.place.error(cause).about(&pair()))?;
+                }
+            }
+            places[i] = row.place;
+        }
+        if (0..size).any(|i| values[i][i] > 0.0) {
+            notes.push(format!("ignored the diagonal of the {what} matrix"));
+        }
+        Ok(Self { nodes, values, places })
+    }
+
+    /// Every position off the diagonal, row by row.
+    fn positions(&self) -> impl Iterator<Item = (usize, usize)> + use<> {
+        let size = self.nodes.len();
+        (0..size).flat_map(move |i| (0..size).map(move |j| (i, j))).filter(|(i, j)| i != j)
+    }
+
+    fn fills(&self, upper: bool) -> bool {
+        self.positions().any(|(i, j)| (i < j) == upper && self.values[i][j] > 0.0)
+    }
+
+    /// Whether it stands for two-way links. If so, they are now all in its upper triangle.
+    fn fold(&mut self) -> bool {
+        let symmetric = self.positions().all(|(i, j)| self.values[i][j] == self.values[j][i]);
+        if !symmetric && self.fills(true) && self.fills(false) {
+            return false;
+        }
+        for (i, j) in self.positions().filter(|(i, j)| i < j) {
+            self.values[i][j] = self.values[i][j].max(std::mem::take(&mut self.values[j][i]));
+        }
+        true
+    }
+}
+
+/// Reads the matrix as a list of its entries, and gives `draft` its nodes.
+pub(super) fn read(
+    grid: &Grid,
+    rows: &[Row],
+    layout: &Layout<'_>,
+    draft: &mut Draft,
+) -> Result<Table, Error> {
+    let notes = &mut draft.notes;
+    let mut frame = frame::find(rows, &grid.place, notes)?;
+    let (corner, role) = (frame.corner.take(), layout.role);
+    let what = layout
+        .columns
+        .first()
+        .map_or(if role == Role::Network { "capacity" } else { "traffic" }, String::as_str);
+    draft.anonymous = frame.nodes.is_none();
+    let mut matrix = Matrix::parse(grid, frame, role, what, notes)?;
+    if role == Role::Network {
+        let two_way = !layout.directed && matrix.fold();
+        draft.direction = if two_way { Direction::TwoWay } else { Direction::OneWay };
+        notes.extend(draft.anonymous.then(|| "it names no nodes, so they are numbered from 1".into()));
+        notes.push(match (two_way, layout.directed) {
+            (true, _) => format!("each pair of the {what} matrix is one two-way link (--directed for one-way links)"),
+            (false, true) => format!("each entry of the {what} matrix is a one-way link from its row to its column"),
+            (false, false) => format!("the {what} matrix is not symmetric, so each entry is a one-way link from its row to its column"),
+        });
+        let is_infinite = |cell: &String| is_unbounded(cell) && !cell.contains(['a', 'A']);
+        if layout.columns.is_empty() && rows.iter().flat_map(|row| &row.cells).any(is_infinite) {
+            notes.push(
+                "a matrix with Inf for no link often holds lengths; if this does, give --columns length"
+                    .into(),
+            );
+        }
+    }
+
+    // The values are now plain numbers, with a decimal point.
+    let headers = ["from", "to", what].map(String::from).into();
+    let mut table =
+        Table::with_headers(headers, Origin::Sheet { point_by_default: true }, rows[0].place.clone());
+    table.preamble.extend(corner);
+    // A pair with traffic one way keeps its zero the other way, so that the mean of its directions is right.
+    let keeps_zeros = role == Role::Traffic && matrix.fills(true) && matrix.fills(false);
+    for (i, j) in matrix.positions() {
+        if matrix.values[i][j] > 0.0 || keeps_zeros && matrix.values[j][i] > 0.0 {
+            let cells = [matrix.nodes[i].clone(), matrix.nodes[j].clone(), matrix.values[i][j].to_string()];
+            table.records.push(Record {
+                cells: cells.into_iter().enumerate().collect(),
+                place: matrix.places[i].clone(),
+            });
+        }
+    }
+    matrix
+        .nodes
+        .into_iter()
+        .zip(matrix.places)
+        .for_each(|(node, place)| draft.nodes.add(place, [("id", node)]));
+    Ok(table)
+}

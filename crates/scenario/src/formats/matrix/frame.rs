@@ -1,0 +1,115 @@
+//! Where a matrix's node names and values are.
+
+use std::collections::{HashMap, HashSet};
+
+use lossnet_model::words::excerpt;
+
+use crate::Error;
+use crate::error::Place;
+use crate::formats::cells::{is_total, is_value};
+use crate::grid::Row;
+use crate::source::clean_name;
+
+pub(super) struct Frame {
+    /// The nodes of the columns; `None` if they have no names.
+    pub(super) nodes: Option<Vec<String>>,
+    /// Each row's values, with its node's position.
+    pub(super) rows: Vec<(usize, Row)>,
+    /// The text in its top left cell.
+    pub(super) corner: Option<String>,
+}
+
+fn not_square(place: &Place, detail: String) -> Error {
+    place.error(format!("neither a list of links nor a square matrix: {detail}"))
+}
+
+/// The rows without a last row or column of totals.
+fn without_totals(rows: &[Row], notes: &mut Vec<String>) -> Vec<Row> {
+    let mut rows = rows.to_vec();
+    let row = rows.pop_if(|row| is_total(row.cell(0))).is_some();
+    let column =
+        rows.first().is_some_and(|header| header.tail(0).last().is_some_and(|label| is_total(label)));
+    if column {
+        // The header has one cell less than the rows if it leaves out the corner.
+        let last = rows[0].tail(0).len() - 1;
+        let width = rows.iter().map(|row| row.tail(0).len()).max().unwrap_or(0);
+        rows.iter_mut()
+            .enumerate()
+            .for_each(|(at, row)| row.cells.truncate(if at == 0 { last } else { width - 1 }));
+    }
+    notes.extend((row || column).then(|| "the totals at the end of the matrix were left out".into()));
+    rows
+}
+
+pub(super) fn find(rows: &[Row], place: &Place, notes: &mut Vec<String>) -> Result<Frame, Error> {
+    let rows = without_totals(rows, notes);
+    let [header, body @ ..] = &rows[..] else { return Err(not_square(place, "it has only totals".into())) };
+    let labels: Vec<_> = body.iter().map(|row| clean_name(row.cell(0))).collect();
+    // A header in another case still names the rows' nodes.
+    let by_case: HashMap<_, _> = labels.iter().map(|label| (label.to_lowercase(), label)).collect();
+    let respelled = |name: String| match by_case.get(&name.to_lowercase()) {
+        Some(&label) if by_case.len() == labels.len() => label.clone(),
+        _ => name,
+    };
+    let names = |start| header.tail(start).iter().map(|cell| respelled(clean_name(cell))).collect::<Vec<_>>();
+    let all_values = rows.iter().all(|row| row.cells.iter().all(|cell| is_value(cell)));
+
+    // A symmetric matrix of numbers looks like one whose first row and column are numeric node names.
+    let mirrored = labels == names(1);
+    let distinct = labels.iter().collect::<HashSet<_>>().len() == labels.len();
+    let named = mirrored && (!all_values || (header.cell(0).is_empty() && distinct && labels.len() > 1));
+    let counts_up =
+        labels.len() > 1 && labels.iter().zip(1..).all(|(label, number)| *label == number.to_string());
+    if named && all_values {
+        notes.push("its first row and column were read as node names".into());
+    } else if mirrored && all_values && counts_up {
+        let cause =
+            "the first row may be node names or values; if names, empty its first cell, else add names";
+        return Err(header.place.error(cause));
+    }
+
+    let widest = rows.iter().map(|row| row.tail(0).len()).max().unwrap_or(0);
+    let (nodes, labelled) = if labels == names(0) {
+        (names(0), true)
+    } else if named {
+        (names(1), true)
+    } else if all_values && widest <= rows.len() {
+        if widest < rows.len() && header.tail(0).len() > 1 {
+            let detail = format!(
+                "it has {} rows of {widest} values; if the first row names the nodes, name the rows too",
+                rows.len()
+            );
+            return Err(not_square(&header.place, detail));
+        }
+        return Ok(Frame { nodes: None, rows: rows.into_iter().enumerate().collect(), corner: None });
+    } else if all_values && !header.cell(0).is_empty() {
+        return Err(not_square(
+            &header.place,
+            format!("it has {} rows of up to {widest} values", rows.len()),
+        ));
+    } else if names(0).len() == body.len() && labels.iter().all(|label| is_value(label)) {
+        (names(0), false)
+    } else {
+        (names(1), true)
+    };
+    if nodes.len() != body.len() {
+        let detail = format!(
+            "the header `{}` has no `from` and `to`, and as nodes it would name {} for {} rows",
+            excerpt(&header.tail(0).join(", ")),
+            nodes.len(),
+            body.len()
+        );
+        return Err(not_square(&header.place, detail));
+    }
+    let mut unseen: HashMap<_, _> = nodes.iter().zip(0..).collect();
+    let mut ordered = Vec::new();
+    for (index, (row, label)) in body.iter().zip(&labels).enumerate() {
+        let position = unseen.remove(if labelled { label } else { &nodes[index] });
+        let stray =
+            || not_square(&row.place, format!("row `{}` is repeated or has no column", excerpt(label)));
+        let values = Row { cells: row.cells[usize::from(labelled)..].to_vec(), place: row.place.clone() };
+        ordered.push((position.ok_or_else(stray)?, values));
+    }
+    let corner = (header.tail(0).len() > nodes.len()).then(|| header.cell(0).into());
+    Ok(Frame { nodes: Some(nodes), rows: ordered, corner })
+}
