@@ -1,0 +1,68 @@
+//! Tells a file's format by its content. Each has a small reader, which makes a [`Draft`] of it.
+
+use crate::draft::Draft;
+use crate::grid::{Grid, is_comment};
+use crate::{Error, Source};
+pub(crate) use layout::{Layout, Role};
+
+mod cells;
+mod edge_list;
+mod gml;
+mod graphml;
+mod layout;
+mod list;
+mod matrix;
+mod net2plan;
+mod node_link;
+mod sheet;
+mod sndlib;
+mod sndlib_xml;
+mod xml;
+
+pub(crate) fn read(source: &Source, layout: &Layout<'_>) -> Result<Draft, Error> {
+    let mut lines = source.text.lines().map(str::trim).filter(|line| !line.is_empty() && !is_comment(line));
+    let first = lines.next().unwrap_or("");
+    let opens = |word, bracket| {
+        first.strip_prefix(word).is_some_and(|rest: &str| rest.trim_start().starts_with(bracket))
+    };
+    let keyed = if first.starts_with('?') || opens("NODES", '(') || opens("META", '(') {
+        sndlib::read
+    } else if first.starts_with('{') {
+        node_link::read
+    } else if first.starts_with("<?xml")
+        || ["<graphml", "<network", "<!"].iter().any(|tag| first.starts_with(tag))
+    {
+        read_xml
+    } else if first == "graph" || opens("graph", '[') || opens("Creator", '"') {
+        gml::read
+    } else {
+        return sheet::read(&Grid::read(source, layout.sheet)?, layout);
+    };
+    if !layout.columns.is_empty() {
+        return Err(source
+            .place(0)
+            .error("this file has keys, not columns; say which gives what, as in --columns length=weight"));
+    }
+    keyed(source)
+}
+
+/// Reads what must be a list with a header, since nobody is there to see a guess.
+pub(crate) fn read_list(source: &Source, sheet: Option<&str>, role: Role) -> Result<Draft, Error> {
+    sheet::drafted(&Grid::read(source, sheet)?, role, |grid, draft| list::read(grid, &mut draft.notes))
+}
+
+fn read_xml(source: &Source) -> Result<Draft, Error> {
+    let file = xml::File::parse(source)?;
+    let root = file.root();
+    match root.name() {
+        "graphml" => graphml::read(root),
+        "network" if root.children().any(|child| ["networkStructure", "demands"].contains(&child.name())) => {
+            sndlib_xml::read(root)
+        }
+        "network" => net2plan::read(root),
+        other => Err(root.place().error(format!(
+            "this XML is a `{}`; lossnet reads GraphML, SNDlib networks and Net2Plan designs",
+            lossnet_model::words::excerpt(other)
+        ))),
+    }
+}
