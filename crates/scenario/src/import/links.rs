@@ -1,0 +1,77 @@
+//! Makes a file's links into ones that a scenario can have.
+
+use std::collections::{HashMap, HashSet};
+
+use lossnet_model::words::some_of;
+
+use crate::Scenario;
+use crate::document::LinkEntry;
+use crate::draft::Direction;
+
+/// Drops loops, settles links listed in both directions, names parallel ones, and leaves in `nodes`
+/// only those that no link touches.
+pub(super) fn tidy(scenario: &mut Scenario, direction: Direction) {
+    let loops: Vec<_> = scenario
+        .links
+        .extract_if(.., |link| link.ends.as_ref().is_some_and(|(from, to)| from == to))
+        .collect();
+    if !loops.is_empty() {
+        let nodes = some_of(loops.iter().filter_map(|link| Some(&link.ends.as_ref()?.0)), 5);
+        scenario.notes.push(format!("dropped links from a node to itself, at {nodes}"));
+    }
+    if scenario.links.iter().any(|link| link.length.is_none())
+        && scenario.links.iter_mut().filter_map(|link| link.length.take()).count() > 0
+    {
+        scenario.notes.push("only some links have a length, so lengths are not used".into());
+    }
+    settle_returns(scenario, direction);
+    let (mut copies, mut parallel) = (HashMap::new(), Vec::new());
+    for link in &mut scenario.links {
+        let Some((from, to)) = link.ends.clone() else { continue };
+        let pair =
+            if link.directed || from < to { (from.clone(), to.clone()) } else { (to.clone(), from.clone()) };
+        let copy = *copies.entry(pair).and_modify(|copy| *copy += 1).or_insert(1);
+        if copy > 1 {
+            parallel.push(link.name.get_or_insert_with(|| format!("{from}-{to}#{copy}")).clone());
+        }
+    }
+    if !parallel.is_empty() {
+        let links = some_of(parallel, 5);
+        scenario.notes.push(format!(
+            "kept as parallel links: {links}; if they are the return directions, use --directed"
+        ));
+    }
+    let linked: HashSet<_> = scenario.links.iter().flat_map(LinkEntry::nodes).collect();
+    scenario.nodes.retain(|node| !linked.contains(node));
+}
+
+/// Where every link is listed once each way, those are its two directions and not parallel links.
+fn settle_returns(scenario: &mut Scenario, direction: Direction) {
+    let links = &scenario.links;
+    let by_ends: HashMap<_, _> = links
+        .iter()
+        .filter_map(|link| Some((link.ends.as_ref().map(|(from, to)| (from, to))?, link)))
+        .collect();
+    let returns = || by_ends.iter().map(|(&(from, to), link)| Some((link, by_ends.get(&(to, from))?)));
+    if by_ends.len() < links.len()
+        || links.iter().any(|link| link.directed)
+        || returns().any(|pair| pair.is_none())
+    {
+        return;
+    }
+    let values = |link: &LinkEntry| (link.capacity, link.reservation, link.length, link.load);
+    if direction == Direction::Unstated {
+        scenario.links.iter_mut().for_each(|link| link.directed = true);
+        scenario.notes.push("every link is listed in both directions, so each was read as one-way".into());
+    } else if direction == Direction::Simple
+        && returns().flatten().all(|(out, back)| values(out) == values(back))
+    {
+        let mut seen = HashSet::new();
+        scenario.links.retain(|link| {
+            link.ends.clone().is_some_and(|(from, to)| {
+                !seen.contains(&(to.clone(), from.clone())) && seen.insert((from, to))
+            })
+        });
+        scenario.notes.push("the file has two-way links and lists each twice, so each was kept once (--directed for one-way links)".into());
+    }
+}

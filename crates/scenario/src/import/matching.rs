@@ -1,0 +1,62 @@
+//! Matches the nodes of a traffic file to those of the network.
+
+use std::collections::{HashMap, HashSet};
+
+use lossnet_model::words::{some_of, visible};
+
+use crate::draft::Draft;
+use crate::draft::entries::Entries;
+use crate::draft::nodes::Nodes;
+use crate::{Error, Scenario};
+
+/// Calls the traffic's nodes by the network's names: by position if it names none, else by name or by id.
+pub(super) fn rename_nodes(
+    draft: &Draft,
+    traffic: &mut Entries,
+    listed: &Nodes,
+    scenario: &mut Scenario,
+) -> Result<(), Error> {
+    let own = in_order(scenario);
+    let known: HashSet<_> = own.iter().collect();
+    let theirs = &traffic.nodes.names;
+    let by_position: HashMap<_, _> =
+        theirs.iter().zip(&own).filter(|_| draft.anonymous && theirs.len() == own.len()).collect();
+    // A smaller matrix can be of the first nodes only if they are numbered from 1 as well.
+    let is_a_corner = theirs.iter().zip(&own).all(|(their, own)| their == own) && theirs.len() < own.len();
+    if draft.anonymous && by_position.is_empty() && !is_a_corner {
+        let cause = format!(
+            "it has {} nodes without names, but the network has {}; name its rows and columns",
+            theirs.len(),
+            own.len()
+        );
+        return Err(draft.place.error(cause));
+    } else if draft.anonymous {
+        let order = some_of(own.iter().take(theirs.len()), 8);
+        scenario.notes.push(visible(&format!(
+            "{}: it names no nodes, so they were taken to be, in order: {order}",
+            draft.place.file
+        )));
+    }
+    let ends = traffic.demands.iter_mut().filter_map(|(demand, _)| demand.ends.as_mut());
+    let ends: Vec<_> = ends.flat_map(|(from, to)| [from, to]).collect();
+    // Ids and names may look alike, so a file is read wholly by one or by the other.
+    let by_id = !ends.iter().all(|node| known.contains(&**node));
+    for node in ends {
+        if let Some(name) = by_position.get(&*node).copied().or_else(|| listed.find(node).filter(|_| by_id)) {
+            node.clone_from(name);
+        }
+    }
+    Ok(())
+}
+
+/// The network's nodes: by value if all are numbers, else as its file lists them or its links first name them.
+fn in_order(scenario: &Scenario) -> Vec<String> {
+    let mut nodes = match scenario.nodes.is_empty() {
+        true => scenario.named_nodes().into_iter().cloned().collect(),
+        false => scenario.nodes.clone(),
+    };
+    if nodes.iter().all(|node| node.parse::<u64>().is_ok()) {
+        nodes.sort_by_key(|node| node.parse::<u64>().ok());
+    }
+    nodes
+}
