@@ -59,6 +59,13 @@ impl Scenario {
                 .place
                 .error(format!("the network has {nodes} nodes; the limit is {}", limits::NODES)));
         }
+        let mut placed = std::collections::HashSet::new();
+        for (name, _, place) in &self.coordinates {
+            let node = resolver.node(name).map_err(|cause| place.error(cause).about("coordinates"))?;
+            if !placed.insert(node) {
+                return Err(place.error(format!("coordinates: node {} has them twice", excerpt(name))));
+            }
+        }
         resolver.graph.finish(nodes);
         for demand in &self.demands {
             resolver.add_demand(demand).map_err(|cause| {

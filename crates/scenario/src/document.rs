@@ -1,11 +1,13 @@
 //! A scenario as written: names unresolved, each part with its place in the file.
 
+use std::collections::{HashMap, HashSet};
+
 use lossnet_model::{Class, Policy};
 use serde::{Deserialize, Serialize};
 
 use crate::error::Place;
 
-/// A scenario document. Its CSV tables are already read, so it stands alone.
+/// A scenario document. Its tables are already read, so it stands alone.
 #[derive(Clone, Debug, Default)]
 pub struct Scenario {
     pub(crate) name: Option<String>,
@@ -14,6 +16,7 @@ pub struct Scenario {
     pub(crate) classes: Vec<(Class, Place)>,
     /// Nodes declared by name, so that one without links can be told from a typing mistake.
     pub(crate) nodes: Vec<String>,
+    pub(crate) coordinates: Vec<(String, [f64; 2], Place)>,
     pub(crate) complete: Option<Complete>,
     pub(crate) links: Vec<LinkEntry>,
     pub(crate) demands: Vec<DemandEntry>,
@@ -54,6 +57,12 @@ pub(crate) struct LinkEntry {
     pub(crate) length: Option<f64>,
     pub(crate) load: Option<f64>,
     pub(crate) place: Place,
+}
+
+impl LinkEntry {
+    pub(crate) fn nodes(&self) -> impl Iterator<Item = &String> {
+        self.ends.iter().flat_map(|(from, to)| [from, to])
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -114,6 +123,37 @@ impl Scenario {
     /// Its name, if it has one.
     pub fn name(&self) -> Option<&str> {
         self.name.as_deref()
+    }
+
+    /// The x and y, or longitude and latitude, of each node that has them. They change no result.
+    pub fn coordinates(&self) -> impl Iterator<Item = (&str, [f64; 2])> {
+        self.coordinates.iter().map(|(node, position, _)| (node.as_str(), *position))
+    }
+
+    /// Every node that is named, in the order the built network will have them.
+    pub(crate) fn named_nodes(&self) -> Vec<&String> {
+        let mut seen = HashSet::new();
+        self.links
+            .iter()
+            .flat_map(LinkEntry::nodes)
+            .chain(&self.nodes)
+            .filter(|node| seen.insert(*node))
+            .collect()
+    }
+
+    /// Notes the nodes whose names differ only in case or spacing, which are more often one node than two.
+    pub(crate) fn note_lookalike_nodes(&mut self) {
+        let mut first = HashMap::new();
+        let twins = self.named_nodes().into_iter().filter_map(|node| {
+            let earlier = *first.entry(node.to_lowercase().replace(' ', "")).or_insert(node);
+            (earlier != node).then(|| format!("`{earlier}` and `{node}`"))
+        });
+        let twins = lossnet_model::words::some_of(twins, 5);
+        if !twins.is_empty() {
+            self.notes.push(format!(
+                "these names differ only in case or spacing, but are different nodes: {twins}"
+            ));
+        }
     }
 
     /// What was assumed or ignored in reading it. Show these to the user.

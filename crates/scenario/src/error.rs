@@ -17,6 +17,11 @@ impl Place {
         Self { file: file.clone(), line: line as u32 }
     }
 
+    /// The whole of its file.
+    pub(crate) fn whole(&self) -> Self {
+        Self::new(&self.file, 0)
+    }
+
     pub(crate) fn error(&self, cause: impl Into<String>) -> Error {
         Error { place: self.clone(), cause: cause.into() }
     }

@@ -1,4 +1,4 @@
-//! Files to model and back: scenario YAML, CSV tables, importers and generators.
+//! Files to model and back: scenario YAML, tables, importers and generators.
 //!
 //! A [`Scenario`] is a document, as a user wrote it. [`Scenario::build`] turns it into a network, or says
 //! where it is wrong.
@@ -16,12 +16,13 @@
 
 mod build;
 mod document;
+mod draft;
 mod error;
+mod formats;
 mod generate;
 mod grid;
 mod import;
 pub mod limits;
-mod lists;
 mod number;
 mod paths;
 mod read;
@@ -34,7 +35,7 @@ pub use document::{Overrides, Scenario};
 pub use error::Error;
 pub use generate::{Generator, Kind};
 pub use import::{Directions, ImportOptions, import};
-pub use number::parse_count;
+pub use number::{parse_count, parse_fraction};
 pub use source::Source;
 
 /// The JSON Schema of the scenario format, for editors.

@@ -2,7 +2,7 @@
 
 /// Bytes in a file: room for 1,000 fully connected nodes written out link by link.
 pub const FILE_BYTES: u64 = 50_000_000;
-/// Levels of nesting in YAML. The format itself needs six.
+/// Levels of nesting in YAML, GML and XML. A scenario needs six.
 pub const DEPTH: usize = 32;
 /// Values that YAML aliases may add to a document when expanded.
 pub const ALIAS_VALUES: usize = 2_000_000;
@@ -10,3 +10,7 @@ pub const ALIAS_VALUES: usize = 2_000_000;
 pub const PATHS: u32 = 100;
 /// Shortest paths over all demands.
 pub const ALL_PATHS: usize = 1_000_000;
+/// Bytes that a workbook may unpack to.
+pub const UNPACKED_BYTES: u64 = 200_000_000;
+/// Cells in a sheet, counting the empty ones that lie left of a filled one.
+pub const CELLS: usize = 10_000_000;

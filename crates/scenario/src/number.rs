@@ -16,6 +16,21 @@ pub fn parse_count(text: &str) -> Result<u64, String> {
     count.ok_or_else(|| format!("`{}` is not a whole number, 0 or more", excerpt(text)))
 }
 
+/// Reads a fraction written as `0.02` or `2%`.
+///
+/// ```
+/// assert_eq!(lossnet_scenario::parse_fraction("0.7%"), Ok(0.007));
+/// ```
+pub fn parse_fraction(text: &str) -> Result<f64, String> {
+    let fraction = match text.trim().strip_suffix('%') {
+        Some(percent) => amount(percent.trim()).map(|percent| rounded(percent / 100.0, 15)),
+        None => amount(text.trim()),
+    };
+    fraction.ok_or_else(|| {
+        format!("`{}` is neither a fraction, as in 0.02, nor a percentage, as in 2%", excerpt(text))
+    })
+}
+
 /// A finite number, 0 or more.
 fn amount(text: &str) -> Option<f64> {
     let value: f64 = text.parse().or_else(|_| text.replace('_', "").parse()).ok()?;

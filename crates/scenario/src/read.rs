@@ -5,9 +5,12 @@ use std::path::Path;
 use lossnet_model::Class;
 
 use crate::document::{self, Complete, DemandEntry, Ends, LinkEntry, RouteEntry, Routing};
-use crate::grid::Grid;
+use crate::draft::columns::Reading;
+use crate::draft::entries::Entries;
+use crate::error::Place;
+use crate::formats::{self, Role};
 use crate::yaml::{Tree, Value};
-use crate::{Error, Scenario, Source, lists};
+use crate::{Error, Scenario, Source};
 
 const VERSION: u32 = 1;
 const TOP: &[&str] = &[
@@ -21,16 +24,18 @@ const TOP: &[&str] = &[
     "version",
     "directed",
     "nodes",
+    "coordinates",
 ];
 const ROUTING: &[&str] = &["policy", "reservation", "levels", "max_alternatives", "paths", "max_hops"];
 const CLASS: &[&str] = &["name", "bandwidth", "holding_time"];
 const COMPLETE: &[&str] = &["nodes", "capacity", "load"];
 const LINK: &[&str] = &["from", "to", "capacity", "load", "name", "reservation", "directed", "length"];
 const DEMAND: &[&str] = &["from", "to", "load", "class", "name", "routes", "max_hops"];
+const COORDINATES: &[&str] = &["node", "x", "y"];
 const ROUTE: &[&str] = &["via", "links"];
 
 impl Scenario {
-    /// Reads a scenario file, and the CSV tables it names, relative to it.
+    /// Reads a scenario file, and the tables it names, relative to it.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
         let path = path.as_ref();
         Self::from_source(&Source::read(path)?, Some(path.parent().unwrap_or(Path::new(""))))
@@ -41,7 +46,7 @@ impl Scenario {
         Self::from_source(&Source::from_bytes(text.as_bytes(), name)?, None)
     }
 
-    /// Reads a scenario whose CSV tables, if any, are in `folder`.
+    /// Reads a scenario whose tables, if any, are in `folder`.
     pub fn from_source(source: &Source, folder: Option<&Path>) -> Result<Self, Error> {
         let tree = Tree::parse(source)?;
         let root = tree.root();
@@ -54,24 +59,26 @@ impl Scenario {
             );
         }
         if root.is_text() {
-            return Err(root
-                .error("this is not a scenario; `lossnet import` converts CSV, SNDlib and node-link files"));
+            return Err(root.error("this is not a scenario; `lossnet import` converts other formats"));
         }
         root.expect_keys(TOP)?;
         let directed = root.optional("directed", Value::flag)?.unwrap_or(false);
         let mut notes = source.notes.clone();
+        let mut table = |path, role| table(path, folder, role, directed, &mut notes);
         let links = match root.get("links") {
-            Some(path) if path.is_text() => lists::links(&table(path, folder)?, directed, &mut notes)?,
+            Some(path) if path.is_text() => table(path, Role::Network)?.links,
             Some(list) => list.list(|value| link(value, directed))?,
             None => Vec::new(),
         };
         let demands = match root.get("demands") {
-            Some(path) if path.is_text() => lists::demands(&table(path, folder)?, &mut notes)?,
+            Some(path) if path.is_text() => {
+                table(path, Role::Traffic)?.demands.into_iter().map(|(demand, _)| demand).collect()
+            }
             Some(list) => list.list(demand)?,
             None => Vec::new(),
         };
         let place = source.place(0);
-        Ok(Self {
+        let mut scenario = Self {
             name: root.optional("name", Value::name)?,
             load_factor: root.optional("load_factor", Value::amount)?,
             routing: root
@@ -81,30 +88,54 @@ impl Scenario {
                 .optional("classes", |list| list.list(|value| Ok((class(value)?, value.place()))))?
                 .unwrap_or_default(),
             nodes: root.optional("nodes", |list| list.list(Value::name))?.unwrap_or_default(),
+            coordinates: root.optional("coordinates", |list| list.list(coordinates))?.unwrap_or_default(),
             complete: root.optional("complete", |value| complete(value, directed))?,
             links,
             demands,
             notes,
             place,
-        })
+        };
+        scenario.note_lookalike_nodes();
+        Ok(scenario)
     }
 }
 
-fn table(path: Value<'_>, folder: Option<&Path>) -> Result<Grid, Error> {
+/// Reads the list that a scenario names: a file, or a sheet of a workbook as `plan.xlsx#Links`.
+fn table(
+    path: Value<'_>,
+    folder: Option<&Path>,
+    role: Role,
+    directed: bool,
+    notes: &mut Vec<String>,
+) -> Result<Entries, Error> {
     let folder = folder.ok_or_else(|| path.error("a scenario given as text cannot name other files"))?;
     let text = path.text()?;
     // Scenarios written on Windows separate folders with backslashes.
-    let file = [text.to_owned(), text.replace('\\', "/")]
-        .map(|name| folder.join(name))
-        .into_iter()
-        .find(|file| file.exists());
-    let missing = || {
-        path.error(format!(
-            "no file {}; give a list, or a CSV path relative to the scenario",
-            folder.join(text).display()
-        ))
+    let find = |name: &str| {
+        [name.to_owned(), name.replace('\\', "/")]
+            .map(|name| folder.join(name))
+            .into_iter()
+            .find(|file| file.exists())
     };
-    Grid::parse(&Source::read(&file.ok_or_else(missing)?)?)
+    let with_sheet = || text.rsplit_once('#').and_then(|(name, sheet)| Some((find(name)?, Some(sheet))));
+    let (file, sheet) = find(text).map(|file| (file, None)).or_else(with_sheet).ok_or_else(|| {
+        let missing = folder.join(text);
+        path.error(format!(
+            "no file {}; give a list, or the path of a CSV file or workbook relative to the scenario",
+            missing.display()
+        ))
+    })?;
+    let source = Source::read(&file)?;
+    let mut entries =
+        formats::read_list(&source, sheet, role)?.entries(&Reading { directed, ..Reading::default() })?;
+    notes.extend(source.notes.into_iter().chain(entries.notes.drain(..)));
+    Ok(entries)
+}
+
+fn coordinates(value: Value<'_>) -> Result<(String, [f64; 2], Place), Error> {
+    value.expect_keys(COORDINATES)?;
+    let position = [value.required("x")?.coordinate()?, value.required("y")?.coordinate()?];
+    Ok((value.required("node")?.name()?, position, value.place()))
 }
 
 fn routing(value: Value<'_>) -> Result<Routing, Error> {
@@ -220,6 +251,7 @@ mod tests {
             (part("link"), LINK),
             (part("demand"), DEMAND),
             (part("route"), ROUTE),
+            (part("coordinates"), COORDINATES),
         ] {
             let listed: BTreeSet<_> =
                 object["properties"].as_object().unwrap().keys().map(String::as_str).collect();

@@ -12,17 +12,19 @@ use unicode_normalization::UnicodeNormalization;
 use crate::error::{Error, Place};
 use crate::limits::FILE_BYTES;
 
-/// An input's text, with the name that messages call it by.
+/// An input's text, or a workbook, with the name that messages call it by.
 #[derive(Clone, Debug)]
 pub struct Source {
     pub(crate) name: Arc<str>,
+    /// Empty for a workbook.
     pub(crate) text: String,
+    pub(crate) workbook: Option<Arc<[u8]>>,
     /// What had to be assumed to decode it.
     pub(crate) notes: Vec<String>,
 }
 
 impl Source {
-    /// Reads a file in UTF-8, UTF-16 or, failing those, Windows-1252.
+    /// Reads a workbook, or a file in UTF-8, UTF-16 or, failing those, Windows-1252.
     pub fn read(path: &Path) -> Result<Self, Error> {
         let name = path.display().to_string();
         let whole = Place::new(&name.as_str().into(), 0);
@@ -41,9 +43,11 @@ impl Source {
             return Err(whole.error(format!("it is larger than the limit of {} MB", FILE_BYTES / 1_000_000)));
         }
         if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0") {
-            return Err(whole.error("this is a workbook or an archive; save the sheet as CSV"));
+            return Ok(Self { name, text: String::new(), workbook: Some(bytes.into()), notes: Vec::new() });
         }
         let (marked, start) = Encoding::for_bom(bytes).unzip();
+        let declared = || declared_encoding(bytes).filter(|_| std::str::from_utf8(bytes).is_err());
+        let marked = marked.or_else(declared);
         let encoding = marked.unwrap_or_else(|| unmarked_encoding(bytes));
         let text = encoding
             .decode_without_bom_handling_and_without_replacement(&bytes[start.unwrap_or(0)..])
@@ -56,12 +60,21 @@ impl Source {
         let text = text.replace("\r\n", "\n").replace('\r', "\n");
         let guess =
             format!("{} is not UTF-8 and was read as Windows-1252; check accented names", visible(&name));
-        Ok(Self { name, text, notes: Vec::from_iter((encoding == WINDOWS_1252).then_some(guess)) })
+        let notes = Vec::from_iter((marked.is_none() && encoding == WINDOWS_1252).then_some(guess));
+        Ok(Self { name, text, workbook: None, notes })
     }
 
     pub(crate) fn place(&self, line: usize) -> Place {
         Place::new(&self.name, line)
     }
+}
+
+/// The encoding that an XML declaration names, unless that is UTF-8, which editors leave there untruly.
+fn declared_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
+    let declaration = bytes.strip_prefix(b"<?xml")?.split(|&byte| byte == b'>').next()?;
+    let (_, rest) = std::str::from_utf8(declaration).ok()?.split_once("encoding")?;
+    Encoding::for_label(rest.split(['"', '\'']).nth(1)?.as_bytes())
+        .filter(|encoding| encoding.is_single_byte())
 }
 
 fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
@@ -73,8 +86,19 @@ fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
     }
 }
 
-/// A name in the one form lossnet keeps: trimmed, accents composed, control characters spelled out.
+/// Text trimmed, with ordinary spaces for no-break ones and without those of no width.
+pub(crate) fn with_plain_spaces(text: &str) -> String {
+    if text.is_ascii() {
+        return text.trim().into();
+    }
+    text.replace(['\u{a0}', '\u{2007}', '\u{2009}', '\u{202f}'], " ").replace('\u{200b}', "").trim().into()
+}
+
+/// A name in the one form lossnet keeps: plain spaces, accents composed, control characters spelled out.
 pub(crate) fn clean_name(text: &str) -> String {
-    let text = text.trim();
-    if text.is_ascii() { visible(text) } else { visible(&text.nfc().collect::<String>()) }
+    if text.is_ascii() {
+        visible(text.trim())
+    } else {
+        visible(&with_plain_spaces(text).nfc().collect::<String>())
+    }
 }

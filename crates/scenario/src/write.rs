@@ -48,6 +48,9 @@ impl Scenario {
         });
         block(&mut text, "links", &self.links, |entry| link(entry, directed));
         block(&mut text, "demands", &self.demands, demand);
+        block(&mut text, "coordinates", &self.coordinates, |(node, [x, y], _)| {
+            format!("{{node: {}, x: {x}, y: {y}}}", quoted(node))
+        });
         text
     }
 }

@@ -3,6 +3,7 @@
 //! Nothing is typed until a reader asks, so a node called `NO`, `007` or `1.10` stays as written.
 //! This module is shared by lossnet's own crates and is not part of the stable interface.
 
+use std::borrow::Cow;
 use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
@@ -45,6 +46,7 @@ pub struct Tree<'a> {
 struct Open {
     line: u32,
     anchor: usize,
+    is_map: bool,
     children: Vec<Node>,
     /// The values in it, with aliases expanded.
     size: usize,
@@ -55,7 +57,16 @@ impl<'a> Tree<'a> {
     pub fn parse(source: &'a Source) -> Result<Self, Error> {
         let (mut open, mut root) = (Vec::<Open>::new(), None);
         let (mut anchors, mut aliased) = (HashMap::<usize, (Node, usize)>::new(), 0);
-        for event in Parser::new_from_str(&source.text) {
+        if source.workbook.is_some() {
+            return Err(source
+                .place(0)
+                .error("this is a workbook, not a scenario; `lossnet import` converts it"));
+        }
+        let is_json =
+            source.text.trim_start().strip_prefix('{').is_some_and(|rest| rest.trim_start().starts_with('"'));
+        let text =
+            if is_json { Cow::Owned(json_as_yaml(&source.text)) } else { Cow::Borrowed(&source.text[..]) };
+        for event in Parser::new_from_str(&text) {
             let (event, span) = event.map_err(|error| {
                 source.place(error.marker().line()).error(format!("not valid YAML: {}", error.info()))
             })?;
@@ -66,15 +77,20 @@ impl<'a> Tree<'a> {
                     if open.len() == DEPTH {
                         return Err(refuse(format!("nesting is deeper than the limit of {DEPTH} levels")));
                     }
-                    open.push(Open { line, anchor, children: Vec::new(), size: 1 });
+                    let is_map = matches!(event, Event::MappingStart(..));
+                    open.push(Open { line, anchor, is_map, children: Vec::new(), size: 1 });
                     continue;
                 }
                 Event::SequenceEnd | Event::MappingEnd => {
-                    let Some(Open { line, anchor, children, size }) = open.pop() else { continue };
-                    let is_list = event == Event::SequenceEnd;
+                    let Some(Open { line, anchor, is_map, children, size }) = open.pop() else { continue };
                     let content =
-                        if is_list { Content::List(children.into()) } else { map(source, children)? };
+                        if is_map { map(source, children)? } else { Content::List(children.into()) };
                     (Node { line, content }, anchor, size)
+                }
+                Event::Scalar(text, ScalarStyle::Plain, 0, _)
+                    if text == "null" && drop_key(open.last_mut(), is_json) =>
+                {
+                    continue;
                 }
                 Event::Scalar(text, style, anchor, _) => {
                     let empty = style == ScalarStyle::Plain && matches!(&*text, "" | "~");
@@ -116,6 +132,37 @@ impl<'a> Tree<'a> {
     pub fn root(&self) -> Value<'_> {
         Value { source: self.source, node: &self.root, what: "the file" }
     }
+}
+
+/// Takes back the key whose value is `null`, as if it had been left out, and says whether there was one.
+/// In YAML a node may be called that.
+fn drop_key(parent: Option<&mut Open>, is_json: bool) -> bool {
+    let is_optional = |key: &mut Node| is_json || !matches!(key.text(), Some("from" | "to" | "node"));
+    parent.is_some_and(|map| {
+        map.is_map && map.children.len() % 2 == 1 && map.children.pop_if(is_optional).is_some()
+    })
+}
+
+/// JSON without the two things that YAML lacks: tabs that indent, and a character escaped as a surrogate pair.
+fn json_as_yaml(json: &str) -> String {
+    let (mut yaml, mut rest) = (String::with_capacity(json.len()), json);
+    while let Some((before, escape)) = rest.split_once('\\') {
+        yaml += before;
+        let unit = |at: usize| u16::from_str_radix(escape.get(at..at + 5)?.strip_prefix('u')?, 16).ok();
+        let pair = unit(0).zip(unit(6)).filter(|_| escape.as_bytes()[5] == b'\\');
+        let character = pair.and_then(|pair| char::decode_utf16(<[_; 2]>::from(pair)).next()?.ok());
+        let length = if let Some(character) = character.filter(|character| character.len_utf16() == 2) {
+            yaml.push(character);
+            11
+        } else {
+            // An escaped backslash starts no escape of its own.
+            let length = usize::from(escape.starts_with('\\'));
+            yaml.extend(["\\", &escape[..length]]);
+            length
+        };
+        rest = &escape[length..];
+    }
+    (yaml + rest).replace('\t', " ")
 }
 
 /// Makes a map: refuses a repeated key, and resolves the merge key `<<`.
@@ -202,6 +249,13 @@ impl<'a> Value<'a> {
     /// A finite number, 0 or more.
     pub fn amount(self) -> Result<f64, Error> {
         self.parsed(|text| number::amount_of(self.what, text))
+    }
+
+    /// A finite number of either sign.
+    pub(crate) fn coordinate(self) -> Result<f64, Error> {
+        let cause = |text| format!("{} is {}; give a finite number", self.what, excerpt(text));
+        let text = self.text()?;
+        text.parse().ok().filter(|value: &f64| value.is_finite()).ok_or_else(|| self.error(cause(text)))
     }
 
     /// A whole number, 0 or more.

@@ -1,5 +1,7 @@
 //! Gives links capacities.
 
+use std::collections::BTreeMap;
+
 use lossnet_model::{circuits_for, limits, words};
 
 use super::ImportOptions;
@@ -22,10 +24,12 @@ pub(super) fn size_links(scenario: &mut Scenario, options: &ImportOptions) -> Re
     }
     let target = options.target_blocking.unwrap_or(DEFAULT_TARGET);
     let offered = primary_loads(scenario)?;
+    let formula = if offered.iter().any(|loads| loads.len() > 1) { "Kaufman-Roberts" } else { "Erlang B" };
     let mut unused = Vec::new();
-    for (link, load) in scenario.links.iter_mut().zip(offered).filter(|(link, _)| link.capacity.is_none()) {
+    for (link, loads) in scenario.links.iter_mut().zip(offered).filter(|(link, _)| link.capacity.is_none()) {
         let title = title("link", &link.name, &link.ends);
-        let circuits = if load > 0.0 { circuits_for(load, target) } else { Some(0) };
+        let load: f64 = loads.values().sum();
+        let circuits = circuits_for_all(&loads, target);
         link.capacity = Some(circuits.ok_or_else(|| {
             let cause = format!(
                 "{load} erlangs need more than the limit of {} circuits; give a larger --unit",
@@ -36,7 +40,7 @@ pub(super) fn size_links(scenario: &mut Scenario, options: &ImportOptions) -> Re
         unused.extend((load == 0.0).then_some(title));
     }
     scenario.notes.push(format!(
-        "{unsized_links} of {} links were sized by Erlang B to {} blocking of the load on primary routes (--target-blocking)",
+        "{unsized_links} of {} links were sized by {formula} to {} blocking of the load on primary routes (--target-blocking)",
         scenario.links.len(),
         words::exact_percent(target)
     ));
@@ -48,16 +52,41 @@ pub(super) fn size_links(scenario: &mut Scenario, options: &ImportOptions) -> Re
     Ok(())
 }
 
-/// The erlangs that primary routes offer to each link.
-fn primary_loads(scenario: &Scenario) -> Result<Vec<f64>, Error> {
+/// The fewest circuits on which no call is blocked more than `target`, given the erlangs of each bandwidth.
+fn circuits_for_all(loads: &BTreeMap<u32, f64>, target: f64) -> Option<u32> {
+    let Some((&widest, &load)) = loads.last_key_value() else { return Some(0) };
+    if loads.len() == 1 {
+        return circuits_for(load, target)?
+            .checked_mul(widest)
+            .filter(|&circuits| circuits <= limits::CIRCUITS);
+    }
+    // Kaufman and Roberts's weights of each number of busy circuits, in logarithms, which cannot overflow.
+    let add =
+        |a: f64, b: f64| if a == f64::NEG_INFINITY { b } else { a.max(b) + (-(a - b).abs()).exp().ln_1p() };
+    let (mut weights, mut totals) = (vec![0.0], vec![0.0]);
+    (1..=limits::CIRCUITS).find(|&circuits| {
+        let terms = loads
+            .range(..=circuits)
+            .map(|(&width, load)| (load * f64::from(width)).ln() + weights[(circuits - width) as usize]);
+        weights.push(terms.fold(f64::NEG_INFINITY, add) - f64::from(circuits).ln());
+        totals.push(add(totals[totals.len() - 1], weights[circuits as usize]));
+        // The widest calls block most: they fit only with at least their width idle.
+        circuits >= widest
+            && -(totals[(circuits - widest) as usize] - totals[circuits as usize]).exp_m1() <= target
+    })
+}
+
+/// The erlangs of each bandwidth that primary routes offer to each link.
+fn primary_loads(scenario: &Scenario) -> Result<Vec<BTreeMap<u32, f64>>, Error> {
     let mut draft = scenario.clone();
     draft.links.iter_mut().for_each(|link| link.capacity = Some(0));
     draft.routing.paths = draft.routing.paths.map(|_| 1);
     let network = draft.build()?;
-    let mut loads = vec![0.0; network.links().len()];
-    for demand in network.demand_ids() {
+    let mut loads = vec![BTreeMap::new(); network.links().len()];
+    for demand in network.demand_ids().filter(|&demand| network.load(demand) > 0.0) {
         for link in network.routes(demand).take(1).flat_map(|primary| primary.to_vec()) {
-            loads[link.index()] += network.load(demand);
+            *loads[link.index()].entry(network.class_of(demand).bandwidth).or_default() +=
+                network.load(demand);
         }
     }
     Ok(loads)

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use lossnet_model::limits;
 
-use super::{Directions, ImportOptions, all_nodes};
+use super::{Directions, ImportOptions};
 use crate::document::DemandEntry;
 use crate::number::rounded;
 use crate::{Error, Scenario};
@@ -15,7 +15,12 @@ pub(super) fn remove(scenario: &mut Scenario) -> bool {
     on_links + std::mem::take(&mut scenario.demands).len() > 0
 }
 
-pub(super) fn settle(scenario: &mut Scenario, options: &ImportOptions) -> Result<(), Error> {
+/// With `states_unit`, the file said what unit its traffic is in.
+pub(super) fn settle(
+    scenario: &mut Scenario,
+    states_unit: bool,
+    options: &ImportOptions,
+) -> Result<(), Error> {
     let has_traffic = !scenario.demands.is_empty() || scenario.links.iter().any(|link| link.load.is_some());
     if !has_traffic || options.uniform_load.is_some() {
         let load = options.uniform_load.unwrap_or(1.0);
@@ -38,16 +43,35 @@ pub(super) fn settle(scenario: &mut Scenario, options: &ImportOptions) -> Result
         // Fifteen digits keep whatever a person wrote, and drop only the dust of binary arithmetic.
         *load = rounded(*load / options.unit(), 15);
     }
-    scenario.notes.push(match options.unit {
-        Some(unit) => format!("traffic was divided by {unit} to give erlangs"),
-        None => "traffic was taken to be in erlangs (--unit gives the traffic per erlang)".into(),
-    });
+    match options.unit {
+        Some(unit) => scenario.notes.push(format!("traffic was divided by {unit} to give erlangs")),
+        None if states_unit => {}
+        None => scenario
+            .notes
+            .push("traffic was taken to be in erlangs (--unit gives the traffic per erlang)".into()),
+    }
     Ok(())
+}
+
+/// Writes the plain demands of a fully connected network as the loads of their links, which is shorter.
+pub(super) fn move_onto_links(scenario: &mut Scenario) {
+    if scenario.routing.paths.is_some() || !scenario.classes.is_empty() {
+        return;
+    }
+    let mut free = HashMap::new();
+    for link in scenario.links.iter_mut().filter(|link| link.name.is_none() && link.load.is_none()) {
+        free.extend(link.ends.as_ref().map(|ends| (ends, &mut link.load)));
+    }
+    scenario.demands.retain(|demand| {
+        let is_plain = demand.name.is_none() && demand.routes.is_empty() && demand.max_hops.is_none();
+        let link = demand.ends.as_ref().filter(|_| is_plain).and_then(|ends| free.remove(ends));
+        link.map(|load| *load = Some(demand.load)).is_none()
+    });
 }
 
 fn offer_uniformly(scenario: &mut Scenario, load: f64) -> Result<(), Error> {
     let directed = scenario.links.iter().any(|link| link.directed);
-    let nodes = all_nodes(scenario);
+    let nodes = scenario.named_nodes();
     let pairs = nodes.len() * nodes.len().saturating_sub(1) / if directed { 1 } else { 2 };
     let most = limits::DEMANDS.min(crate::limits::ALL_PATHS);
     if pairs > most {

@@ -34,6 +34,8 @@ fn each_fault_is_reported_with_its_line_and_cause() {
         ("load_factor: 1e300", "net.yaml:2: demand A-B: load is 1e300 erlangs; the limit"),
         ("version: 2\nnew_key: 1", "net.yaml:3: this lossnet reads scenario version 1 only"),
         ("complete: {nodes: 1e6, capacity: 1}", "net.yaml:3: complete: nodes is 1000000"),
+        ("coordinates: [{node: X, x: 1, y: 2}]", "net.yaml:3: coordinates: unknown node `X`"),
+        ("coordinates: [{node: A, x: 1, y: .inf}]", "net.yaml:3: y is .inf"),
         ("---\nname: second", "a second YAML document"),
         ("- {from: A", "not valid YAML"),
     ] {

@@ -1,7 +1,7 @@
 use lossnet_model::erlang_b;
-use lossnet_scenario::{Directions, ImportOptions, Scenario};
+use lossnet_scenario::{Directions, ImportOptions};
 
-use crate::{import, routes, summary};
+use crate::{import, options, routes, says, summary};
 
 pub(crate) const SNDLIB: &str = "?SNDlib native format; type: network; version: 1.0
 # A square with one diagonal (invented).
@@ -41,10 +41,6 @@ pub(crate) const NODE_LINK: &str = r#"{"directed": false,
  "nodes": [{"id": 0, "name": "West"}, {"id": 1, "name": "Mid"}, {"id": 2, "name": "East"}, {"id": 3, "name": "Isle"}],
  "edges": [{"source": 0, "target": 1, "dist": 5}, {"source": "1", "target": 2, "dist": 5}, {"source": 0, "target": 2, "dist": 11}]}"#;
 
-fn says(scenario: &Scenario, words: &str) -> bool {
-    scenario.notes().iter().any(|note| note.contains(words))
-}
-
 #[test]
 fn sndlib_keeps_capacities_hop_limits_and_admissible_paths() {
     let mut options = ImportOptions::default();
@@ -80,6 +76,33 @@ fn a_file_without_traffic_gets_uniform_traffic_and_says_so() {
     let scenario = import(b"from,to,capacity\nA,B,5\nB,C,5\nC,B,2", None, &ImportOptions::default()).unwrap();
     assert_eq!(summary(&scenario.build().unwrap()), "A-B:5 B-C:5 C-B#2:2 A-B=1 A-C=1 B-C=1");
     assert!(says(&scenario, "no traffic") && says(&scenario, "parallel links: C-B#2"));
+}
+
+#[test]
+fn routing_that_tips_easily_is_noted_unless_the_user_chose_it() {
+    let note = |reservation| {
+        let options = options(|options| options.overrides.reservation = reservation);
+        says(&import(NODE_LINK.as_bytes(), None, &options).unwrap(), "--reservation or --policy")
+    };
+    assert_eq!([None, Some(0), Some(2)].map(note), [true, false, false]);
+}
+
+#[test]
+fn a_scenario_too_large_to_read_back_is_shortened_or_refused() {
+    let matrix = |nodes: usize| {
+        let names: Vec<_> = (0..nodes).map(|node| format!("n{node:0190}")).collect();
+        let row = |name: &String| format!("{name},{}\n", vec!["9"; nodes].join(","));
+        format!(",{}\n{}", names.join(","), names.iter().map(row).collect::<String>())
+    };
+    let directed = options(|options| options.directed = true);
+    let scenario = import(matrix(260).as_bytes(), None, &directed).unwrap();
+    assert_eq!(crate::build(&scenario.to_yaml()).unwrap().total_load(), 260.0 * 259.0);
+    assert!(
+        import(matrix(350).as_bytes(), None, &directed)
+            .unwrap_err()
+            .to_string()
+            .contains("reads at most 50 MB")
+    );
 }
 
 #[test]

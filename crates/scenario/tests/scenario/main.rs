@@ -19,6 +19,22 @@ fn import(network: &[u8], traffic: Option<&[u8]>, options: &ImportOptions) -> Re
     lossnet_scenario::import(&Source::from_bytes(network, "net.csv")?, traffic.as_ref(), options)
 }
 
+fn options(change: impl FnOnce(&mut ImportOptions)) -> ImportOptions {
+    let mut options = ImportOptions::default();
+    change(&mut options);
+    options
+}
+
+/// The summary of a network file, or the message that refuses it.
+fn read(text: &str, change: impl FnOnce(&mut ImportOptions)) -> Result<String, String> {
+    let scenario = import(text.as_bytes(), None, &options(change)).map_err(|error| error.to_string())?;
+    Ok(summary(&scenario.build().unwrap()))
+}
+
+fn says(scenario: &Scenario, words: &str) -> bool {
+    scenario.notes().iter().any(|note| note.contains(words))
+}
+
 /// A demand's routes, each as its links' labels joined by spaces.
 fn routes(network: &Network, demand: usize) -> Vec<String> {
     let label = |&link: &lossnet_model::LinkId| network.link_label(link).to_string();

@@ -1,7 +1,7 @@
 use lossnet_model::{DemandId, Policy};
 use lossnet_scenario::{Generator, Kind, Scenario};
 
-use crate::{build, routes, summary};
+use crate::{build, routes, says, summary};
 
 #[test]
 fn link_shorthands_come_first_and_carry_the_load_factor() {
@@ -60,6 +60,22 @@ fn names_stay_as_written_for_us_and_for_other_yaml_readers() {
 fn control_characters_in_names_are_spelled_out() {
     let network = build(r#"links: [{from: "A\e[2J", to: "B\u202e", capacity: 1, load: 1}]"#).unwrap();
     assert_eq!(network.nodes(), [r"A\u{1b}[2J", r"B\u{202e}"]);
+}
+
+#[test]
+fn names_that_differ_only_in_case_are_warned_of() {
+    let yaml = "links: [{from: Ash, to: Elm, capacity: 1, load: 1}, {from: ELM, to: Oak, capacity: 1}]";
+    assert!(says(&Scenario::parse(yaml, "net.yaml").unwrap(), "`Elm` and `ELM`"));
+}
+
+#[test]
+fn json_is_read_as_python_writes_it() {
+    let link = r#"{"name": null, "from": "\ud842\udfb7", "to": "\\ud842\u00fc", "capacity": 3, "load": 1, "length": null}"#;
+    let scenario =
+        Scenario::parse(&format!("{{\n\t\"name\": null,\n\t\"links\": [\n\t\t{link}]}}"), "net.json")
+            .unwrap();
+    assert_eq!(scenario.name(), None);
+    assert_eq!(summary(&scenario.build().unwrap()), r"𠮷-\ud842ü:3 𠮷-\ud842ü=1");
 }
 
 #[test]

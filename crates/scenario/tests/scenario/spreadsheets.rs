@@ -56,6 +56,19 @@ fn what_is_ambiguous_is_refused_with_its_line() {
 }
 
 #[test]
+fn one_number_with_both_marks_settles_the_thousands_of_its_file() {
+    for text in [
+        "from,to,capacity,load\nA,B,\"1,200\",\"1,100.25\"",
+        "from;to;capacity;load\nA;B;1.200;1.100,25",
+        "from;to;capacity;load\nA;B;1\u{202f}200;1 100,25",
+        "from;to;capacity;load\nA;B;1'200;1'100.25",
+    ] {
+        assert_eq!(read(text.as_bytes(), None).as_deref(), Ok("A-B:1200 A-B=1100.25"), "{text}");
+    }
+    assert!(read(b"from;to;capacity;load\nA;B;1,200;1,100.25\nA;C;9;2,5", None).is_err());
+}
+
+#[test]
 fn every_layout_of_a_matrix_gives_the_same_network() {
     for capacity in [
         ",1,2,3\n1,0,10,20\n2,10,0,30\n3,20,30,0",
@@ -66,6 +79,11 @@ fn every_layout_of_a_matrix_gives_the_same_network() {
         "0,10,20\n10,0,30\n20,30,0",
         "0,10,20\n0,0,30\n0,0,0",
         "-\n10,-\n20,30,-",
+        "# trunks, by site\n3\n0 10 20\n10 0 30\n20 30 0",
+        "Inf,10,20\n10,NaN,30\n20,30,inf",
+        "  1  2  3\n1 0 10 20\n2 10 0 30\n3 20 30 0",
+        ",1\u{a0},2,3,Total\n\u{a0}1,0,10,20,30\n2,10,0,30,40\n3,20,30,0,50\nTotal,30,40,50,120",
+        ",1,2,3\n1,0,10,20\n2,10,0,30\n3,20,30,0\nSum,30,40,50",
     ] {
         let network = read(capacity.as_bytes(), Some(b";1;2;3\n1;-;1,5;2\n2;0,5;-;0\n3;1;0;-"));
         assert_eq!(network.as_deref(), Ok("1-2:10 1-3:20 2-3:30 1-2=2 1-3=3"), "{capacity}");
