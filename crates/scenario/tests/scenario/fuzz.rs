@@ -7,10 +7,28 @@ use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed;
 
-use crate::{build, import, importing, spreadsheets};
+use crate::{build, graphs, import, importing, spreadsheets, workbooks};
 
 const MATRIX: &str = "Title\n,A,B,C\nA,-,1,2\nB,1,-,3\nC,2,3,-\n";
+const TEXTS: &[&str] = &[
+    importing::SNDLIB,
+    importing::NODE_LINK,
+    spreadsheets::CLEAN,
+    graphs::GML,
+    graphs::GRAPHML,
+    graphs::SNDLIB_XML,
+    graphs::NET2PLAN,
+    MATRIX,
+    "0,1\n1,0",
+    ",A,B,Total\nA,0,1,1\nB,1,0,1\nTotal,1,1,2",
+    "# ring\n3\n3\n1 2 10\n2 3 20\n1 3 30",
+    "A B {'capacity': 3}\nB C {}",
+    "# Group Trunks (E1) Calls AHT (s)\nEast 1 1,100.5 0:03:00",
+];
 const PIECES: &[&str] = &[
+    "<",
+    ">",
+    "\\ud842",
     "",
     "(",
     ")",
@@ -65,8 +83,8 @@ proptest! {
     fn no_mutation_panics_or_changes_on_being_written(
         edits in prop::collection::vec((any::<Index>(), 0..6usize, select(PIECES)), 1..5),
     ) {
-        let mutated = |text: &str| {
-            let mut bytes = text.as_bytes().to_vec();
+        let mutated = |bytes: &[u8]| {
+            let mut bytes = bytes.to_vec();
             for (at, removed, piece) in &edits {
                 let at = at.index(bytes.len() + 1);
                 bytes.splice(at..(at + removed).min(bytes.len()), piece.bytes());
@@ -74,11 +92,20 @@ proptest! {
             bytes
         };
         let options = ImportOptions::default();
-        for text in [importing::SNDLIB, importing::NODE_LINK, spreadsheets::CLEAN, MATRIX, "0,1\n1,0"] {
-            holds(import(&mutated(text), None, &options))?;
-            holds(import(MATRIX.as_bytes(), Some(&mutated(text)), &options))?;
+        let mut by_position = ImportOptions::default();
+        by_position.columns = ["from", "to", "capacity"].map(String::from).into();
+        for bytes in TEXTS.iter().map(|text| mutated(text.as_bytes())) {
+            holds(import(&bytes, None, &options))?;
+            holds(import(&bytes, None, &by_position))?;
+            holds(import(MATRIX.as_bytes(), Some(&bytes), &options))?;
         }
-        let yaml = mutated(lossnet_examples::text("multirate").unwrap());
-        holds(Source::from_bytes(&yaml, "net.yaml").and_then(|source| Scenario::from_source(&source, None)))?;
+        for book in workbooks::BOOKS.map(mutated).into_iter().chain([workbooks::with_sheet(|xml| mutated(xml.as_bytes()))]) {
+            holds(import(&book, None, &options))?;
+        }
+        let json = r#"{"name": "\ud842\udfb7", "complete": {"nodes": 2, "capacity": 1, "load": 1}, "routing": null}"#;
+        for text in [lossnet_examples::text("multirate").unwrap(), json] {
+            let source = Source::from_bytes(&mutated(text.as_bytes()), "net.yaml");
+            holds(source.and_then(|source| Scenario::from_source(&source, None)))?;
+        }
     }
 }

@@ -2,10 +2,14 @@
 
 mod errors;
 mod fuzz;
+mod graphs;
 mod importing;
+mod lists;
 mod paths;
 mod reading;
 mod spreadsheets;
+mod units;
+mod workbooks;
 
 use lossnet_model::{DemandId, Network};
 use lossnet_scenario::{Error, ImportOptions, Scenario, Source};
