@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use lossnet_model::Policy;
-use lossnet_scenario::{Directions, Kind, parse_count};
+use lossnet_scenario::{Directions, Kind, parse_count, parse_fraction};
 use lossnet_sim::Holding;
 use lossnet_solve::Method;
 use lossnet_study::Loads;
@@ -122,7 +122,7 @@ pub(crate) enum Command {
         after_help = "Example:\n  lossnet generate asymmetric --nodes 20 --capacity 80 --reservation 5 --out net.yaml"
     )]
     Generate(GenerateArgs),
-    /// Convert CSV lists or matrices, SNDlib native text or NetworkX node-link JSON to a scenario
+    /// Convert lists, matrices, workbooks, JSON, GML, GraphML, SNDlib or Net2Plan files to a scenario
     #[command(
         after_help = "Examples:\n  lossnet import links.csv demands.csv --out net.yaml\n  lossnet import nobel-us.json --unit 10 --target-blocking 0.01 --out net.yaml"
     )]
@@ -255,22 +255,31 @@ pub(crate) struct GenerateArgs {
 #[derive(Args)]
 #[command(allow_negative_numbers = true)]
 pub(crate) struct ImportArgs {
-    /// The links: a CSV list, a capacity matrix, an SNDlib network or node-link JSON
+    /// The links: a list or matrix (text, xlsx, xls, ods), node-link JSON, GML, GraphML, SNDlib or .n2p
     pub(crate) network: PathBuf,
-    /// The traffic, if not in that file: a CSV list, a matrix, an SNDlib file or node-link JSON
+    /// The traffic, if not in that file
     pub(crate) traffic: Option<PathBuf>,
-    /// The file's traffic that makes one erlang; also divides SNDlib and node-link capacities [default: 1]
+    /// The file's traffic that makes one erlang; also divides capacities that are not in circuits [default: 1]
     #[arg(long, value_name = "U")]
     pub(crate) unit: Option<f64>,
     /// Offer this many erlangs to every pair of nodes [default: 1 if the file has no traffic]
     #[arg(long, value_name = "A")]
     pub(crate) uniform_load: Option<f64>,
-    /// Size every link by Erlang B to this blocking [default: 0.01 for links without a capacity]
-    #[arg(long, value_name = "B")]
+    /// Size every link by Erlang B to this blocking, as in 0.02 or 2% [default: 1% for links without a capacity]
+    #[arg(long, value_name = "B", value_parser = parse_fraction)]
     pub(crate) target_blocking: Option<f64>,
     /// Give every link this many circuits
     #[arg(long, value_name = "C", value_parser = count)]
     pub(crate) capacity: Option<u32>,
+    /// What the network file's columns are, as in from,to,capacity; or which key gives what, as in length=weight
+    #[arg(long, value_name = "NAMES", value_delimiter = ',', allow_hyphen_values = true)]
+    pub(crate) columns: Vec<String>,
+    /// The workbook's sheet to read, by name or number [default: the first that holds a table]
+    #[arg(long, value_name = "SHEET")]
+    pub(crate) sheet: Option<String>,
+    /// The sheet with the traffic: in the traffic file, or without one, in the network's workbook
+    #[arg(long, value_name = "SHEET")]
+    pub(crate) traffic_sheet: Option<String>,
     /// Read links as one-way
     #[arg(long)]
     pub(crate) directed: bool,

@@ -25,6 +25,8 @@ pub(crate) fn import(arguments: ImportArgs) -> Result<(), Error> {
     (options.directed, options.directions) = (arguments.directed, arguments.directions);
     (options.paths, options.max_hops, options.overrides) =
         (arguments.paths, arguments.max_hops, arguments.routing.overrides(None));
+    options.columns = arguments.columns;
+    (options.sheet, options.traffic_sheet) = (arguments.sheet, arguments.traffic_sheet);
     let (network, traffic) =
         (Source::read(&arguments.network)?, arguments.traffic.as_deref().map(Source::read).transpose()?);
     deliver(&lossnet_scenario::import(&network, traffic.as_ref(), &options)?, arguments.destination)

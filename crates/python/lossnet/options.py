@@ -75,7 +75,7 @@ class CompareArguments(ComparisonOptions, Overrides, total=False):
 class ReadingOptions(TypedDict, total=False):
     unit: float
     uniform_load: float
-    target_blocking: float
+    target_blocking: float | str
     directed: bool
     directions: Literal["sum", "mean"]
     paths: int
@@ -84,6 +84,9 @@ class ReadingOptions(TypedDict, total=False):
 
 class ImportOptions(ReadingOptions, total=False):
     capacity: int
+    columns: str | Sequence[str]
+    sheet: str | int
+    traffic_sheet: str | int
 
 
 class MatrixArguments(ReadingOptions, Overrides, total=False):

@@ -52,6 +52,9 @@ def _imported(
     network: Path | tuple[str, str], traffic: Path | tuple[str, str] | None, arguments: Mapping[str, object]
 ) -> Network:
     options, overrides = split(arguments, ImportOptions, Overrides)
+    if isinstance(columns := options.get("columns"), str):
+        options["columns"] = columns.split(",")
+    options |= {name: str(options[name]) for name in ("sheet", "traffic_sheet") if options.get(name) is not None}
     imported = Network(_native.Network.convert(network, traffic, encoded({**options, "overrides": overrides})))
     for note in imported.notes:
         warnings.warn(note, LossnetWarning, stacklevel=3)
@@ -59,7 +62,7 @@ def _imported(
 
 
 def import_files(network: Path, traffic: Path | None = None, **options: Unpack[ImportArguments]) -> Network:
-    """Converts CSV, SNDlib or node-link files, as `lossnet import` does."""
+    """Converts any files that `lossnet import` does."""
     return _imported(network, traffic, options)
 
 
@@ -88,16 +91,24 @@ def from_matrices(
     return _imported(_matrix("capacity", capacity, names), _matrix("load", load, names), options)
 
 
+def _position(values: Mapping[str, object]) -> dict[str, object]:
+    """A node's coordinates. Its other attributes could rename it."""
+    return {
+        key: value for key, value in values.items() if str(key).lower() in ("pos", "x", "y", "longitude", "latitude")
+    }
+
+
 def from_networkx(graph: Any, **options: Unpack[ImportArguments]) -> Network:
     """A network from a NetworkX graph.
 
-    Edges may have `capacity`, `load`, `reservation` and `length`; `graph.graph["demands"]` may hold
+    Edges may have `capacity`, `load`, `reservation` and `length`, and nodes `pos`; `graph.graph["demands"]` may hold
     `{source: {target: traffic}}`.
     """
     data = {
         "directed": graph.is_directed(),
+        "multigraph": graph.is_multigraph(),
         "graph": {"name": graph.graph.get("name") or None, "demands": graph.graph.get("demands")},
-        "nodes": [{"id": str(node)} for node in graph.nodes],
+        "nodes": [{"id": str(node), **_position(values)} for node, values in graph.nodes(data=True)],
         "edges": [{**values, "source": str(a), "target": str(b)} for a, b, values in graph.edges(data=True)],
     }
     # As text, NaN and infinity reach the reader, which names the edge; JSON itself has no word for them.

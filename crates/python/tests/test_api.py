@@ -52,6 +52,26 @@ def test_what_an_import_assumed_is_a_warning():
     assert any("summed the two directions" in str(warning.message) for warning in caught)
 
 
+def test_the_files_that_networkx_writes_give_the_network_of_its_graph(tmp_path):
+    graph = networkx.MultiGraph(
+        (a, b, {"capacity": c, "weight": w}) for a, b, c, w in [*TRIANGLE, ("A", "Zü", 2, 1)] * 2
+    )
+    networkx.set_node_attributes(graph, 1.5, "x")
+    networkx.set_node_attributes(graph, -2, "y")
+    direct = lossnet.from_networkx(graph, columns="length=weight")
+    assert "length: 4.5" in direct.to_yaml() and "{node: Zü, x: 1.5, y: -2}" in direct.to_yaml()
+    for write in (networkx.write_gml, networkx.write_graphml, networkx.write_edgelist):
+        write(graph, tmp_path / "graph")
+        read = lossnet.import_files(tmp_path / "graph", columns=["length=weight"])
+        assert read.solve().demands == direct.solve().demands
+
+
+def test_a_workbook_imports_with_a_sheet_and_a_target_in_percent():
+    book = Path(__file__).parents[2] / "scenario/tests/scenario/workbooks/plan.xlsx"
+    net = lossnet.import_files(book, sheet=2, traffic_sheet="Calls", target_blocking="2%")
+    assert net.check().links[0]["capacity"] == 10  # for 5 erlangs, by Erlang B
+
+
 def test_names_reach_pandas_untouched():
     net = lossnet.from_dict({"links": [{"from": "=1", "to": "007", "capacity": 2, "load": 1}]})
     assert net.solve().to_pandas().loc[0, ["from", "to", "blocking"]].tolist() == ["=1", "007", pytest.approx(0.2)]
