@@ -120,14 +120,14 @@ def sparse(seed: int, policy: str) -> Network:
     return Network(SPARSE, seed, policy, False, text("import", *files, *settings))
 
 
-def networks(first: int = 5000) -> list[Network]:
-    """Seeds from 5,000 up were not looked at while any method or threshold was chosen."""
+def networks() -> list[Network]:
+    """None of these was looked at while a method or threshold was chosen. After using them for that, draw others."""
     on_sparse = ["least-loaded"] * 3 + ["fixed", *OTHER_POLICIES]
     return [
-        *map(imported, range(first + 300, first + 360)),
-        *(sparse(seed, on_sparse[seed % len(on_sparse)]) for seed in range(first + 200, first + 272)),
-        *(mesh(POLICIES, seed, [5, 8, 13, 20], OTHER_POLICIES[seed % 5]) for seed in range(first + 100, first + 140)),
-        *(mesh(MESH, seed, [5, 7, 10, 14, 20, 28, 36, 50], "least-loaded") for seed in range(first, first + 56)),
+        *map(imported, range(6300, 6360)),
+        *(sparse(seed, on_sparse[seed % len(on_sparse)]) for seed in range(6200, 6272)),
+        *(mesh(POLICIES, seed, [5, 8, 13, 20], OTHER_POLICIES[seed % 5]) for seed in range(6100, 6140)),
+        *(mesh(MESH, seed, [5, 7, 10, 14, 20, 28, 36, 50], "least-loaded") for seed in range(5000, 5056)),
     ]
 
 

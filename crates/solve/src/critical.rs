@@ -11,10 +11,10 @@ use lossnet_model::{Observer, Policy, Quietly};
 use crate::conditioning::{self, Rough};
 use crate::reduced::{self, Equations, Point};
 use crate::result::network_blocking;
-use crate::{CriticalCheck, Direction, Error, Options, Solution};
+use crate::{CriticalCheck, Direction, Error, FixedPoint, Options, Solution};
 
 /// Reduced load is too low if rough node conditioning finds this share of blocking missed.
-const MISSED_SHARE: f64 = 0.18;
+const MISSED_SHARE: f64 = 0.16;
 /// Blocking below this draws no warning. It is a hundredth of a study's default floor, because rare blocking
 /// is what reduced load underrates.
 const NOTABLE_BLOCKING: f64 = 1e-6;
@@ -28,11 +28,16 @@ const SATURATED_GROWTH: f64 = 5.0;
 /// A fold is near if the logarithm of blocking falls this many times as far with less traffic as it rises
 /// with more.
 const CLIFF: f64 = 5.0;
-/// Where rerouting loses this many times what fixed routing would, a fold is looked for further down too:
-/// this many standard deviations, with this many iterations.
-const HARMFUL: f64 = 1.2;
+/// Where rerouting loses more than fixed routing would, a fold is looked for further down too: this many
+/// standard deviations, with this many iterations.
 const FAR_DOWN: f64 = 6.0;
 const FAR_ITERATIONS: u32 = 15;
+
+/// Most-available routing evens the links out, so that independent ones hardly ever block, while a real
+/// network fills as a whole. That matters below this blocking, at loads where fixed routing has the second.
+const EVENED_OUT: (f64, f64) = (1e-2, 1e-4);
+/// It matters too where all circuits together are within this many standard deviations of being full.
+const HEADROOM: f64 = 3.5;
 
 /// Sets a solution's `critical_check`, marks its doubtful demands and warns.
 pub(crate) fn check(
@@ -52,12 +57,23 @@ pub(crate) fn check(
         blocking.iter().zip(&base.blocking).map(|(rough, plain)| (rough - plain).max(0.0)).collect();
     let missed_share = if conditioned > 0.0 { network_blocking(network, &gaps) / conditioned } else { 0.0 };
     let notable = conditioned > NOTABLE_BLOCKING;
+    let evens_out = network.policy() == Policy::MostAvailable && rough.is_some();
 
-    let finding = if let Some(other) = solution.fixed_points.get(1) {
+    let is_notable = |other: &&FixedPoint| other.blocking.max(solution.blocking) > NOTABLE_BLOCKING;
+    let finding = if let Some(other) = solution.fixed_points.get(1).filter(is_notable) {
         let direction =
             if other.blocking > solution.blocking { Direction::TooLow } else { Direction::TooHigh };
         Some((direction, "the network may spend time in another regime"))
-    } else if rough.as_ref().map_or(Ok(false), |rough| is_past_a_fold(equations, base, rough, observer))? {
+    } else if let Some(rough) = &rough
+        && evens_out
+        && solution.blocking < EVENED_OUT.0
+        && (is_nearly_full(equations, base, rough) || fixed_blocking(equations, observer)? > EVENED_OUT.1)
+    {
+        Some((Direction::TooLow, "most-available routing fills the links together"))
+    } else if let Some(rough) = &rough
+        && !evens_out
+        && is_past_a_fold(equations, base, rough, observer)?
+    {
         Some((
             Direction::TooHigh,
             "it has the network congested for good, where a real one would often recover",
@@ -105,6 +121,13 @@ fn mark_doubtful(solution: &mut Solution, gaps: &[f64], blocking: &[f64], networ
     some_of(doubtful.iter().map(|&k| &solution.demands[k].demand), 6)
 }
 
+/// Whether an ordinary swing in the traffic would take every circuit.
+fn is_nearly_full(equations: &Equations<'_>, base: &Point, rough: &Rough) -> bool {
+    let circuits: f64 = equations.network.links().iter().map(|link| f64::from(link.capacity)).sum();
+    let busy: f64 = base.links.summaries().map(|(_, busy)| busy).sum();
+    busy * (1.0 + HEADROOM * rough.deviation) > circuits
+}
+
 /// Whether the solution is a congested one that a little less traffic would undo.
 fn is_past_a_fold(
     equations: &Equations<'_>,
@@ -122,20 +145,34 @@ fn is_past_a_fold(
     if is_a_cliff(rough.with_less_traffic) {
         return Ok(true);
     }
-    let solve = |equations: &Equations<'_>, scale: f64, rates: Vec<f64>| {
-        let loads: Vec<_> = equations.loads().iter().map(|load| scale * load).collect();
-        let options =
-            Options { tolerance: Some(0.01), max_iterations: Some(FAR_ITERATIONS), ..Options::default() };
-        let point = reduced::iterate_roughly(equations, &loads, rates, &options, &Quietly(observer))?;
-        Ok::<_, Error>(network_blocking(network, &point.blocking))
-    };
-    let fixed = network.with_policy(Policy::Fixed).map_err(|invalid| Error::Invalid(invalid.cause))?;
-    let fixed = Equations::new(&fixed, &Options::default())?;
-    if blocking <= HARMFUL * solve(&fixed, 1.0, fixed.primary_rates(1.0))? {
+    if blocking <= fixed_blocking(equations, observer)? {
         return Ok(false);
     }
     let scale = (-FAR_DOWN * rough.deviation).exp();
-    Ok(is_a_cliff(solve(equations, scale, base.rates.iter().map(|rate| scale * rate).collect())?))
+    let rates = base.rates.iter().map(|rate| scale * rate).collect();
+    Ok(is_a_cliff(rough_blocking(equations, scale, rates, observer)?))
+}
+
+/// Network blocking with the loads scaled, after a few iterations from `rates`.
+fn rough_blocking(
+    equations: &Equations<'_>,
+    scale: f64,
+    rates: Vec<f64>,
+    observer: &dyn Observer,
+) -> Result<f64, Error> {
+    let loads: Vec<_> = equations.loads().iter().map(|load| scale * load).collect();
+    let options =
+        Options { tolerance: Some(0.01), max_iterations: Some(FAR_ITERATIONS), ..Options::default() };
+    let point = reduced::iterate_roughly(equations, &loads, rates, &options, &Quietly(observer))?;
+    Ok(network_blocking(equations.network, &point.blocking))
+}
+
+/// Roughly the network's blocking under fixed routing.
+fn fixed_blocking(equations: &Equations<'_>, observer: &dyn Observer) -> Result<f64, Error> {
+    let fixed =
+        equations.network.with_policy(Policy::Fixed).map_err(|invalid| Error::Invalid(invalid.cause))?;
+    let fixed = Equations::new(&fixed, &Options::default())?;
+    rough_blocking(&fixed, 1.0, fixed.primary_rates(1.0), observer)
 }
 
 /// Roughly how many times over the loss on primary routes is counted, by taking their links as independent.

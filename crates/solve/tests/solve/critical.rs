@@ -44,6 +44,18 @@ fn just_past_a_fold_it_says_too_high() {
 }
 
 #[test]
+fn most_available_routing_is_too_low_even_where_reduced_load_gives_next_to_nothing() {
+    // Simulation gives 0.05%, 0.2% and 0.9% at these loads.
+    let evened = network("routing: {policy: most-available}\ncomplete: {nodes: 8, capacity: 100, load: 1}");
+    for load in [63.0, 64.0, 65.5] {
+        let loaded = evened.with_load_factor(load).unwrap();
+        assert!(solve(&loaded, |_| {}).blocking < 1e-20);
+        assert_eq!(direction(&loaded), Some(Direction::TooLow), "at {load}");
+    }
+    assert_eq!(direction(&evened.with_load_factor(50.0).unwrap()), None);
+}
+
+#[test]
 fn links_in_series_are_too_high_unless_one_alone_is_the_bottleneck() {
     let series = |second: u32| {
         network(&format!(
