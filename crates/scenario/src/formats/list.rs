@@ -49,8 +49,7 @@ fn header(grid: &Grid) -> Option<(Row, usize)> {
         grid.comments.iter().take(HEADING_ROWS).filter(|comment| comment.place.line < first.place.line);
     above
         .map(unmarked)
-        .filter(|row| is_header(row) && row.tail(0).len() == first.cells.len())
-        .last()
+        .rfind(|row| is_header(row) && row.tail(0).len() == first.cells.len())
         .map(|row| (row, 0))
 }
 
