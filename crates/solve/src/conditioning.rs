@@ -9,36 +9,19 @@ use lossnet_model::words::some_of;
 use lossnet_model::{Network, Observer, Policy};
 
 use crate::Error;
-use crate::reduced::{Equations, Point};
+use crate::reduced::{Equations, Iterate};
 use crate::result::network_blocking;
 use crate::vector::dot;
+use effort::{CHEAP, Effort, THOROUGH};
+use group::Group;
 use profile::Profile;
-use trace::{Effort, Group};
 
+mod effort;
+mod group;
 mod local;
 mod profile;
 mod spline;
 mod trace;
-
-/// The grid reaches further up, where rare states carry the blocking.
-const THOROUGH: Effort = Effort {
-    spacing: 0.7,
-    below: 5,
-    above: 9,
-    local_tolerance: 0.005,
-    local_iterations: 25,
-    whole_iterations: 60,
-    always_whole: false,
-};
-const CHEAP: Effort = Effort {
-    spacing: 2.0,
-    below: 1,
-    above: 2,
-    local_tolerance: 0.1,
-    local_iterations: 12,
-    whole_iterations: 5,
-    always_whole: false,
-};
 
 /// In a network with at most these nodes and demands, every link is near every node and each pair is much
 /// of a node's traffic. So nodes' profiles solve all links, and pairs get profiles too: both effects fade
@@ -62,7 +45,7 @@ struct Averaged {
 
 fn average(
     equations: &Equations<'_>,
-    base: &Point,
+    base: &Iterate,
     effort: &Effort,
     observer: &dyn Observer,
 ) -> Result<Option<Averaged>, Error> {
@@ -107,7 +90,7 @@ fn average(
 
 pub(crate) fn refine(
     equations: &Equations<'_>,
-    base: &Point,
+    base: &Iterate,
     observer: &dyn Observer,
 ) -> Result<Refined, Error> {
     let network = equations.network;
@@ -155,7 +138,7 @@ pub(crate) struct Rough {
 /// `None` where no call is rerouted, so that there is nothing to average.
 pub(crate) fn roughly(
     equations: &Equations<'_>,
-    base: &Point,
+    base: &Iterate,
     observer: &dyn Observer,
 ) -> Result<Option<Rough>, Error> {
     Ok(average(equations, base, &CHEAP, observer)?.map(|Averaged { blocking, whole }| {

@@ -9,7 +9,7 @@ use lossnet_model::words::{percent, some_of};
 use lossnet_model::{Observer, Policy, Quietly};
 
 use crate::conditioning::{self, Rough};
-use crate::reduced::{self, Equations, Point};
+use crate::reduced::{self, Equations, Iterate};
 use crate::result::network_blocking;
 use crate::{CriticalCheck, Direction, Error, FixedPoint, Options, Solution};
 
@@ -42,7 +42,7 @@ const HEADROOM: f64 = 3.5;
 /// Sets a solution's `critical_check`, marks its doubtful demands and warns.
 pub(crate) fn check(
     equations: &Equations<'_>,
-    base: &Point,
+    base: &Iterate,
     solution: &mut Solution,
     observer: &dyn Observer,
 ) -> Result<(), Error> {
@@ -122,7 +122,7 @@ fn mark_doubtful(solution: &mut Solution, gaps: &[f64], blocking: &[f64], networ
 }
 
 /// Whether an ordinary swing in the traffic would take every circuit.
-fn is_nearly_full(equations: &Equations<'_>, base: &Point, rough: &Rough) -> bool {
+fn is_nearly_full(equations: &Equations<'_>, base: &Iterate, rough: &Rough) -> bool {
     let circuits: f64 = equations.network.links().iter().map(|link| f64::from(link.capacity)).sum();
     let busy: f64 = base.links.summaries().map(|(_, busy)| busy).sum();
     busy * (1.0 + HEADROOM * rough.deviation) > circuits
@@ -131,7 +131,7 @@ fn is_nearly_full(equations: &Equations<'_>, base: &Point, rough: &Rough) -> boo
 /// Whether the solution is a congested one that a little less traffic would undo.
 fn is_past_a_fold(
     equations: &Equations<'_>,
-    base: &Point,
+    base: &Iterate,
     rough: &Rough,
     observer: &dyn Observer,
 ) -> Result<bool, Error> {
@@ -179,7 +179,7 @@ fn fixed_blocking(equations: &Equations<'_>, observer: &dyn Observer) -> Result<
 ///
 /// Two links with just the same traffic are full together, and count one loss twice. That fades quickly as
 /// their traffic differs: here, with the sixth power of its correlation.
-fn recounted(equations: &Equations<'_>, base: &Point) -> f64 {
+fn recounted(equations: &Equations<'_>, base: &Iterate) -> f64 {
     let network = equations.network;
     let (mut offered, mut shared) = (vec![0.0; network.links().len()], BTreeMap::<_, f64>::new());
     for demand in network.demand_ids().filter(|&demand| network.can_ever_carry(demand)) {

@@ -8,10 +8,11 @@ mod anderson;
 mod equations;
 mod iteration;
 mod occupancy;
+mod overlap;
 mod paper;
 mod setup;
 
-pub(crate) use equations::{Equations, Row};
-pub(crate) use iteration::{PLAIN_TOLERANCE, Point, iterate, iterate_roughly};
+pub(crate) use equations::{Equations, LinkRow};
+pub(crate) use iteration::{Iterate, PLAIN_TOLERANCE, iterate, iterate_roughly};
 pub(crate) use occupancy::Occupancy;
-pub(crate) use setup::Sweep;
+pub(crate) use setup::Offers;

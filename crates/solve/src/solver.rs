@@ -3,7 +3,7 @@
 use lossnet_model::words::{percent, some_of};
 use lossnet_model::{Network, Observer};
 
-use crate::reduced::{self, Equations, Point};
+use crate::reduced::{self, Equations, Iterate};
 use crate::result::network_blocking;
 use crate::{Algorithm, Error, FixedPoint, Method, Options, Solution, Start, conditioning, critical, exact};
 
@@ -110,7 +110,7 @@ impl Last {
     }
 }
 
-fn fixed_point(network: &Network, start: Start, point: &Point) -> FixedPoint {
+fn fixed_point(network: &Network, start: Start, point: &Iterate) -> FixedPoint {
     let link_blocking =
         point.links.summaries().map(|(full, _)| full).sum::<f64>() / network.links().len() as f64;
     FixedPoint {
@@ -124,7 +124,7 @@ fn fixed_point(network: &Network, start: Start, point: &Point) -> FixedPoint {
 /// Iterates from the other starts, and reports each that does not come back to a known fixed point.
 fn look_further(
     equations: &Equations<'_>,
-    first: &Point,
+    first: &Iterate,
     options: &Options,
     solution: &mut Solution,
     observer: &dyn Observer,

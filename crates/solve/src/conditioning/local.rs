@@ -7,9 +7,9 @@ use std::ops::Range;
 
 use lossnet_model::LinkId;
 
-use super::profile::Sample;
-use super::trace::{Effort, Group};
-use crate::reduced::{Equations, Occupancy, Point, Row, Sweep};
+use super::effort::Effort;
+use super::group::{Group, Sample};
+use crate::reduced::{Equations, Iterate, LinkRow, Occupancy, Offers};
 use crate::vector::dot;
 
 /// Tables of the whole network's size, which one thread reuses from node to node.
@@ -21,7 +21,7 @@ pub(super) struct Workspace {
 }
 
 impl Workspace {
-    pub(super) fn new(base: &Point) -> Self {
+    pub(super) fn new(base: &Iterate) -> Self {
         Self { links: base.links.clone(), steps: vec![0.0; base.rates.len()] }
     }
 }
@@ -29,13 +29,13 @@ impl Workspace {
 /// One of the node's links, and where its rates lie in the node's own tables.
 struct Spoke {
     link: LinkId,
-    row: Row,
+    row: LinkRow,
     span: Range<usize>,
 }
 
-pub(super) struct Local<'a> {
+pub(super) struct NodeLinks<'a> {
     equations: &'a Equations<'a>,
-    base: &'a Point,
+    base: &'a Iterate,
     star: &'a Group,
     workspace: &'a mut Workspace,
     spokes: Vec<Spoke>,
@@ -43,10 +43,10 @@ pub(super) struct Local<'a> {
     transit: Vec<f64>,
 }
 
-impl<'a> Local<'a> {
+impl<'a> NodeLinks<'a> {
     pub(super) fn new(
         equations: &'a Equations<'a>,
-        base: &'a Point,
+        base: &'a Iterate,
         star: &'a Group,
         workspace: &'a mut Workspace,
     ) -> Self {
@@ -91,11 +91,11 @@ impl<'a> Local<'a> {
     fn offer(&mut self, scale: f64) -> (Vec<f64>, Vec<f64>) {
         let Self { equations, star, workspace, spokes, .. } = self;
         spokes.iter().for_each(|spoke| workspace.steps[spoke.row.span(equations.classes())].fill(0.0));
-        let mut sweep = Sweep::new(equations, &workspace.links, &mut workspace.steps);
+        let mut offers = Offers::new(equations, &workspace.links, &mut workspace.steps);
         let blocking = star
             .demands
             .iter()
-            .map(|&demand| sweep.offer(demand, scale * equations.network.load(demand)))
+            .map(|&demand| offers.offer(demand, scale * equations.network.load(demand)))
             .collect();
         (self.gather(&self.workspace.steps), blocking)
     }
@@ -183,7 +183,7 @@ impl<'a> Local<'a> {
     }
 }
 
-impl Drop for Local<'_> {
+impl Drop for NodeLinks<'_> {
     fn drop(&mut self) {
         for Spoke { link, row, .. } in &self.spokes {
             self.workspace.links.below[row.span(1)].copy_from_slice(&self.base.links.below[row.span(1)]);

@@ -2,26 +2,14 @@
 
 use lossnet_model::Network;
 
+use super::group::{Group, Sample};
 use super::spline::{self, FINENESS};
-use super::trace::Group;
 use crate::vector::dot;
 
 /// The least share of variance taken as missing, and of offered load as carried at the margin. They only
 /// keep the weights finite.
 const LEAST_SHARE: f64 = 0.01;
 const LEAST_BLOCKING: f64 = 1e-300;
-
-/// The group at one θ.
-#[derive(Clone)]
-pub(super) struct Sample {
-    /// The busy circuits on its links, and their variance if the links were independent.
-    pub(super) busy: f64,
-    pub(super) variance: f64,
-    /// The chance that its first link cannot take a call of its first demand.
-    pub(super) overflow: f64,
-    /// By demand.
-    pub(super) blocking: Vec<f64>,
-}
 
 pub(super) struct Profile {
     /// The spacing in θ of the curves below, and the point at θ = 0.

@@ -5,8 +5,7 @@ use std::ops::Range;
 use lossnet_model::{DemandId, LinkId, Network, Policy, machine};
 use rayon::prelude::*;
 
-use super::occupancy::Occupancy;
-use super::setup::{Shape, Sweep};
+use super::overlap::Overlap;
 use crate::{Algorithm, DepartureRates, Error, Options};
 
 /// Numbers handled at a time by vector loops.
@@ -20,13 +19,13 @@ const BLOCK_ENTRIES: usize = 1 << 14;
 
 /// Where a link's entries lie: one for each number of idle circuits, then padding.
 #[derive(Clone, Copy)]
-pub(crate) struct Row {
+pub(crate) struct LinkRow {
     pub(crate) start: usize,
     pub(crate) capacity: u32,
     pub(crate) reservation: u32,
 }
 
-impl Row {
+impl LinkRow {
     #[inline]
     pub(crate) fn width(self) -> usize {
         self.capacity as usize + 1 + PADDING
@@ -44,17 +43,17 @@ pub(super) type Block<'t, T> = (Range<usize>, &'t mut [T]);
 
 pub(crate) struct Equations<'a> {
     pub(crate) network: &'a Network,
-    pub(crate) rows: Vec<Row>,
+    pub(crate) rows: Vec<LinkRow>,
     /// The entries of all rows.
     pub(super) entries: usize,
-    pub(super) shapes: Vec<Shape>,
+    pub(super) overlaps: Vec<Overlap>,
     /// By link, whether it takes a common departure rate.
     pub(super) common_rate: Vec<bool>,
     /// The links, and the demands, in pieces that do not depend on the number of threads.
     blocks: Vec<Range<usize>>,
-    shares: Vec<Range<usize>>,
+    pub(super) shares: Vec<Range<usize>>,
     /// The demands in the order they are offered, which `shares` cuts up.
-    order: Vec<DemandId>,
+    pub(super) order: Vec<DemandId>,
 }
 
 /// Cuts items into consecutive pieces of about `size` weight each.
@@ -75,7 +74,7 @@ impl<'a> Equations<'a> {
     pub(crate) fn new(network: &'a Network, options: &Options) -> Result<Self, Error> {
         let mut entries = 0;
         let row = |id| {
-            let row = Row {
+            let row = LinkRow {
                 start: entries,
                 capacity: network.link(id).capacity,
                 reservation: network.reservation_on(id),
@@ -96,12 +95,12 @@ impl<'a> Equations<'a> {
         machine::check_memory(8.0 * (tables + 2.0 * threads * scratch + stored_products))
             .map_err(Error::Invalid)?;
 
-        let shapes: Vec<_> = (0..network.demands().len())
+        let overlaps: Vec<_> = (0..network.demands().len())
             .into_par_iter()
             .with_min_len(256)
-            .map(|index| Shape::of(network, DemandId::new(index)))
+            .map(|index| Overlap::of(network, DemandId::new(index)))
             .collect();
-        let work = |demand: DemandId| shapes[demand.index()].work(network.usable_routes(demand));
+        let work = |demand: DemandId| overlaps[demand.index()].work(network.usable_routes(demand));
         let all_work: usize = network.demand_ids().map(work).sum();
         // Each share adds into a table of its own, which must then be summed: worth it only for enough work.
         let shares =
@@ -117,7 +116,7 @@ impl<'a> Equations<'a> {
             order,
             rows,
             entries,
-            shapes,
+            overlaps,
         })
     }
 
@@ -181,54 +180,6 @@ impl<'a> Equations<'a> {
         }
     }
 
-    /// Equation 4 for all links, with these loads by demand: fills `rates` and each demand's `blocking`.
-    ///
-    /// Shares of the demands are summed in a fixed order, so the result is the same on any number of threads.
-    pub(crate) fn setup_rates(
-        &self,
-        links: &Occupancy,
-        loads: &[f64],
-        rates: &mut [f64],
-        blocking: &mut [f64],
-        spare_tables: &mut Vec<Vec<f64>>,
-    ) {
-        let at_once = rayon::current_num_threads().min(self.shares.len());
-        spare_tables.resize_with(at_once, || vec![0.0; rates.len()]);
-        for (wave, shares) in self.shares.chunks(at_once).enumerate() {
-            let offer = |(share, steps): (&Range<usize>, &mut Vec<f64>)| {
-                let mut sweep = Sweep::new(self, links, steps);
-                self.order[share.clone()]
-                    .iter()
-                    .map(|&demand| (demand, sweep.offer(demand, loads[demand.index()])))
-                    .collect()
-            };
-            let found: Vec<Vec<_>> = shares.par_iter().zip(&mut *spare_tables).map(offer).collect();
-            found.into_iter().flatten().for_each(|(demand, blocked)| blocking[demand.index()] = blocked);
-            let mut parts: Vec<_> = spare_tables[..shares.len()]
-                .iter_mut()
-                .map(|table| self.split(table, self.classes()).into_iter())
-                .collect();
-            let mut next_parts =
-                || parts.iter_mut().filter_map(|part| Some(part.next()?.1)).collect::<Vec<_>>();
-            let blocks: Vec<_> =
-                self.split(rates, self.classes()).into_iter().map(|block| (block, next_parts())).collect();
-            let is_last = (wave + 1) * at_once >= self.shares.len();
-            blocks.into_par_iter().for_each(|((block, mut sums), parts)| {
-                if wave == 0 {
-                    sums.fill(0.0);
-                }
-                for part in parts {
-                    sums.iter_mut().zip(part).for_each(|(sum, step)| *sum += std::mem::take(step));
-                }
-                for link in block.filter(|_| is_last) {
-                    let own =
-                        sums.split_off_mut(..self.rows[link].span(self.classes()).len()).unwrap_or_default();
-                    self.accumulate(LinkId::new(link), own);
-                }
-            });
-        }
-    }
-
     /// False where the solution is known to be unique: one rate and no alternatives (Kelly, 1986).
     pub(crate) fn may_have_several_solutions(&self) -> bool {
         self.reroutes() || self.network.demand_ids().any(|demand| self.network.class_of(demand).bandwidth > 1)
@@ -240,7 +191,7 @@ impl<'a> Equations<'a> {
     }
 
     pub(crate) fn treated_as_independent(&self) -> impl Iterator<Item = DemandId> {
-        self.network.demand_ids().filter(|demand| matches!(self.shapes[demand.index()], Shape::Tangled))
+        self.network.demand_ids().filter(|demand| matches!(self.overlaps[demand.index()], Overlap::Tangled))
     }
 
     pub(crate) fn uses_common_departure_rate(&self) -> bool {
@@ -251,7 +202,7 @@ impl<'a> Equations<'a> {
     pub(crate) fn is_the_papers_case(&self) -> bool {
         let network = self.network;
         let in_section_three = |demand: DemandId| {
-            matches!(self.shapes[demand.index()], Shape::Short)
+            matches!(self.overlaps[demand.index()], Overlap::Short)
                 && network.route_count(demand) > 0
                 && network
                     .routes(demand)

@@ -5,7 +5,7 @@ use lossnet_model::{Observer, Progress};
 use super::anderson::Anderson;
 use super::occupancy::Summary;
 use super::paper::{SectionThree, State};
-use super::{Equations, Occupancy, Sweep};
+use super::{Equations, Occupancy, Offers};
 use crate::{Algorithm, Error, Options};
 
 pub(crate) const PLAIN_TOLERANCE: f64 = 1e-8;
@@ -20,7 +20,7 @@ const SETTLED: (f64, f64) = (0.05, 1e-4);
 
 /// Where an iteration ended.
 #[derive(Clone)]
-pub(crate) struct Point {
+pub(crate) struct Iterate {
     pub(crate) rates: Vec<f64>,
     pub(crate) links: Occupancy,
     pub(crate) blocking: Vec<f64>,
@@ -28,7 +28,7 @@ pub(crate) struct Point {
     pub(crate) converged: bool,
 }
 
-impl Point {
+impl Iterate {
     fn new(equations: &Equations<'_>, rates: Vec<f64>) -> Self {
         let mut links = Occupancy::new(equations);
         links.update(equations, &rates, None);
@@ -61,10 +61,10 @@ pub(crate) fn iterate(
     equations: &Equations<'_>,
     rates: Vec<f64>,
     options: &Options,
-    known: Option<&Point>,
+    known: Option<&Iterate>,
     observer: &dyn Observer,
-) -> Result<Point, Error> {
-    let mut point = Point::new(equations, rates);
+) -> Result<Iterate, Error> {
+    let mut point = Iterate::new(equations, rates);
     if options.substitutes_plainly() {
         substitute(equations, &mut point, options, observer)?;
     } else {
@@ -83,8 +83,8 @@ pub(crate) fn iterate_roughly(
     rates: Vec<f64>,
     options: &Options,
     observer: &dyn Observer,
-) -> Result<Point, Error> {
-    let mut point = Point::new(equations, rates);
+) -> Result<Iterate, Error> {
+    let mut point = Iterate::new(equations, rates);
     let by_traffic = |now: &[f64], before: &[f64]| {
         let terms = loads.iter().zip(now.iter().zip(before));
         let (moved, lost) = terms.fold((0.0, NEGLIGIBLE), |(moved, lost), (load, (a, b))| {
@@ -98,7 +98,7 @@ pub(crate) fn iterate_roughly(
 
 /// Reports progress, and says whether to go on.
 fn proceed(
-    point: &mut Point,
+    point: &mut Iterate,
     change: f64,
     tolerance: f64,
     options: &Options,
@@ -120,7 +120,7 @@ fn largest(changes: impl Iterator<Item = f64>) -> f64 {
 /// Section II's iteration: all links at once, until no demand's blocking changes by the tolerance.
 fn substitute(
     equations: &Equations<'_>,
-    point: &mut Point,
+    point: &mut Iterate,
     options: &Options,
     observer: &dyn Observer,
 ) -> Result<(), Error> {
@@ -136,11 +136,11 @@ fn substitute(
         if let Some(paper) = &paper {
             paper.blocking(State { links: &point.links, levels: &levels }, &mut point.blocking);
         } else {
-            let mut sweep = Sweep::new(equations, &point.links, &mut unused);
+            let mut offers = Offers::new(equations, &point.links, &mut unused);
             network
                 .demand_ids()
                 .zip(&mut point.blocking)
-                .for_each(|(demand, blocking)| *blocking = sweep.offer(demand, 0.0));
+                .for_each(|(demand, blocking)| *blocking = offers.offer(demand, 0.0));
         }
         // The paper's rule alone would stop on blocking that is tiny only because it has yet to grow.
         let moving = point.iterations == 0 || !agree(&point.links.summary, &earlier_links, settled);
@@ -181,8 +181,8 @@ fn substitute(
 fn accelerate(
     equations: &Equations<'_>,
     loads: &[f64],
-    point: &mut Point,
-    (options, known): (&Options, Option<&Point>),
+    point: &mut Iterate,
+    (options, known): (&Options, Option<&Iterate>),
     distance: impl Fn(&[f64], &[f64]) -> f64,
     observer: &dyn Observer,
 ) -> Result<(), Error> {

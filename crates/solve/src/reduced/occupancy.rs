@@ -3,7 +3,7 @@
 use lossnet_model::LinkId;
 use rayon::prelude::*;
 
-use super::equations::{Equations, Row};
+use super::equations::{Equations, LinkRow};
 
 /// Unnormalised probabilities are rescaled on passing this, long before they could overflow.
 const RESCALE: f64 = 1e140;
@@ -61,7 +61,7 @@ impl Occupancy {
 
     /// P(idle < `idle`), for any number.
     #[inline]
-    pub(crate) fn below(&self, row: Row, idle: u32) -> f64 {
+    pub(crate) fn below(&self, row: LinkRow, idle: u32) -> f64 {
         self.below[row.start + idle.min(row.capacity + 1) as usize]
     }
 

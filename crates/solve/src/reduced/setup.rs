@@ -9,56 +9,70 @@
 //! A route's spare is the minimum over its links, so if calls take it at the rate f(spare), a link's step
 //! at s is f(s) − f(s − 1) times the chance that the other links have s spare. That is equations 9 and 10.
 
-use lossnet_model::{DemandId, LinkId, Network, Policy, machine};
+use std::ops::Range;
+
+use lossnet_model::{DemandId, LinkId, Policy, machine};
+use rayon::prelude::*;
 
 use super::equations::Equations;
 use super::occupancy::Occupancy;
+use super::overlap::Overlap;
+use scratch::Scratch;
 
 mod disjoint;
+mod scratch;
 mod shared;
 mod short;
 mod single;
 #[cfg(test)]
 mod tests;
 
-/// How a demand's routes lie, which decides how equation 4 is evaluated.
-pub(super) enum Shape {
-    /// No link is on two routes, and no route has more than two.
-    Short,
-    /// No link is on two routes, or the policy never compares two alternatives.
-    Disjoint,
-    Shared(Box<[shared::Segment]>),
-    /// Links are shared among too many routes to condition on them.
-    Tangled,
-}
-
-impl Shape {
-    pub(super) fn of(network: &Network, demand: DemandId) -> Self {
-        if network.has_mesh_routes(demand) {
-            return Self::Short;
-        }
-        let routes = || network.routes(demand).take(network.usable_routes(demand));
-        let mut uses: Vec<_> = routes()
-            .enumerate()
-            .flat_map(|(position, route)| (0..route.len()).map(move |k| (route[k], position)))
-            .collect();
-        uses.sort_unstable();
-        let overlap = uses.windows(2).any(|pair| pair[0].0 == pair[1].0);
-        if overlap && !network.policy().tries_one_alternative() {
-            shared::segments(network, demand, &uses).map_or(Self::Tangled, Self::Shared)
-        } else if !overlap && routes().all(|route| route.len() <= 2) {
-            Self::Short
-        } else {
-            Self::Disjoint
-        }
-    }
-
-    /// The rough cost of a demand, in two-link routes.
-    pub(super) fn work(&self, routes: usize) -> usize {
-        match self {
-            Self::Short => 1 + routes,
-            Self::Disjoint | Self::Tangled => 1 + 8 * routes,
-            Self::Shared(segments) => (routes * segments.len()) << routes,
+impl Equations<'_> {
+    /// Equation 4 for all links, with these loads by demand: fills `rates` and each demand's `blocking`.
+    ///
+    /// Shares of the demands are summed in a fixed order, so the result is the same on any number of threads.
+    pub(crate) fn setup_rates(
+        &self,
+        links: &Occupancy,
+        loads: &[f64],
+        rates: &mut [f64],
+        blocking: &mut [f64],
+        spare_tables: &mut Vec<Vec<f64>>,
+    ) {
+        let at_once = rayon::current_num_threads().min(self.shares.len());
+        spare_tables.resize_with(at_once, || vec![0.0; rates.len()]);
+        for (wave, shares) in self.shares.chunks(at_once).enumerate() {
+            let offer = |(share, steps): (&Range<usize>, &mut Vec<f64>)| {
+                let mut offers = Offers::new(self, links, steps);
+                self.order[share.clone()]
+                    .iter()
+                    .map(|&demand| (demand, offers.offer(demand, loads[demand.index()])))
+                    .collect()
+            };
+            let found: Vec<Vec<_>> = shares.par_iter().zip(&mut *spare_tables).map(offer).collect();
+            found.into_iter().flatten().for_each(|(demand, blocked)| blocking[demand.index()] = blocked);
+            let mut parts: Vec<_> = spare_tables[..shares.len()]
+                .iter_mut()
+                .map(|table| self.split(table, self.classes()).into_iter())
+                .collect();
+            let mut next_parts =
+                || parts.iter_mut().filter_map(|part| Some(part.next()?.1)).collect::<Vec<_>>();
+            let blocks: Vec<_> =
+                self.split(rates, self.classes()).into_iter().map(|block| (block, next_parts())).collect();
+            let is_last = (wave + 1) * at_once >= self.shares.len();
+            blocks.into_par_iter().for_each(|((block, mut sums), parts)| {
+                if wave == 0 {
+                    sums.fill(0.0);
+                }
+                for part in parts {
+                    sums.iter_mut().zip(part).for_each(|(sum, step)| *sum += std::mem::take(step));
+                }
+                for link in block.filter(|_| is_last) {
+                    let own =
+                        sums.split_off_mut(..self.rows[link].span(self.classes()).len()).unwrap_or_default();
+                    self.accumulate(LinkId::new(link), own);
+                }
+            });
         }
     }
 }
@@ -70,19 +84,19 @@ fn either(a: f64, b: f64) -> f64 {
 }
 
 /// Adds demands' setup rates into one table of steps.
-pub(crate) struct Sweep<'a> {
+pub(crate) struct Offers<'a> {
     equations: &'a Equations<'a>,
     links: &'a Occupancy,
     steps: &'a mut [f64],
     /// The class and bandwidth of the demand being offered.
     class: usize,
     bandwidth: u32,
-    short: short::Scratch,
+    short: Scratch,
 }
 
-impl<'a> Sweep<'a> {
+impl<'a> Offers<'a> {
     pub(crate) fn new(equations: &'a Equations<'a>, links: &'a Occupancy, steps: &'a mut [f64]) -> Self {
-        Self { equations, links, steps, class: 0, bandwidth: 1, short: short::Scratch::default() }
+        Self { equations, links, steps, class: 0, bandwidth: 1, short: Scratch::default() }
     }
 
     /// Offers `load` erlangs of a demand, and returns its blocking: equation 13. With no load, that is all.
@@ -101,14 +115,14 @@ impl<'a> Sweep<'a> {
             self.add(&primary, true, self.bandwidth, load);
             (first, overflow) = (1, self.short_of(&primary, true, self.bandwidth));
         }
-        match &self.equations.shapes[demand.index()] {
+        match &self.equations.overlaps[demand.index()] {
             _ if routes == 1 || overflow == 0.0 => overflow,
             _ if policy.tries_one_alternative() => self.offer_to_one(demand, load),
-            Shape::Shared(segments) => machine::vectorised(
+            Overlap::Shared(segments) => machine::vectorised(
                 #[inline(always)]
                 || self.offer_to_shared(demand, segments, load),
             ),
-            Shape::Short if matches!(policy, Policy::LeastLoaded | Policy::MostAvailable) => {
+            Overlap::Short if matches!(policy, Policy::LeastLoaded | Policy::MostAvailable) => {
                 let blocked = machine::vectorised(
                     #[inline(always)]
                     || self.offer_to_short(demand, first, load * overflow),

@@ -2,9 +2,9 @@
 
 use lossnet_model::DemandId;
 
-use super::Sweep;
+use super::Offers;
 
-impl Sweep<'_> {
+impl Offers<'_> {
     /// Offers `load` to the routes from `first` on, and returns the chance that none fits.
     /// O(grades × links), by running products before and after each route.
     pub(super) fn offer_to_disjoint(&mut self, demand: DemandId, first: usize, load: f64) -> f64 {

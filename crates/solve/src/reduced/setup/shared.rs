@@ -6,52 +6,13 @@
 //! already under their bars. A second pass, backwards, gives the same chance conditional on each link.
 //! The cost is exponential in the routes but linear in the links, and nothing is subtracted from 1.
 
-use std::collections::BTreeMap;
+use lossnet_model::{DemandId, Policy};
 
-use lossnet_model::{DemandId, LinkId, Network, Policy};
-
-use super::Sweep;
+use super::Offers;
 use crate::reduced::equations::LANES;
-
-/// The most work allowed for one demand in one iteration, in vector operations: under a millisecond.
-const BUDGET: usize = 250_000;
-/// The vectors of grades that a typical least-loaded demand needs.
-const TYPICAL_VECTORS: usize = 8;
+use crate::reduced::overlap::Segment;
 
 type Lanes = [f64; LANES];
-
-/// Links that lie on just the same routes, and so act as one.
-pub(in crate::reduced) struct Segment {
-    /// Bit k is set if it is on the route at position k.
-    routes: usize,
-    links: Vec<LinkId>,
-}
-
-/// Groups a demand's links, given sorted with each route that uses them; `None` if that costs too much.
-pub(super) fn segments(
-    network: &Network,
-    demand: DemandId,
-    uses: &[(LinkId, usize)],
-) -> Option<Box<[Segment]>> {
-    let count = network.usable_routes(demand);
-    if count > BUDGET.ilog2() as usize {
-        return None;
-    }
-    let mut groups = BTreeMap::<_, Vec<_>>::new();
-    for of_link in uses.chunk_by(|a, b| a.0 == b.0) {
-        let (link, routes) = (of_link[0].0, of_link.iter().map(|(_, position)| 1 << position).sum::<usize>());
-        // On the primary a link counts without its reservation, so only equal ones keep the two counts in step.
-        let reservation = if routes & 1 == 1 && routes > 1 { network.reservation_on(link) } else { 0 };
-        groups.entry((routes, reservation)).or_default().push(link);
-    }
-    let vectors = if matches!(network.policy(), Policy::LeastLoaded | Policy::MostAvailable) {
-        TYPICAL_VECTORS
-    } else {
-        1
-    };
-    ((count * groups.len() * vectors) << count <= BUDGET)
-        .then(|| groups.into_iter().map(|((routes, _), links)| Segment { routes, links }).collect())
-}
 
 /// A point on a segment's scale of idle circuits: a grade, or the one after it, with or without reservation.
 #[derive(Clone, Copy)]
@@ -82,7 +43,7 @@ fn add_product(sum: &mut Lanes, a: &Lanes, b: &Lanes) {
     *sum = result;
 }
 
-impl Sweep<'_> {
+impl Offers<'_> {
     /// Offers a demand to every route that competes for its calls, and returns its blocking.
     #[inline(always)]
     pub(super) fn offer_to_shared(&mut self, demand: DemandId, segments: &[Segment], load: f64) -> f64 {

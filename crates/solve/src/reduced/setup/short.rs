@@ -5,33 +5,12 @@
 
 use lossnet_model::DemandId;
 
-use super::{Sweep, either};
+use super::scratch::{ABSENT, Contender, Scratch};
+use super::{Offers, either};
 use crate::reduced::equations::LANES;
 
 /// Products are kept above this, so that they never sink into subnormal numbers, which are slow.
 const FLOOR: f64 = 1e-120;
-
-/// One route, from the level of the demand's bandwidth up.
-#[derive(Clone, Copy)]
-struct Contender {
-    /// Where its links' distributions and steps start; the second is `ABSENT` on a route of one link.
-    below: [usize; 2],
-    steps: [usize; 2],
-    /// Its levels, a multiple of `LANES`, and where its entries in `wins` start.
-    levels: usize,
-    at: usize,
-}
-
-const ABSENT: usize = usize::MAX;
-
-#[derive(Default)]
-pub(super) struct Scratch {
-    contenders: Vec<Contender>,
-    /// By route and level, equation 11's g times the load. A zero precedes each route's entries.
-    wins: Vec<f64>,
-    running: Vec<f64>,
-    zeros: Vec<f64>,
-}
 
 #[inline(always)]
 fn lanes(values: &[f64]) -> std::slice::Iter<'_, [f64; LANES]> {
@@ -57,7 +36,7 @@ fn floored_product(a: f64, b: f64) -> f64 {
     if a * b > FLOOR { a * b } else { FLOOR }
 }
 
-impl Sweep<'_> {
+impl Offers<'_> {
     /// Offers `load` to the routes from `first` on, and returns the chance that none fits.
     #[inline(always)]
     pub(super) fn offer_to_short(&mut self, demand: DemandId, first: usize, load: f64) -> f64 {

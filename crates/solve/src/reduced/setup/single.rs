@@ -2,9 +2,9 @@
 
 use lossnet_model::{DemandId, LinkId, Policy};
 
-use super::{Sweep, either};
+use super::{Offers, either};
 
-impl Sweep<'_> {
+impl Offers<'_> {
     /// Offers the primary's overflow to the alternatives, and returns the demand's blocking.
     ///
     /// Under DAR an alternative is kept until it fails, so its share of the overflow is inversely
