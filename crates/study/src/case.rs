@@ -1,4 +1,4 @@
-//! A scenario ready to run, and the stamp that every result carries.
+//! A scenario ready to run.
 
 use lossnet_model::words::unknown;
 use lossnet_model::{Network, Observer, Policy};
@@ -7,83 +7,9 @@ use lossnet_sim::{Contrast, Holding, Simulation};
 use lossnet_solve::Solution;
 use serde::{Deserialize, Serialize};
 
+use crate::compare::{self, holding_warning};
 use crate::job::{Executor, Job, Outcome, Task};
-use crate::{CompareOptions, Comparison, Error, compare};
-
-/// The version of the JSON results and of the files in a study folder.
-pub const FORMAT_VERSION: u32 = 1;
-
-/// A result with what is needed to read it later. In JSON the result's fields stand beside the others.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Stamped<T> {
-    /// See [`FORMAT_VERSION`].
-    pub format_version: u32,
-    /// The version of lossnet that made it.
-    pub version: String,
-    /// The network it is about, if there is just one.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub scenario: Option<ScenarioInfo>,
-    /// The result.
-    #[serde(flatten)]
-    pub result: T,
-}
-
-impl<T> Stamped<T> {
-    pub(crate) fn new(scenario: Option<ScenarioInfo>, result: T) -> Self {
-        Self { format_version: FORMAT_VERSION, version: env!("CARGO_PKG_VERSION").into(), scenario, result }
-    }
-}
-
-/// A network in brief, with the values in force after any overrides.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct ScenarioInfo {
-    /// Its name.
-    pub name: Option<String>,
-    /// Its number of nodes.
-    pub nodes: usize,
-    /// Its number of links.
-    pub links: usize,
-    /// Its number of demands.
-    pub demands: usize,
-    /// The circuits on all links.
-    pub circuits: u64,
-    /// The erlangs offered, load factor included.
-    pub load: f64,
-    /// Its load factor.
-    pub load_factor: f64,
-    /// Its policy.
-    pub policy: Policy,
-    /// The reservation of links that have none of their own.
-    pub reservation: u32,
-    /// The levels of the aggregated policy.
-    pub levels: Vec<u32>,
-    /// The most alternatives that any demand has.
-    pub max_alternatives: usize,
-}
-
-impl ScenarioInfo {
-    pub(crate) fn of(network: &Network) -> Self {
-        Self {
-            name: network.name().map(String::from),
-            nodes: network.nodes().len(),
-            links: network.links().len(),
-            demands: network.demands().len(),
-            circuits: network.links().iter().map(|link| u64::from(link.capacity)).sum(),
-            load: network.total_load(),
-            load_factor: network.load_factor(),
-            policy: network.policy(),
-            reservation: network.reservation(),
-            levels: network.levels().to_vec(),
-            max_alternatives: network
-                .demand_ids()
-                .map(|demand| network.route_count(demand).saturating_sub(1))
-                .max()
-                .unwrap_or(0),
-        }
-    }
-}
+use crate::{CompareOptions, Comparison, Error, ScenarioInfo, Stamped};
 
 /// What `lossnet check` says of a valid scenario.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -273,9 +199,4 @@ pub(crate) fn rules(network: &Network, policies: &[Policy], reservations: &[u32]
         .into_iter()
         .flat_map(|policy| reservations.iter().map(move |&reservation| (policy, reservation)))
         .collect()
-}
-
-pub(crate) fn holding_warning(holding: Holding) -> Option<String> {
-    (holding != Holding::Exponential)
-        .then(|| format!("the solver assumes exponential holding times, not {holding}"))
 }

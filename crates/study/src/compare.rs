@@ -2,11 +2,10 @@
 
 use lossnet_model::words::{exact_percent, percent};
 use lossnet_model::{Network, Observer};
-use lossnet_sim::Simulation;
+use lossnet_sim::{Holding, Simulation};
 use lossnet_solve::{Method, Solution};
 use serde::{Deserialize, Serialize};
 
-use crate::case::holding_warning;
 use crate::{Accuracy, Assessment, Criteria, Error, Gap};
 
 /// The settings of a comparison.
@@ -140,6 +139,11 @@ pub(crate) fn compare(
         settings: options.clone(),
         warnings,
     })
+}
+
+pub(crate) fn holding_warning(holding: Holding) -> Option<String> {
+    (holding != Holding::Exponential)
+        .then(|| format!("the solver assumes exponential holding times, not {holding}"))
 }
 
 /// A method as the subject of a sentence.

@@ -7,13 +7,13 @@ use lossnet_model::{Network, Observer, Policy};
 use lossnet_sim::{Estimator, Holding, Options};
 
 use crate::Error;
-use crate::job::{Found, Task};
+use crate::job::{JobResult, Task};
 
 /// A stored job, as a correction sees it.
 pub(crate) struct Suspect<'a> {
     pub(crate) network: &'a Network,
     pub(crate) task: &'a Task,
-    pub(crate) found: &'a Found,
+    pub(crate) found: &'a JobResult,
     pub(crate) observer: &'a dyn Observer,
 }
 
@@ -54,14 +54,14 @@ pub(crate) const CORRECTIONS: &[Correction] = &[
     },
     Correction {
         concerns: "the warnings of a run in which no call was blocked",
-        spoils: |job| Ok(matches!(job.found, Found::Simulated(run) if run.network[0] == 0.0)),
+        spoils: |job| Ok(matches!(job.found, JobResult::Simulated(run) if run.network[0] == 0.0)),
     },
     Correction {
         concerns: "networks near tipping",
         spoils: |job| {
             let called_bistable = match job.found {
-                Found::Simulated(run) => run.regimes_differ,
-                Found::Contrasted(contrast) => {
+                JobResult::Simulated(run) => run.regimes_differ,
+                JobResult::Contrasted(contrast) => {
                     contrast.warnings.iter().any(|warning| warning.contains("bistable"))
                 }
                 _ => false,

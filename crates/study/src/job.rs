@@ -69,11 +69,11 @@ pub(crate) enum Task {
 
 /// What a [`Job`] found.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Outcome(pub(crate) Found);
+pub struct Outcome(pub(crate) JobResult);
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-pub(crate) enum Found {
+pub(crate) enum JobResult {
     Simulated(Simulated),
     Solved(Solved),
     Contrasted(Contrast),
@@ -103,7 +103,7 @@ pub(crate) struct Solved {
 
 impl Outcome {
     pub(crate) fn into_stream(self) -> Result<StreamRecord, Error> {
-        if let Found::Stream(record) = self.0 { Ok(record) } else { Err(mismatch()) }
+        if let JobResult::Stream(record) = self.0 { Ok(record) } else { Err(mismatch()) }
     }
 }
 
@@ -142,7 +142,7 @@ impl Task {
         let found = match self {
             Task::Simulate(options) => {
                 lossnet_sim::simulate(network, options, observer).map_err(Error::from).map(|run| {
-                    Found::Simulated(Simulated {
+                    JobResult::Simulated(Simulated {
                         network: [run.blocking, run.low, run.high],
                         demands: run
                             .demands
@@ -158,7 +158,7 @@ impl Task {
             }
             Task::Solve(options) => {
                 lossnet_solve::solve(network, options, observer).map_err(Error::from).map(|solution| {
-                    Found::Solved(Solved {
+                    JobResult::Solved(Solved {
                         blocking: solution.blocking,
                         demands: solution.demands.iter().map(|demand| demand.blocking).collect(),
                         converged: solution.converged,
@@ -169,11 +169,11 @@ impl Task {
             }
             Task::Contrast { options, rules } => lossnet_sim::contrast(network, rules, options, observer)
                 .map_err(Error::from)
-                .map(Found::Contrasted),
+                .map(JobResult::Contrasted),
             Task::Stream { options, stream } => {
                 lossnet_sim::simulate_stream(network, options, *stream, observer)
                     .map_err(Error::from)
-                    .map(Found::Stream)
+                    .map(JobResult::Stream)
             }
         };
         // A run cut short would not repeat, so it must never be taken for the job's result.

@@ -21,15 +21,17 @@ mod error;
 mod folder;
 mod job;
 pub mod paper;
+mod stamp;
 mod store;
 mod sweep;
 
 pub use assess::{Accuracy, Assessment, Criteria, Gap};
-pub use case::{Case, Description, FORMAT_VERSION, ScenarioInfo, Stamped};
+pub use case::{Case, Description};
 pub use compare::{Approximation, CompareOptions, Comparison};
 pub use error::Error;
 pub use folder::Folder;
 pub use job::{Brief, Executor, Job, Local, Outcome, SharedScenario};
+pub use stamp::{FORMAT_VERSION, ScenarioInfo, Stamped};
 pub use sweep::{
     Loads, Networks, Point, PointApproximation, Region, Series, SeriesRegion, Study, Sweep, SweepDifference,
     SweepOptions,

@@ -12,7 +12,7 @@ use serde_json::{Value, json};
 
 use crate::corrections::{CORRECTIONS, Suspect};
 use crate::folder::digest;
-use crate::job::{Found, mismatch};
+use crate::job::{JobResult, mismatch};
 use crate::{Error, Executor, FORMAT_VERSION, Folder, Job, Outcome};
 
 /// Part of every key since the first release. Corrections leave it alone: see [`crate::corrections`].
@@ -89,7 +89,7 @@ impl<'a> Store<'a> {
     }
 
     /// The results of the jobs, in their order.
-    pub(crate) fn run(&mut self, stage: &str, jobs: Vec<Job>) -> Result<Vec<Found>, Error> {
+    pub(crate) fn run(&mut self, stage: &str, jobs: Vec<Job>) -> Result<Vec<JobResult>, Error> {
         let results: Vec<_> = jobs.iter().map(|job| self.load(job)).collect::<Result<_, _>>()?;
         let (positions, missing): (Vec<_>, Vec<_>) =
             jobs.into_iter().enumerate().filter(|(position, _)| results[*position].is_none()).unzip();
@@ -119,7 +119,7 @@ impl<'a> Store<'a> {
             .collect()
     }
 
-    fn load(&mut self, job: &Job) -> Result<Option<Found>, Error> {
+    fn load(&mut self, job: &Job) -> Result<Option<JobResult>, Error> {
         let Some(folder) = self.folder else { return Ok(None) };
         let key = digest_of(&inputs(job));
         let path = path_of(folder, &key);
@@ -155,7 +155,7 @@ impl<'a> Store<'a> {
     }
 }
 
-fn save(folder: &Folder, job: &Job, found: &Found) -> Result<(), Error> {
+fn save(folder: &Folder, job: &Job, found: &JobResult) -> Result<(), Error> {
     let (inputs, result) = (inputs(job), json!(found));
     let (key, checksum) = (digest_of(&inputs), digest_of(&result));
     let path = path_of(folder, &key);

@@ -7,26 +7,25 @@ use std::sync::Arc;
 
 use lossnet_model::{Network, Observer, Policy};
 use lossnet_scenario::{Generator, Overrides, Scenario};
-use serde::{Deserialize, Serialize};
 
 use crate::case::{or_default, rules};
-use crate::job::{Found, Job, Task, mismatch};
+use crate::job::{Job, JobResult, Task, mismatch};
 use crate::store::Store;
-use crate::{CompareOptions, Error, Executor, Folder, ScenarioInfo, Stamped};
+use crate::{Error, Executor, Folder, ScenarioInfo, Stamped};
 pub use loads::Loads;
+use loads::MOST_POINTS;
+pub use options::SweepOptions;
 pub use result::{Point, PointApproximation, Region, Series, SeriesRegion, Sweep, SweepDifference};
 use track::Track;
 use warnings::Gathered;
 
 mod file;
 mod loads;
+mod options;
 mod result;
 mod track;
 mod verdict;
 mod warnings;
-
-/// The most points on a study's grids, before refinement.
-const MOST_POINTS: usize = 10_000;
 
 /// The networks that a study is about.
 #[derive(Clone, Debug)]
@@ -36,47 +35,6 @@ pub enum Networks {
     Scenario(Box<Scenario>),
     /// Generated networks. Unless the recipe gives a load, the load factor is the load on each circuit.
     Generated(Generator),
-}
-
-/// The axes and settings of a sweep. An empty axis keeps the network's own value.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-#[non_exhaustive]
-pub struct SweepOptions {
-    /// The load factors; by default a range from negligible blocking to overload is found.
-    pub load: Option<Loads>,
-    /// Reservations.
-    pub reservation: Vec<u32>,
-    /// Policies.
-    pub policy: Vec<Policy>,
-    /// Numbers of nodes.
-    pub nodes: Vec<u32>,
-    /// Mean capacities.
-    pub capacity: Vec<u32>,
-    /// The levels of the aggregated policy.
-    pub levels: Option<Vec<u32>>,
-    /// The most alternatives a demand keeps.
-    pub max_alternatives: Option<u32>,
-    /// Whether to add loads at the region's edges, and calls where the verdict is open.
-    pub refine: bool,
-    /// How each point is compared. The simulation's `calls` or `precision` is that of its first run.
-    pub comparison: CompareOptions,
-}
-
-impl Default for SweepOptions {
-    fn default() -> Self {
-        Self {
-            load: None,
-            reservation: Vec::new(),
-            policy: Vec::new(),
-            nodes: Vec::new(),
-            capacity: Vec::new(),
-            levels: None,
-            max_alternatives: None,
-            refine: true,
-            comparison: CompareOptions::default(),
-        }
-    }
 }
 
 /// An accuracy study.
@@ -148,7 +106,8 @@ impl Study {
             .clone()
             .or_else(|| families[0].network.name().filter(|_| families.len() == 1).map(String::from));
         let scenarios = families.iter().map(|family| family.text.to_string()).collect();
-        let sweep = Sweep::new(name, options, &tracks, differences, scenarios, store);
+        let mut sweep = Sweep::new(name, options, &tracks, differences, scenarios, store);
+        sweep.verdict = verdict::verdict(&sweep.series, &sweep.points, options.comparison.criteria);
         Ok(Stamped::new((tracks.len() == 1).then(|| ScenarioInfo::of(&tracks[0].network)), sweep))
     }
 
@@ -234,7 +193,7 @@ fn differences(
     for (found, (baseline, load_factor)) in
         store.run("comparing routing rules", jobs)?.into_iter().zip(places)
     {
-        let Found::Contrasted(contrast) = found else { return Err(mismatch()) };
+        let JobResult::Contrasted(contrast) = found else { return Err(mismatch()) };
         // What is true of the network itself has been said of each series.
         let said = tracks[baseline].network.warnings();
         let size =

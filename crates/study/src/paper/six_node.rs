@@ -5,7 +5,9 @@ use lossnet_sim::{Estimator, Simulation};
 use lossnet_solve::{Algorithm, Solution};
 use rayon::prelude::*;
 
-use super::{Bench, Cell, Quantity, TRAFFIC, Table, Verdict, printed};
+use super::bench::{Bench, TRAFFIC};
+use super::printed;
+use super::table::{Cell, Quantity, Table, Verdict};
 use crate::Error;
 use crate::case::example;
 

@@ -5,7 +5,9 @@ use lossnet_model::words::{percent, significant};
 use lossnet_sim::{Estimator, Simulation};
 use lossnet_solve::{Algorithm, Solution};
 
-use super::{Bench, Cell, Claim, Quantity, TRAFFIC, Table, fraction, printed};
+use super::bench::{Bench, TRAFFIC};
+use super::printed;
+use super::table::{Cell, Claim, Quantity, Table, fraction};
 use crate::Error;
 use crate::case::example;
 

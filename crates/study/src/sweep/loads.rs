@@ -5,8 +5,8 @@ use std::str::FromStr;
 use lossnet_model::words::excerpt;
 use serde::{Deserialize, Serialize};
 
-use super::MOST_POINTS;
-
+/// The most points on a study's grids, before refinement.
+pub(super) const MOST_POINTS: usize = 10_000;
 /// About how many loads an automatic range has.
 pub(super) const TYPICAL_COUNT: usize = 12;
 /// An automatic range runs between the loads at which reduced load gives this network blocking.

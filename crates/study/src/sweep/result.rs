@@ -5,10 +5,10 @@ use lossnet_sim::Difference;
 use lossnet_solve::Method;
 use serde::{Deserialize, Serialize};
 
+use super::options::SweepOptions;
 use super::track::{Probe, Track};
 use super::warnings::Gathered;
-use super::{SweepOptions, verdict};
-use crate::case::holding_warning;
+use crate::compare::holding_warning;
 use crate::store::Store;
 use crate::{Accuracy, Assessment};
 
@@ -157,6 +157,7 @@ pub struct SweepDifference {
 }
 
 impl Sweep {
+    /// As yet without its verdict.
     pub(super) fn new(
         name: Option<String>,
         options: &SweepOptions,
@@ -179,7 +180,7 @@ impl Sweep {
         }
         Self {
             name,
-            verdict: verdict::verdict(&series, &points, options.comparison.criteria),
+            verdict: String::new(),
             critical_region: series[0].regions[0].critical_region.clone(),
             series,
             points,

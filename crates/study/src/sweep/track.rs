@@ -8,7 +8,7 @@ use lossnet_solve::Method;
 
 use super::SweepOptions;
 use super::loads::{Scout, tidy};
-use crate::job::{Found, Job, Simulated, Solved, Task, mismatch};
+use crate::job::{Job, JobResult, Simulated, Solved, Task, mismatch};
 use crate::{Accuracy, Assessment, Error};
 
 /// How many times an open point is run again, each time four times as long.
@@ -159,16 +159,16 @@ impl<'a> Track<'a> {
     }
 
     /// Takes in the results of the jobs last planned.
-    pub(super) fn absorb(&mut self, results: impl Iterator<Item = Found>) -> Result<(), Error> {
+    pub(super) fn absorb(&mut self, results: impl Iterator<Item = JobResult>) -> Result<(), Error> {
         for (awaited, found) in self.awaited.drain(..).zip(results) {
             match (awaited, found, &mut self.scout) {
-                (Awaited::Rough(load), Found::Solved(solved), Some(scout)) => {
+                (Awaited::Rough(load), JobResult::Solved(solved), Some(scout)) => {
                     scout.seen.push((load, solved.blocking))
                 }
-                (Awaited::Solution(index), Found::Solved(solved), _) => {
+                (Awaited::Solution(index), JobResult::Solved(solved), _) => {
                     self.probes[index].solved.push(solved)
                 }
-                (Awaited::Simulation(index, run), Found::Simulated(simulated), _) => {
+                (Awaited::Simulation(index, run), JobResult::Simulated(simulated), _) => {
                     self.probes[index].simulated = Some(simulated);
                     self.probes[index].runs = run + 1;
                 }

@@ -1,0 +1,79 @@
+//! The stamp that every result carries.
+
+use lossnet_model::{Network, Policy};
+use serde::{Deserialize, Serialize};
+
+/// The version of the JSON results and of the files in a study folder.
+pub const FORMAT_VERSION: u32 = 1;
+
+/// A result with what is needed to read it later. In JSON the result's fields stand beside the others.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Stamped<T> {
+    /// See [`FORMAT_VERSION`].
+    pub format_version: u32,
+    /// The version of lossnet that made it.
+    pub version: String,
+    /// The network it is about, if there is just one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub scenario: Option<ScenarioInfo>,
+    /// The result.
+    #[serde(flatten)]
+    pub result: T,
+}
+
+impl<T> Stamped<T> {
+    pub(crate) fn new(scenario: Option<ScenarioInfo>, result: T) -> Self {
+        Self { format_version: FORMAT_VERSION, version: env!("CARGO_PKG_VERSION").into(), scenario, result }
+    }
+}
+
+/// A network in brief, with the values in force after any overrides.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ScenarioInfo {
+    /// Its name.
+    pub name: Option<String>,
+    /// Its number of nodes.
+    pub nodes: usize,
+    /// Its number of links.
+    pub links: usize,
+    /// Its number of demands.
+    pub demands: usize,
+    /// The circuits on all links.
+    pub circuits: u64,
+    /// The erlangs offered, load factor included.
+    pub load: f64,
+    /// Its load factor.
+    pub load_factor: f64,
+    /// Its policy.
+    pub policy: Policy,
+    /// The reservation of links that have none of their own.
+    pub reservation: u32,
+    /// The levels of the aggregated policy.
+    pub levels: Vec<u32>,
+    /// The most alternatives that any demand has.
+    pub max_alternatives: usize,
+}
+
+impl ScenarioInfo {
+    pub(crate) fn of(network: &Network) -> Self {
+        Self {
+            name: network.name().map(String::from),
+            nodes: network.nodes().len(),
+            links: network.links().len(),
+            demands: network.demands().len(),
+            circuits: network.links().iter().map(|link| u64::from(link.capacity)).sum(),
+            load: network.total_load(),
+            load_factor: network.load_factor(),
+            policy: network.policy(),
+            reservation: network.reservation(),
+            levels: network.levels().to_vec(),
+            max_alternatives: network
+                .demand_ids()
+                .map(|demand| network.route_count(demand).saturating_sub(1))
+                .max()
+                .unwrap_or(0),
+        }
+    }
+}
