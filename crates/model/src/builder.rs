@@ -4,45 +4,10 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use crate::mesh::Mesh;
-use crate::network::{RouteSet, Shape};
-use crate::{Class, ClassId, Demand, DemandId, Link, LinkId, Network, NodeId, Policy, limits};
+use crate::network::{RouteSet, Topology};
+use crate::{Class, ClassId, Demand, DemandId, Invalid, Item, Link, LinkId, Network, NodeId, Policy, limits};
 
 mod checks;
-
-/// The part of a network that a fault lies in.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Item {
-    /// The network as a whole.
-    Network,
-    /// The load factor.
-    LoadFactor,
-    /// The policy, its levels or the reservation.
-    Routing,
-    /// One class.
-    Class(ClassId),
-    /// One link.
-    Link(LinkId),
-    /// One demand.
-    Demand(DemandId),
-}
-
-/// Why a network cannot be built.
-#[derive(Clone, Debug, thiserror::Error)]
-#[error("{cause}")]
-#[non_exhaustive]
-pub struct Invalid {
-    /// Where the fault lies.
-    pub item: Item,
-    /// What is wrong, and what to do.
-    pub cause: String,
-}
-
-impl Invalid {
-    pub(crate) fn new(item: Item, cause: String) -> Self {
-        Self { item, cause }
-    }
-}
 
 /// The routes to give a demand.
 #[derive(Clone, Debug)]
@@ -184,10 +149,10 @@ impl Builder {
             }
         }
         let Self { name, nodes, links, classes, demands, policy, reservation, .. } = self;
-        let shape =
-            Shape { name, nodes, links, classes, demands, route_sets, mesh, route_starts, route_links };
+        let topology =
+            Topology { name, nodes, links, classes, demands, route_sets, mesh, route_starts, route_links };
         let load_factor = self.load_factor.unwrap_or(1.0);
-        Network { shape: Arc::new(shape), load_factor, policy, levels: self.levels.into(), reservation }
+        Network { topology: Arc::new(topology), load_factor, policy, levels: self.levels.into(), reservation }
             .checked()
     }
 

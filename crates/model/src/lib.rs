@@ -20,6 +20,7 @@
 mod builder;
 mod erlang;
 mod ids;
+mod invalid;
 mod label;
 pub mod limits;
 pub mod machine;
@@ -27,14 +28,16 @@ mod mesh;
 mod network;
 mod observer;
 mod parts;
+mod policy;
 mod routing;
 pub mod words;
 
-pub use builder::{Builder, Invalid, Item, Routes};
+pub use builder::{Builder, Routes};
 pub use erlang::{circuits_for, erlang_b};
 pub use ids::{ClassId, DemandId, LinkId, NodeId};
+pub use invalid::{Invalid, Item};
 pub use label::{DemandLabel, LinkLabel};
 pub use network::{Network, Route};
 pub use observer::{Observer, Progress, Quietly, Silent};
 pub use parts::{Class, Demand, Link};
-pub use routing::Policy;
+pub use policy::Policy;

@@ -9,7 +9,7 @@ use crate::{Class, Demand, DemandId, Invalid, Item, Link, LinkId, NodeId, Policy
 /// A loss network. One that exists is valid, and cloning it costs O(1).
 #[derive(Clone, Debug)]
 pub struct Network {
-    pub(crate) shape: Arc<Shape>,
+    pub(crate) topology: Arc<Topology>,
     pub(crate) load_factor: f64,
     pub(crate) policy: Policy,
     pub(crate) levels: Arc<[u32]>,
@@ -18,7 +18,7 @@ pub struct Network {
 
 /// The part of a network that its variations share.
 #[derive(Debug)]
-pub(crate) struct Shape {
+pub(crate) struct Topology {
     pub(crate) name: Option<String>,
     pub(crate) nodes: Vec<String>,
     pub(crate) links: Vec<Link>,
@@ -69,30 +69,30 @@ impl Deref for Route<'_> {
 impl Network {
     /// Its name, if it has one.
     pub fn name(&self) -> Option<&str> {
-        self.shape.name.as_deref()
+        self.topology.name.as_deref()
     }
 
     /// The names of its nodes.
     pub fn nodes(&self) -> &[String] {
-        &self.shape.nodes
+        &self.topology.nodes
     }
 
     /// Its links.
     #[inline]
     pub fn links(&self) -> &[Link] {
-        &self.shape.links
+        &self.topology.links
     }
 
     /// Its classes: at least one. A network that declares none has one with an empty name.
     #[inline]
     pub fn classes(&self) -> &[Class] {
-        &self.shape.classes
+        &self.topology.classes
     }
 
     /// Its demands.
     #[inline]
     pub fn demands(&self) -> &[Demand] {
-        &self.shape.demands
+        &self.topology.demands
     }
 
     /// The ids of its links, in order.
@@ -108,19 +108,19 @@ impl Network {
     /// One link.
     #[inline]
     pub fn link(&self, id: LinkId) -> &Link {
-        &self.shape.links[id.index()]
+        &self.topology.links[id.index()]
     }
 
     /// One demand.
     #[inline]
     pub fn demand(&self, id: DemandId) -> &Demand {
-        &self.shape.demands[id.index()]
+        &self.topology.demands[id.index()]
     }
 
     /// The class of a demand's calls.
     #[inline]
     pub fn class_of(&self, id: DemandId) -> &Class {
-        &self.shape.classes[self.demand(id).class.index()]
+        &self.topology.classes[self.demand(id).class.index()]
     }
 
     /// A demand's offered load in erlangs, load factor included.
@@ -172,7 +172,7 @@ impl Network {
     #[inline]
     pub fn route_count(&self, id: DemandId) -> usize {
         let (RouteSet::Stored { count, .. } | RouteSet::Computed { count, .. }) =
-            self.shape.route_sets[id.index()];
+            self.topology.route_sets[id.index()];
         count as usize
     }
 
@@ -183,15 +183,15 @@ impl Network {
     #[inline]
     pub fn route(&self, id: DemandId, position: usize) -> Route<'_> {
         assert!(position < self.route_count(id), "no route at that position");
-        let shape = &*self.shape;
-        match &shape.route_sets[id.index()] {
+        let topology = &*self.topology;
+        match &topology.route_sets[id.index()] {
             RouteSet::Stored { first, .. } => {
-                let bounds = &shape.route_starts[*first as usize + position..];
-                Route::stored(&shape.route_links[bounds[0] as usize..bounds[1] as usize])
+                let bounds = &topology.route_starts[*first as usize + position..];
+                Route::stored(&topology.route_links[bounds[0] as usize..bounds[1] as usize])
             }
             RouteSet::Computed { direct, .. } if position == 0 => Route::stored(std::slice::from_ref(direct)),
             RouteSet::Computed { ends, unbroken, .. } => {
-                let pair = shape.mesh.as_ref().and_then(|mesh| mesh.nth(*ends, position - 1, *unbroken));
+                let pair = topology.mesh.as_ref().and_then(|mesh| mesh.nth(*ends, position - 1, *unbroken));
                 Route::pair(pair.expect("the builder counted this route"))
             }
         }
@@ -202,7 +202,7 @@ impl Network {
     pub fn routes(&self, id: DemandId) -> impl ExactSizeIterator<Item = Route<'_>> {
         let mut middles = 0..self.nodes().len();
         (0..self.route_count(id)).map(move |position| {
-            match (self.shape.route_sets[id.index()], &self.shape.mesh) {
+            match (self.topology.route_sets[id.index()], &self.topology.mesh) {
                 (RouteSet::Computed { ends, .. }, Some(mesh)) if position > 0 => {
                     let pair = middles.find_map(|middle| mesh.via(ends, middle));
                     Route::pair(pair.expect("the builder counted this route"))
@@ -214,7 +214,7 @@ impl Network {
 
     /// Whether a demand's routes are its direct link and then every two-link route, in node order.
     pub fn has_mesh_routes(&self, id: DemandId) -> bool {
-        match (self.shape.route_sets[id.index()], &self.shape.mesh) {
+        match (self.topology.route_sets[id.index()], &self.topology.mesh) {
             (RouteSet::Computed { ends, count, .. }, Some(mesh)) => {
                 count as usize + 1 == self.nodes().len() || count as usize == 1 + mesh.count(ends)
             }

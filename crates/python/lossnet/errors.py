@@ -1,9 +1,6 @@
 """Exceptions and warnings. Their messages are those of the command line."""
 
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from .results import Result
+from typing import Any
 
 
 class LossnetError(Exception):
@@ -25,7 +22,7 @@ class NoResultError(LossnetError, RuntimeError):
 class NotConvergedError(NoResultError):
     """The solver did not converge. `result` holds its last, untrustworthy, figures."""
 
-    def __init__(self, message: str, result: "Result | None" = None) -> None:
+    def __init__(self, message: str, result: Any = None) -> None:
         super().__init__(message)
         self.result = result
 

@@ -17,22 +17,14 @@ use lossnet_study::{Folder, Stamped};
 use serde::Serialize;
 
 use document::Page;
+pub use provenance::Provenance;
 
 mod document;
 mod numbers;
 mod pages;
 mod plot;
+mod provenance;
 mod render;
-
-/// What a result does not know about how to repeat it.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Provenance {
-    /// The command line that made it.
-    pub command: Option<String>,
-    /// Its scenario as self-contained YAML.
-    pub scenario: Option<String>,
-}
 
 /// A result that can be shown. Every stamped result of `lossnet-study` is one.
 pub trait Report {

@@ -1,51 +1,13 @@
 //! A sheet or a text table as a grid of trimmed cells.
 
-use crate::error::Place;
 use crate::{Error, Source};
 
+pub(crate) use rows::{Grid, Row};
 pub(crate) use text::is_comment;
 
+mod rows;
 mod text;
 mod workbook;
-
-#[derive(Clone)]
-pub(crate) struct Row {
-    pub(crate) cells: Vec<String>,
-    pub(crate) place: Place,
-}
-
-impl Row {
-    /// The cell in a column, empty beyond the row's end.
-    pub(crate) fn cell(&self, column: usize) -> &str {
-        self.cells.get(column).map_or("", String::as_str)
-    }
-
-    pub(crate) fn filled(&self) -> usize {
-        self.cells.iter().filter(|cell| !cell.is_empty()).count()
-    }
-
-    /// Its cells from `start`, without the empty ones at its end.
-    pub(crate) fn tail(&self, start: usize) -> &[String] {
-        let end = self.cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1);
-        &self.cells[start.min(end)..end]
-    }
-
-    pub(crate) fn text(&self) -> String {
-        self.tail(0).join(" ")
-    }
-}
-
-/// The rows of a file that are not empty.
-pub(crate) struct Grid {
-    pub(crate) rows: Vec<Row>,
-    /// The lines that start with a comment mark, which their first cell keeps.
-    pub(crate) comments: Vec<Row>,
-    pub(crate) place: Place,
-    /// Whether a point is a decimal point where nothing else tells.
-    pub(crate) point_by_default: bool,
-    /// A workbook's other sheets.
-    pub(crate) unused: Vec<String>,
-}
 
 impl Grid {
     /// Reads text, or one sheet of a workbook: by default its first that holds a table.

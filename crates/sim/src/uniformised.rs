@@ -17,7 +17,7 @@ use rand_pcg::Pcg64Dxsm;
 
 use crate::engine::{Chooser, Simulator, Step, Tally};
 use events::{BLOCK, Event, EventTable};
-use kernel::{DirectCalls, Pause, Struck};
+use kernel::{DirectCalls, Pause, PoolActivity};
 use lanes::Lanes;
 pub(crate) use layout::Layout;
 use router::{AnyRoutes, Router};
@@ -226,7 +226,7 @@ impl<'a, R: Router> Uniformised<'a, R> {
     fn account(&mut self, events: u64, tally: &mut Tally) {
         let (own_chances, class_chances) = self.table.chances().split_at(self.started.len());
         for ((demand, started), chance) in self.network.demand_ids().zip(&mut self.started).zip(own_chances) {
-            let Struck { arrivals, drift, calls } = self.direct.take_struck(demand, *started);
+            let PoolActivity { arrivals, drift, calls } = self.direct.take_activity(demand, *started);
             let expected_departures =
                 f64::from(*started) * events as f64 * chance.slot + f64::from(drift) * chance.own_slot;
             // Arrivals less departures, but for the diverted calls, which are added below.

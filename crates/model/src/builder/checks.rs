@@ -2,9 +2,9 @@
 
 use std::collections::HashSet;
 
-use super::{Builder, Invalid, Item, Routes, first_repeat};
+use super::{Builder, Routes, first_repeat};
 use crate::words::{excerpt, is_control};
-use crate::{Class, ClassId, Demand, DemandId, Link, LinkId, NodeId, limits};
+use crate::{Class, ClassId, Demand, DemandId, Invalid, Item, Link, LinkId, NodeId, limits};
 
 type Check = Result<(), String>;
 

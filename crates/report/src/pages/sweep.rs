@@ -7,14 +7,11 @@ use serde_json::{Value, json};
 use super::compare::MOST_ROWS;
 use super::contrast::{BEYOND_NOISE, DIFFERENCE, difference_cells};
 use super::pairs::{Pair, Pairs};
-use super::{method_column, method_title, sweep_figures};
+use super::sweep_figures::{self, points_of};
+use super::{method_column, method_title};
 use crate::document::{Block, Cell, Document, Page, Rows, Table};
 use crate::numbers::{absent, blocking, count, estimate, interval_title, relative};
 use crate::render::joined;
-
-pub(super) fn points_of(sweep: &Sweep, series: usize) -> impl DoubleEndedIterator<Item = &Point> + Clone {
-    sweep.points.iter().filter(move |point| point.series == series)
-}
 
 fn load(load_factor: f64) -> Cell {
     Cell::number(load_factor, load_factor)

@@ -3,9 +3,12 @@
 use lossnet_study::{Point, Sweep};
 
 use super::method_title;
-use super::sweep::points_of;
 use crate::document::{Block, Figure};
 use crate::plot::{Axis, Chart, Layer, Style};
+
+pub(super) fn points_of(sweep: &Sweep, series: usize) -> impl DoubleEndedIterator<Item = &Point> + Clone {
+    sweep.points.iter().filter(move |point| point.series == series)
+}
 
 const WIDTH: f64 = 660.0;
 

@@ -2,7 +2,7 @@
 
 use std::fmt::{Arguments, Write};
 
-use super::{Shape, Style};
+use super::style::{Marker, Style};
 
 pub(super) const INK: &str = "#1b1f23";
 pub(super) const MUTED: &str = "#535c65";
@@ -85,11 +85,11 @@ impl Canvas {
 
     pub(super) fn mark(&mut self, [x, y]: [f64; 2], radius: f64, style: Style, tip: &str) {
         let (r, d) = (radius, 2.0 * radius);
-        let path = match style.shape {
-            Shape::Circle => format!("m-{r:.1} 0a{r:.1} {r:.1} 0 1 0 {d:.1} 0a{r:.1} {r:.1} 0 1 0-{d:.1} 0"),
-            Shape::Square => format!("m-{r:.1}-{r:.1}h{d:.1}v{d:.1}h-{d:.1}z"),
-            Shape::Triangle => format!("m0-{0:.1}l{0:.1} {1:.1}h-{2:.1}z", 1.3 * r, 2.3 * r, 2.6 * r),
-            Shape::Diamond => format!("m0-{0:.1}l{0:.1} {0:.1}l-{0:.1} {0:.1}l-{0:.1}-{0:.1}z", 1.3 * r),
+        let path = match style.marker {
+            Marker::Circle => format!("m-{r:.1} 0a{r:.1} {r:.1} 0 1 0 {d:.1} 0a{r:.1} {r:.1} 0 1 0-{d:.1} 0"),
+            Marker::Square => format!("m-{r:.1}-{r:.1}h{d:.1}v{d:.1}h-{d:.1}z"),
+            Marker::Triangle => format!("m0-{0:.1}l{0:.1} {1:.1}h-{2:.1}z", 1.3 * r, 2.3 * r, 2.6 * r),
+            Marker::Diamond => format!("m0-{0:.1}l{0:.1} {0:.1}l-{0:.1} {0:.1}l-{0:.1}-{0:.1}z", 1.3 * r),
         };
         self.add(format_args!(
             r#"<path d="M{x:.1} {y:.1}{path}" fill="{}">{}</path>"#,

@@ -1,6 +1,6 @@
 //! Text whose cells are separated by tabs, semicolons, commas or spaces.
 
-use super::{Grid, Row};
+use super::rows::{Grid, Row};
 use crate::draft::decimals::Decimals;
 use crate::source::with_plain_spaces;
 use crate::{Error, Source};

@@ -5,7 +5,7 @@ use std::io::{self, Cursor, Read};
 use calamine::{Data, Reader, Sheets};
 use lossnet_model::words::{excerpt, unknown};
 
-use super::{Grid, Row};
+use super::rows::{Grid, Row};
 use crate::error::Place;
 use crate::limits::{CELLS, UNPACKED_BYTES};
 use crate::source::with_plain_spaces;

@@ -8,12 +8,15 @@ use std::hint::select_unpredictable;
 
 use lossnet_model::Network;
 
-use super::kernel::MOST_STRUCK;
-
 /// Events drawn at a time: few enough to stay in the first-level cache.
 pub(super) const BLOCK: usize = 512;
 /// Spans are fixed-point numbers with this unit, so a load is rounded by at most 2⁻³³ erlangs.
 const ONE: f64 = (1u64 << 32) as f64;
+/// The bits in which a pool counts its events, and its arrivals, in a step.
+pub(super) const COUNT_BITS: u32 = 17;
+/// The most events that a pool may expect in a step. Twice as many, which would overflow, is 256 standard
+/// deviations more.
+const MOST_STRUCK: f64 = (1 << (COUNT_BITS - 1)) as f64;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Event {

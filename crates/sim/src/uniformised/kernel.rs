@@ -2,7 +2,7 @@
 
 use lossnet_model::DemandId;
 
-use super::events::Event;
+use super::events::{COUNT_BITS, Event};
 
 /// What the inner loop needs of one demand, in half a cache line.
 #[derive(Clone, Copy, Default)]
@@ -20,14 +20,8 @@ struct Pool {
     struck: u64,
 }
 
-/// The width of the packed counts of events and of arrivals.
-const COUNT_BITS: u32 = 17;
-/// The most events that a pool may expect in a step. Twice as many, which would overflow, is 256 standard
-/// deviations more.
-pub(super) const MOST_STRUCK: f64 = (1 << (COUNT_BITS - 1)) as f64;
-
 /// What befell a demand's pool in a step.
-pub(super) struct Struck {
+pub(super) struct PoolActivity {
     pub(super) arrivals: u32,
     /// The sum over its events of the calls it held, beyond those it started with.
     pub(super) drift: i32,
@@ -131,13 +125,13 @@ impl DirectCalls {
 
     /// Ends the step for a demand that began it with `started` calls.
     #[inline]
-    pub(super) fn take_struck(&mut self, demand: DemandId, started: i32) -> Struck {
+    pub(super) fn take_activity(&mut self, demand: DemandId, started: i32) -> PoolActivity {
         let pool = &mut self.pools[demand.index()];
         let (packed, mask) = (std::mem::take(&mut pool.struck), (1 << COUNT_BITS) - 1);
         let (events, arrivals) = (packed & mask, packed >> COUNT_BITS & mask);
         // The sum itself may have wrapped, but its distance from this baseline is small.
         let drift =
             packed.wrapping_sub((events * started as u64) << (2 * COUNT_BITS)) as i64 >> (2 * COUNT_BITS);
-        Struck { arrivals: arrivals as u32, drift: drift as i32, calls: pool.calls }
+        PoolActivity { arrivals: arrivals as u32, drift: drift as i32, calls: pool.calls }
     }
 }

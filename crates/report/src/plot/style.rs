@@ -1,0 +1,31 @@
+//! The look of each line and mark.
+
+use lossnet_solve::Method;
+
+/// How a line or mark looks. Colours are Okabe and Ito's, and never the only difference.
+#[derive(Clone, Copy)]
+pub(crate) struct Style {
+    pub(super) colour: &'static str,
+    pub(super) dashes: &'static str,
+    pub(super) marker: Marker,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Marker {
+    Circle,
+    Square,
+    Triangle,
+    Diamond,
+}
+
+impl Style {
+    pub(crate) const SIMULATED: Self = Self { colour: "#1b1f23", dashes: "none", marker: Marker::Circle };
+
+    pub(crate) fn of(method: Method) -> Self {
+        match method {
+            Method::ReducedLoad => Self { colour: "#d55e00", dashes: "7 4", marker: Marker::Square },
+            Method::NodeConditioned => Self { colour: "#0072b2", dashes: "2 3", marker: Marker::Triangle },
+            _ => Self { colour: "#009e73", dashes: "9 3 2 3", marker: Marker::Diamond },
+        }
+    }
+}
