@@ -26,10 +26,14 @@ pub mod limits;
 pub mod machine;
 mod mesh;
 mod network;
+#[doc(hidden)]
+pub mod number;
 mod observer;
 mod parts;
 mod policy;
 mod routing;
+#[doc(hidden)]
+pub mod settings;
 pub mod words;
 
 pub use builder::{Builder, Routes};

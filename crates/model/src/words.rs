@@ -42,6 +42,8 @@ macro_rules! named_enum {
             }
         }
 
+        $crate::single_value!($name, $crate::settings::Form::Word(&[$($word),+]), str::parse);
+
         impl From<$name> for &'static str {
             fn from(value: $name) -> Self {
                 value.name()

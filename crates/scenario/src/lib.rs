@@ -35,7 +35,9 @@ pub use document::{Overrides, Scenario};
 pub use error::Error;
 pub use generate::{Generator, Kind};
 pub use import::{Directions, ImportOptions, import};
-pub use number::{parse_count, parse_fraction};
+#[doc(inline)]
+pub use lossnet_model::number::parse_count;
+pub use number::parse_fraction;
 pub use source::Source;
 
 /// The JSON Schema of the scenario format, for editors.

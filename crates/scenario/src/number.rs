@@ -1,20 +1,7 @@
 //! Numbers as people write them.
 
+use lossnet_model::number::{amount, parse_count, switch};
 use lossnet_model::words::excerpt;
-
-/// Reads a whole number, 0 or more, written as `36`, `36.0`, `1e7` or `10_000_000`.
-///
-/// ```
-/// assert_eq!(lossnet_scenario::parse_count("1e7"), Ok(10_000_000));
-/// assert!(lossnet_scenario::parse_count("2.5").is_err());
-/// ```
-pub fn parse_count(text: &str) -> Result<u64, String> {
-    const EXACT_IN_F64: f64 = (1u64 << 53) as f64;
-    let text = text.trim();
-    let whole = |value: &f64| value.fract() == 0.0 && *value <= EXACT_IN_F64;
-    let count = text.parse().ok().or_else(|| amount(text).filter(whole).map(|value| value as u64));
-    count.ok_or_else(|| format!("`{}` is not a whole number, 0 or more", excerpt(text)))
-}
 
 /// Reads a fraction written as `0.02` or `2%`.
 ///
@@ -29,13 +16,6 @@ pub fn parse_fraction(text: &str) -> Result<f64, String> {
     fraction.ok_or_else(|| {
         format!("`{}` is neither a fraction, as in 0.02, nor a percentage, as in 2%", excerpt(text))
     })
-}
-
-/// A finite number, 0 or more.
-fn amount(text: &str) -> Option<f64> {
-    let value: f64 = text.parse().or_else(|_| text.replace('_', "").parse()).ok()?;
-    // Adding zero turns -0 into 0.
-    (value.is_finite() && value >= 0.0).then_some(value + 0.0)
 }
 
 fn shown(text: &str) -> String {
@@ -56,11 +36,7 @@ pub(crate) fn count_of(what: &str, text: &str) -> Result<u32, String> {
 
 /// Reads the field `what` as true or false.
 pub(crate) fn flag_of(what: &str, text: &str) -> Result<bool, String> {
-    match text.trim().to_lowercase().as_str() {
-        "true" | "yes" | "on" | "1" => Ok(true),
-        "false" | "no" | "off" | "0" => Ok(false),
-        _ => Err(format!("{what} is {}; give true or false", shown(text))),
-    }
+    switch(text).ok_or_else(|| format!("{what} is {}; give true or false", shown(text)))
 }
 
 /// A computed value cut to `digits` significant ones, so that it reads well in a file.
