@@ -3,8 +3,8 @@
 use std::collections::{HashMap, HashSet};
 
 use lossnet_model::{Class, Policy};
-use serde::{Deserialize, Serialize};
 
+use crate::Overrides;
 use crate::error::Place;
 
 /// A scenario document. Its tables are already read, so it stands alone.
@@ -100,23 +100,6 @@ pub(crate) fn title(kind: &str, name: &Option<String>, ends: &Ends) -> String {
         (None, Some((from, to))) => format!("{kind} {}-{}", excerpt(from), excerpt(to)),
         (None, None) => kind.into(),
     }
-}
-
-/// Values that replace a scenario's own.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-#[non_exhaustive]
-pub struct Overrides {
-    /// The factor that multiplies every load.
-    pub load_factor: Option<f64>,
-    /// The trunk reservation of links that have none of their own.
-    pub reservation: Option<u32>,
-    /// The routing policy.
-    pub policy: Option<Policy>,
-    /// The levels of the aggregated policy.
-    pub levels: Option<Vec<u32>>,
-    /// The most alternatives a demand keeps.
-    pub max_alternatives: Option<u32>,
 }
 
 impl Scenario {

@@ -4,7 +4,6 @@ use lossnet_model::limits;
 use rand::{RngExt, SeedableRng};
 use rand_distr::StandardNormal;
 use rand_pcg::Pcg64Dxsm;
-use serde::{Deserialize, Serialize};
 
 use crate::document::{Complete, LinkEntry};
 use crate::error::Place;
@@ -27,28 +26,22 @@ lossnet_model::named_enum! {
     }
 }
 
-/// The recipe for a fully connected network.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-#[non_exhaustive]
-pub struct Generator {
-    /// Symmetric or asymmetric.
-    pub kind: Kind,
-    /// The number of nodes.
-    pub nodes: u32,
-    /// The mean number of circuits on a link.
-    pub capacity: u32,
-    /// The mean load of a pair in erlangs; by default 0.85 of `capacity`.
-    pub load: Option<f64>,
-    /// How uneven an asymmetric network is: it multiplies every standard deviation.
-    pub skew: f64,
-    /// The seed of an asymmetric network.
-    pub seed: u64,
-}
-
-impl Default for Generator {
-    fn default() -> Self {
-        Self { kind: Kind::Symmetric, nodes: 10, capacity: 100, load: None, skew: 1.0, seed: 1 }
+lossnet_model::settings! {
+    /// The recipe for a fully connected network.
+    Generator, "Options" {
+        /// Equal links, or a gravity model with uneven loads.
+        #[option(positional = true, value_name = "KIND")]
+        kind: Kind,
+        /// The number of nodes.
+        nodes: u32 = 10,
+        /// The mean number of circuits on a link.
+        capacity: u32 = 100,
+        /// The mean erlangs offered to a pair; by default 0.85 of the capacity.
+        load: Option<f64>,
+        /// How uneven an asymmetric network is: it multiplies every standard deviation.
+        skew: f64 = 1.0,
+        /// The seed of an asymmetric network.
+        seed: u64 = 1,
     }
 }
 

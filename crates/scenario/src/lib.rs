@@ -24,6 +24,7 @@ mod grid;
 mod import;
 pub mod limits;
 mod number;
+mod overrides;
 mod paths;
 mod read;
 mod source;
@@ -31,13 +32,14 @@ mod write;
 #[doc(hidden)]
 pub mod yaml;
 
-pub use document::{Overrides, Scenario};
+pub use document::Scenario;
 pub use error::Error;
 pub use generate::{Generator, Kind};
 pub use import::{Directions, ImportOptions, import};
 #[doc(inline)]
 pub use lossnet_model::number::parse_count;
 pub use number::parse_fraction;
+pub use overrides::Overrides;
 pub use source::Source;
 
 /// The JSON Schema of the scenario format, for editors.

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
+use lossnet_model::settings::Form;
 use lossnet_model::words::{excerpt, unknown};
 use rand::{Rng, RngExt};
 use rand_distr::{Exp1, LogNormal, Pareto};
@@ -25,6 +26,8 @@ pub enum Holding {
     /// Pareto with this shape; 2.5 by default.
     Pareto(f64),
 }
+
+lossnet_model::single_value!(Holding, Form::Text, str::parse);
 
 impl Holding {
     pub(crate) fn check(self) -> Result<(), String> {

@@ -1,6 +1,6 @@
 //! What to simulate, and for how long.
 
-use serde::{Deserialize, Serialize};
+use lossnet_model::settings::NumberReader;
 
 use crate::Holding;
 
@@ -28,54 +28,50 @@ lossnet_model::named_enum! {
     }
 }
 
-/// The settings of a simulation. With neither `calls` nor `precision`, it aims at 1% within a few seconds.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-#[non_exhaustive]
-pub struct Options {
-    /// Measure exactly this many calls, after the warm-up.
-    pub calls: Option<u64>,
-    /// Stop once the half-width of network blocking is at most this share of it.
-    pub precision: Option<f64>,
-    /// Give up on `precision` after about this many calls.
-    pub max_calls: Option<u64>,
-    /// Stop after this many seconds. 60 for a `precision` that has no other bound.
-    pub max_time: Option<f64>,
-    /// The seed of all random numbers.
-    pub seed: u64,
-    /// The confidence level of the intervals.
-    pub confidence: f64,
-    /// The number of batches, which are then never merged for correlation. Needs `calls`.
-    pub batches: Option<u32>,
-    /// Calls to discard at the start of each stream; by default chosen from the data.
-    pub warmup: Option<u64>,
-    /// The number of independent streams, and so the most threads that can help.
-    pub streams: Option<u32>,
-    /// The engine.
-    pub engine: Engine,
-    /// The estimator.
-    pub estimator: Estimator,
-    /// The distribution of holding times.
-    pub holding: Holding,
+lossnet_model::settings! {
+    /// The settings of a simulation. With neither `calls` nor `precision`, it aims at 1% within a few seconds.
+    Options, "Simulation" {
+        /// Measure exactly this many calls after the warm-up, as in 1e7.
+        #[option(replaces = ["precision", "max_calls"])]
+        calls: Option<u64>,
+        /// Stop at this relative half-width of network blocking; by default 0.01, within a few seconds.
+        #[option(replaces = ["calls"])]
+        precision: Option<f64>,
+        /// Give up on the precision after about this many calls.
+        #[option(replaces = ["calls"])]
+        max_calls: Option<u64>,
+        /// Stop after this many seconds; by default 60, for a precision that has no other bound.
+        #[option(value_name = "SECONDS", read = seconds as NumberReader)]
+        max_time: Option<f64>,
+        /// The seed of all random numbers.
+        seed: u64 = 1,
+        /// The confidence level of the intervals.
+        confidence: f64 = 0.95,
+        /// The number of batches in a run of fixed length; by default chosen from the run.
+        batches: Option<u32>,
+        /// Calls to discard at the start of each stream; by default chosen from the data.
+        #[option(value_name = "CALLS")]
+        warmup: Option<u64>,
+        /// Independent streams, and so the most threads that can help; by default 2 to 64.
+        streams: Option<u32>,
+        /// The engine.
+        engine: Engine,
+        /// With control variates where they help, or without.
+        estimator: Estimator,
+        /// The holding times: exponential, deterministic, `lognormal[:CV]` or `pareto[:SHAPE]`.
+        #[option(value_name = "DISTRIBUTION")]
+        holding: Holding,
+    }
 }
 
-impl Default for Options {
-    fn default() -> Self {
-        Self {
-            calls: None,
-            precision: None,
-            max_calls: None,
-            max_time: None,
-            seed: 1,
-            confidence: 0.95,
-            batches: None,
-            warmup: None,
-            streams: None,
-            engine: Engine::Auto,
-            estimator: Estimator::Controlled,
-            holding: Holding::Exponential,
-        }
-    }
+/// Reads `90`, `90s`, `1.5m` or `2h`.
+fn seconds(text: &str) -> Result<f64, String> {
+    let units = [("s", 1.0), ("m", 60.0), ("h", 3600.0), ("", 1.0)];
+    let read = |(suffix, unit): (&str, f64)| Some(text.strip_suffix(suffix)?.parse::<f64>().ok()? * unit);
+    units
+        .into_iter()
+        .find_map(read)
+        .ok_or_else(|| "give seconds, as in 30, or a time such as 90s, 5m or 2h".into())
 }
 
 impl Options {

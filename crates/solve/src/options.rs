@@ -1,7 +1,5 @@
 //! What to solve, and how.
 
-use serde::{Deserialize, Serialize};
-
 lossnet_model::named_enum! {
     /// The ways to compute blocking.
     Method, "method" {
@@ -39,45 +37,28 @@ lossnet_model::named_enum! {
     }
 }
 
-/// The settings of a solve.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-#[non_exhaustive]
-pub struct Options {
-    /// The method.
-    pub method: Method,
-    /// The algorithm of the reduced-load method.
-    pub algorithm: Algorithm,
-    /// The truncation factor T of equation 14. It implies plain substitution.
-    pub truncation: Option<f64>,
-    /// The change in every demand's blocking at which iteration stops: absolute under plain
-    /// substitution, where it is 1e-8 by default, and otherwise relative and 1e-7 by default.
-    pub tolerance: Option<f64>,
-    /// The iterations after which to give up.
-    pub max_iterations: Option<u32>,
-    /// Start from the solution at this load factor, not from an empty network.
-    pub warm_start: Option<f64>,
-    /// The departure rates of multirate links.
-    pub departure_rates: DepartureRates,
-    /// Whether to start from a congested network too, to look for a second fixed point.
-    pub second_start: bool,
-    /// Whether the fast reduced-load solver checks if the load looks critical.
-    pub critical_check: bool,
-}
-
-impl Default for Options {
-    fn default() -> Self {
-        Self {
-            method: Method::default(),
-            algorithm: Algorithm::default(),
-            truncation: None,
-            tolerance: None,
-            max_iterations: None,
-            warm_start: None,
-            departure_rates: DepartureRates::default(),
-            second_start: true,
-            critical_check: true,
-        }
+lossnet_model::settings! {
+    /// The settings of a solve.
+    Options, "Solver" {
+        /// The method.
+        method: Method,
+        /// The algorithm of the reduced-load method: ours, or the paper's first or second.
+        algorithm: Algorithm,
+        /// Truncate the links' distributions at this factor, such as 0.999. It implies plain substitution.
+        truncation: Option<f64>,
+        /// The change in every demand's blocking at which to stop; by default a relative 1e-7, or under plain
+        /// substitution an absolute 1e-8.
+        tolerance: Option<f64>,
+        /// Give up after this many iterations; by default 2,000.
+        max_iterations: Option<u32>,
+        /// Start from the solution at this load factor, not from an empty network.
+        warm_start: Option<f64>,
+        /// The departure rates where classes differ in holding time: Gersht and Lee's, or each class's own.
+        departure_rates: DepartureRates,
+        /// Look for a second fixed point from a congested start.
+        second_start: bool = true,
+        /// Check whether the load looks critical. Only a plain solve does: a comparison has its simulation.
+        critical_check: bool = true,
     }
 }
 

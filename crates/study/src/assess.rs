@@ -4,20 +4,14 @@ use serde::{Deserialize, Serialize};
 
 use crate::Error;
 
-/// What makes a load critical.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-#[non_exhaustive]
-pub struct Criteria {
-    /// Simulated network blocking at or below this is negligible, whatever the error.
-    pub floor: f64,
-    /// The relative error in network blocking that is too much.
-    pub threshold: f64,
-}
-
-impl Default for Criteria {
-    fn default() -> Self {
-        Self { floor: 1e-4, threshold: 0.2 }
+lossnet_model::settings! {
+    /// What makes a load critical.
+    #[derive(Copy)]
+    Criteria, "Comparison" {
+        /// Simulated network blocking at or below this is negligible, whatever the error.
+        floor: f64 = 1e-4,
+        /// The relative error in network blocking that is critical.
+        threshold: f64 = 0.2,
     }
 }
 

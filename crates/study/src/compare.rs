@@ -8,30 +8,20 @@ use serde::{Deserialize, Serialize};
 
 use crate::{Accuracy, Assessment, Criteria, Error, Gap};
 
-/// The settings of a comparison.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-#[non_exhaustive]
-pub struct CompareOptions {
-    /// The methods to judge.
-    pub methods: Vec<Method>,
-    /// The solver's settings. Its algorithm and truncation apply to the reduced-load method only.
-    pub solver: lossnet_solve::Options,
-    /// The simulator's settings.
-    pub simulation: lossnet_sim::Options,
-    /// What counts as wrong.
-    pub criteria: Criteria,
-}
-
-impl Default for CompareOptions {
-    fn default() -> Self {
-        let methods = vec![Method::ReducedLoad, Method::NodeConditioned];
-        Self {
-            methods,
-            solver: Default::default(),
-            simulation: Default::default(),
-            criteria: Criteria::default(),
-        }
+lossnet_model::settings! {
+    /// The settings of a comparison.
+    CompareOptions, "Comparison" {
+        /// The methods to judge.
+        #[option(flag = "method")]
+        methods: Vec<Method> = vec![Method::ReducedLoad, Method::NodeConditioned],
+    }
+    including {
+        /// The solver's settings. Its algorithm and truncation apply to the reduced-load method only.
+        solver: lossnet_solve::Options,
+        /// The simulator's settings.
+        simulation: lossnet_sim::Options,
+        /// What counts as wrong.
+        criteria: Criteria,
     }
 }
 

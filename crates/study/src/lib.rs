@@ -16,6 +16,7 @@
 mod assess;
 mod case;
 mod compare;
+mod contrast;
 mod corrections;
 mod error;
 mod folder;
@@ -28,6 +29,7 @@ mod sweep;
 pub use assess::{Accuracy, Assessment, Criteria, Gap};
 pub use case::{Case, Description};
 pub use compare::{Approximation, CompareOptions, Comparison};
+pub use contrast::ContrastOptions;
 pub use error::Error;
 pub use folder::Folder;
 pub use job::{Brief, Executor, Job, Local, Outcome, SharedScenario};

@@ -33,20 +33,14 @@ pub struct Reproduction {
     pub warnings: Vec<String>,
 }
 
-/// What to recompute.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-#[non_exhaustive]
-pub struct Options {
-    /// Table numbers, Roman or Arabic; all if empty.
-    pub tables: Vec<String>,
-    /// The seed of the simulations.
-    pub seed: u64,
-}
-
-impl Default for Options {
-    fn default() -> Self {
-        Self { tables: Vec::new(), seed: 1 }
+lossnet_model::settings! {
+    /// What to recompute.
+    Options, "Options" {
+        /// The tables, as in `III` or `3`; by default all.
+        #[option(positional = true, value_name = "TABLE")]
+        tables: Vec<String>,
+        /// The seed of the simulations.
+        seed: u64 = 1,
     }
 }
 

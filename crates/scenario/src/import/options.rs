@@ -1,6 +1,6 @@
 //! What an import needs to be told.
 
-use serde::{Deserialize, Deserializer, Serialize};
+use lossnet_model::settings::NumberReader;
 
 use crate::draft::columns::Reading;
 use crate::draft::entries::LINK_FIELDS;
@@ -18,42 +18,44 @@ lossnet_model::named_enum! {
     }
 }
 
-/// What an import needs to know that files do not say.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-#[non_exhaustive]
-pub struct ImportOptions {
-    /// The file's traffic that makes one erlang; 1 by default. Capacities that share the traffic's unit are
-    /// divided by it too: those of graph formats, and those in a unit such as Gb/s.
-    pub unit: Option<f64>,
-    /// Erlangs between every pair of nodes, in place of the file's traffic. 1 where the file has none.
-    pub uniform_load: Option<f64>,
-    /// Sizes every link by Erlang B to this blocking. Links without a capacity are sized to 0.01.
-    #[serde(deserialize_with = "fraction")]
-    pub target_blocking: Option<f64>,
-    /// Gives every link this many circuits.
-    pub capacity: Option<u32>,
-    /// Reads links as one-way where the file does not say.
-    pub directed: bool,
-    /// How to combine the two directions of a pair.
-    pub directions: Directions,
-    /// Shortest paths for each demand; 3 where the network is not fully connected.
-    pub paths: Option<u32>,
-    /// The most links in a path.
-    pub max_hops: Option<u32>,
-    /// What the network file's columns are, in turn, with `-` for one to skip; or one name, for what a matrix
-    /// holds. An entry such as `length=weight` says instead which header or key gives a field.
-    pub columns: Vec<String>,
-    /// The name or number of the sheet to read in a workbook; by default its first that holds a table.
-    pub sheet: Option<String>,
-    /// The sheet with the traffic: in the traffic file, or without one, in the network's own workbook.
-    pub traffic_sheet: Option<String>,
-    /// Routing settings for the scenario.
-    pub overrides: Overrides,
+lossnet_model::settings! {
+    /// What an import needs to know that files do not say.
+    ImportOptions, "Options" {
+        /// The file's traffic that makes one erlang; by default 1. It also divides capacities that are not in
+        /// circuits: those of graph formats, and those in a unit such as Gb/s.
+        unit: Option<f64>,
+        /// Offer this many erlangs to every pair of nodes; by default 1, if the file has no traffic.
+        uniform_load: Option<f64>,
+        /// Size every link by Erlang B to this blocking, as in 0.02 or 2%. By default, links without a capacity
+        /// are sized to 1%.
+        #[option(read = parse_fraction as NumberReader)]
+        target_blocking: Option<f64>,
+        /// Give every link this many circuits.
+        capacity: Option<u32>,
+        /// Read links as one-way where the file does not say.
+        directed: bool,
+        /// How to combine the two directions of a pair on two-way links.
+        directions: Directions,
+        /// Shortest paths for each demand; by default 3, unless the network is fully connected.
+        paths: Option<u32>,
+        /// The most links in a path.
+        max_hops: Option<u32>,
+        /// What the network file's columns are, as in `from,to,capacity`, with `-` for one to skip; or which
+        /// header or key gives what, as in `length=weight`.
+        columns: Vec<String>,
+        /// The workbook's sheet to read, by name or number; by default the first that holds a table.
+        sheet: Option<String>,
+        /// The sheet with the traffic: in the traffic file, or without one, in the network's workbook.
+        traffic_sheet: Option<String>,
+    }
+    including {
+        /// Routing settings for the scenario.
+        overrides: Overrides,
+    }
 }
 
 impl ImportOptions {
-    pub(super) fn unit(&self) -> f64 {
+    pub(super) fn unit_or_one(&self) -> f64 {
         self.unit.unwrap_or(1.0)
     }
 
@@ -93,7 +95,7 @@ impl ImportOptions {
     pub(super) fn check(&self) -> Result<(), Error> {
         let positive = |value: f64| value.is_finite() && value > 0.0;
         for (holds, cause) in [
-            (positive(self.unit()), "the unit must be a finite number above 0"),
+            (positive(self.unit_or_one()), "the unit must be a finite number above 0"),
             (self.uniform_load.is_none_or(positive), "the uniform load must be a finite number above 0"),
             (
                 self.target_blocking.is_none_or(|target| target > 0.0 && target < 1.0),
@@ -110,12 +112,4 @@ impl ImportOptions {
         }
         Ok(())
     }
-}
-
-/// A number, or a text such as `2%`.
-fn fraction<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<f64>, D::Error> {
-    let value = Option::<serde_json::Value>::deserialize(deserializer)?;
-    let read =
-        |value: serde_json::Value| parse_fraction(&value.as_str().map_or(value.to_string(), String::from));
-    value.map(read).transpose().map_err(serde::de::Error::custom)
 }

@@ -41,7 +41,7 @@ pub(super) fn settle(
     let loads = scenario.links.iter_mut().filter_map(|link| link.load.as_mut());
     for load in loads.chain(scenario.demands.iter_mut().map(|demand| &mut demand.load)) {
         // Fifteen digits keep whatever a person wrote, and drop only the dust of binary arithmetic.
-        *load = rounded(*load / options.unit(), 15);
+        *load = rounded(*load / options.unit_or_one(), 15);
     }
     match options.unit {
         Some(unit) => scenario.notes.push(format!("traffic was divided by {unit} to give erlangs")),

@@ -2,34 +2,14 @@
 
 use std::path::Path;
 
+use lossnet_model::settings::{Refusal, Settings};
 use lossnet_model::words::unknown;
 use lossnet_scenario::yaml::{Tree, Value};
-use lossnet_scenario::{Error as BadInput, Generator, Scenario, Source, parse_count};
+use lossnet_scenario::{Error as BadInput, Scenario, Source};
 
-use super::{Loads, Networks, Study};
+use super::{Networks, Study, SweepOptions};
 use crate::Error;
 use crate::case::example;
-
-const KEYS: &[&str] = &[
-    "scenario",
-    "generate",
-    "name",
-    "version",
-    "load",
-    "reservation",
-    "policy",
-    "nodes",
-    "capacity",
-    "levels",
-    "max_alternatives",
-    "methods",
-    "floor",
-    "threshold",
-    "calls",
-    "precision",
-    "seed",
-    "refine",
-];
 
 impl Study {
     /// Reads a study file, or a scenario file as a study with default options.
@@ -72,7 +52,7 @@ impl Study {
                 return Ok(Self::new(Networks::Scenario(Scenario::from_source(source, folder)?.into())));
             }
             (Some(file), None) => Networks::Scenario(named(file.text()?)?.into()),
-            (None, Some(recipe)) => Networks::Generated(generator(recipe)?),
+            (None, Some(recipe)) => Networks::Generated(options(recipe, &[])?),
             (Some(_), Some(recipe)) => {
                 return Err(recipe.error("give `scenario` or `generate`, not both").into());
             }
@@ -81,27 +61,19 @@ impl Study {
     }
 }
 
-fn generator(value: Value<'_>) -> Result<Generator, BadInput> {
-    value.expect_keys(&["kind", "nodes", "capacity", "load", "skew", "seed"])?;
-    let mut recipe = Generator::default();
-    recipe.kind = value.optional("kind", |kind| kind.parsed(str::parse))?.unwrap_or(recipe.kind);
-    recipe.nodes = value.optional("nodes", Value::count)?.unwrap_or(recipe.nodes);
-    recipe.capacity = value.optional("capacity", Value::count)?.unwrap_or(recipe.capacity);
-    recipe.load = value.optional("load", Value::amount)?;
-    recipe.skew = value.optional("skew", Value::amount)?.unwrap_or(recipe.skew);
-    recipe.seed = value.optional("seed", |seed| seed.parsed(parse_count))?.unwrap_or(recipe.seed);
-    Ok(recipe)
-}
-
-/// The values under `key`, written as a list or as one value.
-fn axis<'a, T>(
-    root: Value<'a>,
-    key: &str,
-    read: impl Fn(Value<'a>) -> Result<T, BadInput>,
-) -> Result<Vec<T>, BadInput> {
-    Ok(root
-        .optional(key, |value| if value.is_text() { Ok(vec![read(value)?]) } else { value.list(read) })?
-        .unwrap_or_default())
+/// The options that a map's keys set. It may also have the keys in `others`.
+fn options<T: Settings>(map: Value<'_>, others: &[&str]) -> Result<T, BadInput> {
+    let keys: Vec<_> = T::offered().iter().map(|setting| setting.key).collect();
+    map.expect_keys(&[others, &keys].concat())?;
+    let (mut given, mut values) = (Vec::new(), Vec::new());
+    for (key, value) in keys.into_iter().filter_map(|key| Some((key, map.get(key)?))) {
+        let text = |item: Value<'_>| item.text().map(String::from);
+        given.push((key.into(), Some(if value.is_text() { vec![text(value)?] } else { value.list(text)? })));
+        values.push(value);
+    }
+    let placed =
+        |Refusal { position, cause }| values[position].error(format!("{}: {cause}", given[position].0));
+    T::default().changed(&given).map_err(placed)
 }
 
 fn study(root: Value<'_>, networks: Networks) -> Result<Study, BadInput> {
@@ -110,31 +82,7 @@ fn study(root: Value<'_>, networks: Networks) -> Result<Study, BadInput> {
     {
         return Err(version.error("this lossnet reads study version 1 only; upgrade it"));
     }
-    root.expect_keys(KEYS)?;
-    let mut study = Study { name: root.optional("name", Value::name)?, ..Study::new(networks) };
-    let options = &mut study.options;
-    options.load = root.optional("load", |load| match load.is_text() {
-        true => load.parsed(str::parse),
-        false => Loads::new(load.list(Value::amount)?).map_err(|cause| load.error(cause)),
-    })?;
-    options.reservation = axis(root, "reservation", Value::count)?;
-    options.policy = axis(root, "policy", |policy| policy.parsed(str::parse))?;
-    options.nodes = axis(root, "nodes", Value::count)?;
-    options.capacity = axis(root, "capacity", Value::count)?;
-    options.levels = root.optional("levels", |levels| levels.list(Value::count))?;
-    options.max_alternatives = root.optional("max_alternatives", Value::count)?;
-    options.refine = root.optional("refine", Value::flag)?.unwrap_or(true);
-    let comparison = &mut options.comparison;
-    if root.get("methods").is_some() {
-        comparison.methods = axis(root, "methods", |method| method.parsed(str::parse))?;
-    }
-    comparison.criteria.floor = root.optional("floor", Value::amount)?.unwrap_or(comparison.criteria.floor);
-    comparison.criteria.threshold =
-        root.optional("threshold", Value::amount)?.unwrap_or(comparison.criteria.threshold);
-    comparison.simulation.calls = root.optional("calls", |calls| calls.parsed(parse_count))?;
-    comparison.simulation.precision = root.optional("precision", Value::amount)?;
-    comparison.simulation.seed =
-        root.optional("seed", |seed| seed.parsed(parse_count))?.unwrap_or(comparison.simulation.seed);
-    comparison.checked_solvers().map_err(|error| root.error(error.to_string()))?;
-    Ok(study)
+    let options: SweepOptions = options(root, &["scenario", "generate", "name", "version"])?;
+    options.comparison.checked_solvers().map_err(|error| root.error(error.to_string()))?;
+    Ok(Study { name: root.optional("name", Value::name)?, networks, options })
 }

@@ -2,6 +2,7 @@
 
 use std::str::FromStr;
 
+use lossnet_model::settings::{Form, Value};
 use lossnet_model::words::excerpt;
 use serde::{Deserialize, Serialize};
 
@@ -54,6 +55,19 @@ impl Loads {
     /// The load factors.
     pub fn values(&self) -> &[f64] {
         &self.0
+    }
+}
+
+impl Value for Loads {
+    const FORM: Form = Form::Text;
+    const MANY: bool = true;
+
+    fn read(items: &[String]) -> Result<Self, String> {
+        items.join(",").parse()
+    }
+
+    fn shown(&self) -> String {
+        self.0.shown()
     }
 }
 

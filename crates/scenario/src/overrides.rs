@@ -1,0 +1,19 @@
+//! What a command may change in a scenario.
+
+use lossnet_model::Policy;
+
+lossnet_model::settings! {
+    /// Values that replace a scenario's own.
+    Overrides, "Network" {
+        /// Multiply every load by this, in place of the file's factor.
+        load_factor: Option<f64>,
+        /// Idle circuits that alternatives may not use, on links that set none of their own.
+        reservation: Option<u32>,
+        /// The routing policy.
+        policy: Option<Policy>,
+        /// The aggregated policy's levels of spare.
+        levels: Option<Vec<u32>>,
+        /// Keep only this many of each demand's alternatives, the first ones.
+        max_alternatives: Option<u32>,
+    }
+}

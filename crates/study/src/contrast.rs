@@ -1,0 +1,17 @@
+//! Which routing rules to set against each other.
+
+use lossnet_model::Policy;
+
+lossnet_model::settings! {
+    /// The settings of a contrast. Every combination is simulated; an empty list keeps the scenario's value.
+    ContrastOptions, "Rules" {
+        /// Policies.
+        policy: Vec<Policy>,
+        /// Reservations.
+        reservation: Vec<u32>,
+    }
+    including {
+        /// The simulator's settings.
+        simulation: lossnet_sim::Options,
+    }
+}
