@@ -3,31 +3,31 @@
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
+use lossnet_model::settings::Settings;
 use lossnet_report::{Provenance, Report};
-use lossnet_scenario::{Generator, Scenario};
+use lossnet_scenario::{Generator, Overrides, Scenario};
 use lossnet_study::{Case, Error, Folder, Local, Networks, Study, paper};
 
-use crate::args::{Cli, Command, ContrastArgs, Format, Input, SweepArgs};
+use crate::args::{Cli, Command, Format, Input, SweepArgs};
 use crate::console::{print, tell, watched};
-use crate::convert;
+use crate::{convert, offered};
 
 /// Runs a command, and says whether its result can be trusted.
 pub(crate) fn run(cli: Cli, arguments: &[OsString]) -> Result<bool, Error> {
     let mut output = Output { format: cli.format, folder: None, provenance: Provenance::default() };
     output.provenance.command = Some(command_line(arguments));
     match cli.command {
-        Command::Solve { input, method, no_critical_check, holding, solver } => {
-            let (case, mut options) = (open(input)?, solver.options());
-            (options.method, options.critical_check) = (method, !no_critical_check);
-            let solution = watched(|observer| case.solve(&options, holding, observer))?;
+        Command::Solve(input) => {
+            let ((options, intent), case) = open(input)?;
+            let solution = watched(|observer| case.solve(&options, intent.holding, observer))?;
             return output.show(&solution).map(|()| solution.result.converged);
         }
-        Command::Simulate { input, simulation } => {
-            let (case, options) = (open(input)?, simulation.applied_to(Default::default()));
+        Command::Simulate(input) => {
+            let (options, case) = open(input)?;
             output.show(&watched(|observer| case.simulate(&options, observer))?)?;
         }
-        Command::Compare { input, out, comparison } => {
-            let (case, options) = (open(input)?, comparison.applied_to(Default::default()));
+        Command::Compare { input, out } => {
+            let (options, case) = open(input)?;
             output.open(out)?;
             output.provenance.scenario = output.folder.is_some().then(|| case.scenario().to_yaml());
             let comparison = watched(|observer| case.compare(&options, observer))?;
@@ -37,13 +37,15 @@ pub(crate) fn run(cli: Cli, arguments: &[OsString]) -> Result<bool, Error> {
         }
         Command::Sweep(arguments) => return sweep(arguments, output),
         Command::Contrast(arguments) => contrast(arguments, &output)?,
-        Command::Reproduce { tables, out, seed } => {
-            let mut options = paper::Options::default();
-            (options.tables, options.seed) = (tables, seed);
+        Command::Reproduce { flags, out } => {
+            let options = flags.options()?;
             output.open(out)?;
             output.show(&watched(|observer| paper::reproduce(&options, observer))?)?;
         }
-        Command::Check { input, routes } => output.show(&open(input)?.describe(routes)?)?,
+        Command::Check(input) => {
+            let (listing, case) = open(input)?;
+            output.show(&case.describe(listing.routes)?)?;
+        }
         Command::Generate(arguments) => convert::generate(arguments)?,
         Command::Import(arguments) => convert::import(arguments)?,
         Command::Examples { name, out } => convert::examples(name, out)?,
@@ -70,45 +72,27 @@ fn read(file: &Path) -> Result<Scenario, Error> {
     }
 }
 
-fn open(input: Input) -> Result<Case, Error> {
-    Case::new(read(&input.file)?.with(&input.routing.overrides(input.load_factor)))
+fn open<T: Settings>(input: Input<(T, Overrides)>) -> Result<(T, Case), Error> {
+    let (options, overrides) = input.flags.options()?;
+    Ok((options, Case::new(read(&input.file)?.with(&overrides))?))
 }
 
-fn contrast(arguments: ContrastArgs, output: &Output) -> Result<(), Error> {
-    let ContrastArgs { file, load_factor, rules, simulation } = arguments;
-    let mut overrides = rules.alternatives.overrides();
-    (overrides.load_factor, overrides.policy, overrides.reservation) =
-        (load_factor, rules.policy.first().copied(), rules.reservation.first().copied());
-    let (case, options) =
-        (Case::new(read(&file)?.with(&overrides))?, simulation.applied_to(Default::default()));
-    output.show(&watched(|observer| case.contrast(&rules.policy, &rules.reservation, &options, observer))?)
+fn contrast(input: Input<offered::Contrast>, output: &Output) -> Result<(), Error> {
+    let (options, overrides) = input.flags.options()?;
+    let case = Case::new(read(&input.file)?.with(&offered::with_first_rule(overrides, &options)))?;
+    output.show(&watched(|observer| {
+        case.contrast(&options.policy, &options.reservation, &options.simulation, observer)
+    })?)
 }
 
 fn sweep(arguments: SweepArgs, mut output: Output) -> Result<bool, Error> {
-    fn replace<T>(axis: &mut Vec<T>, given: Vec<T>) {
-        if !given.is_empty() {
-            *axis = given;
-        }
-    }
     let mut study = match &arguments.file {
         Some(file) => Study::open(file)?,
         None => {
-            let mut recipe = Generator::default();
-            recipe.kind = arguments.generate.unwrap_or_default();
-            Study::new(Networks::Generated(recipe))
+            Study::new(Networks::Generated(Generator::default().kind(arguments.generate.unwrap_or_default())))
         }
     };
-    let (options, overrides) = (&mut study.options, arguments.rules.alternatives.overrides());
-    options.load = arguments.load.or(options.load.take());
-    replace(&mut options.nodes, arguments.nodes);
-    replace(&mut options.capacity, arguments.capacity);
-    replace(&mut options.policy, arguments.rules.policy);
-    replace(&mut options.reservation, arguments.rules.reservation);
-    options.levels = overrides.levels.or(options.levels.take());
-    options.max_alternatives = overrides.max_alternatives.or(options.max_alternatives);
-    options.refine &= !arguments.no_refine;
-    options.comparison = arguments.comparison.applied_to(options.comparison.clone());
-
+    study.options = arguments.flags.applied_to(study.options)?;
     output.open(arguments.out)?;
     let sweep =
         watched(|observer| study.run(output.folder.as_ref(), &Local, observer)).inspect_err(|error| {

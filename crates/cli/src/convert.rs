@@ -5,28 +5,19 @@ use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use lossnet_model::words::unknown;
-use lossnet_scenario::{Generator, ImportOptions, Scenario, Source};
+use lossnet_scenario::{Scenario, Source};
 use lossnet_study::Error;
 
 use crate::args::{Destination, GenerateArgs, ImportArgs};
 use crate::console::{print, tell};
 
 pub(crate) fn generate(arguments: GenerateArgs) -> Result<(), Error> {
-    let mut recipe = Generator::default();
-    (recipe.kind, recipe.nodes, recipe.capacity) = (arguments.kind, arguments.nodes, arguments.capacity);
-    (recipe.load, recipe.skew, recipe.seed) = (arguments.load, arguments.skew, arguments.seed);
-    deliver(&recipe.generate()?.with(&arguments.routing.overrides(None)), arguments.destination)
+    let (recipe, overrides) = arguments.flags.options()?;
+    deliver(&recipe.generate()?.with(&overrides), arguments.destination)
 }
 
 pub(crate) fn import(arguments: ImportArgs) -> Result<(), Error> {
-    let mut options = ImportOptions::default();
-    (options.unit, options.uniform_load) = (arguments.unit, arguments.uniform_load);
-    (options.target_blocking, options.capacity) = (arguments.target_blocking, arguments.capacity);
-    (options.directed, options.directions) = (arguments.directed, arguments.directions);
-    (options.paths, options.max_hops, options.overrides) =
-        (arguments.paths, arguments.max_hops, arguments.routing.overrides(None));
-    options.columns = arguments.columns;
-    (options.sheet, options.traffic_sheet) = (arguments.sheet, arguments.traffic_sheet);
+    let options = arguments.flags.options()?;
     let (network, traffic) =
         (Source::read(&arguments.network)?, arguments.traffic.as_deref().map(Source::read).transpose()?);
     deliver(&lossnet_scenario::import(&network, traffic.as_ref(), &options)?, arguments.destination)

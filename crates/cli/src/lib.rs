@@ -11,7 +11,9 @@ mod args;
 mod commands;
 mod console;
 mod convert;
-mod settings;
+mod flags;
+#[doc(hidden)]
+pub mod offered;
 
 /// A result, perhaps with warnings.
 const SUCCESS: u8 = 0;
