@@ -8,9 +8,10 @@ from collections.abc import Iterable, Mapping
 from typing import Any, Literal, Unpack
 
 from . import _native
+from .encoding import Path, keywords, plain
 from .errors import InputError, LossnetWarning
 from .network import Network
-from .options import ImportArguments, ImportOptions, MatrixArguments, Overrides, Path, encoded, plain, split
+from .options import GenerateArguments, ImportArguments, MatrixArguments
 
 
 def load(path: Path) -> Network:
@@ -28,34 +29,22 @@ def example(name: str) -> Network:
     return Network(_native.Network.example(name))
 
 
-def generate(
-    kind: Literal["symmetric", "asymmetric"] = "symmetric",
-    *,
-    nodes: int = 10,
-    capacity: int = 100,
-    load: float | None = None,
-    skew: float = 1,
-    seed: int = 1,
-    **overrides: Unpack[Overrides],
-) -> Network:
+def generate(kind: Literal["symmetric", "asymmetric"] = "symmetric", **options: Unpack[GenerateArguments]) -> Network:
     """A seeded, fully connected network."""
-    recipe = {"kind": kind, "nodes": nodes, "capacity": capacity, "load": load, "skew": skew, "seed": seed}
-    return Network(_native.Network.generate(encoded(recipe), encoded(*split(overrides, Overrides))))
+    return Network(_native.Network.generate(keywords(options, kind=kind)))
 
 
 def from_dict(scenario: Mapping[str, object]) -> Network:
     """A network from the keys and values of a scenario file."""
-    return Network(_native.Network.parse(json.dumps(plain(scenario, finite=False), ensure_ascii=False), "", []))
+    return Network(_native.Network.parse(json.dumps(plain(scenario), ensure_ascii=False), "", []))
 
 
 def _imported(
     network: Path | tuple[str, str], traffic: Path | tuple[str, str] | None, arguments: Mapping[str, object]
 ) -> Network:
-    options, overrides = split(arguments, ImportOptions, Overrides)
-    if isinstance(columns := options.get("columns"), str):
-        options["columns"] = columns.split(",")
-    options |= {name: str(options[name]) for name in ("sheet", "traffic_sheet") if options.get(name) is not None}
-    imported = Network(_native.Network.convert(network, traffic, encoded({**options, "overrides": overrides})))
+    if isinstance(columns := arguments.get("columns"), str):
+        arguments = {**arguments, "columns": columns.split(",")}
+    imported = Network(_native.Network.convert(network, traffic, keywords(arguments)))
     for note in imported.notes:
         warnings.warn(note, LossnetWarning, stacklevel=3)
     return imported
@@ -68,7 +57,7 @@ def import_files(network: Path, traffic: Path | None = None, **options: Unpack[I
 
 def _matrix(name: str, matrix: Any, nodes: list[object] | None) -> tuple[str, str]:
     labelled = hasattr(matrix, "columns")
-    rows = plain(matrix.to_numpy() if labelled else matrix, finite=False)
+    rows = plain(matrix.to_numpy() if labelled else matrix)
     if not isinstance(rows, list) or not all(isinstance(row, list) and len(row) == len(rows) for row in rows):
         raise InputError(f"{name} must be a square matrix")
     if nodes is not None and len(nodes) != len(rows):
@@ -112,5 +101,5 @@ def from_networkx(graph: Any, **options: Unpack[ImportArguments]) -> Network:
         "edges": [{**values, "source": str(a), "target": str(b)} for a, b, values in graph.edges(data=True)],
     }
     # As text, NaN and infinity reach the reader, which names the edge; JSON itself has no word for them.
-    text = json.dumps(json.loads(json.dumps(plain(data, finite=False)), parse_constant=str))
+    text = json.dumps(json.loads(json.dumps(plain(data)), parse_constant=str))
     return _imported(("graph", text), None, options)

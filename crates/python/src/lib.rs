@@ -1,11 +1,12 @@
-//! The native half of the Python package. Options come in and results go out as JSON, so that Python
-//! sees exactly what the command line prints; `lossnet/` gives them types.
+//! The native half of the Python package. Options come in as text and results go out as JSON, so that
+//! Python sees exactly what the command line prints; `lossnet/` gives them types.
 
 use std::ffi::OsString;
 
 use pyo3::prelude::*;
 
 mod executor;
+mod keywords;
 mod network;
 mod reports;
 mod work;
@@ -28,6 +29,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<executor::SharedScenario>()?;
     module.add_function(wrap_pyfunction!(main, module)?)?;
     module.add_function(wrap_pyfunction!(examples, module)?)?;
+    module.add_function(wrap_pyfunction!(keywords::keywords, module)?)?;
     module.add_function(wrap_pyfunction!(reports::render, module)?)?;
     module.add_function(wrap_pyfunction!(reports::reproduce, module)?)?;
     module.add_function(wrap_pyfunction!(reports::run_study, module)?)

@@ -1,15 +1,18 @@
 //! A built scenario, and what can be run on it.
 
+use std::borrow::Cow;
 use std::path::PathBuf;
 
+use lossnet::offered;
 use lossnet_report::Report;
-use lossnet_scenario::{Generator, Scenario, Source};
+use lossnet_scenario::{Overrides, Scenario, Source};
 use lossnet_study::{Case, Error, Networks, Study};
 use pyo3::prelude::*;
 
 use crate::executor::run_with;
+use crate::keywords::{Keywords, options};
 use crate::reports::{self, Delivered};
-use crate::work::{self, parsed};
+use crate::work;
 
 #[pyclass(frozen, module = "lossnet._native")]
 pub(crate) struct Network(Case);
@@ -34,6 +37,15 @@ fn built(py: Python<'_>, scenario: impl FnOnce() -> Result<Scenario, Error> + Se
     work::run(py, None, |_| Case::new(scenario()?)).map(Network)
 }
 
+impl Network {
+    fn with(&self, overrides: &Overrides) -> Result<Cow<'_, Case>, Error> {
+        Ok(match *overrides == Overrides::default() {
+            true => Cow::Borrowed(&self.0),
+            false => Cow::Owned(Case::new(self.0.scenario().clone().with(overrides))?),
+        })
+    }
+}
+
 #[pymethods]
 impl Network {
     #[staticmethod]
@@ -55,23 +67,26 @@ impl Network {
     }
 
     #[staticmethod]
-    fn generate(py: Python<'_>, recipe: &str, overrides: &str) -> PyResult<Self> {
-        built(py, || Ok(parsed::<Generator>(recipe)?.generate()?.with(&parsed(overrides)?)))
+    fn generate(py: Python<'_>, keywords: Keywords) -> PyResult<Self> {
+        built(py, || {
+            let (recipe, overrides): offered::Generate = options(&keywords)?;
+            Ok(recipe.generate()?.with(&overrides))
+        })
     }
 
     #[staticmethod]
-    fn convert(py: Python<'_>, network: Input, traffic: Option<Input>, options: &str) -> PyResult<Self> {
+    fn convert(py: Python<'_>, network: Input, traffic: Option<Input>, keywords: Keywords) -> PyResult<Self> {
         built(py, || {
             Ok(lossnet_scenario::import(
                 &network.source()?,
                 traffic.map(Input::source).transpose()?.as_ref(),
-                &parsed(options)?,
+                &options(&keywords)?,
             )?)
         })
     }
 
-    fn replace(&self, py: Python<'_>, overrides: &str) -> PyResult<Self> {
-        built(py, || Ok(self.0.scenario().clone().with(&parsed(overrides)?)))
+    fn replace(&self, py: Python<'_>, keywords: Keywords) -> PyResult<Self> {
+        built(py, || Ok(self.0.scenario().clone().with(&options(&keywords)?)))
     }
 
     fn to_yaml(&self) -> String {
@@ -82,67 +97,78 @@ impl Network {
         self.0.scenario().notes().to_vec()
     }
 
-    fn describe(&self, py: Python<'_>, routes: bool) -> PyResult<String> {
-        work::run(py, Some(1), |_| Ok(self.0.describe(routes)?.to_json()))
+    fn describe(&self, py: Python<'_>, keywords: Keywords) -> PyResult<String> {
+        work::run(py, None, |_| {
+            let (listing, overrides): offered::Check = options(&keywords)?;
+            Ok(self.with(&overrides)?.describe(listing.routes)?.to_json())
+        })
     }
 
-    fn solve(&self, py: Python<'_>, options: &str, threads: Option<i64>) -> PyResult<String> {
+    fn solve(&self, py: Python<'_>, keywords: Keywords, threads: Option<i64>) -> PyResult<String> {
         work::run(py, threads, |observer| {
-            Ok(self.0.solve(&parsed(options)?, Default::default(), observer)?.to_json())
+            let ((options, intent), overrides): offered::Solve = options(&keywords)?;
+            Ok(self.with(&overrides)?.solve(&options, intent.holding, observer)?.to_json())
         })
     }
 
     fn simulate(
         &self,
         py: Python<'_>,
-        options: &str,
+        keywords: Keywords,
         threads: Option<i64>,
         dispatch: Option<Py<PyAny>>,
     ) -> PyResult<String> {
         let split = dispatch.is_some();
         run_with(py, threads, dispatch, |executor, observer| {
-            let options = parsed(options)?;
-            Ok(if split {
-                self.0.simulate_on(executor, &options, observer)
+            let (options, overrides): offered::Simulate = options(&keywords)?;
+            let case = self.with(&overrides)?;
+            let run = if split {
+                case.simulate_on(executor, &options, observer)
             } else {
-                self.0.simulate(&options, observer)
-            }?
-            .to_json())
+                case.simulate(&options, observer)
+            };
+            Ok(run?.to_json())
         })
     }
 
-    fn contrast(&self, py: Python<'_>, axes: &str, options: &str, threads: Option<i64>) -> PyResult<String> {
+    fn contrast(&self, py: Python<'_>, keywords: Keywords, threads: Option<i64>) -> PyResult<String> {
         work::run(py, threads, |observer| {
-            let (policies, reservations): (Vec<_>, Vec<_>) = parsed(axes)?;
-            Ok(self.0.contrast(&policies, &reservations, &parsed(options)?, observer)?.to_json())
+            let (options, overrides): offered::Contrast = options(&keywords)?;
+            let case = self.with(&offered::with_first_rule(overrides, &options))?;
+            Ok(case.contrast(&options.policy, &options.reservation, &options.simulation, observer)?.to_json())
         })
     }
 
+    /// Also returns the scenario compared, for its report.
     fn compare(
         &self,
         py: Python<'_>,
-        options: &str,
+        keywords: Keywords,
         out: Option<PathBuf>,
         threads: Option<i64>,
-    ) -> PyResult<Delivered> {
+    ) -> PyResult<(Delivered, String)> {
         work::run(py, threads, |observer| {
-            let scenario = out.is_some().then(|| self.to_yaml());
-            reports::deliver(out, scenario, |_| self.0.compare(&parsed(options)?, observer))
+            let (options, overrides): offered::Compare = options(&keywords)?;
+            let case = self.with(&overrides)?;
+            let scenario = case.scenario().to_yaml();
+            Ok((
+                reports::deliver(out, Some(scenario.clone()), |_| case.compare(&options, observer))?,
+                scenario,
+            ))
         })
     }
 
     fn sweep(
         &self,
         py: Python<'_>,
-        options: &str,
+        keywords: Keywords,
         out: Option<PathBuf>,
         threads: Option<i64>,
         dispatch: Option<Py<PyAny>>,
     ) -> PyResult<Delivered> {
         run_with(py, threads, dispatch, |executor, observer| {
-            let mut study = Study::new(Networks::Scenario(self.0.scenario().clone().into()));
-            study.options = parsed(options)?;
-            reports::sweep(&study, out, executor, observer)
+            let study = Study::new(Networks::Scenario(self.0.scenario().clone().into()));
+            reports::sweep(study, &keywords, out, executor, observer)
         })
     }
 }

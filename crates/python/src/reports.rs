@@ -4,10 +4,12 @@ use std::path::PathBuf;
 
 use lossnet_model::Observer;
 use lossnet_report::{Provenance, Report};
-use lossnet_study::{Error, Executor, Folder, Stamped, Study, paper};
+use lossnet_scenario::Generator;
+use lossnet_study::{Error, Executor, Folder, Networks, Stamped, Study, paper};
 use pyo3::prelude::*;
 
 use crate::executor::run_with;
+use crate::keywords::{Keywords, applied_to, options};
 use crate::work::{self, exception, parsed};
 
 /// A result's JSON, and any warnings from writing its folder.
@@ -33,33 +35,48 @@ pub(crate) fn deliver<R: Report>(
 }
 
 pub(crate) fn sweep(
-    study: &Study,
+    mut study: Study,
+    keywords: &Keywords,
     out: Option<PathBuf>,
     executor: &dyn Executor,
     observer: &dyn Observer,
 ) -> Result<Delivered, Error> {
+    study.options = applied_to(study.options, keywords)?;
     deliver(out, None, |folder| study.run(folder, executor, observer))
 }
 
 #[pyfunction]
 pub(crate) fn run_study(
     py: Python<'_>,
-    path: PathBuf,
+    path: Option<PathBuf>,
+    generate: Option<String>,
+    keywords: Keywords,
     out: Option<PathBuf>,
     threads: Option<i64>,
     dispatch: Option<Py<PyAny>>,
 ) -> PyResult<Delivered> {
-    run_with(py, threads, dispatch, |executor, observer| sweep(&Study::open(path)?, out, executor, observer))
+    run_with(py, threads, dispatch, |executor, observer| {
+        let study = match (path, generate) {
+            (Some(path), None) => Study::open(path)?,
+            (None, Some(kind)) => Study::new(Networks::Generated(
+                Generator::default().kind(kind.parse().map_err(Error::Invalid)?),
+            )),
+            _ => return Err(Error::Invalid("give a study's path or `generate`, and not both".into())),
+        };
+        sweep(study, &keywords, out, executor, observer)
+    })
 }
 
 #[pyfunction]
 pub(crate) fn reproduce(
     py: Python<'_>,
-    options: &str,
+    keywords: Keywords,
     out: Option<PathBuf>,
     threads: Option<i64>,
 ) -> PyResult<Delivered> {
-    work::run(py, threads, |observer| deliver(out, None, |_| paper::reproduce(&parsed(options)?, observer)))
+    work::run(py, threads, |observer| {
+        deliver(out, None, |_| paper::reproduce(&options(&keywords)?, observer))
+    })
 }
 
 /// Renders a result of some kind, given as JSON, as `table`, `csv`, `records` or `html`.

@@ -1,0 +1,53 @@
+import inspect
+import re
+import subprocess
+import sys
+from pathlib import Path
+from typing import get_args
+
+import pytest
+
+import lossnet
+
+ROOT = Path(__file__).parents[3]
+NET = lossnet.example("triangle")
+FUNCTIONS = {
+    "solve": NET.solve,
+    "simulate": NET.simulate,
+    "compare": NET.compare,
+    "contrast": NET.contrast,
+    "sweep": lossnet.run_study,
+    "check": NET.check,
+    "reproduce": lossnet.reproduce,
+    "generate": lossnet.generate,
+    "import": lossnet.import_files,
+}
+
+
+def typed_keywords(function):
+    parameters = dict(inspect.signature(function).parameters)
+    (typed,) = get_args(parameters.pop("options").annotation)
+    return {*parameters, *typed.__annotations__}
+
+
+@pytest.mark.parametrize("command", FUNCTIONS)
+def test_keywords_are_the_flags(command):
+    help = subprocess.check_output([sys.executable, "-m", "lossnet", command, "--help"], text=True)
+    flags = {flag.replace("-", "_") for flag in re.findall(r"^ +(?:-\w, )?--(?:no-)?([\w-]+)", help, re.MULTILINE)}
+    keywords = {"method" if keyword == "methods" else keyword for keyword in typed_keywords(FUNCTIONS[command])}
+    # Python returns what the command line prints or writes, and files are arguments to both.
+    output = {"help", "format", "force"} | ({"out", "threads"} if command in ("check", "generate", "import") else set())
+    assert flags - output == keywords - {"client", "path", "network", "traffic", "kind", "tables"}
+
+
+def test_the_keywords_types_are_those_declared():
+    written = subprocess.check_output([sys.executable, ROOT / "scripts/write_keywords.py"], text=True)
+    assert (ROOT / "crates/python/lossnet/options.py").read_text() == written, "run scripts/write_keywords.py"
+
+
+def test_overrides_and_holding_times_reach_every_method():
+    contrast = NET.contrast(policy=["aggregated", "fixed"], levels=[2], load_factor=1.5, calls=1e4)
+    assert contrast.data["scenario"]["load_factor"] == 1.5 and contrast.data["scenario"]["levels"] == [2]
+    assert "deterministic" in NET.solve(holding="deterministic").warnings[-1]
+    sweep = lossnet.run_study(generate="symmetric", nodes=3, capacity=5, load=0.8, calls=1e4, method="exact")
+    assert sweep.points[0]["approximations"][0]["method"] == "exact"

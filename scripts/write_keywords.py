@@ -1,0 +1,65 @@
+#!/usr/bin/env python3
+"""Prints crates/python/lossnet/options.py, the keywords' types, from the installed package's declarations."""
+
+import json
+
+from lossnet import _native
+
+# Each TypedDict: its command, and the keywords that its function names itself.
+ARGUMENTS = {
+    "Overrides": ("check", ["routes"]),
+    "CheckArguments": ("check", []),
+    "SolveArguments": ("solve", ["method"]),
+    "SimulateArguments": ("simulate", []),
+    "CompareArguments": ("compare", []),
+    "ContrastArguments": ("contrast", []),
+    "SweepArguments": ("sweep", ["load"]),
+    "StudyArguments": ("sweep", []),
+    "ReproduceArguments": ("reproduce", ["tables"]),
+    "GenerateArguments": ("generate", ["kind"]),
+    "MatrixArguments": ("import", ["capacity"]),
+    "ImportArguments": ("import", []),
+}
+HEAD = '''"""The types of the keyword arguments. Written by scripts/write_keywords.py: do not edit."""
+
+from collections.abc import Iterable
+from typing import Literal, TypeAlias, TypedDict
+
+from .encoding import Path as Path
+'''
+# Names that programs may have imported from here.
+ALIASES = {
+    "SolverOptions": "SolveArguments",
+    "SimulationOptions": "SimulateArguments",
+    "Criteria": "CompareArguments",
+    "ComparisonOptions": "CompareArguments",
+    "ReadingOptions": "MatrixArguments",
+    "ImportOptions": "ImportArguments",
+}
+
+
+def source() -> str:
+    declared = json.loads(_native.keywords())
+    words: dict[str, str] = {}
+    for option in (option for options in declared.values() for option in options):
+        if option["item"].startswith("Literal"):
+            words.setdefault(option["item"], option["key"].title().replace("_", ""))
+    blocks = [HEAD + "".join(f"\n{name}: TypeAlias = {literal}" for literal, name in words.items())]
+
+    written: dict[str, list[str]] = {}
+    for name, (command, named) in ARGUMENTS.items():
+        fields = []
+        for option in (option for option in declared[command] if option["key"] not in named):
+            item = words.get(option["item"], option["item"])
+            fields.append(f"    {option['key']}: {item}{f' | Iterable[{item}]' if option['many'] else ''} | None")
+        bases = [base for base, theirs in written.items() if set(theirs) <= set(fields)]
+        base = max(bases, key=lambda base: len(written[base]), default="TypedDict")
+        own = [field for field in fields if field not in written.get(base, [])]
+        blocks.append("\n".join([f"class {name}({base}, total=False):", *own]))
+        written[name] = fields
+    blocks.append("\n".join(f"{old}: TypeAlias = {new}" for old, new in ALIASES.items()))
+    return "\n\n\n".join(blocks)
+
+
+if __name__ == "__main__":
+    print(source())
