@@ -34,6 +34,7 @@ mod policy;
 mod routing;
 #[doc(hidden)]
 pub mod settings;
+mod warning;
 pub mod words;
 
 pub use builder::{Builder, Routes};
@@ -45,3 +46,4 @@ pub use network::{Network, Route};
 pub use observer::{Observer, Progress, Quietly, Silent};
 pub use parts::{Class, Demand, Link};
 pub use policy::Policy;
+pub use warning::{Remedy, Warned, Warning, WarningCode};

@@ -4,7 +4,9 @@ use std::ops::Deref;
 use std::sync::Arc;
 
 use crate::mesh::Mesh;
-use crate::{Class, Demand, DemandId, Invalid, Item, Link, LinkId, NodeId, Policy, limits, words};
+use crate::{
+    Class, Demand, DemandId, Invalid, Item, Link, LinkId, NodeId, Policy, Warning, WarningCode, limits, words,
+};
 
 /// A loss network. One that exists is valid, and cloning it costs O(1).
 #[derive(Clone, Debug)]
@@ -244,6 +246,11 @@ impl Network {
 
     /// Things about the network that a user should know before trusting any result.
     pub fn warnings(&self) -> Vec<String> {
+        self.typed_warnings().iter().map(Warning::to_string).collect()
+    }
+
+    /// The same, with their codes.
+    pub fn typed_warnings(&self) -> Vec<Warning> {
         let named = |wanted: &dyn Fn(DemandId) -> bool| {
             words::some_of(self.demand_ids().filter(|&id| wanted(id)).map(|id| self.demand_label(id)), 10)
         };
@@ -254,6 +261,7 @@ impl Network {
             .into_iter()
             .filter(|(_, demands)| !demands.is_empty())
             .map(|(cause, demands)| format!("{cause}, so blocked with probability 1: {demands}"))
+            .map(|message| Warning::new(WarningCode::NeverCarried, message))
             .collect()
     }
 
