@@ -1,6 +1,6 @@
 //! From the streams' logs to a result.
 
-use lossnet_model::DemandId;
+use lossnet_model::{DemandId, Warned};
 use rayon::prelude::*;
 
 use crate::plan::{Goal, Plan};
@@ -64,7 +64,7 @@ pub(crate) fn summarise(
     let blocked_calls = demands.iter().map(|demand| demand.blocked_calls).sum();
     let estimate = &whole.estimate;
 
-    let mut warnings = network.warnings();
+    let mut warnings = network.typed_warnings();
     warnings.extend(warnings::shortfall(plan, stop, estimate, calls));
     warnings.extend(cautions(plan, logs, &whole));
     warnings.extend((blocked_calls == 0).then(|| warnings::nothing_blocked(estimate)));
@@ -104,8 +104,10 @@ pub(crate) fn summarise(
         links: network.link_ids().map(link).collect(),
         demands,
         settings: plan.options.clone(),
-        warnings,
-    })
+        warnings: Vec::new(),
+        typed_warnings: Vec::new(),
+    }
+    .warned(warnings))
 }
 
 /// One stream's own network blocking, over all its regimes.

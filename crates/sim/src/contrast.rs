@@ -1,6 +1,6 @@
 //! Routing rules compared on the same calls.
 
-use lossnet_model::{Network, Observer, Policy};
+use lossnet_model::{Network, Observer, Policy, Warned, Warning};
 use serde::{Deserialize, Serialize};
 
 use crate::analysis::{self, Estimate, LongRun};
@@ -22,7 +22,12 @@ pub struct Contrast {
     pub settings: Options,
     /// What a user should know before relying on the numbers.
     pub warnings: Vec<String>,
+    /// The same, with their codes and remedies.
+    #[serde(default)]
+    pub typed_warnings: Vec<Warning>,
 }
+
+lossnet_model::warned!(Contrast);
 
 /// One rule's network blocking, and how far it is above the first rule's.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -79,13 +84,17 @@ pub fn contrast(
     let (plan, first) = measure(&networks[0])?;
     let baseline = LongRun::new(&plan, &first.survey, first.logs.iter().map(Log::measured));
 
-    let (mut variants, mut warnings) = (Vec::new(), network.warnings());
+    let (mut variants, mut warnings) = (Vec::new(), network.typed_warnings());
     let mut add = |plan: &Plan<'_>, logs: &[Log], own: &LongRun<'_>, difference: Estimate| {
         let (policy, reservation) = (plan.network.policy(), plan.network.reservation());
-        let hopeless =
-            plan.network.warnings().into_iter().filter(|warning| !network.warnings().contains(warning));
+        let hopeless = plan
+            .network
+            .typed_warnings()
+            .into_iter()
+            .filter(|warning| !network.typed_warnings().contains(warning));
         let cautions = hopeless.chain(analysis::cautions(plan, logs, own));
-        warnings.extend(cautions.map(|warning| format!("{policy}, reservation {reservation}: {warning}")));
+        warnings
+            .extend(cautions.map(|warning| warning.about(&format!("{policy}, reservation {reservation}"))));
         variants.push(Difference {
             policy,
             reservation,
@@ -104,5 +113,5 @@ pub fn contrast(
         let own = LongRun::new(&plan, &run.survey, run.logs.iter().map(Log::measured));
         add(&plan, &run.logs, &own, own.minus(&baseline, &plan));
     }
-    Ok(Contrast { variants, settings, warnings })
+    Ok(Contrast { variants, settings, warnings: Vec::new(), typed_warnings: Vec::new() }.warned(warnings))
 }

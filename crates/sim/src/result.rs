@@ -1,13 +1,9 @@
 //! What a simulation found. Probabilities are fractions.
 
-use lossnet_model::{DemandLabel, LinkLabel};
+use lossnet_model::{DemandLabel, LinkLabel, Warning};
 use serde::{Deserialize, Serialize};
 
 use crate::{Engine, Estimator, Options};
-
-/// How two warnings begin.
-pub(crate) const NOTHING_BLOCKED: &str = "no call was blocked";
-pub(crate) const CALLS_RAN_OUT: &str = "the limit on calls was reached";
 
 lossnet_model::named_enum! {
     /// Why a simulation stopped.
@@ -78,17 +74,12 @@ pub struct Simulation {
     pub settings: Options,
     /// What a user should know before relying on the numbers.
     pub warnings: Vec<String>,
+    /// The same, with their codes and remedies.
+    #[serde(default)]
+    pub typed_warnings: Vec<Warning>,
 }
 
-impl Simulation {
-    /// Its warnings, without those that follow only from there having been no blocked call.
-    #[doc(hidden)]
-    pub fn warnings_but_for_no_blocking(&self) -> Vec<String> {
-        let follows =
-            |warning: &str| warning.starts_with(NOTHING_BLOCKED) || warning.starts_with(CALLS_RAN_OUT);
-        self.warnings.iter().filter(|warning| self.blocked_calls > 0 || !follows(warning)).cloned().collect()
-    }
-}
+lossnet_model::warned!(Simulation);
 
 /// One demand's simulated blocking. Without calls, its interval is all of [0, 1].
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -6,7 +6,7 @@
 //! variance that independence leaves out.
 
 use lossnet_model::words::some_of;
-use lossnet_model::{Network, Observer, Policy};
+use lossnet_model::{Network, Observer, Policy, Warning, WarningCode};
 
 use crate::Error;
 use crate::reduced::{Equations, Iterate};
@@ -35,7 +35,7 @@ const TIPPING: f64 = 100.0;
 
 pub(crate) struct Refined {
     pub(crate) blocking: Vec<f64>,
-    pub(crate) warnings: Vec<String>,
+    pub(crate) warnings: Vec<Warning>,
 }
 
 struct Averaged {
@@ -100,13 +100,14 @@ pub(crate) fn refine(
     let mut warnings = Vec::from_iter(unvalidated(network));
     if whole.steepest_rise(network, 3.0) > TIPPING && network_blocking(network, &blocking) > NOTABLE_BLOCKING
     {
-        warnings.push("the whole network tips into congestion near this load, where node conditioning can be several times off; simulate".into());
+        let message = "the whole network tips into congestion near this load, where node conditioning can be several times off";
+        warnings.push(Warning::new(WarningCode::NearTipping, message).advising("check by simulation"));
     }
     Ok(Refined { blocking, warnings })
 }
 
 /// Says how a network lies outside those that the method was validated on.
-fn unvalidated(network: &Network) -> Option<String> {
+fn unvalidated(network: &Network) -> Option<Warning> {
     let capacity = network.links().iter().map(|link| f64::from(link.capacity)).sum::<f64>()
         / network.links().len() as f64;
     let nodes = network.nodes().len();
@@ -114,14 +115,16 @@ fn unvalidated(network: &Network) -> Option<String> {
         .demand_ids()
         .all(|demand| network.has_mesh_routes(demand) && network.route_count(demand) + 1 == nodes);
     let outside = [
-        (network.policy() != Policy::LeastLoaded, "policies other than least-loaded"),
+        (network.policy() != Policy::LeastLoaded, "a policy other than least-loaded"),
         (network.classes().len() > 1 || network.classes()[0].bandwidth > 1, "multirate traffic"),
-        (!complete, "routes other than a full mesh's"),
+        (!complete, "routes other than the direct link and every two-link path"),
         (!(5..=50).contains(&nodes), "fewer than 5 or more than 50 nodes"),
-        (!(9.5..=505.0).contains(&capacity), "a mean capacity outside 10 to 500"),
+        (!(9.5..=505.0).contains(&capacity), "a mean capacity outside 10 to 500 circuits"),
     ];
     let cases = some_of(outside.iter().filter(|(applies, _)| *applies).map(|(_, case)| case), outside.len());
-    (!cases.is_empty()).then(|| format!("node conditioning is unvalidated for: {cases}"))
+    let message =
+        format!("node conditioning is unvalidated here, since it was not tested on networks with {cases}");
+    (!cases.is_empty()).then(|| Warning::new(WarningCode::Unvalidated, message))
 }
 
 /// What a cheap form of the average finds.

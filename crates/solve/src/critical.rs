@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 
 use lossnet_model::words::{percent, some_of};
-use lossnet_model::{Observer, Policy, Quietly};
+use lossnet_model::{Observer, Policy, Quietly, Warned, Warning, WarningCode};
 
 use crate::conditioning::{self, Rough};
 use crate::reduced::{self, Equations, Iterate};
@@ -93,19 +93,25 @@ pub(crate) fn check(
     solution.critical_check = Some(CriticalCheck { critical: finding.is_some(), direction, missed_share });
     let Some((direction, cause)) = finding else { return Ok(()) };
 
-    let (side, advice) = match direction {
+    let solved = percent(solution.blocking);
+    let warning = |side: &str, more: &str| {
+        let message = format!("this load looks critical: reduced load's {solved} is likely too {side}");
+        Warning::new(WarningCode::CriticalLoad, format!("{message}, because {cause}{more}"))
+    };
+    let warning = match direction {
         Direction::TooLow => {
             let pairs = mark_doubtful(solution, &gaps, blocking, conditioned);
             let which =
-                if pairs.is_empty() { pairs } else { format!("it is likely underestimated for {pairs}; ") };
-            ("low", format!("{which}check with `--method node-conditioned` or by simulation"))
+                if pairs.is_empty() { pairs } else { format!("; it is likely underestimated for {pairs}") };
+            warning("low", &which).advising_option(
+                "check by simulation or with",
+                "method",
+                Some("node-conditioned"),
+            )
         }
-        Direction::TooHigh => ("high", "check by simulation".into()),
+        Direction::TooHigh => warning("high", "").advising("check by simulation"),
     };
-    solution.warnings.push(format!(
-        "this load looks critical: reduced load's {} is likely too {side}, because {cause}; {advice}",
-        percent(solution.blocking)
-    ));
+    solution.warn([warning]);
     Ok(())
 }
 

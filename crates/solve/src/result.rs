@@ -1,6 +1,6 @@
 //! What a solve found. Probabilities are fractions.
 
-use lossnet_model::{DemandId, DemandLabel, LinkLabel, Network};
+use lossnet_model::{DemandId, DemandLabel, LinkLabel, Network, Warned, Warning, WarningCode};
 use serde::{Deserialize, Serialize};
 
 use crate::{Method, Options};
@@ -33,7 +33,12 @@ pub struct Solution {
     pub settings: Options,
     /// What a user should know before relying on the numbers.
     pub warnings: Vec<String>,
+    /// The same, with their codes and remedies.
+    #[serde(default)]
+    pub typed_warnings: Vec<Warning>,
 }
+
+lossnet_model::warned!(Solution);
 
 lossnet_model::named_enum! {
     /// Where an iteration started.
@@ -181,15 +186,21 @@ impl Solution {
             demands: network.demand_ids().zip(blocking).map(demand).collect(),
             links: network.link_ids().zip(links).map(link).collect(),
             settings: options.clone(),
-            warnings: network.warnings(),
+            warnings: Vec::new(),
+            typed_warnings: Vec::new(),
         }
+        .warned(network.typed_warnings())
     }
 
     /// Records how the iteration ended.
     pub(crate) fn ended(&mut self, iterations: u32, converged: bool, remedy: &str) {
-        (self.iterations, self.converged) = (iterations, converged);
+        self.iterations = iterations;
+        self.converged = converged;
         if !converged {
-            self.warnings.push(format!("the solver did not converge in {iterations} iterations, so its numbers cannot be trusted; {remedy}"));
+            let message = format!(
+                "the solver did not converge in {iterations} iterations, so its numbers cannot be trusted"
+            );
+            self.warn([Warning::new(WarningCode::NotConverged, message).advising(remedy)]);
         }
     }
 }

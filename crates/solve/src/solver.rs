@@ -1,7 +1,7 @@
 //! Chooses the method, and says what a user must know about its answer.
 
 use lossnet_model::words::{percent, some_of};
-use lossnet_model::{Network, Observer};
+use lossnet_model::{Network, Observer, Warned, Warning, WarningCode};
 
 use crate::reduced::{self, Equations, Iterate};
 use crate::result::network_blocking;
@@ -64,8 +64,8 @@ impl Solver {
         let refined = conditioned.then(|| conditioning::refine(&equations, &point, observer)).transpose()?;
         let blocking = refined.as_ref().map_or(&point.blocking, |refined| &refined.blocking);
         let mut solution = Solution::new(network, options, blocking, point.links.summaries());
-        solution.warnings.extend(caveats(&equations, options));
-        solution.warnings.extend(refined.into_iter().flat_map(|refined| refined.warnings));
+        solution.warn(caveats(&equations, options));
+        solution.warn(refined.into_iter().flat_map(|refined| refined.warnings));
         let remedy = if options.substitutes_plainly() {
             "try the fast algorithm without truncation"
         } else {
@@ -75,7 +75,10 @@ impl Solver {
 
         let tolerance = options.tolerance.unwrap_or(reduced::PLAIN_TOLERANCE);
         if point.converged && options.substitutes_plainly() && solution.blocking < 10.0 * tolerance {
-            solution.warnings.push(format!("blocking this small is not resolved by an absolute tolerance of {tolerance:e}; the fast algorithm's is relative"));
+            let message =
+                format!("blocking this small is not resolved by an absolute tolerance of {tolerance:e}");
+            solution.warn([Warning::new(WarningCode::BelowTolerance, message)
+                .advising("the fast algorithm's is relative")]);
         }
         if point.converged {
             solution.fixed_points.push(fixed_point(network, start, &point));
@@ -138,9 +141,10 @@ fn look_further(
         let mut found = fixed_point(equations.network, start, &other);
         let repeats = |known: &FixedPoint| (known.link_blocking / found.link_blocking - 1.0).abs() < 1e-3;
         if !other.converged {
-            solution.warnings.push(format!(
+            let message = format!(
                 "the iteration from the {start} start did not converge, so a fixed point may have been missed"
-            ));
+            );
+            solution.warn([Warning::new(WarningCode::SearchIncomplete, message)]);
         } else if !other.is_near(first, options) && !solution.fixed_points[1..].iter().any(repeats) {
             found.demand_blocking = other.blocking;
             solution.fixed_points.push(found);
@@ -152,36 +156,44 @@ fn look_further(
             .fixed_points
             .iter()
             .map(|point| format!("{} from the {} start", percent(point.blocking), point.start));
-        solution.warnings.push(format!(
-            "the reduced-load equations have several fixed points, with network blocking {}: the network may be bistable, and the figures are for the first",
+        let message = format!(
+            "the reduced-load equations have several fixed points, with network blocking {}: the network may be \
+             bistable, and the figures are for the first",
             some_of(each, 3)
-        ));
+        );
+        solution.warn([Warning::new(WarningCode::SeveralFixedPoints, message)]);
     }
     Ok(())
 }
 
-fn caveats(equations: &Equations<'_>, options: &Options) -> Vec<String> {
+fn caveats(equations: &Equations<'_>, options: &Options) -> Vec<Warning> {
     let network = equations.network;
     let mut caveats = Vec::new();
     let tangled = some_of(equations.treated_as_independent().map(|demand| network.demand_label(demand)), 5);
     if !tangled.is_empty() {
-        caveats.push(format!(
-            "routes that share links were treated as independent, which underestimates blocking, because conditioning on those links \
-             would cost too much; fewer routes would avoid it: {tangled}"
-        ));
+        let message = format!(
+            "routes that share links were treated as independent, which underestimates blocking, because \
+             conditioning on those links would cost too much: {tangled}"
+        );
+        caveats.push(Warning::new(WarningCode::SharedLinks, message).advising("fewer routes would avoid it"));
     }
     if equations.uses_common_departure_rate() {
-        caveats.push(
-            "holding times differ, so links use the Gersht-Lee common departure rate, which can be far off; \
-             compare with `--departure-rates per-class` and with simulation"
-                .into(),
-        );
+        let message =
+            "holding times differ, so links use the Gersht-Lee common departure rate, which can be far off";
+        let warning = Warning::new(WarningCode::CommonDepartureRate, message);
+        caveats.push(warning.advising_option(
+            "compare with simulation and with",
+            "departure_rates",
+            Some("per-class"),
+        ));
     }
     if options.algorithm != Algorithm::Fast && !equations.is_the_papers_case() {
-        caveats.push(format!(
-            "the {} algorithm is for single-rate least-loaded routing on one- and two-link routes; plain substitution was applied to equation 4 instead",
+        let message = format!(
+            "the {} algorithm is for single-rate least-loaded routing on one- and two-link routes; plain \
+             substitution was applied to equation 4 instead",
             options.algorithm
-        ));
+        );
+        caveats.push(Warning::new(WarningCode::AlgorithmReplaced, message));
     }
     caveats
 }

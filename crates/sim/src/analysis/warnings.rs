@@ -1,23 +1,23 @@
 //! What a user should know about a simulation.
 
 use lossnet_model::words::{exact_percent, grouped, percent};
+use lossnet_model::{Warning, WarningCode as Code};
 
 use super::interval::Estimate;
 use super::long_run::LongRun;
 use crate::Stop;
 use crate::plan::{Goal, Plan};
 use crate::regime::{CONGESTED, QUIET};
-use crate::result::{CALLS_RAN_OUT, NOTHING_BLOCKED};
 use crate::stream::Log;
 
 /// Says how a run fell short of what was asked.
-pub(super) fn shortfall(plan: &Plan<'_>, stop: Stop, estimate: &Estimate, calls: u64) -> Option<String> {
+pub(super) fn shortfall(plan: &Plan<'_>, stop: Stop, estimate: &Estimate, calls: u64) -> Option<Warning> {
     let cause = match stop {
         Stop::Interrupted => "partial result: interrupted".into(),
         Stop::MaxTime => {
             format!("partial result: the time limit of {} s was reached", plan.max_time.unwrap_or(0.0))
         }
-        Stop::MaxCalls => CALLS_RAN_OUT.into(),
+        Stop::MaxCalls => "the limit on calls was reached".into(),
         _ => return None,
     };
     let reached = estimate.relative_half_width();
@@ -30,58 +30,59 @@ pub(super) fn shortfall(plan: &Plan<'_>, stop: Stop, estimate: &Estimate, calls:
         }
         _ => String::new(),
     };
-    Some(format!("{cause} after {} calls{missed}", grouped(calls)))
+    let code = if stop == Stop::MaxCalls { Code::PrecisionMissed } else { Code::Partial };
+    Some(Warning::new(code, format!("{cause} after {} calls{missed}", grouped(calls))))
 }
 
-pub(super) fn nothing_blocked(estimate: &Estimate) -> String {
-    format!("{NOTHING_BLOCKED}, so only the upper bound of {} says anything", percent(estimate.high))
+pub(super) fn nothing_blocked(estimate: &Estimate) -> Warning {
+    let bound = percent(estimate.high);
+    Warning::new(
+        Code::NothingBlocked,
+        format!("no call was blocked, so only the upper bound of {bound} says anything"),
+    )
 }
 
 /// Says that the run saw too little of the network's tipping.
-fn tipping(whole: &LongRun<'_>) -> Option<String> {
-    let in_regime = |regime: usize| percent(whole.regimes[regime].estimate.blocking);
+fn tipping(whole: &LongRun<'_>) -> Option<Warning> {
     let changes = match whole.changes {
         Some(changes) if whole.lacks_changes() => changes,
         None if whole.estimate.awaits_episodes => {
-            let warning = "the network is near tipping: once congested it stays so for a while, and the run saw \
-                           too few such spells, so the intervals allow for more; use more calls";
-            return Some(warning.into());
+            let message = "the network is near tipping: once congested it stays so for a while, and the run saw \
+                           too few such spells, so the intervals allow for more";
+            return Some(Warning::new(Code::NearTipping, message).advising("use more calls"));
         }
         _ => return None,
     };
-    Some(format!(
-        "the network is bistable, blocking {} while quiet and {} while congested, and the run saw too few changes of \
-         regime ({changes}) to say how its time is shared; the intervals allow for that; use more calls, or trunk \
-         reservation, which usually removes the second regime",
-        in_regime(QUIET),
-        in_regime(CONGESTED)
-    ))
+    let [quiet, congested] =
+        [QUIET, CONGESTED].map(|regime| percent(whole.regimes[regime].estimate.blocking));
+    let message = format!(
+        "the network is bistable, blocking {quiet} while quiet and {congested} while congested, and the run saw too \
+         few changes of regime ({changes}) to say how its time is shared; the intervals allow for that"
+    );
+    let advice = "use more calls, or trunk reservation, which usually removes the second regime";
+    Some(Warning::new(Code::Bistable, message).advising(advice))
 }
 
 /// Reasons to doubt the intervals, or to expect them wide.
-pub(crate) fn cautions(plan: &Plan<'_>, logs: &[Log], whole: &LongRun<'_>) -> Vec<String> {
+pub(crate) fn cautions(plan: &Plan<'_>, logs: &[Log], whole: &LongRun<'_>) -> Vec<Warning> {
+    let too_narrow =
+        |code, cause: &str| Warning::new(code, format!("{cause}, so the intervals may be too narrow"));
+    let mut cautions = Vec::from_iter(tipping(whole));
+    if whole.regimes.iter().any(|regime| regime.correlated) && !whole.lacks_changes() {
+        let warning = too_narrow(Code::CorrelatedBatches, "the batches are correlated");
+        cautions.push(warning.advising("use more calls or fewer batches"));
+    }
     let holding_times = logs.iter().map(|log| log.calls() as f64).sum::<f64>() / plan.memory_calls;
-    let cautions = [
-        (
-            whole.regimes.iter().any(|regime| regime.correlated) && !whole.lacks_changes(),
-            "the batches are correlated, so the intervals may be too narrow; use more calls or fewer batches"
-                .into(),
-        ),
-        (
-            holding_times < 20.0,
-            format!(
-                "the run covers only {holding_times:.1} of the longest holding times, so the intervals may be too narrow; use more calls"
-            ),
-        ),
-        (
-            logs.iter().any(|log| log.unsettled && log.calls() > 0),
-            "the warm-up ended before the network had settled; set a longer `warmup`".into(),
-        ),
-        (
-            plan.options.holding.memory().is_none(),
-            "these holding times have infinite variance, so the intervals may be too narrow".into(),
-        ),
-    ];
-    let cautions = cautions.into_iter().filter_map(|(applies, warning)| applies.then_some(warning));
-    tipping(whole).into_iter().chain(cautions).collect()
+    if holding_times < 20.0 {
+        let cause = format!("the run covers only {holding_times:.1} of the longest holding times");
+        cautions.push(too_narrow(Code::ShortRun, &cause).advising("use more calls"));
+    }
+    if logs.iter().any(|log| log.unsettled && log.calls() > 0) {
+        let warning = Warning::new(Code::Unsettled, "the warm-up ended before the network had settled");
+        cautions.push(warning.advising_option("set a longer", "warmup", None));
+    }
+    if plan.options.holding.memory().is_none() {
+        cautions.push(too_narrow(Code::InfiniteVariance, "these holding times have infinite variance"));
+    }
+    cautions
 }
