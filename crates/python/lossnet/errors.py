@@ -28,4 +28,8 @@ class NotConvergedError(NoResultError):
 
 
 class LossnetWarning(UserWarning):
-    """Something to know before relying on a result."""
+    """Something to know before relying on a result. `code` says what kind of thing."""
+
+    def __init__(self, message: str = "", code: str = "unclassified") -> None:
+        super().__init__(message)
+        self.code = code

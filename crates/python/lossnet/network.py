@@ -17,6 +17,7 @@ from .options import (
     SweepArguments,
 )
 from .results import Comparison, Contrast, Description, Simulation, Solution, Sweep
+from .wording import worded_note
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -38,7 +39,7 @@ class Network:
     @property
     def notes(self) -> list[str]:
         """What was assumed in reading or importing it."""
-        return self._native.notes()
+        return [worded_note(note) for note in self._native.notes()]
 
     def to_yaml(self) -> str:
         """A self-contained scenario file."""
@@ -100,7 +101,7 @@ class Network:
         return hash(self.to_yaml())
 
     def __getstate__(self) -> tuple[str, list[str]]:
-        return self.to_yaml(), self.notes
+        return self.to_yaml(), self._native.notes()
 
     def __setstate__(self, state: tuple[str, list[str]]) -> None:
         self._native = _native.Network.parse(state[0], "pickle", state[1])

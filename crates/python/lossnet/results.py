@@ -2,12 +2,13 @@
 
 import html
 import json
-import warnings
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, Generic, Self, TypeVar, overload
+from warnings import warn
 
 from . import _native
 from .errors import LossnetWarning, NotConvergedError
+from .wording import worded
 
 if TYPE_CHECKING:
     import pandas
@@ -33,25 +34,36 @@ class Field(Generic[T]):
 class Result:
     """What all results can do. `data` holds every JSON field."""
 
-    warnings = Field[list[str]]()
-
     def __init__(self, text: str, scenario: str | None = None) -> None:
         self.data: Record = json.loads(text)
         self._scenario = scenario
 
+    @property
+    def warnings(self) -> list[str]:
+        """What to know before relying on the numbers."""
+        return [worded(warning) for warning in self.typed_warnings] or list(self.data["warnings"])
+
+    @property
+    def typed_warnings(self) -> list[Record]:
+        """The same, each with its `code`, `message` and `remedy`."""
+        return list(self.data.get("typed_warnings", []))
+
     def _announced(self, more: Iterable[str] = ()) -> Self:
         """Raises if a solve did not converge, and otherwise issues the warnings."""
         if not self._converged():
-            raise NotConvergedError(next(text for text in self.warnings if "cannot be trusted" in text), self)
-        for text in [*self.warnings, *more]:
-            warnings.warn(text, LossnetWarning, stacklevel=3)
+            causes = (worded(warning) for warning in self.typed_warnings if warning["code"] == "not-converged")
+            raise NotConvergedError(next(causes, "a solve did not converge, so its numbers cannot be trusted"), self)
+        for warning in self.typed_warnings:
+            warn(LossnetWarning(worded(warning), warning["code"]), stacklevel=3)
+        for text in more:
+            warn(LossnetWarning(text, "set-aside"), stacklevel=3)
         return self
 
     def _converged(self) -> bool:
         return True
 
     def _rendered(self, form: str) -> str:
-        return _native.render(type(self).__name__, self.to_json(), form, self._scenario)
+        return _native.render(type(self).__name__, json.dumps(self.data | {"warnings": self.warnings}), form, self._scenario)
 
     def to_json(self) -> str:
         return json.dumps(self.data)

@@ -46,7 +46,7 @@ def _imported(
         arguments = {**arguments, "columns": columns.split(",")}
     imported = Network(_native.Network.convert(network, traffic, keywords(arguments)))
     for note in imported.notes:
-        warnings.warn(note, LossnetWarning, stacklevel=3)
+        warnings.warn(LossnetWarning(note, "assumed"), stacklevel=3)
     return imported
 
 

@@ -51,3 +51,14 @@ def test_overrides_and_holding_times_reach_every_method():
     assert "deterministic" in NET.solve(holding="deterministic").warnings[-1]
     sweep = lossnet.run_study(generate="symmetric", nodes=3, capacity=5, load=0.8, calls=1e4, method="exact")
     assert sweep.points[0]["approximations"][0]["method"] == "exact"
+
+
+def test_warnings_name_keywords_and_carry_their_codes():
+    with pytest.warns(lossnet.LossnetWarning) as caught:
+        solution = lossnet.example("six-node-moderate").solve()
+        imported = lossnet.from_matrices([[0, 5], [5, 0]], [[0, 2], [2, 0]])
+        texts = [*imported.notes, *imported.solve().warnings, *solution.warnings]
+    assert caught[0].message.code == solution.typed_warnings[0]["code"] == "critical-load"
+    assert solution.warnings[0].endswith('`method="node-conditioned"`')
+    assert any("`directions`" in text for text in texts)
+    assert not any("--" in text for text in texts + [str(warning.message) for warning in caught])

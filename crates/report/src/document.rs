@@ -1,6 +1,7 @@
 //! What every format renders. All text in it is plain: escaping is the renderers' work.
 #![expect(unreachable_pub, reason = "`Page` bounds a public impl, so it and its types are `pub` yet unnamed")]
 
+use lossnet_model::Warned;
 use lossnet_study::ScenarioInfo;
 use serde::Serialize;
 use serde_json::Value;
@@ -9,7 +10,7 @@ use serde_json::Value;
 pub type Rows<'a> = Box<dyn Iterator<Item = Value> + 'a>;
 
 /// How one kind of result is laid out.
-pub trait Page {
+pub trait Page: Warned {
     /// What a terminal shows.
     fn document(&self, scenario: Option<&ScenarioInfo>) -> Document;
 
@@ -22,8 +23,6 @@ pub trait Page {
     fn pair_rows(&self) -> Option<Rows<'_>> {
         None
     }
-
-    fn warnings(&self) -> &[String];
 
     fn settings(&self) -> Value;
 

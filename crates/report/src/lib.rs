@@ -80,6 +80,6 @@ impl<T: Page + Serialize> Report for Stamped<T> {
     }
 
     fn warnings(&self) -> &[String] {
-        self.result.warnings()
+        self.result.lists().0
     }
 }

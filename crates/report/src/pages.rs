@@ -21,7 +21,7 @@ mod sweep_figures;
 pub(crate) fn in_full<T: Page>(stamped: &Stamped<T>, provenance: &Provenance) -> Document {
     let result = &stamped.result;
     let mut document =
-        Document { warnings: result.warnings().to_vec(), ..result.document(stamped.scenario.as_ref()) };
+        Document { warnings: result.lists().0.to_vec(), ..result.document(stamped.scenario.as_ref()) };
     result.illustrate(&mut document);
     document.heading("Repeating this run");
     document.text(format!("Made by lossnet {}. The same input, settings and seed give the same blocking figures on any number of threads.", stamped.version));

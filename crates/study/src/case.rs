@@ -1,7 +1,7 @@
 //! A scenario ready to run.
 
 use lossnet_model::words::unknown;
-use lossnet_model::{Network, Observer, Policy};
+use lossnet_model::{Network, Observer, Policy, Warned, Warning, WarningCode};
 use lossnet_scenario::Scenario;
 use lossnet_sim::{Contrast, Holding, Simulation};
 use lossnet_solve::Solution;
@@ -30,7 +30,12 @@ pub struct Description {
     pub routes: Option<Vec<Vec<Vec<String>>>>,
     /// What a user should know.
     pub warnings: Vec<String>,
+    /// The same, with their codes and remedies.
+    #[serde(default)]
+    pub typed_warnings: Vec<Warning>,
 }
+
+lossnet_model::warned!(Description);
 
 /// A scenario with its network built.
 #[derive(Clone, Debug)]
@@ -61,8 +66,8 @@ impl Case {
     }
 
     /// Stamps a result, and puts what was assumed in reading the scenario before its warnings.
-    fn stamp<T>(&self, mut result: T, warnings: fn(&mut T) -> &mut Vec<String>) -> Stamped<T> {
-        warnings(&mut result).splice(..0, self.scenario.notes().iter().cloned());
+    fn stamp<T: Warned>(&self, mut result: T) -> Stamped<T> {
+        result.set_warnings([assumptions(&self.scenario), result.all_warnings()].concat());
         Stamped::new(Some(ScenarioInfo::of(&self.network)), result)
     }
 
@@ -93,9 +98,10 @@ impl Case {
             routes: routes.then(|| {
                 network.demand_ids().map(|demand| network.routes(demand).map(labels).collect()).collect()
             }),
-            warnings: network.warnings(),
+            warnings: Vec::new(),
+            typed_warnings: Vec::new(),
         };
-        Ok(self.stamp(description, |description| &mut description.warnings))
+        Ok(self.stamp(description.warned(network.typed_warnings())))
     }
 
     /// Solves the network, warning if its holding times are to be other than exponential.
@@ -105,9 +111,8 @@ impl Case {
         holding: Holding,
         observer: &dyn Observer,
     ) -> Result<Stamped<Solution>, Error> {
-        let mut solution = lossnet_solve::solve(&self.network, options, observer)?;
-        solution.warnings.extend(holding_warning(holding));
-        Ok(self.stamp(solution, |solution| &mut solution.warnings))
+        let solution = lossnet_solve::solve(&self.network, options, observer)?;
+        Ok(self.stamp(solution.warned(holding_warning(holding))))
     }
 
     /// Simulates the network.
@@ -116,9 +121,7 @@ impl Case {
         options: &lossnet_sim::Options,
         observer: &dyn Observer,
     ) -> Result<Stamped<Simulation>, Error> {
-        Ok(self.stamp(lossnet_sim::simulate(&self.network, options, observer)?, |simulation| {
-            &mut simulation.warnings
-        }))
+        Ok(self.stamp(lossnet_sim::simulate(&self.network, options, observer)?))
     }
 
     /// Simulates a run of fixed length with a job for each stream. The result is that of [`Self::simulate`].
@@ -144,7 +147,7 @@ impl Case {
             options,
             parts.into_inner().expect("no holder panics"),
         )?;
-        Ok(self.stamp(simulation, |simulation| &mut simulation.warnings))
+        Ok(self.stamp(simulation))
     }
 
     /// Sets the approximations against a simulation.
@@ -153,9 +156,7 @@ impl Case {
         options: &CompareOptions,
         observer: &dyn Observer,
     ) -> Result<Stamped<Comparison>, Error> {
-        Ok(self.stamp(compare::compare(&self.network, options, observer)?, |comparison| {
-            &mut comparison.warnings
-        }))
+        Ok(self.stamp(compare::compare(&self.network, options, observer)?))
     }
 
     /// Simulates every combination of the policies and reservations on the same calls. An empty list
@@ -171,11 +172,13 @@ impl Case {
         let contrast = lossnet_sim::contrast(&self.network, &rules, options, observer)?;
         // It is stamped with the rule that the others are set against.
         let baseline = self.network.with_policy(rules[0].0)?.with_reservation(rules[0].1)?;
-        Ok(Stamped {
-            scenario: Some(ScenarioInfo::of(&baseline)),
-            ..self.stamp(contrast, |contrast| &mut contrast.warnings)
-        })
+        Ok(Stamped { scenario: Some(ScenarioInfo::of(&baseline)), ..self.stamp(contrast) })
     }
+}
+
+/// What was assumed in reading a scenario.
+pub(crate) fn assumptions(scenario: &Scenario) -> Vec<Warning> {
+    scenario.notes().iter().map(|note| Warning::new(WarningCode::Assumed, note)).collect()
 }
 
 pub(crate) fn example(name: &str) -> Result<Scenario, Error> {

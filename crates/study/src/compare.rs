@@ -1,7 +1,7 @@
 //! One network: the approximations against a simulation.
 
 use lossnet_model::words::{exact_percent, percent};
-use lossnet_model::{Network, Observer};
+use lossnet_model::{Network, Observer, Warned, Warning, WarningCode};
 use lossnet_sim::{Holding, Simulation};
 use lossnet_solve::{Method, Solution};
 use serde::{Deserialize, Serialize};
@@ -64,7 +64,12 @@ pub struct Comparison {
     pub settings: CompareOptions,
     /// The warnings of the simulation and of every method.
     pub warnings: Vec<String>,
+    /// The same, with their codes and remedies.
+    #[serde(default)]
+    pub typed_warnings: Vec<Warning>,
 }
+
+lossnet_model::warned!(Comparison);
 
 /// One method set against a simulation.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -93,11 +98,9 @@ pub(crate) fn compare(
         .collect::<Result<Vec<_>, _>>()?;
     let simulation = lossnet_sim::simulate(network, &options.simulation, observer)?;
 
-    let mut warnings = simulation.warnings.clone();
-    for warning in solutions
-        .iter()
-        .flat_map(|solution| solution.warnings.clone())
-        .chain(holding_warning(options.simulation.holding))
+    let mut warnings = simulation.all_warnings();
+    for warning in
+        solutions.iter().flat_map(Solution::all_warnings).chain(holding_warning(options.simulation.holding))
     {
         if !warnings.contains(&warning) {
             warnings.push(warning);
@@ -127,13 +130,15 @@ pub(crate) fn compare(
         simulation,
         approximations,
         settings: options.clone(),
-        warnings,
-    })
+        warnings: Vec::new(),
+        typed_warnings: Vec::new(),
+    }
+    .warned(warnings))
 }
 
-pub(crate) fn holding_warning(holding: Holding) -> Option<String> {
-    (holding != Holding::Exponential)
-        .then(|| format!("the solver assumes exponential holding times, not {holding}"))
+pub(crate) fn holding_warning(holding: Holding) -> Option<Warning> {
+    let message = format!("the solver assumes exponential holding times, not {holding}");
+    (holding != Holding::Exponential).then(|| Warning::new(WarningCode::HoldingTimes, message))
 }
 
 /// A method as the subject of a sentence.

@@ -3,9 +3,10 @@
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock};
 
-use lossnet_model::{Network, Observer, Policy};
+use lossnet_model::{Network, Observer, Policy, Warned, Warning, WarningCode};
 use lossnet_scenario::{Overrides, Scenario};
-use lossnet_sim::{Contrast, StreamRecord};
+use lossnet_sim::{Contrast, Simulation, StreamRecord};
+use lossnet_solve::Solution;
 use serde::{Deserialize, Serialize};
 
 use crate::Error;
@@ -89,6 +90,28 @@ pub(crate) struct Simulated {
     pub(crate) calls: u64,
     pub(crate) regimes_differ: bool,
     pub(crate) warnings: Vec<String>,
+    #[serde(default)]
+    pub(crate) typed_warnings: Vec<Warning>,
+}
+
+lossnet_model::warned!(Simulated);
+
+impl Simulated {
+    fn of(run: &Simulation) -> Self {
+        // At the light end of a sweep, seeing no blocking is the point.
+        let follows = |code| matches!(code, WarningCode::NothingBlocked | WarningCode::PrecisionMissed);
+        let warnings =
+            run.all_warnings().into_iter().filter(|warning| run.blocked_calls > 0 || !follows(warning.code));
+        Self {
+            network: [run.blocking, run.low, run.high],
+            demands: run.demands.iter().map(|demand| [demand.blocking, demand.low, demand.high]).collect(),
+            calls: run.calls,
+            regimes_differ: run.regimes_differ,
+            warnings: Vec::new(),
+            typed_warnings: Vec::new(),
+        }
+        .warned(warnings)
+    }
 }
 
 /// What a study keeps of a solution.
@@ -99,6 +122,23 @@ pub(crate) struct Solved {
     pub(crate) converged: bool,
     pub(crate) fixed_points: Vec<f64>,
     pub(crate) warnings: Vec<String>,
+    #[serde(default)]
+    pub(crate) typed_warnings: Vec<Warning>,
+}
+
+lossnet_model::warned!(Solved);
+
+impl Solved {
+    fn of(solution: Solution) -> Self {
+        Self {
+            blocking: solution.blocking,
+            demands: solution.demands.iter().map(|demand| demand.blocking).collect(),
+            converged: solution.converged,
+            fixed_points: solution.fixed_points.iter().map(|point| point.blocking).collect(),
+            warnings: solution.warnings,
+            typed_warnings: solution.typed_warnings,
+        }
+    }
 }
 
 impl Outcome {
@@ -139,43 +179,23 @@ impl Job {
 
 impl Task {
     fn run(&self, network: &Network, observer: &dyn Observer) -> Result<Outcome, Error> {
-        let found = match self {
-            Task::Simulate(options) => {
-                lossnet_sim::simulate(network, options, observer).map_err(Error::from).map(|run| {
-                    JobResult::Simulated(Simulated {
-                        network: [run.blocking, run.low, run.high],
-                        demands: run
-                            .demands
-                            .iter()
-                            .map(|demand| [demand.blocking, demand.low, demand.high])
-                            .collect(),
-                        calls: run.calls,
-                        regimes_differ: run.regimes_differ,
-                        // At the light end of a sweep, seeing no blocking is the point.
-                        warnings: run.warnings_but_for_no_blocking(),
-                    })
-                })
-            }
-            Task::Solve(options) => {
-                lossnet_solve::solve(network, options, observer).map_err(Error::from).map(|solution| {
-                    JobResult::Solved(Solved {
-                        blocking: solution.blocking,
-                        demands: solution.demands.iter().map(|demand| demand.blocking).collect(),
-                        converged: solution.converged,
-                        fixed_points: solution.fixed_points.iter().map(|point| point.blocking).collect(),
-                        warnings: solution.warnings,
-                    })
-                })
-            }
-            Task::Contrast { options, rules } => lossnet_sim::contrast(network, rules, options, observer)
-                .map_err(Error::from)
-                .map(JobResult::Contrasted),
-            Task::Stream { options, stream } => {
-                lossnet_sim::simulate_stream(network, options, *stream, observer)
-                    .map_err(Error::from)
-                    .map(JobResult::Stream)
-            }
+        let found = || {
+            Ok(match self {
+                Task::Simulate(options) => {
+                    JobResult::Simulated(Simulated::of(&lossnet_sim::simulate(network, options, observer)?))
+                }
+                Task::Solve(options) => {
+                    JobResult::Solved(Solved::of(lossnet_solve::solve(network, options, observer)?))
+                }
+                Task::Contrast { options, rules } => {
+                    JobResult::Contrasted(lossnet_sim::contrast(network, rules, options, observer)?)
+                }
+                Task::Stream { options, stream } => {
+                    JobResult::Stream(lossnet_sim::simulate_stream(network, options, *stream, observer)?)
+                }
+            })
         };
+        let found = found();
         // A run cut short would not repeat, so it must never be taken for the job's result.
         if observer.cancelled() { Err(Error::Interrupted) } else { found.map(Outcome) }
     }

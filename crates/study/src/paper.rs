@@ -1,7 +1,7 @@
 //! Tables II–X of Chung, Kashper and Ross (1993), recomputed and set beside the printed values.
 
-use lossnet_model::Observer;
 use lossnet_model::words::unknown;
+use lossnet_model::{Observer, Warned, Warning};
 use serde::{Deserialize, Serialize};
 
 use crate::{Error, Stamped};
@@ -31,7 +31,12 @@ pub struct Reproduction {
     pub settings: Options,
     /// What a user should know before relying on the numbers.
     pub warnings: Vec<String>,
+    /// The same, with their codes and remedies.
+    #[serde(default)]
+    pub typed_warnings: Vec<Warning>,
 }
+
+lossnet_model::warned!(Reproduction);
 
 lossnet_model::settings! {
     /// What to recompute.
@@ -72,7 +77,15 @@ pub fn reproduce(options: &Options, observer: &dyn Observer) -> Result<Stamped<R
     let verdict = verdict.into_iter().chain(on_claims).collect::<Vec<_>>().join(" ");
     Ok(Stamped::new(
         None,
-        Reproduction { verdict, tables, claims, settings: options.clone(), warnings: bench.warnings },
+        Reproduction {
+            verdict,
+            tables,
+            claims,
+            settings: options.clone(),
+            warnings: Vec::new(),
+            typed_warnings: Vec::new(),
+        }
+        .warned(bench.warnings),
     ))
 }
 

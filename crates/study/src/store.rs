@@ -6,7 +6,7 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use lossnet_model::words::visible;
-use lossnet_model::{Observer, Progress};
+use lossnet_model::{Observer, Progress, Warning, WarningCode};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
@@ -38,7 +38,7 @@ pub(crate) struct Store<'a> {
     folder: Option<&'a Folder>,
     executor: &'a dyn Executor,
     observer: &'a dyn Observer,
-    pub(crate) warnings: Vec<String>,
+    pub(crate) warnings: Vec<Warning>,
     /// The stored jobs that were recomputed, counted by what they could have been wrong about.
     corrected: BTreeMap<&'static str, usize>,
     pub(crate) computed: usize,
@@ -75,11 +75,13 @@ impl<'a> Store<'a> {
     }
 
     /// All that it has to say.
-    pub(crate) fn take_warnings(&mut self) -> Vec<String> {
+    pub(crate) fn take_warnings(&mut self) -> Vec<Warning> {
         let recomputed = |(concerns, count): (&str, usize)| {
             let jobs =
                 if count == 1 { "1 stored job has".into() } else { format!("{count} stored jobs have") };
-            format!("an earlier lossnet could be wrong about {concerns}, so {jobs} been recomputed")
+            let message =
+                format!("an earlier lossnet could be wrong about {concerns}, so {jobs} been recomputed");
+            Warning::new(WarningCode::Recomputed, message)
         };
         std::mem::take(&mut self.corrected)
             .into_iter()
@@ -140,7 +142,8 @@ impl<'a> Store<'a> {
         }
         let read = |stored: Stored| Some((stored.corrections, serde_json::from_value(stored.result).ok()?));
         let Some((corrections, found)) = intact.and_then(read) else {
-            self.warnings.push(format!("{shown} was damaged, and has been recomputed"));
+            let message = format!("{shown} was damaged, and has been recomputed");
+            self.warnings.push(Warning::new(WarningCode::Recomputed, message));
             return Ok(None);
         };
         let suspect = Suspect {

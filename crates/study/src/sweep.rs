@@ -5,10 +5,10 @@
 
 use std::sync::Arc;
 
-use lossnet_model::{Network, Observer, Policy};
+use lossnet_model::{Network, Observer, Policy, Warned, Warning};
 use lossnet_scenario::{Generator, Overrides, Scenario};
 
-use crate::case::{or_default, rules};
+use crate::case::{assumptions, or_default, rules};
 use crate::job::{Job, JobResult, Task, mismatch};
 use crate::store::Store;
 use crate::{Error, Executor, Folder, ScenarioInfo, Stamped};
@@ -111,7 +111,7 @@ impl Study {
         Ok(Stamped::new((tracks.len() == 1).then(|| ScenarioInfo::of(&tracks[0].network)), sweep))
     }
 
-    fn families(&self, notes: &mut Vec<String>) -> Result<Vec<Family>, Error> {
+    fn families(&self, notes: &mut Vec<Warning>) -> Result<Vec<Family>, Error> {
         let options = &self.options;
         let lengths =
             [options.nodes.len(), options.capacity.len(), options.policy.len(), options.reservation.len()];
@@ -133,7 +133,7 @@ impl Study {
             let scenario = self.networks.sized(nodes, capacity)?;
             let overridden = scenario.clone().with(&overrides);
             if families.is_empty() {
-                notes.extend_from_slice(overridden.notes());
+                notes.extend(assumptions(&overridden));
             }
             let network = overridden.build()?;
             // Jobs carry the policy and reservation themselves, so they stay the same when an axis grows.
@@ -198,7 +198,9 @@ fn differences(
         let said = tracks[baseline].network.warnings();
         let size =
             if families.len() > 1 { format!("{}: ", tracks[baseline].size_label()) } else { String::new() };
-        for warning in contrast.warnings.iter().filter(|warning| !said.contains(warning)) {
+        for warning in
+            contrast.all_warnings().into_iter().filter(|warning| !said.contains(&warning.to_string()))
+        {
             warnings.add(format!("{size}comparing routing rules"), load_factor, warning);
         }
         let others = contrast.variants.into_iter().zip(baseline..).skip(1);
@@ -209,6 +211,6 @@ fn differences(
             difference,
         }));
     }
-    store.warnings.extend(warnings.into_lines(usize::MAX));
+    store.warnings.extend(warnings.into_warnings(usize::MAX));
     Ok(differences)
 }

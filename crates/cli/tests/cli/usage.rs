@@ -26,6 +26,28 @@ fn results_carry_the_fields_that_scripts_rely_on() {
 }
 
 #[test]
+fn a_warning_is_given_as_text_that_names_a_flag_and_in_typed_form() {
+    let result = run(folder_with(&[]).path(), "solve six-node-moderate --format json").json();
+    let (text, typed) = (result["warnings"][0].as_str().unwrap(), &result["typed_warnings"][0]);
+    assert!(
+        text.starts_with(typed["message"].as_str().unwrap()) && text.ends_with("`--method node-conditioned`")
+    );
+    assert_eq!([&typed["code"], &typed["remedy"]["option"]], ["critical-load", "method"]);
+}
+
+#[test]
+fn a_study_file_takes_every_option_of_a_sweep_and_places_a_bad_one() {
+    let study =
+        "generate: {nodes: 3, capacity: 5}\nload: 1\nmax_calls: 1e4\nsecond_start: no\nholding: pareto:3\n";
+    let folder = folder_with(&[("good.yaml", study), ("bad.yaml", &format!("{study}streams: 2.5"))]);
+    let settings = &run(folder.path(), "sweep good.yaml --format json").json()["settings"]["comparison"];
+    assert!(settings["simulation"]["holding"] == "pareto:3" && settings["solver"]["second_start"] == false);
+    assert!(
+        run(folder.path(), "sweep bad.yaml").stderr.contains("bad.yaml:6: streams: `2.5` is not a whole")
+    );
+}
+
+#[test]
 fn compare_prints_the_network_each_pair_and_then_a_verdict() {
     let done = run(folder_with(&[]).path(), "compare six-node-moderate --calls 2e6");
     let rows: Vec<_> = done

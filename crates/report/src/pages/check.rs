@@ -46,10 +46,6 @@ impl Page for Description {
         Box::new(self.demands.iter().map(|demand| json!(demand)))
     }
 
-    fn warnings(&self) -> &[String] {
-        &self.warnings
-    }
-
     fn settings(&self) -> Value {
         json!({})
     }

@@ -83,10 +83,6 @@ impl Page for Comparison {
         }))
     }
 
-    fn warnings(&self) -> &[String] {
-        &self.warnings
-    }
-
     fn settings(&self) -> Value {
         json!(self.settings)
     }

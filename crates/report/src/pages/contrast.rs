@@ -55,10 +55,6 @@ impl Page for Contrast {
         Box::new(self.variants.iter().map(|variant| json!(variant)))
     }
 
-    fn warnings(&self) -> &[String] {
-        &self.warnings
-    }
-
     fn settings(&self) -> Value {
         json!(self.settings)
     }

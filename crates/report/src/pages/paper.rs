@@ -93,10 +93,6 @@ impl Page for Reproduction {
         }))
     }
 
-    fn warnings(&self) -> &[String] {
-        &self.warnings
-    }
-
     fn settings(&self) -> Value {
         json!(self.settings)
     }

@@ -88,10 +88,6 @@ impl Page for Simulation {
         Box::new(self.demands.iter().map(move |demand| joined([json!(demand), whole.clone()])))
     }
 
-    fn warnings(&self) -> &[String] {
-        &self.warnings
-    }
-
     fn settings(&self) -> Value {
         json!(self.settings)
     }

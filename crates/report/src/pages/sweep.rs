@@ -234,10 +234,6 @@ impl Page for Sweep {
         Some(Box::new(self.points.iter().flat_map(of_point)))
     }
 
-    fn warnings(&self) -> &[String] {
-        &self.warnings
-    }
-
     fn settings(&self) -> Value {
         json!(self.settings)
     }

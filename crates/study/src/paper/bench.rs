@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use lossnet_model::{Network, Observer, Quietly};
+use lossnet_model::{Network, Observer, Quietly, Warning};
 use lossnet_sim::Simulation;
 use lossnet_solve::{Algorithm, Solution};
 
@@ -14,7 +14,7 @@ pub(super) struct Bench<'a> {
     pub(super) seed: u64,
     pub(super) observer: &'a dyn Observer,
     pub(super) one_thread: rayon::ThreadPool,
-    pub(super) warnings: Vec<String>,
+    pub(super) warnings: Vec<Warning>,
 }
 
 impl Bench<'_> {

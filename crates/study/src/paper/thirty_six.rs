@@ -38,10 +38,10 @@ fn run(bench: &mut Bench<'_>, network: &Network, traffic: usize) -> Result<Run, 
         (options.streams, options.batches, options.warmup, options.estimator) =
             (Some(1), Some(BATCHES), Some(batch_calls as u64), Estimator::Plain);
     })?;
-    let warnings = solved.iter().flat_map(|(solution, _)| &solution.warnings).chain(&simulated.warnings);
-    bench.warnings.extend(warnings.map(|warning| {
-        format!("synthetic 36-node network, {} traffic: {warning}", TRAFFIC[traffic].to_lowercase())
-    }));
+    let warnings =
+        solved.iter().flat_map(|(solution, _)| &solution.typed_warnings).chain(&simulated.typed_warnings);
+    let subject = format!("synthetic 36-node network, {} traffic", TRAFFIC[traffic].to_lowercase());
+    bench.warnings.extend(warnings.map(|warning| warning.clone().about(&subject)));
     bench.warnings.dedup();
     Ok(Run { solved, simulated })
 }

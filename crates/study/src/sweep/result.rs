@@ -1,6 +1,6 @@
 //! What a sweep found. Probabilities are fractions.
 
-use lossnet_model::{DemandLabel, Policy};
+use lossnet_model::{DemandLabel, Policy, Warned, Warning};
 use lossnet_sim::Difference;
 use lossnet_solve::Method;
 use serde::{Deserialize, Serialize};
@@ -34,6 +34,9 @@ pub struct Sweep {
     pub settings: SweepOptions,
     /// What a user should know before relying on the numbers.
     pub warnings: Vec<String>,
+    /// The same, with their codes and remedies.
+    #[serde(default)]
+    pub typed_warnings: Vec<Warning>,
     /// The jobs that had to be run. Like `reused_jobs` it is left out of JSON, which resuming must not change.
     #[serde(skip)]
     pub computed_jobs: usize,
@@ -41,6 +44,8 @@ pub struct Sweep {
     #[serde(skip)]
     pub reused_jobs: usize,
 }
+
+lossnet_model::warned!(Sweep);
 
 /// One network under one routing rule.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -187,10 +192,12 @@ impl Sweep {
             differences,
             scenarios,
             settings: options.clone(),
-            warnings,
+            warnings: Vec::new(),
+            typed_warnings: Vec::new(),
             computed_jobs: store.computed,
             reused_jobs: store.reused,
         }
+        .warned(warnings)
     }
 
     /// Whether every solve converged.
@@ -229,15 +236,15 @@ fn point(series: usize, track: &Track<'_>, probe: &Probe, methods: &[Method]) ->
     })
 }
 
-fn gathered_warnings(label: &str, probes: &[Probe]) -> impl Iterator<Item = String> + use<> {
+fn gathered_warnings(label: &str, probes: &[Probe]) -> impl Iterator<Item = Warning> + use<> {
     let mut gathered = Gathered::default();
     for probe in probes {
-        let simulated = probe.simulated.iter().flat_map(|simulated| &simulated.warnings);
-        for warning in simulated.chain(probe.solved.iter().flat_map(|solved| &solved.warnings)) {
+        let simulated = probe.simulated.iter().flat_map(Warned::all_warnings);
+        for warning in simulated.chain(probe.solved.iter().flat_map(Warned::all_warnings)) {
             gathered.add(label.into(), probe.load_factor, warning);
         }
     }
-    gathered.into_lines(probes.len())
+    gathered.into_warnings(probes.len())
 }
 
 impl Series {
