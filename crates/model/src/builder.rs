@@ -149,11 +149,18 @@ impl Builder {
             }
         }
         let Self { name, nodes, links, classes, demands, policy, reservation, .. } = self;
-        let topology =
-            Topology { name, nodes, links, classes, demands, route_sets, mesh, route_starts, route_links };
+        let topology = Topology { name, nodes, classes, route_sets, mesh, route_starts, route_links };
         let load_factor = self.load_factor.unwrap_or(1.0);
-        Network { topology: Arc::new(topology), load_factor, policy, levels: self.levels.into(), reservation }
-            .checked()
+        Network {
+            topology: Arc::new(topology),
+            links: links.into(),
+            demands: demands.into(),
+            load_factor,
+            policy,
+            levels: self.levels.into(),
+            reservation,
+        }
+        .checked()
     }
 
     /// For each node, the links that leave it with the nodes they lead to, sorted.

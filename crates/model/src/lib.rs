@@ -25,6 +25,7 @@ mod label;
 pub mod limits;
 pub mod machine;
 mod mesh;
+mod named;
 mod network;
 #[doc(hidden)]
 pub mod number;
@@ -34,6 +35,7 @@ mod policy;
 mod routing;
 #[doc(hidden)]
 pub mod settings;
+mod variation;
 mod warning;
 pub mod words;
 
@@ -46,4 +48,5 @@ pub use network::{Network, Route};
 pub use observer::{Observer, Progress, Quietly, Silent};
 pub use parts::{Class, Demand, Link};
 pub use policy::Policy;
+pub use variation::Variation;
 pub use warning::{Remedy, Warned, Warning, WarningCode};

@@ -12,6 +12,8 @@ use crate::{
 #[derive(Clone, Debug)]
 pub struct Network {
     pub(crate) topology: Arc<Topology>,
+    pub(crate) links: Arc<[Link]>,
+    pub(crate) demands: Arc<[Demand]>,
     pub(crate) load_factor: f64,
     pub(crate) policy: Policy,
     pub(crate) levels: Arc<[u32]>,
@@ -23,9 +25,7 @@ pub struct Network {
 pub(crate) struct Topology {
     pub(crate) name: Option<String>,
     pub(crate) nodes: Vec<String>,
-    pub(crate) links: Vec<Link>,
     pub(crate) classes: Vec<Class>,
-    pub(crate) demands: Vec<Demand>,
     pub(crate) route_sets: Vec<RouteSet>,
     pub(crate) mesh: Option<Mesh>,
     /// Stored route `r` is `route_links[route_starts[r]..route_starts[r + 1]]`.
@@ -82,7 +82,7 @@ impl Network {
     /// Its links.
     #[inline]
     pub fn links(&self) -> &[Link] {
-        &self.topology.links
+        &self.links
     }
 
     /// Its classes: at least one. A network that declares none has one with an empty name.
@@ -94,7 +94,7 @@ impl Network {
     /// Its demands.
     #[inline]
     pub fn demands(&self) -> &[Demand] {
-        &self.topology.demands
+        &self.demands
     }
 
     /// The ids of its links, in order.
@@ -110,13 +110,13 @@ impl Network {
     /// One link.
     #[inline]
     pub fn link(&self, id: LinkId) -> &Link {
-        &self.topology.links[id.index()]
+        &self.links[id.index()]
     }
 
     /// One demand.
     #[inline]
     pub fn demand(&self, id: DemandId) -> &Demand {
-        &self.topology.demands[id.index()]
+        &self.demands[id.index()]
     }
 
     /// The class of a demand's calls.

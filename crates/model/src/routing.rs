@@ -25,6 +25,19 @@ impl Network {
         usable.any(|(k, route)| self.spare(&route, k == 0, |link| self.link(link).capacity) >= bandwidth)
     }
 
+    /// A route's spare, if that is enough for a call of this demand.
+    #[inline]
+    #[doc(hidden)]
+    pub fn fit(
+        &self,
+        demand: DemandId,
+        route: &[LinkId],
+        primary: bool,
+        idle: impl Fn(LinkId) -> u32,
+    ) -> Option<u32> {
+        Some(self.spare(route, primary, idle)).filter(|&spare| spare >= self.class_of(demand).bandwidth)
+    }
+
     /// The position of the route an arriving call takes, or `None` if it is blocked.
     ///
     /// `alternative` is called at most once, by the policies that try one alternative, and gives the
@@ -36,9 +49,21 @@ impl Network {
         idle: impl Fn(LinkId) -> u32 + Copy,
         alternative: impl FnOnce() -> usize,
     ) -> Option<usize> {
+        self.choose_route_by(demand, |route, primary| self.fit(demand, route, primary, idle), alternative)
+    }
+
+    /// The same for any kind of link. `fit` takes a route and whether it is the primary, and gives its spare
+    /// if the call fits there.
+    #[inline]
+    #[doc(hidden)]
+    pub fn choose_route_by(
+        &self,
+        demand: DemandId,
+        fit: impl Fn(&[LinkId], bool) -> Option<u32>,
+        alternative: impl FnOnce() -> usize,
+    ) -> Option<usize> {
         let (policy, routes) = (self.policy(), self.usable_routes(demand));
-        let bandwidth = self.class_of(demand).bandwidth;
-        let fits = |k: usize| self.spare(&self.route(demand, k), k == 0, idle) >= bandwidth;
+        let fits = |k: usize| fit(&self.route(demand, k), k == 0).is_some();
         if routes > 0 && policy != Policy::MostAvailable && fits(0) {
             return Some(0);
         }
@@ -47,10 +72,7 @@ impl Network {
         }
         let mut best: Option<(usize, u32)> = None;
         for (k, route) in self.routes(demand).take(routes).enumerate() {
-            let spare = self.spare(&route, k == 0, idle);
-            if spare < bandwidth {
-                continue;
-            }
+            let Some(spare) = fit(&route, k == 0) else { continue };
             let merit = match policy {
                 Policy::Sequential => return Some(k),
                 Policy::Aggregated => self.levels().partition_point(|&level| level <= spare) as u32,

@@ -1,0 +1,90 @@
+//! Other loads, capacities and reservations on the same nodes and routes.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use crate::{DemandId, Invalid, Item, LinkId, Network, limits};
+
+/// Changes to some of a network's loads, capacities and reservations. It holds only what changes.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Variation {
+    /// Demands' loads in erlangs, before the network's load factor.
+    pub loads: BTreeMap<DemandId, f64>,
+    /// Links' capacities.
+    pub capacities: BTreeMap<LinkId, u32>,
+    /// Links' own trunk reservations.
+    pub reservations: BTreeMap<LinkId, u32>,
+}
+
+impl Variation {
+    /// This variation with a demand's load changed too.
+    #[must_use]
+    pub fn load(mut self, demand: DemandId, erlangs: f64) -> Self {
+        self.loads.insert(demand, erlangs);
+        self
+    }
+
+    /// This variation with a link's capacity changed too.
+    #[must_use]
+    pub fn capacity(mut self, link: LinkId, circuits: u32) -> Self {
+        self.capacities.insert(link, circuits);
+        self
+    }
+
+    /// This variation with a link's reservation changed too.
+    #[must_use]
+    pub fn reservation(mut self, link: LinkId, circuits: u32) -> Self {
+        self.reservations.insert(link, circuits);
+        self
+    }
+}
+
+impl Network {
+    /// This network with a variation applied. The routes are shared, not found again: O(links + demands).
+    pub fn varied(&self, variation: &Variation) -> Result<Self, Invalid> {
+        let mut varied = self.clone();
+        for (&id, &load) in &variation.loads {
+            self.check_load(id, load)?;
+            Arc::make_mut(&mut varied.demands)[id.index()].base_load = load;
+        }
+        for (&id, &capacity) in &variation.capacities {
+            self.check_circuits(id, "capacity", capacity)?;
+            Arc::make_mut(&mut varied.links)[id.index()].capacity = capacity;
+        }
+        for (&id, &reservation) in &variation.reservations {
+            self.check_circuits(id, "reservation", reservation)?;
+            Arc::make_mut(&mut varied.links)[id.index()].reservation = Some(reservation);
+        }
+        varied.checked()
+    }
+
+    fn check_load(&self, id: DemandId, load: f64) -> Result<(), Invalid> {
+        let cause = if id.index() >= self.demands().len() {
+            format!("there is no demand at position {}", id.index())
+        } else if !(load.is_finite() && load >= 0.0) {
+            format!("demand {}: load is {load}; give erlangs, finite and 0 or more", self.demand_label(id))
+        } else {
+            return Ok(());
+        };
+        Err(Invalid::new(Item::Demand(id), cause))
+    }
+
+    fn check_circuits(&self, id: LinkId, what: &str, count: u32) -> Result<(), Invalid> {
+        let cause = if id.index() >= self.links().len() {
+            format!("there is no link at position {}", id.index())
+        } else if count > limits::CIRCUITS {
+            format!(
+                "link {}: {what} is {count}; the limit is {} circuits",
+                self.link_label(id),
+                limits::CIRCUITS
+            )
+        } else {
+            return Ok(());
+        };
+        Err(Invalid::new(Item::Link(id), cause))
+    }
+}
