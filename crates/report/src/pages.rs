@@ -61,17 +61,7 @@ fn about(what: &str, scenario: Option<&ScenarioInfo>) -> Document {
     Document { title, subtitle: subtitle.unwrap_or_default(), ..Document::default() }
 }
 
-/// A method's name at the head of a column or in a legend.
-fn method_title(method: Method) -> String {
-    match method {
-        Method::ReducedLoad => "Reduced load".into(),
-        Method::NodeConditioned => "Node-conditioned".into(),
-        Method::Exact => "Exact".into(),
-        other => other.to_string(),
-    }
-}
-
 /// The title of a narrow column of a method's blocking.
 fn method_column(method: Method) -> String {
-    method_title(method).replace(' ', "\n").replace("-conditioned", "-\ncond.") + " %"
+    method.title().replace(' ', "\n").replace("-conditioned", "-\ncond.") + " %"
 }

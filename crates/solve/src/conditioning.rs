@@ -5,8 +5,7 @@
 //! traffic, is scaled up and down to trace a [`Profile`], and blocking is averaged along it with just the
 //! variance that independence leaves out.
 
-use lossnet_model::words::some_of;
-use lossnet_model::{Network, Observer, Policy, Warning, WarningCode};
+use lossnet_model::Observer;
 
 use crate::Error;
 use crate::reduced::{Equations, Iterate};
@@ -28,14 +27,11 @@ mod trace;
 /// as 1/N, and would cost more than O(CN³) if N were not bounded.
 const SMALL: (usize, usize) = (12, 200);
 
-/// Blocking below this draws no warning of tipping.
-const NOTABLE_BLOCKING: f64 = 1e-6;
-/// The network tips if blocking grows this many times over one standard deviation of its total traffic.
-const TIPPING: f64 = 100.0;
-
 pub(crate) struct Refined {
+    /// By demand.
     pub(crate) blocking: Vec<f64>,
-    pub(crate) warnings: Vec<Warning>,
+    /// The most that blocking grows over one standard deviation of all traffic, near this load.
+    pub(crate) steepest_rise: f64,
 }
 
 struct Averaged {
@@ -88,43 +84,16 @@ fn average(
     Ok(Some(Averaged { blocking, whole }))
 }
 
+/// `None` where no call is rerouted, so that there is nothing to average.
 pub(crate) fn refine(
     equations: &Equations<'_>,
     base: &Iterate,
     observer: &dyn Observer,
-) -> Result<Refined, Error> {
-    let network = equations.network;
-    let Some(Averaged { blocking, whole }) = average(equations, base, &THOROUGH, observer)? else {
-        return Ok(Refined { blocking: base.blocking.clone(), warnings: Vec::new() });
-    };
-    let mut warnings = Vec::from_iter(unvalidated(network));
-    if whole.steepest_rise(network, 3.0) > TIPPING && network_blocking(network, &blocking) > NOTABLE_BLOCKING
-    {
-        let message = "the whole network tips into congestion near this load, where node conditioning can be several times off";
-        warnings.push(Warning::new(WarningCode::NearTipping, message).advising("check by simulation"));
-    }
-    Ok(Refined { blocking, warnings })
-}
-
-/// Says how a network lies outside those that the method was validated on.
-fn unvalidated(network: &Network) -> Option<Warning> {
-    let capacity = network.links().iter().map(|link| f64::from(link.capacity)).sum::<f64>()
-        / network.links().len() as f64;
-    let nodes = network.nodes().len();
-    let complete = network
-        .demand_ids()
-        .all(|demand| network.has_mesh_routes(demand) && network.route_count(demand) + 1 == nodes);
-    let outside = [
-        (network.policy() != Policy::LeastLoaded, "a policy other than least-loaded"),
-        (network.classes().len() > 1 || network.classes()[0].bandwidth > 1, "multirate traffic"),
-        (!complete, "routes other than the direct link and every two-link path"),
-        (!(5..=50).contains(&nodes), "fewer than 5 or more than 50 nodes"),
-        (!(9.5..=505.0).contains(&capacity), "a mean capacity outside 10 to 500 circuits"),
-    ];
-    let cases = some_of(outside.iter().filter(|(applies, _)| *applies).map(|(_, case)| case), outside.len());
-    let message =
-        format!("node conditioning is unvalidated here, since it was not tested on networks with {cases}");
-    (!cases.is_empty()).then(|| Warning::new(WarningCode::Unvalidated, message))
+) -> Result<Option<Refined>, Error> {
+    Ok(average(equations, base, &THOROUGH, observer)?.map(|Averaged { blocking, whole }| Refined {
+        blocking,
+        steepest_rise: whole.steepest_rise(equations.network, 3.0),
+    }))
 }
 
 /// What a cheap form of the average finds.

@@ -18,12 +18,14 @@
 
 mod conditioning;
 mod critical;
-mod exact;
+mod fixed_points;
+mod methods;
 mod options;
 mod reduced;
 mod result;
 mod solver;
 mod vector;
+mod warm_start;
 
 pub use options::{Algorithm, DepartureRates, Error, Method, Options};
 pub use result::{

@@ -1,5 +1,7 @@
 //! What to solve, and how.
 
+use lossnet_model::settings::Settings;
+
 lossnet_model::named_enum! {
     /// The ways to compute blocking.
     Method, "method" {
@@ -76,19 +78,36 @@ impl Options {
                 "the tolerance is a fraction between 0 and 1, such as 1e-8",
             ),
             (self.max_iterations != Some(0), "at least one iteration is needed"),
-            (
-                self.method == Method::ReducedLoad || !self.substitutes_plainly(),
-                "`algorithm` and `truncation` belong to the reduced-load method",
-            ),
-            (
-                self.method != Method::Exact || self.warm_start.is_none(),
-                "the exact method takes no warm start",
-            ),
         ];
+        if let Some(key) = self.changed_keys().into_iter().find(|key| !self.method.takes(key)) {
+            return Err(Error::Invalid(format!("the {} method takes no `{key}`", self.method)));
+        }
         rules
             .into_iter()
             .find(|(holds, _)| !holds)
             .map_or(Ok(()), |(_, cause)| Err(Error::Invalid(cause.into())))
+    }
+
+    /// These options for one of several methods that share them, without those that only the others take.
+    #[doc(hidden)]
+    pub fn for_one_of(&self, methods: &[Method], method: Method) -> Self {
+        let mut options = self.clone().method(method);
+        for key in self.changed_keys() {
+            if !method.takes(key) && methods.iter().any(|other| other.takes(key)) {
+                options.set(key, None);
+            }
+        }
+        options
+    }
+
+    /// The options that differ from their defaults.
+    fn changed_keys(&self) -> Vec<&'static str> {
+        let is_changed = |key: &&str| {
+            let mut reset = self.clone();
+            reset.set(key, None);
+            reset != *self
+        };
+        Self::offered().into_iter().map(|setting| setting.key).filter(is_changed).collect()
     }
 
     /// Whether the paper's repeated substitution and stopping rule are used.

@@ -36,12 +36,11 @@ impl CompareOptions {
             return Err(Error::Invalid("give at least one method, and each only once".into()));
         }
         let for_method = |&method: &Method| {
-            let mut options = self.solver.clone();
             // The simulation says whether the load is critical.
-            (options.method, options.critical_check) = (method, false);
+            let mut options = self.solver.for_one_of(&self.methods, method).critical_check(false);
+            // The search for a second fixed point need not be made twice.
             if method != Method::ReducedLoad && self.methods.contains(&Method::ReducedLoad) {
-                (options.algorithm, options.truncation) = (Default::default(), None);
-                options.second_start = self.solver.substitutes_plainly() && self.solver.second_start;
+                options.second_start &= self.solver.substitutes_plainly();
             }
             options.check()?;
             Ok(options)
@@ -141,14 +140,6 @@ pub(crate) fn holding_warning(holding: Holding) -> Option<Warning> {
     (holding != Holding::Exponential).then(|| Warning::new(WarningCode::HoldingTimes, message))
 }
 
-/// A method as the subject of a sentence.
-pub(crate) fn subject(method: Method) -> String {
-    match method {
-        Method::Exact => "The exact solution".into(),
-        _ => format!("The {method} approximation"),
-    }
-}
-
 fn verdict(simulation: &Simulation, approximations: &[Approximation], criteria: Criteria) -> String {
     let mut sentences = Vec::from_iter(
         simulation.partial.then(|| "The simulation was cut short, so this is partial.".to_owned()),
@@ -175,7 +166,7 @@ fn verdict(simulation: &Simulation, approximations: &[Approximation], criteria: 
         false => percent(simulation.blocking),
     };
     for Approximation { assessment, solution, .. } in approximations {
-        let (subject, gap) = (subject(solution.method), assessment.gap);
+        let (subject, gap) = (solution.method.subject(), assessment.gap);
         let direction = if gap.error < 0.0 { "underestimates" } else { "overestimates" };
         let error = gap.relative_error.filter(|_| !simulation.regimes_differ);
         let size = error.map_or(String::new(), |error| format!(" by {}", whole_percent(error.abs())));

@@ -9,7 +9,7 @@ use lossnet_study::Gap;
 use serde_json::{Value, json};
 
 use super::contrast::BEYOND_NOISE;
-use super::{method_column, method_title};
+use super::method_column;
 use crate::document::{Block, Cell, Figure, Table};
 use crate::numbers::{amount, blocking, estimate, interval_title, relative, yes_no};
 use crate::plot::{Axis, Chart, HeatCell, Layer, Style, heat_map};
@@ -111,7 +111,7 @@ impl Pairs<'_> {
                 )
             };
             layers.push(Layer::Dots {
-                name: method_title(method),
+                name: method.title().into(),
                 style: Style::of(method),
                 points: seen().map(point).collect(),
             });
@@ -174,7 +174,7 @@ impl Pairs<'_> {
             }));
         }
         let method = self.methods[method];
-        let svg = heat_map(&format!("{}: error by pair of nodes", method_title(method)), &nodes, &cells);
+        let svg = heat_map(&format!("{}: error by pair of nodes", method.title()), &nodes, &cells);
         let caption = format!(
             "A pair with traffic one way only is shown on both sides. Pairs that block {} or less are not judged.",
             exact_percent(self.floor)

@@ -11,7 +11,7 @@ use crate::render::joined;
 
 impl Page for Solution {
     fn document(&self, scenario: Option<&ScenarioInfo>) -> Document {
-        let mut document = super::about(&super::method_title(self.method), scenario);
+        let mut document = super::about(self.method.title(), scenario);
         let direction = self.critical_check.as_ref().and_then(|check| check.direction);
         let flagged = direction.is_some() || self.demands.iter().any(|demand| demand.likely_underestimated);
         let row = |label: String, load, fraction, doubt: Option<Direction>| {

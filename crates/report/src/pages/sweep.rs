@@ -6,9 +6,9 @@ use serde_json::{Value, json};
 
 use super::compare::MOST_ROWS;
 use super::contrast::{BEYOND_NOISE, DIFFERENCE, difference_cells};
+use super::method_column;
 use super::pairs::{Pair, Pairs};
 use super::sweep_figures::{self, points_of};
-use super::{method_column, method_title};
 use crate::document::{Block, Cell, Document, Page, Rows, Table};
 use crate::numbers::{absent, blocking, count, estimate, interval_title, relative};
 use crate::render::joined;
@@ -176,7 +176,7 @@ impl Page for Sweep {
         }
         document.blocks.extend(differences_table(self));
         for (index, &method) in self.settings.comparison.methods.iter().enumerate() {
-            document.heading(method_title(method));
+            document.heading(method.title());
             document.blocks.push(regions_table(self, index));
         }
         document

@@ -2,7 +2,6 @@
 
 use lossnet_study::{Point, Sweep};
 
-use super::method_title;
 use crate::document::{Block, Figure};
 use crate::plot::{Axis, Chart, Layer, Style};
 
@@ -21,7 +20,7 @@ pub(super) fn against_load(sweep: &Sweep, series: usize, prefix: &str) -> [Block
         sweep.series[series].regions.iter().zip(0u32..).filter_map(|(found, place)| {
             let (region, name) = (
                 found.critical_region.as_ref()?,
-                format!("Critical for {}", method_title(found.method).to_lowercase()),
+                format!("Critical for {}", found.method.title().to_lowercase()),
             );
             Some(Layer::Shade {
                 name,
@@ -50,7 +49,7 @@ pub(super) fn against_load(sweep: &Sweep, series: usize, prefix: &str) -> [Block
     for (index, method) in methods() {
         let line = solved(index).map(|point| [point.load_factor, point.approximations[index].blocking]);
         layers.push(Layer::Line {
-            name: method_title(method),
+            name: method.title().into(),
             style: Style::of(method),
             points: line.collect(),
         });
@@ -79,7 +78,7 @@ pub(super) fn against_load(sweep: &Sweep, series: usize, prefix: &str) -> [Block
         layers.push(Layer::Band { style: Style::of(method), points: band.collect() });
         let line: Vec<_> = judged().map(|point| [point.load_factor, error(point, point.blocking)]).collect();
         extent.extend(line.iter().map(|point| point[1].min(300.0)));
-        layers.push(Layer::Line { name: method_title(method), style: Style::of(method), points: line });
+        layers.push(Layer::Line { name: method.title().into(), style: Style::of(method), points: line });
     }
     let y = Axis::linear("Relative error in network blocking (%)", extent);
     let svg = Chart { title: "Error against load".into(), x: x(), y, layers, size: [WIDTH, 280.0] }.svg();
@@ -95,7 +94,7 @@ pub(super) fn regions(sweep: &Sweep) -> Block {
             let Some(region) = &found.critical_region else { continue };
             let y = 0.32 * ((series.regions.len() - 1) as f64 / 2.0 - f64::from(place)) - f64::from(row);
             layers.push(Layer::Bar {
-                name: method_title(found.method),
+                name: found.method.title().into(),
                 style: Style::of(found.method),
                 from: region.from,
                 to: region.to,

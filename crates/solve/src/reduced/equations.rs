@@ -18,7 +18,7 @@ const TILE: usize = 6;
 const BLOCK_ENTRIES: usize = 1 << 14;
 
 /// Where a link's entries lie: one for each number of idle circuits, then padding.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct LinkRow {
     pub(crate) start: usize,
     pub(crate) capacity: u32,

@@ -1,5 +1,5 @@
-use lossnet_model::{Policy, Silent};
-use lossnet_solve::{Algorithm, Options, Solver};
+use lossnet_model::{DemandId, LinkId, Policy, Silent, Variation};
+use lossnet_solve::{Algorithm, Method, Options, Solver, Start};
 
 use crate::{assert_close, generated, network, solve, theory};
 
@@ -80,6 +80,49 @@ fn a_warm_start_reaches_the_same_answer_sooner() {
         (solver.solve(&six, &Silent).unwrap(), lossnet_solve::solve(&six, &options, &Silent).unwrap());
     assert_close(warm.blocking, cold.blocking, 1e-6);
     assert!(warm.iterations < cold.iterations);
+}
+
+#[test]
+fn a_variation_solves_as_the_scenario_that_states_it_and_keeps_the_warm_start() {
+    let stated = |capacities: [u32; 2], load: f64, reservation: u32| {
+        network(&format!(
+            "routing: {{reservation: 2}}\nlinks:\n- {{from: A, to: B, capacity: {}, load: {load}}}\n\
+             - {{from: A, to: C, capacity: {}, load: 20}}\n\
+             - {{from: B, to: C, capacity: 30, load: 25, reservation: {reservation}}}",
+            capacities[0], capacities[1]
+        ))
+    };
+    let (base, [ab, ac, bc]) = (stated([40, 25], 33.0, 1), [0, 1, 2].map(LinkId::new));
+    let mut solver = Solver::new(Options::default());
+    let before = solver.solve(&base, &Silent).unwrap();
+    for capacities in [[41, 24], [0, 90], [60, 3]] {
+        let variation = Variation::default().capacity(ab, capacities[0]).capacity(ac, capacities[1]);
+        let variation = variation.load(DemandId::new(0), 34.0).reservation(bc, 3);
+        let variation = serde_json::from_str(&serde_json::to_string(&variation).unwrap()).unwrap();
+        let varied = base.varied(&variation).unwrap();
+        let (cold, warm) = (solve(&varied, |_| {}), solver.solve(&varied, &Silent).unwrap());
+        assert_eq!(cold, solve(&stated(capacities, 34.0, 3), |_| {}));
+        assert_eq!(warm.fixed_points[0].start, Start::Warm);
+        assert_close(warm.blocking, cold.blocking, 1e-5);
+    }
+    assert_eq!(solve(&base, |_| {}), before);
+    for bad in
+        [Variation::default().capacity(LinkId::new(3), 1), Variation::default().load(DemandId::new(0), -1.0)]
+    {
+        assert!(base.varied(&bad).is_err());
+    }
+}
+
+#[test]
+fn a_method_refuses_the_options_of_another() {
+    let refusal = |options: Options| options.check().unwrap_err().to_string();
+    assert_eq!(
+        refusal(Options::default().method(Method::Exact).warm_start(1.0)),
+        "the exact method takes no `warm_start`"
+    );
+    assert!(
+        refusal(Options::default().method(Method::NodeConditioned).truncation(0.99)).contains("`truncation`")
+    );
 }
 
 #[test]

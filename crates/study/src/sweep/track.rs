@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use lossnet_model::Network;
 use lossnet_sim::{Engine, Holding};
-use lossnet_solve::Method;
 
 use super::SweepOptions;
 use super::loads::{Scout, tidy};
@@ -219,7 +218,7 @@ impl<'a> Track<'a> {
         let verdicts: Vec<_> = self.probes.iter().map(|probe| self.verdicts(probe)).collect();
         let mut gaps = Vec::new();
         for (method, _) in
-            self.solvers.iter().enumerate().filter(|(_, solver)| solver.method != Method::Exact)
+            self.solvers.iter().enumerate().filter(|(_, solver)| solver.method.is_approximate())
         {
             let is = |wanted| move |verdicts: &Vec<Accuracy>| verdicts[method] == wanted;
             match (

@@ -4,7 +4,7 @@ use lossnet_model::words::{exact_percent, some_of};
 
 use super::{Point, Series, SeriesRegion};
 use crate::Criteria;
-use crate::compare::{subject, whole_percent};
+use crate::compare::whole_percent;
 
 pub(super) fn verdict(series: &[Series], points: &[Point], criteria: Criteria) -> String {
     let limit = exact_percent(criteria.threshold);
@@ -33,7 +33,7 @@ fn signed(error: f64) -> String {
 }
 
 fn of_one(found: &SeriesRegion, limit: &str) -> String {
-    let subject = subject(found.method);
+    let subject = found.method.subject();
     let Some(region) = &found.critical_region else {
         return match found.undecided.is_empty() {
             true => format!(
@@ -68,7 +68,7 @@ fn of_one(found: &SeriesRegion, limit: &str) -> String {
 }
 
 fn of_many(series: &[Series], method: usize, limit: &str) -> String {
-    let subject = subject(series[0].regions[method].method);
+    let subject = series[0].regions[method].method.subject();
     let regions: Vec<_> = series
         .iter()
         .filter_map(|series| Some((&series.label, series.regions[method].critical_region.as_ref()?)))

@@ -2,6 +2,8 @@
 
 use lossnet_model::{Network, Observer};
 
+use super::definition::Definition;
+use crate::warm_start::WarmStart;
 use crate::{Error, Options, Solution};
 use chain::Chain;
 use space::Space;
@@ -10,9 +12,13 @@ mod chain;
 mod space;
 mod stationary;
 
-pub(crate) fn solve(
+pub(super) const METHOD: Definition =
+    Definition { title: "Exact", subject: "The exact solution", approximate: false, options: &[], solve };
+
+fn solve(
     network: &Network,
     options: &Options,
+    _: &mut Option<WarmStart>,
     observer: &dyn Observer,
 ) -> Result<Solution, Error> {
     let space = Space::new(network)?;

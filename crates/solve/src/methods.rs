@@ -1,0 +1,42 @@
+//! The methods. Each is one module, which states its labels, its options and where it is valid.
+
+use crate::Method;
+use definition::Definition;
+
+mod definition;
+mod exact;
+mod node_conditioned;
+mod reduced_load;
+
+impl Method {
+    pub(crate) fn definition(self) -> &'static Definition {
+        match self {
+            Self::ReducedLoad => &reduced_load::METHOD,
+            Self::NodeConditioned => &node_conditioned::METHOD,
+            Self::Exact => &exact::METHOD,
+        }
+    }
+
+    /// Its name at the head of a column or in a legend.
+    pub fn title(self) -> &'static str {
+        self.definition().title
+    }
+
+    /// Its name as the subject of a sentence.
+    #[doc(hidden)]
+    pub fn subject(self) -> &'static str {
+        self.definition().subject
+    }
+
+    /// Whether it is an approximation.
+    pub fn is_approximate(self) -> bool {
+        self.definition().approximate
+    }
+
+    /// Whether it takes the option with this key. An option that no method claims is common to all.
+    #[doc(hidden)]
+    pub fn takes(self, key: &str) -> bool {
+        let claims = |method: &Self| method.definition().options.contains(&key);
+        claims(&self) || !Self::ALL.iter().any(claims)
+    }
+}

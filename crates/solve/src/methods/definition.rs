@@ -1,0 +1,22 @@
+//! What every method states about itself.
+
+use lossnet_model::{Network, Observer};
+
+use crate::warm_start::WarmStart;
+use crate::{Error, Options, Solution};
+
+/// Solves a network. It may start from the last solution, and leave its own in its place.
+type Solve = fn(&Network, &Options, &mut Option<WarmStart>, &dyn Observer) -> Result<Solution, Error>;
+
+pub(crate) struct Definition {
+    /// Its name at the head of a column or in a legend.
+    pub(super) title: &'static str,
+    /// Its name as the subject of a sentence.
+    pub(super) subject: &'static str,
+    /// Whether it can be wrong, and so has a critical region to look for.
+    pub(super) approximate: bool,
+    /// The options that it takes, of those that only some methods do.
+    pub(super) options: &'static [&'static str],
+    /// It also refuses, or warns of, the networks that it is not valid for.
+    pub(crate) solve: Solve,
+}
