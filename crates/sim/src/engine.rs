@@ -1,14 +1,15 @@
 //! The one interface behind which both engines run.
 
 use lossnet_model::{DemandId, LinkId, Network, Policy};
-use rand::{RngExt, SeedableRng};
+use rand::RngExt;
 use rand_pcg::Pcg64Dxsm;
 
+use crate::dice::Dice;
 use crate::sticky;
 
 /// What an engine counts, by demand unless said otherwise.
 #[derive(Clone, Debug)]
-pub(crate) struct Tally {
+pub struct Tally {
     pub(crate) offered: Vec<u64>,
     pub(crate) blocked: Vec<u64>,
     /// Calls carried on an alternative route.
@@ -23,7 +24,8 @@ pub(crate) struct Tally {
 }
 
 impl Tally {
-    pub(crate) fn new(network: &Network) -> Self {
+    /// Nothing counted yet.
+    pub fn new(network: &Network) -> Self {
         let zeros = vec![0; network.demands().len()];
         let (surplus, rerouted_by_link) = (vec![0.0; zeros.len()], vec![0; network.links().len()]);
         Self {
@@ -35,6 +37,16 @@ impl Tally {
             class_surplus: vec![0.0; network.classes().len()],
         }
     }
+
+    /// A demand's calls.
+    pub fn offered(&self, demand: DemandId) -> u64 {
+        self.offered[demand.index()]
+    }
+
+    /// How many of them were blocked.
+    pub fn blocked(&self, demand: DemandId) -> u64 {
+        self.blocked[demand.index()]
+    }
 }
 
 /// How far one call of [`Simulator::advance`] went.
@@ -45,16 +57,25 @@ pub(crate) struct Step {
     pub(crate) tick: Option<f64>,
 }
 
-/// A network in motion.
-pub(crate) trait Simulator: Send {
+/// The calls in progress in a network, as one engine keeps them.
+pub(crate) trait Simulator<'a>: Send {
+    fn boxed_clone(&self) -> Box<dyn Simulator<'a> + 'a>;
+
     /// Runs to the next tick at most, and stops right after the arrival that makes `calls`.
-    fn advance(&mut self, calls: u64, tally: &mut Tally) -> Step;
+    fn advance(&mut self, calls: u64, dice: &mut Dice, tally: &mut Tally) -> Step;
+
+    /// Offers exactly `calls`, and stops right after the last, heedless of ticks.
+    fn offer(&mut self, mut calls: u64, dice: &mut Dice, tally: &mut Tally) {
+        while calls > 0 {
+            calls -= self.advance(calls, dice, tally).calls;
+        }
+    }
 
     /// Puts a call in progress on a route, which the caller has found to fit.
-    fn preload(&mut self, demand: DemandId, position: usize);
+    fn preload(&mut self, demand: DemandId, position: usize, dice: &mut Dice);
 
-    /// Continues with the arrivals and holding times that `rng` gives.
-    fn reseed(&mut self, rng: Pcg64Dxsm);
+    /// Forgets all but the calls in progress, so that the next ticks and events depend on the dice alone.
+    fn restart(&mut self);
 
     fn idle(&self, link: LinkId) -> u32;
 
@@ -68,50 +89,32 @@ pub(crate) trait Simulator: Send {
     fn recount_busy(&self) -> Vec<u32>;
 }
 
-/// The uses of randomness in a stream. Each has its own generator, so that runs which differ only in
-/// routing see the same traffic.
-#[derive(Clone, Copy)]
-pub(crate) enum Purpose {
-    Warmup,
-    Measurement,
-    Routing,
-    Start,
-}
-
-/// The generator for one purpose of one stream.
-pub(crate) fn generator(seed: u64, stream: u32, purpose: Purpose) -> Pcg64Dxsm {
-    // Each part is hashed into a full state; nearby seeds and streams then share nothing.
-    let key: u64 = Pcg64Dxsm::seed_from_u64(seed).random();
-    Pcg64Dxsm::seed_from_u64(key ^ (u64::from(stream) << 8 | purpose as u64))
-}
-
-/// Applies the model's routing rule, and keeps the random state that two policies need.
+/// Applies the model's routing rule, with the memory that DAR needs.
+#[derive(Clone)]
 pub(crate) struct Chooser {
-    rng: Pcg64Dxsm,
     /// Under DAR, each demand's remembered alternative.
     remembered: Vec<u32>,
 }
 
 impl Chooser {
-    pub(crate) fn new(network: &Network, mut rng: Pcg64Dxsm) -> Self {
+    pub(crate) fn new(network: &Network, rng: &mut Pcg64Dxsm) -> Self {
         let is_sticky = network.policy() == Policy::Dar;
-        let remembered = if is_sticky { sticky::first_alternatives(network, &mut rng) } else { Vec::new() };
-        Self { rng, remembered }
+        Self { remembered: if is_sticky { sticky::first_alternatives(network, rng) } else { Vec::new() } }
     }
 
-    /// The position of the route a call takes.
+    /// The position of the route a call takes. `fit` is as for [`Network::choose_route_by`].
     #[inline]
     pub(crate) fn choose(
         &mut self,
         network: &Network,
         demand: DemandId,
-        idle: impl Fn(LinkId) -> u32 + Copy,
+        rng: &mut Pcg64Dxsm,
+        fit: impl Fn(&[LinkId], bool) -> Option<u32>,
     ) -> Option<usize> {
-        let Self { rng, remembered } = self;
-        let Some(remembered) = remembered.get_mut(demand.index()) else {
-            return network.choose_route(demand, idle, || draw_alternative(network, demand, rng) as usize);
+        let Some(remembered) = self.remembered.get_mut(demand.index()) else {
+            return network.choose_route_by(demand, fit, || draw_alternative(network, demand, rng) as usize);
         };
-        let choice = network.choose_route(demand, idle, || *remembered as usize);
+        let choice = network.choose_route_by(demand, fit, || *remembered as usize);
         if choice.is_none() {
             *remembered = draw_alternative(network, demand, rng);
         }
@@ -137,34 +140,35 @@ mod tests {
     use crate::{Engine, Options, warmup};
 
     proptest! {
-        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(3), failure_persistence: None, ..Default::default() })]
+            #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(3), failure_persistence: None, ..Default::default() })]
 
-        #[test]
-        fn busy_circuits_are_exactly_those_that_calls_hold(
-            links in prop::collection::vec((0..60u32, 0.0..30.0, 0..3u32), 10),
-            policy in prop::sample::select(Policy::ALL),
-            engine in prop::sample::select(&[Engine::Uniformised, Engine::Calendar][..]),
-            routing in prop::sample::select(&["", ", paths: 4"][..]),
-            stream in 0..4u32,
-        ) {
-            let mut yaml = format!("routing: {{policy: {policy}, levels: [3]{routing}}}\n");
-            yaml += "classes: [{name: a}, {name: b, bandwidth: 3, holding_time: 2}]\n";
-            yaml += "demands: [{from: 0, to: 1, class: b, load: 9}]\nlinks:\n";
-            for ((i, j), (capacity, load, reservation)) in (0..5).flat_map(|i| (0..i).map(move |j| (i, j))).zip(links) {
-                yaml += &format!("- {{from: {i}, to: {j}, capacity: {capacity}, load: {load}, reservation: {reservation}}}\n");
-            }
-            let network = Scenario::parse(&yaml, "test").unwrap().build().unwrap();
-            let plan = Plan::new(&network, &Options { engine, ..Options::default() }, false).unwrap();
-            let mut simulator = plan.simulator(stream);
-            warmup::fill(&plan, stream, &mut *simulator);
-            let (mut tally, mut calls) = (Tally::new(&network), 0);
-            for _ in 0..30 {
-                for (link, busy) in network.link_ids().zip(simulator.recount_busy()) {
-                    prop_assert_eq!(busy + simulator.idle(link), network.link(link).capacity);
+            #[test]
+            fn busy_circuits_are_exactly_those_that_calls_hold(
+                links in prop::collection::vec((0..60u32, 0.0..30.0, 0..3u32), 10),
+                policy in prop::sample::select(Policy::ALL),
+                engine in prop::sample::select(&[Engine::Uniformised, Engine::Calendar][..]),
+                routing in prop::sample::select(&["", ", paths: 4"][..]),
+                stream in 0..4u32,
+            ) {
+                let mut yaml = format!("routing: {{policy: {policy}, levels: [3]{routing}}}\n");
+                yaml += "classes: [{name: a}, {name: b, bandwidth: 3, holding_time: 2}]\n";
+                yaml += "demands: [{from: 0, to: 1, class: b, load: 9}]\nlinks:\n";
+                for ((i, j), (capacity, load, reservation)) in (0..5).flat_map(|i| (0..i).map(move |j| (i, j))).zip(links) {
+                    yaml += &format!("- {{from: {i}, to: {j}, capacity: {capacity}, load: {load}, reservation: {reservation}}}\n");
                 }
-                calls += simulator.advance(97, &mut tally).calls;
+                let network = Scenario::parse(&yaml, "test").unwrap().build().unwrap();
+                let plan = Plan::new(&network, &Options { engine, ..Options::default() }, false).unwrap();
+                let mut dice = Dice::new(1, stream);
+    let mut simulator = plan.simulator(&mut dice);
+    warmup::fill(&plan, stream, &mut *simulator, &mut dice);
+                let (mut tally, mut calls) = (Tally::new(&network), 0);
+                for _ in 0..30 {
+                    for (link, busy) in network.link_ids().zip(simulator.recount_busy()) {
+                        prop_assert_eq!(busy + simulator.idle(link), network.link(link).capacity);
+                    }
+                    calls += simulator.advance(97, &mut dice, &mut tally).calls;
+                }
+                prop_assert_eq!(tally.offered.iter().sum::<u64>(), calls);
             }
-            prop_assert_eq!(tally.offered.iter().sum::<u64>(), calls);
         }
-    }
 }

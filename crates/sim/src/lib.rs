@@ -18,11 +18,16 @@
 //! result does not depend on how many threads, or machines, share the work.
 
 mod analysis;
+mod arrivals;
 mod calendar;
 mod contrast;
 mod controls;
+mod dice;
 mod engine;
+mod experiment;
 mod holding;
+mod lanes;
+mod links;
 mod options;
 mod plan;
 mod record;
@@ -36,6 +41,9 @@ mod uniformised;
 mod warmup;
 
 pub use contrast::{Contrast, Difference, contrast};
+pub use dice::Dice;
+pub use engine::Tally;
+pub use experiment::{Experiment, State};
 pub use holding::Holding;
 pub use options::{Engine, Error, Estimator, Options};
 pub use result::{ClassResult, DemandResult, LinkResult, Simulation, Stop};

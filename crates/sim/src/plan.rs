@@ -3,7 +3,9 @@
 use lossnet_model::{DemandId, Network, machine};
 
 use crate::calendar::Calendar;
-use crate::engine::{Chooser, Purpose, Simulator, generator};
+use crate::dice::Dice;
+use crate::engine::{Chooser, Simulator};
+use crate::links::Circuits;
 use crate::uniformised::{self, Layout};
 use crate::{Engine, Error, Holding, Options};
 
@@ -226,15 +228,12 @@ impl<'a> Plan<'a> {
         if self.layout.is_some() { Engine::Uniformised } else { Engine::Calendar }
     }
 
-    /// One stream's engine, with an empty network.
-    pub(crate) fn simulator(&self, stream: u32) -> Box<dyn Simulator + '_> {
-        let rng = |purpose| generator(self.options.seed, stream, purpose);
-        let chooser = Chooser::new(self.network, rng(Purpose::Routing));
+    /// Its engine, with an empty network.
+    pub(crate) fn simulator(&self, dice: &mut Dice) -> Box<dyn Simulator<'_> + '_> {
+        let (network, chooser) = (self.network, Chooser::new(self.network, &mut dice.routing));
         match &self.layout {
-            Some(layout) => uniformised::start(self.network, layout, chooser, rng(Purpose::Warmup)),
-            None => {
-                Box::new(Calendar::new(self.network, self.options.holding, chooser, rng(Purpose::Warmup)))
-            }
+            Some(layout) => uniformised::start(network, layout, chooser),
+            None => Box::new(Calendar::new(network, Circuits::new(network), self.options.holding, chooser)),
         }
     }
 }

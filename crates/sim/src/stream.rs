@@ -4,7 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::Estimator;
 use crate::controls::Controls;
-use crate::engine::{Purpose, Simulator, generator};
+use crate::dice::{Dice, Purpose, generator};
+use crate::engine::Simulator;
 use crate::plan::Plan;
 use crate::record::{Record, Recorder};
 use crate::regime::{Border, QUIET, Stays, Tracker};
@@ -64,7 +65,8 @@ pub(crate) type Gate<'a> = &'a (dyn Fn(u64) -> bool + Sync);
 pub(crate) struct Stream<'a> {
     plan: &'a Plan<'a>,
     number: u32,
-    simulator: Box<dyn Simulator + 'a>,
+    simulator: Box<dyn Simulator<'a> + 'a>,
+    dice: Dice,
     lengths: Box<dyn Iterator<Item = u64> + Send>,
     controls: Option<Controls>,
     tracker: Option<Tracker>,
@@ -83,14 +85,16 @@ impl<'a> Stream<'a> {
             Terrain::TwoRegimes(border) => Some(Tracker::new(border, warmup::starting_regime(number))),
             _ => None,
         };
-        let mut simulator = plan.simulator(number);
+        let mut dice = Dice::new(plan.options.seed, number);
+        let mut simulator = plan.simulator(&mut dice);
         if !gate(0) {
-            warmup::fill(plan, number, &mut *simulator);
+            warmup::fill(plan, number, &mut *simulator, &mut dice);
         }
         Self {
             plan,
             number,
             simulator,
+            dice,
             lengths: plan.batch_lengths(number),
             controls: None,
             recorders: (0..terrain.regimes()).map(|_| Recorder::new(network)).collect(),
@@ -145,7 +149,8 @@ impl<'a> Stream<'a> {
     /// Ends the warm-up.
     pub(crate) fn begin_measuring(&mut self) {
         let plan = self.plan;
-        self.simulator.reseed(generator(plan.options.seed, self.number, Purpose::Measurement));
+        self.simulator.restart();
+        self.dice.change_traffic(generator(plan.options.seed, self.number, Purpose::Measurement));
         self.controls =
             (plan.options.estimator == Estimator::Controlled).then(|| Controls::new(plan.network));
         self.learn();
@@ -192,7 +197,11 @@ impl<'a> Stream<'a> {
             };
             let before = traffic(self);
             let most = self.tracker.as_ref().map_or(u64::MAX, |tracker| tracker.window_left);
-            let step = self.simulator.advance(most.min(calls - done), &mut self.recorders[regime].tally);
+            let step = self.simulator.advance(
+                most.min(calls - done),
+                &mut self.dice,
+                &mut self.recorders[regime].tally,
+            );
             done += step.calls;
             after_step(self, step.tick);
             if let (Some(before), Some(after), Some(tracker)) = (before, traffic(self), &mut self.tracker) {

@@ -15,22 +15,23 @@ use lossnet_model::{DemandId, LinkId, Network, Policy, machine};
 use pulp::{Simd, WithSimd};
 use rand_pcg::Pcg64Dxsm;
 
+use crate::dice::Dice;
 use crate::engine::{Chooser, Simulator, Step, Tally};
+use crate::lanes;
 use events::{BLOCK, Event, EventTable};
 use kernel::{DirectCalls, Pause, PoolActivity};
-use lanes::Lanes;
 pub(crate) use layout::Layout;
 use router::{AnyRoutes, Router};
 use rows::Rows;
 
 mod events;
 mod kernel;
-mod lanes;
 mod layout;
 mod router;
 mod rows;
 
 /// The calls of one class that are not on their demand's direct link.
+#[derive(Clone)]
 struct Listed<C> {
     calls: Vec<C>,
     bandwidth: i32,
@@ -43,6 +44,7 @@ struct Listed<C> {
     started: usize,
 }
 
+#[derive(Clone)]
 struct Uniformised<'a, R: Router> {
     network: &'a Network,
     layout: &'a Layout,
@@ -60,7 +62,6 @@ struct Uniformised<'a, R: Router> {
     /// Standard deviations of room that the next growth leaves; it rises, so growths are few.
     headroom: f64,
     outgrown: bool,
-    rng: Lanes,
     until_tick: u64,
 }
 
@@ -69,16 +70,15 @@ pub(crate) fn start<'a>(
     network: &'a Network,
     layout: &'a Layout,
     chooser: Chooser,
-    rng: Pcg64Dxsm,
-) -> Box<dyn Simulator + 'a> {
+) -> Box<dyn Simulator<'a> + 'a> {
     match Rows::new(network) {
-        Some(rows) => Box::new(Uniformised::new(network, layout, rows, rng)),
-        None => Box::new(Uniformised::new(network, layout, AnyRoutes::new(network, chooser), rng)),
+        Some(rows) => Box::new(Uniformised::new(network, layout, rows)),
+        None => Box::new(Uniformised::new(network, layout, AnyRoutes::new(network, chooser))),
     }
 }
 
 impl<'a, R: Router> Uniformised<'a, R> {
-    fn new(network: &'a Network, layout: &'a Layout, router: R, rng: Pcg64Dxsm) -> Self {
+    fn new(network: &'a Network, layout: &'a Layout, router: R) -> Self {
         let (mut cells, mut link_cells) = (vec![0; router.cells()], Vec::new());
         for link in network.link_ids() {
             let (places, floor) = router.place(link);
@@ -112,7 +112,6 @@ impl<'a, R: Router> Uniformised<'a, R> {
             started: vec![0; network.demands().len()],
             headroom: layout::HEADROOM,
             outgrown: false,
-            rng: Lanes::new(rng),
             until_tick: layout.table.tick(),
         };
         engine.adopt(layout.table.clone());
@@ -128,7 +127,8 @@ impl<'a, R: Router> Uniformised<'a, R> {
             .for_each(|(listed, pool)| listed.slots = table.slots(pool) as usize);
         self.started = self.direct.counts().map(|calls| calls as i32).collect();
         self.listed.iter_mut().for_each(|listed| listed.started = listed.calls.len());
-        (self.table, self.outgrown) = (table, false);
+        self.table = table;
+        self.outgrown = false;
     }
 
     /// Gives every pool room for the calls it holds, and at least the slots it has in `least`.
@@ -147,17 +147,17 @@ impl<'a, R: Router> Uniformised<'a, R> {
 
     /// Draws and applies events up to the next tick or `calls`, and returns the events and arrivals applied.
     #[inline(always)]
-    fn run(&mut self, simd: impl Simd, calls: u64) -> (u64, u64) {
+    fn run(&mut self, simd: impl Simd, calls: u64, dice: &mut Dice) -> (u64, u64) {
         let (mut events, mut arrivals) = (0, 0);
         let (mut bits, mut block) = ([0; BLOCK], [Event::default(); BLOCK]);
         while events < self.until_tick && arrivals < calls && !self.outgrown {
             // An event is at most one arrival, so a block this short cannot overshoot.
             let length = (self.until_tick - events).min(calls - arrivals).min(BLOCK as u64) as usize;
-            self.rng.fill(&mut bits[..length.next_multiple_of(lanes::WIDTH)]);
+            dice.traffic_blocks.fill(&mut bits[..length.next_multiple_of(lanes::WIDTH)]);
             self.table.draw(&bits[..length], &mut block[..length]);
             let applied = match self.network.policy() {
-                Policy::MostAvailable => self.apply::<true>(simd, &block[..length]),
-                _ => self.apply::<false>(simd, &block[..length]),
+                Policy::MostAvailable => self.apply::<true>(simd, &block[..length], &mut dice.routing),
+                _ => self.apply::<false>(simd, &block[..length], &mut dice.routing),
             };
             events += applied as u64;
             arrivals += block[..applied].iter().map(|event| event.arrivals()).sum::<u64>();
@@ -167,7 +167,12 @@ impl<'a, R: Router> Uniformised<'a, R> {
 
     /// Applies events until they end or a pool is outgrown, and returns how many it applied.
     #[inline(always)]
-    fn apply<const ROUTE_ALL: bool>(&mut self, simd: impl Simd, events: &[Event]) -> usize {
+    fn apply<const ROUTE_ALL: bool>(
+        &mut self,
+        simd: impl Simd,
+        events: &[Event],
+        rng: &mut Pcg64Dxsm,
+    ) -> usize {
         let (mut rest, demands) = (events.iter(), self.network.demands().len());
         loop {
             match self.direct.apply::<ROUTE_ALL>(&mut rest) {
@@ -186,7 +191,7 @@ impl<'a, R: Router> Uniformised<'a, R> {
                     continue;
                 }
                 Pause::Route(demand, bandwidth) => {
-                    match self.router.choose(simd, self.direct.cells(), demand, bandwidth) {
+                    match self.router.choose(simd, self.direct.cells(), demand, bandwidth, rng) {
                         Some(call) => {
                             let rerouted = R::is_alternative(call);
                             if rerouted {
@@ -262,26 +267,31 @@ impl<'a, R: Router> Uniformised<'a, R> {
 }
 
 /// [`Uniformised::run`], for compiling once for each set of vector instructions.
-struct Run<'r, 'a, R: Router> {
+struct Dispatched<'r, 'a, R: Router> {
     engine: &'r mut Uniformised<'a, R>,
     calls: u64,
+    dice: &'r mut Dice,
 }
 
-impl<R: Router> WithSimd for Run<'_, '_, R> {
+impl<R: Router> WithSimd for Dispatched<'_, '_, R> {
     type Output = (u64, u64);
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> Self::Output {
-        self.engine.run(simd, self.calls)
+        self.engine.run(simd, self.calls, self.dice)
     }
 }
 
-impl<R: Router> Simulator for Uniformised<'_, R> {
-    fn advance(&mut self, calls: u64, tally: &mut Tally) -> Step {
+impl<'a, R: Router + 'a> Simulator<'a> for Uniformised<'a, R> {
+    fn boxed_clone(&self) -> Box<dyn Simulator<'a> + 'a> {
+        Box::new(self.clone())
+    }
+
+    fn advance(&mut self, calls: u64, dice: &mut Dice, tally: &mut Tally) -> Step {
         if self.outgrown {
             self.resize(&self.table.clone());
         }
-        let (events, calls) = machine::vector_unit().dispatch(Run { engine: self, calls });
+        let (events, calls) = machine::vector_unit().dispatch(Dispatched { engine: self, calls, dice });
         self.account(events, tally);
         self.until_tick -= events;
         if self.until_tick > 0 {
@@ -291,17 +301,17 @@ impl<R: Router> Simulator for Uniformised<'_, R> {
         Step { calls, tick: Some(self.until_tick as f64 / self.table.rate()) }
     }
 
-    fn preload(&mut self, demand: DemandId, position: usize) {
+    fn preload(&mut self, demand: DemandId, position: usize, _: &mut Dice) {
         self.set_up(demand, self.router.call(demand, position), position > 0);
         // Resizing also takes the new counts as the start of the next step.
         self.outgrown = true;
     }
 
-    fn reseed(&mut self, rng: Pcg64Dxsm) {
+    fn restart(&mut self) {
         // A congested start leaves the lists far more slots than they will need again.
         self.headroom = layout::HEADROOM;
         self.resize(&self.layout.table);
-        (self.rng, self.until_tick) = (Lanes::new(rng), self.table.tick());
+        self.until_tick = self.table.tick();
     }
 
     #[inline]

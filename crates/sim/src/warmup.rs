@@ -2,7 +2,8 @@
 
 use lossnet_model::DemandId;
 
-use crate::engine::{Purpose, Simulator, draw_alternative, generator};
+use crate::dice::{Dice, Purpose, generator};
+use crate::engine::{Simulator, draw_alternative};
 use crate::plan::Plan;
 use crate::regime::{CONGESTED, QUIET};
 
@@ -21,7 +22,7 @@ pub(crate) fn starting_regime(stream: u32) -> usize {
 ///
 /// A quiet start puts them on primary routes. A congested one prefers alternatives and adds as many again,
 /// so that a network with two regimes shows both.
-pub(crate) fn fill(plan: &Plan<'_>, stream: u32, simulator: &mut dyn Simulator) {
+pub(crate) fn fill(plan: &Plan<'_>, stream: u32, simulator: &mut dyn Simulator<'_>, dice: &mut Dice) {
     let network = plan.network;
     let mut rng = generator(plan.options.seed, stream, Purpose::Start);
     let congested = starting_regime(stream) == CONGESTED && plan.reroutes();
@@ -47,7 +48,7 @@ pub(crate) fn fill(plan: &Plan<'_>, stream: u32, simulator: &mut dyn Simulator) 
                     position < routes && spare() >= network.class_of(demand).bandwidth
                 };
                 let Some(position) = [alternative, 0].into_iter().find(fits) else { return false };
-                simulator.preload(demand, position);
+                simulator.preload(demand, position, dice);
                 *calls -= 1;
             }
             *calls > 0

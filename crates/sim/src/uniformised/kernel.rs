@@ -41,6 +41,7 @@ pub(super) enum Pause {
 }
 
 /// The links' counts, and each demand's calls on its direct link.
+#[derive(Clone)]
 pub(super) struct DirectCalls {
     pools: Box<[Pool]>,
     /// Idle circuits plus each link's floor, laid out by the router. One more cell at the end is always

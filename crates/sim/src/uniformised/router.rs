@@ -2,11 +2,12 @@
 
 use lossnet_model::{DemandId, LinkId, Network};
 use pulp::Simd;
+use rand_pcg::Pcg64Dxsm;
 
 use crate::engine::Chooser;
 
 /// Lays out the links' counts in cells, and chooses routes from them.
-pub(super) trait Router: Send {
+pub(super) trait Router: Clone + Send {
     /// A call in progress, as its class lists it.
     type Call: Copy + Send;
 
@@ -23,6 +24,7 @@ pub(super) trait Router: Send {
         cells: &[i32],
         demand: DemandId,
         bandwidth: i32,
+        rng: &mut Pcg64Dxsm,
     ) -> Option<Self::Call>;
 
     /// A call on the route at `position`.
@@ -38,6 +40,7 @@ pub(super) trait Router: Send {
 }
 
 /// Any routes and any policy, by the model's own rule. Cell `l` holds link `l`'s idle circuits.
+#[derive(Clone)]
 pub(super) struct AnyRoutes<'a> {
     network: &'a Network,
     chooser: Chooser,
@@ -61,8 +64,19 @@ impl Router for AnyRoutes<'_> {
     }
 
     #[inline(always)]
-    fn choose(&mut self, _: impl Simd, cells: &[i32], demand: DemandId, _: i32) -> Option<Self::Call> {
-        let position = self.chooser.choose(self.network, demand, |link| cells[link.index()] as u32)?;
+    fn choose(
+        &mut self,
+        _: impl Simd,
+        cells: &[i32],
+        demand: DemandId,
+        _: i32,
+        rng: &mut Pcg64Dxsm,
+    ) -> Option<Self::Call> {
+        let network = self.network;
+        let fit = |route: &[LinkId], primary| {
+            network.fit(demand, route, primary, |link| cells[link.index()] as u32)
+        };
+        let position = self.chooser.choose(network, demand, rng, fit)?;
         Some(self.call(demand, position))
     }
 

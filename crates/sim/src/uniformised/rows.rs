@@ -6,6 +6,7 @@
 
 use lossnet_model::{DemandId, LinkId, Network, Policy};
 use pulp::Simd;
+use rand_pcg::Pcg64Dxsm;
 
 use super::router::Router;
 
@@ -29,6 +30,7 @@ pub(super) struct Path {
     to: u16,
 }
 
+#[derive(Clone)]
 pub(super) struct Rows<'a> {
     network: &'a Network,
     policy: Policy,
@@ -126,7 +128,14 @@ impl Router for Rows<'_> {
     }
 
     #[inline(always)]
-    fn choose(&mut self, simd: impl Simd, cells: &[i32], demand: DemandId, bandwidth: i32) -> Option<Path> {
+    fn choose(
+        &mut self,
+        simd: impl Simd,
+        cells: &[i32],
+        demand: DemandId,
+        bandwidth: i32,
+        _: &mut Pcg64Dxsm,
+    ) -> Option<Path> {
         let ends @ [from, to] = self.ends[demand.index()];
         let (spare, mut via) = self.best(
             simd,
@@ -223,8 +232,9 @@ mod tests {
                         let expected =
                             network.choose_route(demand, |link| idle[link.index()], || unreachable!());
                         if expected != Some(0) || policy == Policy::MostAvailable {
-                            let chosen =
-                                rows.choose(pulp::Scalar, &cells, demand, bandwidth).map(|path| path.via);
+                            let chosen = rows
+                                .choose(pulp::Scalar, &cells, demand, bandwidth, &mut rng)
+                                .map(|path| path.via);
                             assert_eq!(
                                 chosen,
                                 expected.map(|position| rows.call(demand, position).via),

@@ -1,5 +1,6 @@
 //! Behaviour of the simulator, against theory. Tests against the exact solver are in `lossnet-study`.
 
+mod experiments;
 mod intervals;
 mod running;
 mod theory;

@@ -6,18 +6,19 @@
 use rand::RngExt;
 use rand_pcg::Pcg64Dxsm;
 
-pub(super) const WIDTH: usize = 8;
+pub(crate) const WIDTH: usize = 8;
 
-pub(super) struct Lanes([[u64; WIDTH]; 4]);
+#[derive(Clone, Debug)]
+pub(crate) struct Lanes([[u64; WIDTH]; 4]);
 
 impl Lanes {
-    pub(super) fn new(mut seeder: Pcg64Dxsm) -> Self {
+    pub(crate) fn new(mut seeder: Pcg64Dxsm) -> Self {
         Self(seeder.random())
     }
 
     /// Fills `bits`, whose length is a multiple of [`WIDTH`].
     #[inline(always)]
-    pub(super) fn fill(&mut self, bits: &mut [u64]) {
+    pub(crate) fn fill(&mut self, bits: &mut [u64]) {
         let [a, b, c, d] = &mut self.0;
         for chunk in bits.as_chunks_mut::<WIDTH>().0 {
             for lane in 0..WIDTH {
