@@ -21,6 +21,7 @@ mod corrections;
 mod error;
 mod folder;
 mod job;
+mod key;
 pub mod paper;
 mod stamp;
 mod store;

@@ -13,10 +13,8 @@ use serde_json::{Value, json};
 use crate::corrections::{CORRECTIONS, Suspect};
 use crate::folder::digest;
 use crate::job::{JobResult, mismatch};
+use crate::key::inputs;
 use crate::{Error, Executor, FORMAT_VERSION, Folder, Job, Outcome};
-
-/// Part of every key since the first release. Corrections leave it alone: see [`crate::corrections`].
-const REVISION: u32 = 1;
 
 /// A job's file.
 #[derive(Serialize, Deserialize)]
@@ -43,10 +41,6 @@ pub(crate) struct Store<'a> {
     corrected: BTreeMap<&'static str, usize>,
     pub(crate) computed: usize,
     pub(crate) reused: usize,
-}
-
-fn inputs(job: &Job) -> Value {
-    json!({"revision": REVISION, "scenario": digest(job.scenario.as_bytes()), "overrides": job.brief.overrides, "task": job.brief.task})
 }
 
 fn digest_of(value: &Value) -> String {
@@ -95,8 +89,8 @@ impl<'a> Store<'a> {
         let results: Vec<_> = jobs.iter().map(|job| self.load(job)).collect::<Result<_, _>>()?;
         let (positions, missing): (Vec<_>, Vec<_>) =
             jobs.into_iter().enumerate().filter(|(position, _)| results[*position].is_none()).unzip();
-        (self.computed, self.reused) =
-            (self.computed + missing.len(), self.reused + results.len() - missing.len());
+        self.computed = self.computed + missing.len();
+        self.reused = self.reused + results.len() - missing.len();
         let (results, finished, folder, observer) =
             (Mutex::new(results), AtomicUsize::new(0), self.folder, self.observer);
         let keep = |index: usize, Outcome(found)| {
