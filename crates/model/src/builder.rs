@@ -56,7 +56,9 @@ impl Builder {
 
     /// Sets the policy, the default reservation, and the levels that the aggregated policy needs.
     pub fn routing(&mut self, policy: Policy, reservation: u32, levels: &[u32]) -> &mut Self {
-        (self.policy, self.reservation, self.levels) = (policy, reservation, levels.to_vec());
+        self.policy = policy;
+        self.reservation = reservation;
+        self.levels = levels.to_vec();
         self
     }
 

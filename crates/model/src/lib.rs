@@ -20,6 +20,7 @@
 mod builder;
 mod erlang;
 mod ids;
+mod interval;
 mod invalid;
 mod label;
 pub mod limits;
@@ -42,6 +43,7 @@ pub mod words;
 pub use builder::{Builder, Routes};
 pub use erlang::{circuits_for, erlang_b};
 pub use ids::{ClassId, DemandId, LinkId, NodeId};
+pub use interval::Interval;
 pub use invalid::{Invalid, Item};
 pub use label::{DemandLabel, LinkLabel};
 pub use network::{Network, Route};

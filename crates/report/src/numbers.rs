@@ -1,5 +1,6 @@
 //! Numbers as cells for people. Blocking is in percent, which the column's title says.
 
+use lossnet_model::Interval;
 use lossnet_model::words::significant;
 
 use crate::document::Cell;
@@ -37,7 +38,7 @@ pub(crate) fn yes_no(value: bool) -> Cell {
 }
 
 /// An estimate and its interval, to the decimals that give the half-width two digits.
-pub(crate) fn estimate([value, low, high]: [f64; 3]) -> [Cell; 2] {
+pub(crate) fn estimate(Interval { value, low, high }: Interval) -> [Cell; 2] {
     if (low, high) == (0.0, 1.0) {
         return [absent(), Cell::text("unknown")];
     }

@@ -121,8 +121,9 @@ impl<'a> Resolver<'a> {
     fn add_link(&mut self, entry: &'a LinkEntry) -> Result<(), String> {
         let mut link =
             Link::new(entry.capacity.ok_or("it has no capacity; `lossnet import` can size links")?);
-        (link.name, link.directed, link.reservation) =
-            (entry.name.clone(), entry.directed, entry.reservation);
+        link.name = entry.name.clone();
+        link.directed = entry.directed;
+        link.reservation = entry.reservation;
         link.ends = entry.ends.as_ref().map(|(from, to)| (self.builder.node(from), self.builder.node(to)));
         if link.ends.is_some()
             && self.graph.has_lengths().is_some_and(|others| others != entry.length.is_some())
@@ -141,7 +142,8 @@ impl<'a> Resolver<'a> {
         }
         if let Some(load) = load {
             let mut demand = Demand::new(load);
-            (demand.name, demand.ends) = (link.name.clone(), link.ends);
+            demand.name = link.name.clone();
+            demand.ends = link.ends;
             let routes = if link.ends.is_some() { Vec::new() } else { vec![vec![id]] };
             self.demands.push(Pending { demand, routes, own_link: Some(id), max_hops: None, place });
         }

@@ -157,7 +157,8 @@ impl Scenario {
         let capacity = capacity.unwrap_or(complete.capacity);
         complete.load =
             complete.load.map(|load| load * (f64::from(capacity) / f64::from(complete.capacity.max(1))));
-        (complete.nodes, complete.capacity) = (nodes.unwrap_or(complete.nodes), capacity);
+        complete.nodes = nodes.unwrap_or(complete.nodes);
+        complete.capacity = capacity;
         Some(self)
     }
 

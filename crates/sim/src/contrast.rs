@@ -53,6 +53,8 @@ pub struct Difference {
     pub significant: bool,
 }
 
+lossnet_model::with_interval!(Difference);
+
 /// Simulates a network under each pair of policy and reservation, with common random numbers.
 ///
 /// The runs have a fixed length, so that their batches pair up.

@@ -62,7 +62,8 @@ impl Tracker {
         self.windows_beyond = if side == self.regime { 0 } else { self.windows_beyond + 1 };
         if self.windows_beyond == CONFIRMING_WINDOWS {
             self.stays[self.regime].ended += 1;
-            (self.regime, self.windows_beyond) = (side, 0);
+            self.regime = side;
+            self.windows_beyond = 0;
         }
     }
 }

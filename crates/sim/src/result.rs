@@ -130,3 +130,5 @@ pub struct LinkResult {
     /// The share of the calls it carried that were on an alternative route.
     pub alternative_share: f64,
 }
+
+lossnet_model::with_interval!(Simulation, DemandResult, ClassResult);

@@ -1,5 +1,6 @@
 //! When an approximation counts as wrong.
 
+use lossnet_model::Interval;
 use serde::{Deserialize, Serialize};
 
 use crate::Error;
@@ -57,7 +58,8 @@ pub struct Gap {
 
 impl Gap {
     /// The gap from a simulated blocking, given with the two ends of its interval.
-    pub fn between(approximate: f64, [simulated, low, high]: [f64; 3]) -> Self {
+    pub fn between(approximate: f64, simulated: impl Into<Interval>) -> Self {
+        let Interval { value: simulated, low, high } = simulated.into();
         let error = approximate - simulated;
         Self {
             error,
@@ -86,11 +88,11 @@ impl Assessment {
     pub(crate) fn new(
         approximate: f64,
         converged: bool,
-        simulated: [f64; 3],
+        simulated: Interval,
         demands: impl Iterator<Item = (f64, f64, f64)>,
         criteria: Criteria,
     ) -> Self {
-        let ([_, low, high], Criteria { floor, threshold }) = (simulated, criteria);
+        let (Interval { low, high, .. }, Criteria { floor, threshold }) = (simulated, criteria);
         let (under, over) = (1.0 - threshold, 1.0 + threshold);
         let accuracy = if !converged {
             Accuracy::NotConverged
@@ -130,7 +132,7 @@ mod tests {
             (1e-9, 0.9e-4, 1.2e-4, Accuracy::Open),
             (1e-9, 0.5e-4, 0.9e-4, Accuracy::Negligible),
         ] {
-            let simulated = [(low + high) / 2.0, low, high];
+            let simulated = Interval { value: (low + high) / 2.0, low, high };
             assert_eq!(
                 Assessment::new(approximate, true, simulated, [].into_iter(), Criteria::default()).accuracy,
                 expected

@@ -108,7 +108,7 @@ pub(crate) fn compare(
     let judge = |solution: Solution| {
         let pairs = || solution.demands.iter().zip(&simulation.demands);
         let demands = pairs().map(|(ours, theirs)| (ours.demand.load, ours.blocking, theirs.blocking));
-        let whole = [simulation.blocking, simulation.low, simulation.high];
+        let whole = simulation.interval();
         Approximation {
             assessment: Assessment::new(
                 solution.blocking,
@@ -118,7 +118,7 @@ pub(crate) fn compare(
                 options.criteria,
             ),
             demand_gaps: pairs()
-                .map(|(ours, theirs)| Gap::between(ours.blocking, [theirs.blocking, theirs.low, theirs.high]))
+                .map(|(ours, theirs)| Gap::between(ours.blocking, theirs.interval()))
                 .collect(),
             solution,
         }

@@ -54,7 +54,7 @@ pub(crate) const CORRECTIONS: &[Correction] = &[
     },
     Correction {
         concerns: "the warnings of a run in which no call was blocked",
-        spoils: |job| Ok(matches!(job.found, JobResult::Simulated(run) if run.network[0] == 0.0)),
+        spoils: |job| Ok(matches!(job.found, JobResult::Simulated(run) if run.network.value == 0.0)),
     },
     Correction {
         concerns: "networks near tipping",

@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock};
 
-use lossnet_model::{Network, Observer, Policy, Warned, Warning, WarningCode};
+use lossnet_model::{Interval, Network, Observer, Policy, Warned, Warning, WarningCode};
 use lossnet_scenario::{Overrides, Scenario};
 use lossnet_sim::{Contrast, Simulation, StreamRecord};
 use lossnet_solve::Solution;
@@ -84,9 +84,9 @@ pub(crate) enum JobResult {
 /// What a study keeps of a simulation.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Simulated {
-    /// Blocking and the ends of its interval: of the network, and of each demand.
-    pub(crate) network: [f64; 3],
-    pub(crate) demands: Vec<[f64; 3]>,
+    /// The blocking of the network, and of each demand.
+    pub(crate) network: Interval,
+    pub(crate) demands: Vec<Interval>,
     pub(crate) calls: u64,
     pub(crate) regimes_differ: bool,
     pub(crate) warnings: Vec<String>,
@@ -103,8 +103,8 @@ impl Simulated {
         let warnings =
             run.all_warnings().into_iter().filter(|warning| run.blocked_calls > 0 || !follows(warning.code));
         Self {
-            network: [run.blocking, run.low, run.high],
-            demands: run.demands.iter().map(|demand| [demand.blocking, demand.low, demand.high]).collect(),
+            network: run.interval(),
+            demands: run.demands.iter().map(|demand| demand.interval()).collect(),
             calls: run.calls,
             regimes_differ: run.regimes_differ,
             warnings: Vec::new(),
@@ -154,9 +154,10 @@ pub(crate) fn mismatch() -> Error {
 impl Job {
     /// `network` is `scenario` with at most its load factor, policy and reservation changed.
     pub(crate) fn new(scenario: &Arc<str>, network: &Network, task: Task) -> Self {
-        let mut overrides = Overrides::default();
-        (overrides.load_factor, overrides.policy, overrides.reservation) =
-            (Some(network.load_factor()), Some(network.policy()), Some(network.reservation()));
+        let overrides = Overrides::default()
+            .load_factor(network.load_factor())
+            .policy(network.policy())
+            .reservation(network.reservation());
         Self { scenario: scenario.clone(), brief: Brief { overrides, task }, network: Some(network.clone()) }
     }
 

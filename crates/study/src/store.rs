@@ -89,8 +89,8 @@ impl<'a> Store<'a> {
         let results: Vec<_> = jobs.iter().map(|job| self.load(job)).collect::<Result<_, _>>()?;
         let (positions, missing): (Vec<_>, Vec<_>) =
             jobs.into_iter().enumerate().filter(|(position, _)| results[*position].is_none()).unzip();
-        self.computed = self.computed + missing.len();
-        self.reused = self.reused + results.len() - missing.len();
+        self.computed += missing.len();
+        self.reused += results.len() - missing.len();
         let (results, finished, folder, observer) =
             (Mutex::new(results), AtomicUsize::new(0), self.folder, self.observer);
         let keep = |index: usize, Outcome(found)| {

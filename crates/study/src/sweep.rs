@@ -121,9 +121,10 @@ impl Study {
             return Err(Error::Invalid(format!("the sweep has {points} points; the limit is {MOST_POINTS}")));
         }
         let mut overrides = Overrides::default();
-        (overrides.levels, overrides.max_alternatives) = (options.levels.clone(), options.max_alternatives);
-        (overrides.policy, overrides.reservation) =
-            (options.policy.first().copied(), options.reservation.first().copied());
+        overrides.levels = options.levels.clone();
+        overrides.max_alternatives = options.max_alternatives;
+        overrides.policy = options.policy.first().copied();
+        overrides.reservation = options.reservation.first().copied();
         let axis = |values: &[u32]| or_default(&values.iter().copied().map(Some).collect::<Vec<_>>(), None);
         let (mut families, mut first) = (Vec::new(), 0);
         for (nodes, capacity) in axis(&options.nodes)
@@ -138,7 +139,8 @@ impl Study {
             let network = overridden.build()?;
             // Jobs carry the policy and reservation themselves, so they stay the same when an axis grows.
             let mut fixed = overrides.clone();
-            (fixed.policy, fixed.reservation) = (None, None);
+            fixed.policy = None;
+            fixed.reservation = None;
             let rules = rules(&network, &options.policy, &options.reservation);
             families.push(Family {
                 text: scenario.with(&fixed).to_canonical_yaml().into(),
@@ -162,8 +164,8 @@ impl Networks {
             }
             Self::Generated(recipe) => {
                 let mut sized = recipe.clone();
-                (sized.nodes, sized.capacity) =
-                    (nodes.unwrap_or(recipe.nodes), capacity.unwrap_or(recipe.capacity));
+                sized.nodes = nodes.unwrap_or(recipe.nodes);
+                sized.capacity = capacity.unwrap_or(recipe.capacity);
                 sized.load = Some(
                     f64::from(sized.capacity)
                         * recipe.load.map_or(1.0, |load| load / f64::from(recipe.capacity)),

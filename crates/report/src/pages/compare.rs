@@ -16,7 +16,7 @@ fn pairs(comparison: &Comparison) -> Pairs<'_> {
     let pair = |(index, found): (usize, &lossnet_sim::DemandResult)| Pair {
         title: found.demand.to_string(),
         load: found.demand.load,
-        simulated: [found.blocking, found.low, found.high],
+        simulated: found.interval(),
         approximate: comparison
             .approximations
             .iter()
@@ -39,13 +39,13 @@ fn table(comparison: &Comparison, most: usize) -> Vec<Block> {
     let network = Pair {
         title: "network".into(),
         load: simulation.demands.iter().map(|found| found.demand.load).sum(),
-        simulated: [simulation.blocking, simulation.low, simulation.high],
+        simulated: simulation.interval(),
         approximate: solutions().map(|solution| solution.blocking).collect(),
     };
     let classes = simulation.classes.iter().enumerate().map(|(index, class)| Pair {
         title: format!("all {}", class.name),
         load: class.load,
-        simulated: [class.blocking, class.low, class.high],
+        simulated: class.interval(),
         approximate: solutions().map(|solution| solution.classes[index].blocking).collect(),
     });
     let mut blocks = pairs(comparison).table(&[network].into_iter().chain(classes).collect::<Vec<_>>(), most);

@@ -1,5 +1,6 @@
 //! Routing rules on the same calls.
 
+use lossnet_model::Interval;
 use lossnet_sim::{Contrast, Difference};
 use lossnet_study::ScenarioInfo;
 use serde_json::{Value, json};
@@ -13,7 +14,11 @@ pub(super) const BEYOND_NOISE: &str = "Beyond\nnoise";
 /// The difference, its interval, and whether that excludes zero.
 pub(super) fn difference_cells(found: &Difference) -> Vec<Cell> {
     [
-        &estimate([found.difference, found.difference_low, found.difference_high])[..],
+        &estimate(Interval {
+            value: found.difference,
+            low: found.difference_low,
+            high: found.difference_high,
+        })[..],
         &[yes_no(found.significant)],
     ]
     .concat()
@@ -27,7 +32,7 @@ impl Page for Contrast {
             let difference = if index == 0 { vec![absent(); 3] } else { difference_cells(found) };
             [
                 vec![Cell::text(found.policy), count(found.reservation)],
-                estimate([found.blocking, found.low, found.high]).into(),
+                estimate(found.interval()).into(),
                 difference,
             ]
             .concat()

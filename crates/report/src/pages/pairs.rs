@@ -2,8 +2,8 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use lossnet_model::DemandLabel;
 use lossnet_model::words::{exact_percent, percent};
+use lossnet_model::{DemandLabel, Interval};
 use lossnet_solve::Method;
 use lossnet_study::Gap;
 use serde_json::{Value, json};
@@ -22,8 +22,7 @@ const MOST_MAPPED_NODES: usize = 640;
 pub(super) struct Pair {
     pub(super) title: String,
     pub(super) load: f64,
-    /// Blocking and the ends of its interval.
-    pub(super) simulated: [f64; 3],
+    pub(super) simulated: Interval,
     /// By method.
     pub(super) approximate: Vec<f64>,
 }
@@ -34,6 +33,14 @@ pub(super) struct Pairs<'a> {
     pub(super) methods: Vec<Method>,
     pub(super) confidence: f64,
     pub(super) floor: f64,
+}
+
+/// What two nodes offer each other over all classes, and lose in simulation and approximately.
+#[derive(Default)]
+struct Erlangs {
+    load: f64,
+    simulated: f64,
+    approximate: f64,
 }
 
 impl Pair {
@@ -55,7 +62,7 @@ impl Pairs<'_> {
     pub(super) fn table(&self, sums: &[Pair], most: usize) -> Vec<Block> {
         let mut shown: Vec<_> = self.pairs.iter().collect();
         let note = (shown.len() > most).then(|| {
-            shown.sort_by(|a, b| (b.load * b.simulated[0]).total_cmp(&(a.load * a.simulated[0])));
+            shown.sort_by(|a, b| (b.load * b.simulated.value).total_cmp(&(a.load * a.simulated.value)));
             shown.truncate(most);
             Block::Text(format!(
                 "These are the {most} demands that lose most traffic; the CSV and JSON files have them all."
@@ -76,7 +83,7 @@ impl Pairs<'_> {
     /// One record for each demand and method.
     pub(super) fn records(&self) -> Vec<Value> {
         let of_pair = |(label, pair): (&&DemandLabel, &Pair)| {
-            let [simulated, low, high] = pair.simulated;
+            let Interval { value: simulated, low, high } = pair.simulated;
             let record = |(method, &approximate)| {
                 let values = json!({"load": pair.load, "simulated": simulated, "low": low, "high": high, "method": method, "approximate": approximate});
                 joined([json!(label), values, json!(Gap::between(approximate, pair.simulated))])
@@ -93,13 +100,15 @@ impl Pairs<'_> {
     }
 
     fn scatter(&self, prefix: &str) -> Figure {
-        let seen = || self.pairs.iter().filter(|pair| pair.simulated[0] > 0.0);
-        let least = seen().map(|pair| pair.simulated[0]).fold(1e-3, f64::min).max(self.floor / 10.0) / 10.0;
-        let values = || seen().flat_map(|pair| pair.approximate.iter().copied().chain([pair.simulated[0]]));
+        let seen = || self.pairs.iter().filter(|pair| pair.simulated.value > 0.0);
+        let least =
+            seen().map(|pair| pair.simulated.value).fold(1e-3, f64::min).max(self.floor / 10.0) / 10.0;
+        let values =
+            || seen().flat_map(|pair| pair.approximate.iter().copied().chain([pair.simulated.value]));
         let mut layers = vec![Layer::Guide([[least / 10.0; 2], [1.0; 2]])];
         for (index, &method) in self.methods.iter().enumerate() {
             let point = |pair: &Pair| {
-                let (simulated, approximate) = (pair.simulated[0], pair.approximate[index]);
+                let (simulated, approximate) = (pair.simulated.value, pair.approximate[index]);
                 (
                     [simulated, approximate],
                     format!(
@@ -135,8 +144,7 @@ impl Pairs<'_> {
 
     fn map(&self, prefix: &str, method: usize) -> Option<Figure> {
         let (mut nodes, mut positions) = (Vec::new(), HashMap::new());
-        // By pair of nodes, over its classes: the load, and the traffic lost in simulation and approximately.
-        let mut sums = BTreeMap::<_, [f64; 3]>::new();
+        let mut sums = BTreeMap::<_, Erlangs>::new();
         for (label, pair) in self.labels.iter().zip(&self.pairs) {
             let Some(ends) = label.from.as_deref().zip(label.to.as_deref()) else { continue };
             let [row, column] = <[_; 2]>::from(ends).map(|node| {
@@ -146,17 +154,17 @@ impl Pairs<'_> {
                 })
             });
             let sum = sums.entry((row, column)).or_default();
-            *sum = [
-                sum[0] + pair.load,
-                sum[1] + pair.load * pair.simulated[0],
-                sum[2] + pair.load * pair.approximate[method],
-            ];
+            sum.load += pair.load;
+            sum.simulated += pair.load * pair.simulated.value;
+            sum.approximate += pair.load * pair.approximate[method];
         }
         if !(2..=MOST_MAPPED_NODES).contains(&nodes.len()) {
             return None;
         }
         let mut cells = Vec::new();
-        for (&(from, to), &[load, simulated, approximate]) in sums.iter().filter(|(_, sum)| sum[0] > 0.0) {
+        for (&(from, to), &Erlangs { load, simulated, approximate }) in
+            sums.iter().filter(|(_, sum)| sum.load > 0.0)
+        {
             let error = (simulated > self.floor * load).then(|| approximate / simulated - 1.0);
             let tooltip = format!(
                 "{}-{}: {} against {} simulated",

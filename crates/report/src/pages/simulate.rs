@@ -37,21 +37,22 @@ impl Page for Simulation {
                 .map_or([absent(), absent()], |(calls, alternative)| [count(calls), share(alternative)]);
             [[Cell::text(label), amount(load)], estimate(interval), counts].concat()
         };
-        let whole = [self.blocking, self.low, self.high];
+        let whole = self.interval();
         let network = row(
             "network".into(),
             self.demands.iter().map(|found| found.demand.load).sum(),
             whole,
             Some((self.calls, self.alternative_share)),
         );
-        let classes = self.classes.iter().map(|class| {
-            row(format!("all {}", class.name), class.load, [class.blocking, class.low, class.high], None)
-        });
+        let classes = self
+            .classes
+            .iter()
+            .map(|class| row(format!("all {}", class.name), class.load, class.interval(), None));
         let demands = self.demands.iter().map(|found| {
             row(
                 found.demand.to_string(),
                 found.demand.load,
-                [found.blocking, found.low, found.high],
+                found.interval(),
                 Some((found.calls, found.alternative_share)),
             )
         });

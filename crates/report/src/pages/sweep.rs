@@ -40,7 +40,7 @@ fn points_table(sweep: &Sweep, series: usize) -> Block {
         });
         [load(point.load_factor)]
             .into_iter()
-            .chain(estimate([point.blocking, point.low, point.high]))
+            .chain(estimate(point.interval()))
             .chain([count(point.calls)])
             .chain(methods)
             .collect()
@@ -119,7 +119,7 @@ fn pairs<'a>(sweep: &'a Sweep, point: &Point) -> Pairs<'a> {
     let pair = |(index, label): (usize, &lossnet_model::DemandLabel)| Pair {
         title: label.to_string(),
         load: label.load * point.load_factor,
-        simulated: point.demand_blocking[index],
+        simulated: point.demand_blocking[index].into(),
         approximate: point.approximations.iter().map(|found| found.demand_blocking[index]).collect(),
     };
     let comparison = &sweep.settings.comparison;

@@ -16,7 +16,8 @@ struct Lines {
 
 impl Lines {
     fn open<W: ?Sized + Write>(&mut self, writer: &mut W, bracket: &[u8]) -> io::Result<()> {
-        (self.depth, self.empty) = (self.depth + 1, true);
+        self.depth += 1;
+        self.empty = true;
         writer.write_all(bracket)
     }
 

@@ -111,7 +111,9 @@ impl<'a> Anderson<'a> {
             && self.history.back().is_some_and(|last| dot(&last.residual, &last.residual) > size)
         {
             // The residual swings about rather than creeping, so shorter steps are what is missing.
-            (self.damping, self.least_size, self.stalled) = ((self.damping / 2.0).max(1.0 / 64.0), size, 0);
+            self.damping = (self.damping / 2.0).max(1.0 / 64.0);
+            self.least_size = size;
+            self.stalled = 0;
         }
         let mut weights = if self.damping < 1.0 && self.stalled >= PATIENCE / 2 {
             Vec::new()

@@ -103,8 +103,8 @@ impl<'a> Offers<'a> {
     pub(crate) fn offer(&mut self, demand: DemandId, load: f64) -> f64 {
         let network = self.equations.network;
         let (policy, routes) = (network.policy(), network.usable_routes(demand));
-        (self.class, self.bandwidth) =
-            (network.demand(demand).class.index(), network.class_of(demand).bandwidth);
+        self.class = network.demand(demand).class.index();
+        self.bandwidth = network.class_of(demand).bandwidth;
         if routes == 0 {
             return 1.0;
         }

@@ -44,7 +44,8 @@ impl Bench<'_> {
         change: impl FnOnce(&mut lossnet_sim::Options),
     ) -> Result<Simulation, Error> {
         let mut options = lossnet_sim::Options::default();
-        (options.calls, options.seed) = (Some(calls as u64), self.seed);
+        options.calls = Some(calls as u64);
+        options.seed = self.seed;
         change(&mut options);
         let simulation = lossnet_sim::simulate(network, &options, &Quietly(self.observer));
         if self.observer.cancelled() { Err(Error::Interrupted) } else { Ok(simulation?) }

@@ -1,6 +1,6 @@
 //! Tables II–V: the six-node network, which the paper gives in full.
 
-use lossnet_model::Network;
+use lossnet_model::{Interval, Network};
 use lossnet_sim::{Estimator, Simulation};
 use lossnet_solve::{Algorithm, Solution};
 use rayon::prelude::*;
@@ -39,8 +39,9 @@ impl Simulated {
         let calls = f64::from(REPLICATIONS) * HOLDING_TIMES[traffic] * network.total_load();
         let repeat = |repeat| {
             bench.simulate(network, calls, |options| {
-                (options.streams, options.batches, options.estimator) =
-                    (Some(REPLICATIONS), Some(REPLICATIONS), Estimator::Plain);
+                options.streams = Some(REPLICATIONS);
+                options.batches = Some(REPLICATIONS);
+                options.estimator = Estimator::Plain;
                 options.seed = bench.seed.wrapping_mul(1000).wrapping_add(repeat).wrapping_add(2);
             })
         };
@@ -50,14 +51,10 @@ impl Simulated {
 
     /// Judges a printed percentage of one demand, or of the network.
     fn cell(&self, row: &str, percent: f64, decimals: usize, demand: Option<usize>) -> Cell {
-        let read = |run: &Simulation| {
-            demand.map_or([run.blocking, run.low, run.high], |k| {
-                [run.demands[k].blocking, run.demands[k].low, run.demands[k].high]
-            })
-        };
-        let [ours, low, high] = read(&self.long);
+        let read = |run: &Simulation| demand.map_or(run.interval(), |k| run.demands[k].interval());
+        let Interval { value: ours, low, high } = read(&self.long);
         let cell = Cell::blocking(row, "Simulation", percent, decimals, ours).simulated(low, high);
-        let values: Vec<_> = self.repeats.iter().map(|run| read(run)[0]).collect();
+        let values: Vec<_> = self.repeats.iter().map(|run| read(run).value).collect();
         let noise =
             (values.iter().map(|value| (value - ours).powi(2)).sum::<f64>() / values.len() as f64).sqrt();
         // Rare blocking is skewed, so a value that one of the repeats reached is no surprise either.

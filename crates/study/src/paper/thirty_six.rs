@@ -1,7 +1,7 @@
 //! Tables VI–X: the paper's experiment, on a synthetic stand-in for its unpublished 36-node network.
 
-use lossnet_model::Network;
 use lossnet_model::words::{percent, significant};
+use lossnet_model::{Interval, Network};
 use lossnet_sim::{Estimator, Simulation};
 use lossnet_solve::{Algorithm, Solution};
 
@@ -28,15 +28,18 @@ struct Run {
 fn run(bench: &mut Bench<'_>, network: &Network, traffic: usize) -> Result<Run, Error> {
     let solve = |truncation| {
         bench.solve(network, Algorithm::Second, |options| {
-            (options.truncation, options.tolerance) = (truncation, Some(TOLERANCE))
+            options.truncation = truncation;
+            options.tolerance = Some(TOLERANCE);
         })
     };
     let solved = [solve(None)?, solve(Some(TRUNCATION[traffic]))?];
     // An event is an arrival or a departure, and only carried calls depart.
     let batch_calls = (BATCH_EVENTS / (2.0 - solved[0].0.blocking)).round();
     let simulated = bench.simulate(network, f64::from(BATCHES) * batch_calls, |options| {
-        (options.streams, options.batches, options.warmup, options.estimator) =
-            (Some(1), Some(BATCHES), Some(batch_calls as u64), Estimator::Plain);
+        options.streams = Some(1);
+        options.batches = Some(BATCHES);
+        options.warmup = Some(batch_calls as u64);
+        options.estimator = Estimator::Plain;
     })?;
     let warnings =
         solved.iter().flat_map(|(solution, _)| &solution.typed_warnings).chain(&simulated.typed_warnings);
@@ -52,7 +55,8 @@ fn two_iterations(bench: &Bench<'_>, network: &Network, traffic: usize) -> Resul
     let time = |algorithm, truncation| {
         let once = || {
             bench.solve(network, algorithm, |options| {
-                (options.truncation, options.max_iterations) = (truncation, Some(2))
+                options.truncation = truncation;
+                options.max_iterations = Some(2);
             })
         };
         Ok::<_, Error>(once()?.1.min(once()?.1).min(once()?.1))
@@ -74,10 +78,10 @@ fn table(number: &str, title: &str, note: &str, cells: Vec<Cell>) -> Table {
     }
 }
 
-fn interval(row: &str, [low, high]: [f64; 2], [ours, our_low, our_high]: [f64; 3]) -> Cell {
+fn interval(row: &str, [low, high]: [f64; 2], ours: Interval) -> Cell {
     Cell {
         printed_high: Some(fraction(high)),
-        ..Cell::blocking(row, "Simulation", low, 2, ours).simulated(our_low, our_high)
+        ..Cell::blocking(row, "Simulation", low, 2, ours.value).simulated(ours.low, ours.high)
     }
 }
 
@@ -127,13 +131,13 @@ pub(super) fn tables(
         overall.push(interval(
             &format!("{name}, blocking"),
             printed::VII_SIMULATED[traffic],
-            [simulated.blocking, simulated.low, simulated.high],
+            simulated.interval(),
         ));
         let cells = pairs.iter().zip(&simulated.demands).zip(&solved[1].0.demands).flat_map(
             |((&[low, high, approximated], simulated), solved)| {
                 let row = simulated.demand.to_string();
                 [
-                    interval(&row, [low, high], [simulated.blocking, simulated.low, simulated.high]),
+                    interval(&row, [low, high], simulated.interval()),
                     Cell::blocking(&row, "With truncation", approximated, 2, solved.blocking),
                 ]
             },

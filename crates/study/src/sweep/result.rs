@@ -1,6 +1,6 @@
 //! What a sweep found. Probabilities are fractions.
 
-use lossnet_model::{DemandLabel, Policy, Warned, Warning};
+use lossnet_model::{DemandLabel, Interval, Policy, Warned, Warning};
 use lossnet_sim::Difference;
 use lossnet_solve::Method;
 use serde::{Deserialize, Serialize};
@@ -161,6 +161,8 @@ pub struct SweepDifference {
     pub difference: Difference,
 }
 
+lossnet_model::with_interval!(Point);
+
 impl Sweep {
     /// As yet without its verdict.
     pub(super) fn new(
@@ -221,7 +223,7 @@ fn point(series: usize, track: &Track<'_>, probe: &Probe, methods: &[Method]) ->
                 demand_blocking: solved.demands.clone(),
             }
         });
-    let [blocking, low, high] = simulated.network;
+    let Interval { value: blocking, low, high } = simulated.network;
     Some(Point {
         series,
         load_factor: probe.load_factor,
@@ -232,7 +234,7 @@ fn point(series: usize, track: &Track<'_>, probe: &Probe, methods: &[Method]) ->
         calls: simulated.calls,
         regimes_differ: simulated.regimes_differ,
         approximations: approximations.collect(),
-        demand_blocking: simulated.demands.clone(),
+        demand_blocking: simulated.demands.iter().map(|&demand| demand.into()).collect(),
     })
 }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use lossnet_model::Network;
+use lossnet_model::{Interval, Network};
 use lossnet_sim::{Engine, Holding};
 
 use super::SweepOptions;
@@ -99,8 +99,9 @@ impl<'a> Track<'a> {
         probe.simulated.iter().flat_map(move |simulated| {
             probe.solved.iter().map(move |solved| {
                 let demands = self.network.demands().iter().zip(&solved.demands).zip(&simulated.demands);
-                let demands = demands
-                    .map(|((demand, &approximate), simulated)| (demand.base_load, approximate, simulated[0]));
+                let demands = demands.map(|((demand, &approximate), simulated)| {
+                    (demand.base_load, approximate, simulated.value)
+                });
                 Assessment::new(
                     solved.blocking,
                     solved.converged,
@@ -121,15 +122,18 @@ impl<'a> Track<'a> {
         let mut tasks = Vec::new();
         if let Some(scout) = &self.scout {
             let mut rough = lossnet_solve::Options::default();
-            (rough.tolerance, rough.max_iterations, rough.second_start, rough.critical_check) =
-                (Some(0.01), Some(60), false, false);
+            rough.tolerance = Some(0.01);
+            rough.max_iterations = Some(60);
+            rough.second_start = false;
+            rough.critical_check = false;
             tasks.extend(
                 scout.next().into_iter().map(|load| (load, Task::Solve(rough.clone()), Awaited::Rough(load))),
             );
             if tasks.is_empty() {
                 let (loads, step) = scout.grid();
                 loads.into_iter().for_each(|load| self.add(load, 0));
-                (self.scout, self.automatic) = (None, Some((step, 0)));
+                self.scout = None;
+                self.automatic = Some((step, 0));
             }
         } else if self.probes.iter().all(|probe| self.next_run(probe).is_none())
             && !self.extend()
@@ -186,7 +190,7 @@ impl<'a> Track<'a> {
             return None;
         }
         // A run whose limit or precision is already reached would only repeat the last.
-        let [blocking, low, high] = simulated.network;
+        let Interval { value: blocking, low, high } = simulated.network;
         (probe.runs..=EXTRA_RUNS).find(|&run| {
             let options = self.simulation_options(run);
             options.max_calls.is_none_or(|most| most > simulated.calls)
@@ -204,7 +208,7 @@ impl<'a> Track<'a> {
         let blocks = first
             .simulated
             .as_ref()
-            .is_some_and(|simulated| simulated.network[2] > self.options.comparison.criteria.floor);
+            .is_some_and(|simulated| simulated.network.high > self.options.comparison.criteria.floor);
         let hopeless = !self.network.warnings().is_empty();
         let lower = (blocks && !hopeless).then(|| (first.load_factor - step).max(first.load_factor / 2.0));
         let higher = self.verdicts(last).contains(&Accuracy::Critical).then_some(last.load_factor + step);
