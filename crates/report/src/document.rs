@@ -11,6 +11,21 @@ pub type Rows<'a> = Box<dyn Iterator<Item = Value> + 'a>;
 
 /// How one kind of result is laid out.
 pub trait Page: Warned {
+    /// The command that makes it.
+    const COMMAND: &str;
+    /// A field by which its JSON is known, since no other kind has it.
+    const MARK: &str;
+
+    /// Whether its lists fit each other, as they do unless a stored file has been edited.
+    fn is_consistent(&self) -> bool {
+        true
+    }
+
+    /// Whether every solve in it converged.
+    fn is_trustworthy(&self) -> bool {
+        true
+    }
+
     /// What a terminal shows.
     fn document(&self, scenario: Option<&ScenarioInfo>) -> Document;
 

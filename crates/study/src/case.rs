@@ -1,5 +1,7 @@
 //! A scenario ready to run.
 
+use std::path::Path;
+
 use lossnet_model::words::unknown;
 use lossnet_model::{Network, Observer, Policy, Warned, Warning, WarningCode};
 use lossnet_scenario::Scenario;
@@ -179,6 +181,17 @@ impl Case {
 /// What was assumed in reading a scenario.
 pub(crate) fn assumptions(scenario: &Scenario) -> Vec<Warning> {
     scenario.notes().iter().map(|note| Warning::new(WarningCode::Assumed, note)).collect()
+}
+
+/// The scenario file at `path`, or if there is none, the example of that name.
+pub fn open_scenario(path: impl AsRef<Path>) -> Result<Scenario, Error> {
+    let path = path.as_ref();
+    example_at(path).map_or_else(|| Ok(Scenario::load(path)?), example)
+}
+
+/// The example that a path stands for, if it is no file.
+pub(crate) fn example_at(path: &Path) -> Option<&str> {
+    path.to_str().filter(|name| !path.is_file() && lossnet_examples::text(name).is_some())
 }
 
 pub(crate) fn example(name: &str) -> Result<Scenario, Error> {

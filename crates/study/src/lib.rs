@@ -28,7 +28,7 @@ mod store;
 mod sweep;
 
 pub use assess::{Accuracy, Assessment, Criteria, Gap};
-pub use case::{Case, Description};
+pub use case::{Case, Description, open_scenario};
 pub use compare::{Approximation, CompareOptions, Comparison};
 pub use contrast::ContrastOptions;
 pub use error::Error;

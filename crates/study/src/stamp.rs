@@ -6,7 +6,8 @@ use serde::{Deserialize, Serialize};
 /// The version of the JSON results and of the files in a study folder.
 pub const FORMAT_VERSION: u32 = 1;
 
-/// A result with what is needed to read it later. In JSON the result's fields stand beside the others.
+/// A result with what is needed to read it later. The result's fields can be read straight from it, and in
+/// JSON they stand beside the others.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Stamped<T> {
@@ -20,6 +21,14 @@ pub struct Stamped<T> {
     /// The result.
     #[serde(flatten)]
     pub result: T,
+}
+
+impl<T> std::ops::Deref for Stamped<T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        &self.result
+    }
 }
 
 impl<T> Stamped<T> {

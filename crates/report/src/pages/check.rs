@@ -8,6 +8,9 @@ use crate::document::{Cell, Document, Page, Rows};
 use crate::numbers::amount;
 
 impl Page for Description {
+    const COMMAND: &str = "check";
+    const MARK: &str = "route_count";
+
     fn document(&self, scenario: Option<&ScenarioInfo>) -> Document {
         let mut document = super::about("Scenario", scenario);
         let capacities = self.links.iter().map(|link| u64::from(link.capacity));

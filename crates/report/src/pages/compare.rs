@@ -57,6 +57,20 @@ fn table(comparison: &Comparison, most: usize) -> Vec<Block> {
 }
 
 impl Page for Comparison {
+    const COMMAND: &str = "compare";
+    const MARK: &str = "simulation";
+
+    fn is_consistent(&self) -> bool {
+        let sizes = (self.simulation.demands.len(), self.simulation.classes.len());
+        self.approximations
+            .iter()
+            .all(|found| (found.solution.demands.len(), found.solution.classes.len()) == sizes)
+    }
+
+    fn is_trustworthy(&self) -> bool {
+        self.approximations.iter().all(|found| found.solution.converged)
+    }
+
     fn document(&self, scenario: Option<&ScenarioInfo>) -> Document {
         Document {
             verdict: self.verdict.clone(),

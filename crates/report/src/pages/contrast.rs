@@ -25,6 +25,9 @@ pub(super) fn difference_cells(found: &Difference) -> Vec<Cell> {
 }
 
 impl Page for Contrast {
+    const COMMAND: &str = "contrast";
+    const MARK: &str = "variants";
+
     fn document(&self, scenario: Option<&ScenarioInfo>) -> Document {
         let mut document = super::about("Routing rules on the same calls", scenario);
         let interval = interval_title(self.settings.confidence);

@@ -64,6 +64,13 @@ fn add_table(document: &mut Document, table: &paper::Table) {
 }
 
 impl Page for Reproduction {
+    const COMMAND: &str = "reproduce";
+    const MARK: &str = "tables";
+
+    fn is_consistent(&self) -> bool {
+        self.tables.iter().flat_map(|table| &table.cells).all(|cell| cell.decimals < 20)
+    }
+
     fn document(&self, _: Option<&ScenarioInfo>) -> Document {
         let title = "The tables of Chung, Kashper and Ross (1993), recomputed".into();
         let source = "Computing approximate blocking probabilities for large loss networks with state-dependent routing, IEEE/ACM Transactions on Networking.";

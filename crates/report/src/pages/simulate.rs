@@ -30,6 +30,9 @@ pub(super) fn run_line(simulation: &Simulation) -> String {
 }
 
 impl Page for Simulation {
+    const COMMAND: &str = "simulate";
+    const MARK: &str = "warmup_calls";
+
     fn document(&self, scenario: Option<&ScenarioInfo>) -> Document {
         let mut document = super::about("Simulation", scenario);
         let row = |label: String, load, interval, counts: Option<(u64, f64)>| {

@@ -10,6 +10,13 @@ use crate::numbers::{amount, blocking, count, share};
 use crate::render::joined;
 
 impl Page for Solution {
+    const COMMAND: &str = "solve";
+    const MARK: &str = "iterations";
+
+    fn is_trustworthy(&self) -> bool {
+        self.converged
+    }
+
     fn document(&self, scenario: Option<&ScenarioInfo>) -> Document {
         let mut document = super::about(self.method.title(), scenario);
         let direction = self.critical_check.as_ref().and_then(|check| check.direction);

@@ -154,6 +154,28 @@ fn series_fields(sweep: &Sweep, point: &Point) -> Value {
 }
 
 impl Page for Sweep {
+    const COMMAND: &str = "sweep";
+    const MARK: &str = "series";
+
+    fn is_consistent(&self) -> bool {
+        let (methods, series) = (self.settings.comparison.methods.len(), self.series.len());
+        let is_whole = |point: &Point| {
+            let demands = self.series.get(point.series).map(|series| series.demands.len());
+            demands == Some(point.demand_blocking.len())
+                && point.approximations.len() == methods
+                && point.approximations.iter().all(|found| demands == Some(found.demand_blocking.len()))
+        };
+        methods > 0
+            && series > 0
+            && self.points.iter().all(is_whole)
+            && self.series.iter().all(|series| series.regions.len() == methods)
+            && self.differences.iter().all(|found| found.series.max(found.baseline) < series)
+    }
+
+    fn is_trustworthy(&self) -> bool {
+        self.converged()
+    }
+
     fn document(&self, scenario: Option<&ScenarioInfo>) -> Document {
         let criteria = self.settings.comparison.criteria;
         let meaning = format!(

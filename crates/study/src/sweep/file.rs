@@ -9,7 +9,7 @@ use lossnet_scenario::{Error as BadInput, Scenario, Source};
 
 use super::{Networks, Study, SweepOptions};
 use crate::Error;
-use crate::case::example;
+use crate::case::{example, example_at};
 
 impl Study {
     /// Reads a study file, or a scenario file as a study with default options.
@@ -33,10 +33,7 @@ impl Study {
     /// The file at `path`, or if there is none, the example of that name.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
         let path = path.as_ref();
-        match path.to_str().filter(|name| !path.is_file() && lossnet_examples::text(name).is_some()) {
-            Some(name) => Self::example(name),
-            None => Self::load(path),
-        }
+        example_at(path).map_or_else(|| Self::load(path), Self::example)
     }
 
     /// `named` reads the scenario that a study names.
