@@ -80,6 +80,15 @@ pub(crate) enum Command {
         #[arg(long, value_name = "DIR")]
         out: Option<PathBuf>,
     },
+    /// Show a stored result and redraw its report, computing nothing
+    #[command(after_help = "Examples:\n  lossnet report study\n  lossnet report solved.json --out report")]
+    Report {
+        /// A report folder, or a file of a result's JSON
+        stored: PathBuf,
+        /// Write the report to this folder [default: the folder given, if it is one]
+        #[arg(long, value_name = "DIR")]
+        out: Option<PathBuf>,
+    },
     /// Validate and describe a scenario
     #[command(after_help = "Example:\n  lossnet check multirate --routes")]
     Check(Input<offered::Check>),

@@ -14,6 +14,7 @@ mod convert;
 mod flags;
 #[doc(hidden)]
 pub mod offered;
+mod output;
 
 /// A result, perhaps with warnings.
 const SUCCESS: u8 = 0;

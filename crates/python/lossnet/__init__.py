@@ -8,7 +8,7 @@
 from ._native import VERSION as __version__
 from .errors import InputError, LossnetError, LossnetWarning, NoResultError, NotConvergedError, OutputError
 from .network import Network
-from .results import Comparison, Contrast, Description, Reproduction, Result, Simulation, Solution, Sweep
+from .results import Comparison, Contrast, Description, Reproduction, Result, Simulation, Solution, Sweep, load_result
 from .sources import example, examples, from_dict, from_matrices, from_networkx, generate, import_files, load
 from .studies import reproduce, run_study
 
@@ -37,6 +37,7 @@ __all__ = [
     "generate",
     "import_files",
     "load",
+    "load_result",
     "reproduce",
     "run_study",
 ]

@@ -3,10 +3,11 @@
 import html
 import json
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any, Generic, Self, TypeVar, overload
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Self, TypeVar, overload
 from warnings import warn
 
 from . import _native
+from .encoding import Path
 from .errors import LossnetWarning, NotConvergedError
 from .wording import worded
 
@@ -33,6 +34,12 @@ class Field(Generic[T]):
 
 class Result:
     """What all results can do. `data` holds every JSON field."""
+
+    command = ""
+    _kinds: ClassVar[dict[str, type["Result"]]] = {}
+
+    def __init_subclass__(cls) -> None:
+        Result._kinds.setdefault(cls.command, cls)
 
     def __init__(self, text: str, scenario: str | None = None) -> None:
         self.data: Record = json.loads(text)
@@ -63,7 +70,7 @@ class Result:
         return True
 
     def _rendered(self, form: str) -> str:
-        return _native.render(type(self).__name__, json.dumps(self.data | {"warnings": self.warnings}), form, self._scenario)
+        return _native.render(json.dumps(self.data | {"warnings": self.warnings}), form, self._scenario)
 
     def to_json(self) -> str:
         return json.dumps(self.data)
@@ -100,12 +107,14 @@ class Illustrated(Result):
 
 
 class Description(Result):
+    command = "check"
     nodes = Field[list[str]]()
     links = Field[list[Record]]()
     demands = Field[list[Record]]()
 
 
 class Solution(Result):
+    command = "solve"
     blocking = Field[float]()
     iterations = Field[int]()
     converged = Field[bool]()
@@ -119,6 +128,7 @@ class Solution(Result):
 
 
 class Simulation(Result):
+    command = "simulate"
     blocking = Field[float]()
     low = Field[float]()
     high = Field[float]()
@@ -131,10 +141,12 @@ class Simulation(Result):
 
 
 class Contrast(Result):
+    command = "contrast"
     variants = Field[list[Record]]()
 
 
 class Comparison(Illustrated):
+    command = "compare"
     simulation = Field[Record]()
     approximations = Field[list[Record]]()
 
@@ -143,6 +155,7 @@ class Comparison(Illustrated):
 
 
 class Sweep(Illustrated):
+    command = "sweep"
     critical_region = Field[Record | None]()
     series = Field[list[Record]]()
     points = Field[list[Record]]()
@@ -153,5 +166,14 @@ class Sweep(Illustrated):
 
 
 class Reproduction(Illustrated):
+    command = "reproduce"
     tables = Field[list[Record]]()
     claims = Field[list[Record]]()
+
+
+def load_result(path: Path) -> Result:
+    """Opens a report folder, or a file of a result's JSON, from this or an earlier release. It computes nothing."""
+    command, text, scenario, caution = _native.open_result(path)
+    if caution:
+        warn(LossnetWarning(caution, "earlier-release"), stacklevel=2)
+    return Result._kinds.get(command, Result)(text.removeprefix("\ufeff"), scenario)

@@ -30,6 +30,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(main, module)?)?;
     module.add_function(wrap_pyfunction!(examples, module)?)?;
     module.add_function(wrap_pyfunction!(keywords::keywords, module)?)?;
+    module.add_function(wrap_pyfunction!(reports::open_result, module)?)?;
     module.add_function(wrap_pyfunction!(reports::render, module)?)?;
     module.add_function(wrap_pyfunction!(reports::reproduce, module)?)?;
     module.add_function(wrap_pyfunction!(reports::run_study, module)?)

@@ -3,14 +3,14 @@
 use std::path::PathBuf;
 
 use lossnet_model::Observer;
-use lossnet_report::{Provenance, Report};
+use lossnet_report::{Provenance, Report, Stored};
 use lossnet_scenario::Generator;
-use lossnet_study::{Error, Executor, Folder, Networks, Stamped, Study, paper};
+use lossnet_study::{Error, Executor, Folder, Networks, Study, paper};
 use pyo3::prelude::*;
 
 use crate::executor::run_with;
 use crate::keywords::{Keywords, applied_to, options};
-use crate::work::{self, exception, parsed};
+use crate::work::{self, exception};
 
 /// A result's JSON, and any warnings from writing its folder.
 pub(crate) type Delivered = (String, Vec<String>);
@@ -79,31 +79,25 @@ pub(crate) fn reproduce(
     })
 }
 
-/// Renders a result of some kind, given as JSON, as `table`, `csv`, `records` or `html`.
+/// A stored result's command, JSON and scenario, and any caution about its release.
 #[pyfunction]
-pub(crate) fn render(
+pub(crate) fn open_result(
     py: Python<'_>,
-    kind: &str,
-    json: &str,
-    format: &str,
-    scenario: Option<String>,
-) -> PyResult<String> {
-    let rendered = || {
-        let report: Box<dyn Report> = match kind {
-            "Solution" => Box::new(parsed::<Stamped<lossnet_solve::Solution>>(json)?),
-            "Simulation" => Box::new(parsed::<Stamped<lossnet_sim::Simulation>>(json)?),
-            "Contrast" => Box::new(parsed::<Stamped<lossnet_sim::Contrast>>(json)?),
-            "Comparison" => Box::new(parsed::<Stamped<lossnet_study::Comparison>>(json)?),
-            "Sweep" => Box::new(parsed::<Stamped<lossnet_study::Sweep>>(json)?),
-            "Reproduction" => Box::new(parsed::<Stamped<paper::Reproduction>>(json)?),
-            _ => Box::new(parsed::<Stamped<lossnet_study::Description>>(json)?),
-        };
-        Ok(match format {
-            "csv" => report.to_csv(),
-            "records" => serde_json::Value::Array(report.to_records()).to_string(),
-            "html" => report.to_html(&provenance(scenario)),
-            _ => report.to_table(),
-        })
+    path: PathBuf,
+) -> PyResult<(&'static str, String, Option<String>, Option<&'static str>)> {
+    let stored = py.detach(|| Stored::open(path)).map_err(exception)?;
+    let scenario = stored.provenance().and_then(|provenance| provenance.scenario.clone());
+    Ok((stored.command(), stored.to_json(), scenario, stored.caution()))
+}
+
+/// Renders a result, given as JSON, as `table`, `csv`, `records` or `html`.
+#[pyfunction]
+pub(crate) fn render(py: Python<'_>, json: &str, format: &str, scenario: Option<String>) -> PyResult<String> {
+    let rendered = |report: Stored| match format {
+        "csv" => report.to_csv(),
+        "records" => serde_json::Value::Array(report.to_records()).to_string(),
+        "html" => report.to_html(&provenance(scenario)),
+        _ => report.to_table(),
     };
-    py.detach(rendered).map_err(exception)
+    py.detach(|| Stored::parse(json).map(rendered)).map_err(exception)
 }

@@ -117,6 +117,17 @@ def test_a_long_call_lets_other_threads_run_and_answers_ctrl_c():
         lossnet.example("triangle").simulate(calls=1e14)
 
 
+def test_stored_results_load_as_their_kind(tmp_path):
+    comparison = lossnet.example("triangle").compare(calls=1e4, out=tmp_path)
+    loaded = lossnet.load_result(tmp_path)
+    assert loaded == comparison and loaded.to_html() == (tmp_path / "report.html").read_text()
+    for file in (Path(__file__).parents[2] / "cli/tests/released/stored/results").glob("*.json"):
+        result = lossnet.load_result(file)
+        assert result.command == file.stem and len(result.to_pandas()) > 0
+    with pytest.raises(lossnet.InputError, match="not a result's JSON"):
+        lossnet.load_result(MODERATE)
+
+
 def test_the_paper_is_reproduced_from_python():
     cells = lossnet.reproduce("V").to_pandas()
     assert cells[cells.quantity == "iterations"].ours.tolist() == [3, 3, 19, 18, 27, 24]

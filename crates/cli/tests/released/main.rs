@@ -90,3 +90,30 @@ fn a_stored_study_resumes_without_running_a_job() {
         assert_keeps(&old[field], new.get(field), field, Value::eq);
     }
 }
+
+#[test]
+fn stored_results_open_whole() {
+    for command in text("commands.txt").lines().map(|line| line.split(' ').next().unwrap()) {
+        let file = format!("results/{command}.json");
+        assert_eq!(run(["report", &file, "--format", "json"]).0, text(&file));
+        let (csv, notes) = run(["report", &file, "--format", "csv"]);
+        // The paper's table has timings, which differ between the two stored runs.
+        assert!(command == "reproduce" || csv == text(&format!("results/{command}.csv")), "{command}");
+        assert_eq!(notes.contains("from the first release"), command != "check");
+    }
+}
+
+#[test]
+fn a_stored_folder_is_redrawn_and_loses_nothing() {
+    let folder = tempfile::tempdir().unwrap();
+    copy(&stored("study"), folder.path());
+    fs::remove_dir_all(folder.path().join("figures")).unwrap();
+    for _ in 0..2 {
+        run(["report", folder.path().to_str().unwrap()]);
+    }
+    let now = |name: &str| fs::read_to_string(folder.path().join(name)).unwrap();
+    assert!(now("figures/regions.svg").starts_with("<svg"));
+    assert_eq!(now("results.json"), text("study/results.json"));
+    assert_eq!(now("report.original.html"), text("study/report.html"));
+    assert_eq!(fs::read_dir(folder.path().join("jobs")).unwrap().count(), 10);
+}

@@ -1,0 +1,63 @@
+//! Where a result goes: to the terminal, and perhaps to a folder.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use lossnet_report::{Provenance, Report};
+use lossnet_study::{Error, Folder};
+
+use crate::args::Format;
+use crate::console::{print, tell};
+
+pub(crate) struct Output {
+    format: Format,
+    pub(crate) folder: Option<Folder>,
+    pub(crate) provenance: Provenance,
+}
+
+impl Output {
+    pub(crate) fn new(format: Format, arguments: &[OsString]) -> Self {
+        let mut provenance = Provenance::default();
+        provenance.command = Some(command_line(arguments));
+        Self { format, folder: None, provenance }
+    }
+
+    /// Opens the folder before the long run, so that a bad one costs nothing.
+    pub(crate) fn open(&mut self, out: Option<PathBuf>) -> Result<(), Error> {
+        self.folder = out.map(Folder::open).transpose()?;
+        Ok(())
+    }
+
+    /// Prints a result before writing its files, so that a full disk does not lose it. Says whether it can be
+    /// trusted.
+    pub(crate) fn show(&self, report: &dyn Report) -> Result<bool, Error> {
+        print(&match self.format {
+            Format::Table => report.to_table(),
+            Format::Json => report.to_json(),
+            Format::Csv => report.to_csv(),
+        })?;
+        report.warnings().iter().for_each(|warning| tell("warning", warning));
+        if let Some(folder) = &self.folder {
+            folder
+                .publish(&report.to_files(&self.provenance))?
+                .iter()
+                .for_each(|warning| tell("warning", warning));
+            tell("note", &format!("wrote {}", folder.path().join("report.html").display()));
+        }
+        Ok(report.is_trustworthy())
+    }
+}
+
+/// The command as a shell would take it.
+fn command_line(arguments: &[OsString]) -> String {
+    let quoted = |argument: &OsString| {
+        let text = lossnet_model::words::visible(&argument.to_string_lossy());
+        let plain = !text.is_empty() && text.chars().all(|c| c.is_alphanumeric() || "-_.,:/=+".contains(c));
+        if plain { text } else { format!("'{}'", text.replace('\'', r"'\''")) }
+    };
+    ["lossnet".to_owned()]
+        .into_iter()
+        .chain(arguments.iter().skip(1).map(quoted))
+        .collect::<Vec<_>>()
+        .join(" ")
+}

@@ -1,0 +1,77 @@
+use std::fs;
+
+use lossnet_report::{Report, Stored};
+use serde_json::{Value, json};
+
+use crate::{folder_with, run};
+
+#[test]
+fn a_report_is_redrawn_just_as_it_was_written() {
+    let folder = folder_with(&[]);
+    let first = run(folder.path(), "compare multirate --calls 1e4 --out first");
+    assert_eq!(run(folder.path(), "report first/results.json --out second").stdout, first.stdout);
+    for file in ["report.html", "report.md", "results.csv", "results.json"] {
+        let [first, second] =
+            ["first", "second"].map(|name| fs::read(folder.path().join(name).join(file)).unwrap());
+        assert!(first == second, "{file}");
+    }
+}
+
+#[test]
+fn what_is_no_result_is_refused_with_its_name() {
+    let folder =
+        folder_with(&[("other.json", "[1]"), ("later.json", r#"{"format_version": 2}"#), ("cut.json", "{")]);
+    for (file, message) in [
+        ("other.json", "other.json: this is no result"),
+        ("later.json", "later.json: this result was written by a later lossnet"),
+        ("cut.json", "line 1"),
+        (".", "results.json: cannot be read"),
+    ] {
+        let done = run(folder.path(), &format!("report {file}"));
+        assert!(done.code == Some(2) && done.stderr.contains(message), "{}", done.stderr);
+    }
+}
+
+/// Every edit of one list or number, as a JSON pointer and the value to put there.
+fn edits(value: &Value, pointer: String, found: &mut Vec<(String, Value)>) {
+    match value {
+        Value::Object(fields) => {
+            fields.iter().for_each(|(key, field)| edits(field, format!("{pointer}/{key}"), found))
+        }
+        Value::Array(items) if !items.is_empty() => {
+            let lists = [json!([]), json!(items[1..]), json!([&items[..], &items[..]].concat())];
+            found.extend(lists.map(|list| (pointer.clone(), list)));
+            edits(&items[0], format!("{pointer}/0"), found);
+        }
+        Value::Number(_) => {
+            let numbers = [json!(0), json!(-1), json!(4_000_000_000u32), json!(u64::MAX), json!(1e308)];
+            found.extend(numbers.map(|number| (pointer.clone(), number)));
+        }
+        _ => {}
+    }
+}
+
+#[test]
+fn an_edited_result_is_drawn_or_refused_without_a_panic() {
+    let (mut drawn, mut refused) = (0, 0);
+    let results = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/released/stored/results");
+    for file in fs::read_dir(results).unwrap().map(|entry| entry.unwrap().path()) {
+        let Ok(result) = fs::read_to_string(&file).unwrap().parse::<Value>() else { continue };
+        let mut found = Vec::new();
+        edits(&result, String::new(), &mut found);
+        for (pointer, value) in found {
+            println!("{}{pointer} = {value}", file.display());
+            let mut edited = result.clone();
+            *edited.pointer_mut(&pointer).unwrap() = value;
+            match Stored::parse(edited.to_string()) {
+                Ok(stored) => {
+                    drawn += usize::from(
+                        !stored.to_table().is_empty() && stored.to_files(&Default::default()).len() > 4,
+                    )
+                }
+                Err(_) => refused += 1,
+            }
+        }
+    }
+    assert!(drawn > 100 && refused > 100, "{drawn}, {refused}");
+}
