@@ -34,7 +34,7 @@ class Module:
     def read(file: Path) -> "Module":
         code = re.sub(r"//.*", "", re.split(r"#\[cfg\(test\)\]\nmod \w+ \{", file.read_text())[0])
         statement = re.compile(r"\buse ([\w:{},\s]+);")
-        trees = (re.sub(r" as \w+|\s", "", tree) for tree in statement.findall(code))
+        trees = (re.sub(r"\w+ as |\s", "", tree) for tree in statement.findall(code))
         mentions = re.findall(r"(?<![\w:])[a-z_]\w*(?:::\w+)+\b(?!!)", statement.sub("", code))
         return Module(file, [path for tree in trees for path in expanded(tree)], list(expanded(",".join(mentions))))
 

@@ -1,46 +1,118 @@
-//! The `lossnet` command line, as a function so that the Python package can offer it too.
+//! Loss networks: an exact call-level simulator, the reduced-load approximation beside it, and a harness that
+//! says how wrong the approximation is.
 //!
-//! To use lossnet from Rust, start at the crate `lossnet-study`.
+//! In a loss network, a call that finds no route with an idle circuit on every link is lost. The share of calls
+//! lost is the *blocking*. This page goes from one link to a study. Probabilities are fractions throughout.
+//!
+//! # One link
+//!
+//! A [`Case`] is a network that is ready to run. Here 8 erlangs, which is 8 calls in progress on average if
+//! none were lost, are offered to 10 circuits. Erlang's B formula gives the answer, and the solver agrees.
+//!
+//! ```
+//! use lossnet::{Case, SolveOptions, erlang_b};
+//!
+//! let link = Case::parse("links: [{from: A, to: B, capacity: 10, load: 8}]")?;
+//! let solution = link.solve(&SolveOptions::default())?;
+//! assert!((solution.blocking - erlang_b(10, 8.0)).abs() < 1e-9);
+//! # Ok::<(), lossnet::Error>(())
+//! ```
+//!
+//! # Options
+//!
+//! Options start from their defaults, and each method changes one. They have the names of the command line's
+//! flags. A small network can be solved exactly, and a simulation's interval should hold that answer.
+//!
+//! ```
+//! use lossnet::{Case, Method, Overrides, Policy, SimulateOptions, SolveOptions};
+//!
+//! let triangle = Case::example("triangle")?.with(&Overrides::default().policy(Policy::Sequential))?;
+//! let exact = triangle.solve(&SolveOptions::default().method(Method::Exact))?;
+//! let run = triangle.simulate(&SimulateOptions::default().calls(1_000_000).confidence(0.9999))?;
+//! assert!(run.low < exact.blocking && exact.blocking < run.high);
+//! # Ok::<(), lossnet::Error>(())
+//! ```
+//!
+//! # Warnings
+//!
+//! Reduced load takes links to be independent, and at some loads that is far from true. Read a result's
+//! warnings before relying on it: `warnings` has them as text, and `typed_warnings` with their codes.
+//!
+//! ```
+//! use lossnet::{Accuracy, Case, CompareOptions, SimulateOptions, WarningCode};
+//!
+//! let case = Case::example("six-node-moderate")?;
+//! assert_eq!(case.solve(&Default::default())?.typed_warnings[0].code, WarningCode::CriticalLoad);
+//!
+//! let options = CompareOptions::default().simulation(SimulateOptions::default().calls(2_000_000));
+//! let comparison = case.compare(&options)?;
+//! assert_eq!(comparison.approximations[0].assessment.accuracy, Accuracy::Critical);
+//! println!("{}", comparison.verdict);
+//! # Ok::<(), lossnet::Error>(())
+//! ```
+//!
+//! # A study and its report
+//!
+//! A sweep compares over a range of loads, and finds the *critical region*, where the approximation is far
+//! off. [`Report`] turns any result into a table, JSON, CSV or a page, and [`Stored`] reads one back.
+//!
+//! ```
+//! use lossnet::{Case, Loads, Report, Stored};
+//! # let scratch = tempfile::tempdir()?;
+//! # let folder = scratch.path();
+//!
+//! let loads = Loads::new(vec![1.2, 1.5])?;
+//! let study = Case::example("six-node-moderate")?.study().with(|options| options.load(loads).refine(false));
+//! let sweep = study.kept_in(folder).run()?;
+//! assert_eq!(sweep.critical_region.as_ref().map(|region| region.to), Some(1.2));
+//!
+//! assert!(folder.join("report.html").exists());
+//! assert_eq!(Stored::open(folder)?.to_table(), sweep.to_table());
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! # Going further
+//!
+//! [`Case::watched_by`] adds progress and cancellation. The modules below reach each part directly: to vary
+//! capacities cheaply, to start one solve from another, or to copy a running simulation. The crate's
+//! `examples/` folder has whole programs.
+//!
+//! The default feature `cli` adds the command line, as the binary and as `run`. A library can turn it off.
 
-use std::ffi::OsString;
+use std::path::PathBuf;
 
-use clap::Parser;
-use lossnet_study::Error;
-
-mod args;
-mod commands;
-mod console;
-mod convert;
-mod flags;
+mod case;
+#[cfg(feature = "cli")]
+mod cli;
 #[doc(hidden)]
 pub mod offered;
-mod output;
+mod study;
 
-/// A result, perhaps with warnings.
-const SUCCESS: u8 = 0;
-/// No trustworthy result.
-const FAILURE: u8 = 1;
-/// Bad input or usage.
-const MISUSE: u8 = 2;
+pub use case::Case;
+#[cfg(feature = "cli")]
+pub use cli::run;
+pub use lossnet_examples::names as examples;
+pub use lossnet_model::{
+    Interval, Network, Observer, Policy, Progress, Remedy, Warning, WarningCode, erlang_b,
+};
+pub use lossnet_report::{Provenance, Report, Stored};
+pub use lossnet_scenario::{Directions, Generator, ImportOptions, Kind, Overrides, SCHEMA, Scenario};
+pub use lossnet_sim::{Contrast, Engine, Estimator, Holding, Options as SimulateOptions, Simulation};
+pub use lossnet_solve::{Algorithm, DepartureRates, Method, Options as SolveOptions, Solution};
+pub use lossnet_study::paper::{Options as ReproduceOptions, Reproduction};
+pub use lossnet_study::{
+    Accuracy, CompareOptions, Comparison, ContrastOptions, Criteria, Description, Error, Loads, Stamped,
+    Sweep, SweepOptions,
+};
+pub use study::Study;
+pub use {lossnet_model as model, lossnet_sim as sim, lossnet_solve as solve, lossnet_study as harness};
 
-/// Runs a command line, the program's name first, and returns its exit code.
-pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
-    let arguments: Vec<_> = arguments.into_iter().collect();
-    let cli = match args::Cli::try_parse_from(&arguments) {
-        Ok(cli) => cli,
-        Err(error) => {
-            let _ = error.print();
-            return if error.use_stderr() { MISUSE } else { SUCCESS };
-        }
-    };
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(cli.threads.map_or(0, usize::from)).build();
-    let pool = pool.map_err(|error| Error::Failed(format!("cannot start threads: {error}")));
-    match pool.and_then(|pool| pool.install(|| commands::run(cli, &arguments))) {
-        Ok(true) => SUCCESS,
-        Ok(false) => FAILURE,
-        Err(error) => {
-            console::tell("error", &error.to_string());
-            if matches!(error, Error::Invalid(_)) { MISUSE } else { FAILURE }
-        }
-    }
+/// Recomputes Tables II–X of Chung, Kashper and Ross (1993). All of them take about a minute on two cores.
+pub fn reproduce(options: &ReproduceOptions) -> Result<Stamped<Reproduction>, Error> {
+    lossnet_study::paper::reproduce(options, &lossnet_model::Silent)
+}
+
+/// Writes a result's report to a folder, as `--out` does. Returns a warning for each edited file that was set aside.
+pub fn save(result: &dyn Report, folder: impl Into<PathBuf>) -> Result<Vec<String>, Error> {
+    lossnet_study::Folder::open(folder)?.publish(&result.to_files(&Provenance::default()))
 }

@@ -6,8 +6,8 @@ use std::path::PathBuf;
 use lossnet_report::{Provenance, Report};
 use lossnet_study::{Error, Folder};
 
-use crate::args::Format;
-use crate::console::{print, tell};
+use super::args::Format;
+use super::console::{print, tell};
 
 pub(crate) struct Output {
     format: Format,

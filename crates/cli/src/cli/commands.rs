@@ -9,10 +9,11 @@ use lossnet_report::Stored;
 use lossnet_scenario::{Generator, Overrides};
 use lossnet_study::{Case, Error, Local, Networks, Study, open_scenario, paper};
 
-use crate::args::{Cli, Command, Input, SweepArgs};
-use crate::console::{print, tell, watched};
-use crate::output::Output;
-use crate::{convert, offered};
+use super::args::{Cli, Command, Input, SweepArgs};
+use super::console::{print, tell, watched};
+use super::convert;
+use super::output::Output;
+use crate::offered;
 
 /// Runs a command, and says whether its result can be trusted.
 pub(crate) fn run(cli: Cli, arguments: &[OsString]) -> Result<bool, Error> {

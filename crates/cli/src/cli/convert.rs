@@ -8,8 +8,8 @@ use lossnet_model::words::unknown;
 use lossnet_scenario::{Scenario, Source};
 use lossnet_study::Error;
 
-use crate::args::{Destination, GenerateArgs, ImportArgs};
-use crate::console::{print, tell};
+use super::args::{Destination, GenerateArgs, ImportArgs};
+use super::console::{print, tell};
 
 pub(crate) fn generate(arguments: GenerateArgs) -> Result<(), Error> {
     let (recipe, overrides) = arguments.flags.options()?;

@@ -7,7 +7,7 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 use lossnet_model::settings::Settings;
 use lossnet_scenario::Kind;
 
-use crate::flags::Flags;
+use super::flags::Flags;
 use crate::offered;
 
 const EXAMPLES: &str = "Examples:

@@ -60,6 +60,8 @@ pub(crate) fn watched<T>(work: impl FnOnce(&dyn Observer) -> T) -> T {
             std::process::exit(130);
         }
     });
+    // An earlier run in this process may have been interrupted.
+    INTERRUPTED.store(false, Relaxed);
     let style = ProgressStyle::with_template("{msg:28} {bar:36} {percent:>3}%  {elapsed}")
         .expect("the template is well formed");
     let watcher =
@@ -70,4 +72,18 @@ pub(crate) fn watched<T>(work: impl FnOnce(&dyn Observer) -> T) -> T {
     let result = work(&watcher);
     watcher.bar.finish_and_clear();
     result
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_interrupt_stops_only_the_run_that_it_came_in() {
+        assert!(watched(|observer| {
+            INTERRUPTED.store(true, Relaxed);
+            observer.cancelled()
+        }));
+        assert!(!watched(|observer| observer.cancelled()));
+    }
 }
