@@ -67,6 +67,17 @@ fn compare_prints_the_network_each_pair_and_then_a_verdict() {
 }
 
 #[test]
+fn no_relative_error_is_shown_where_the_run_cannot_weigh_its_regimes() {
+    let folder = folder_with(&[]);
+    for (line, first_cell) in [("compare bistable", "network"), ("sweep bistable --load 1 --no-refine", "1")]
+    {
+        let table = run(folder.path(), &format!("{line} --calls 1e6 --method reduced-load")).stdout;
+        let row = table.lines().find(|row| row.split_whitespace().next() == Some(first_cell)).unwrap();
+        assert_eq!(row.split_whitespace().rev().nth(1), Some("–"), "{table}");
+    }
+}
+
+#[test]
 fn bad_input_exits_2_and_an_untrustworthy_result_1() {
     let folder =
         folder_with(&[("bad.yaml", "links:\n- {from: A, to: B, capacity: -3}"), ("report.html", "mine")]);

@@ -29,6 +29,7 @@ fn pairs(comparison: &Comparison) -> Pairs<'_> {
         methods: comparison.approximations.iter().map(|method| method.solution.method).collect(),
         confidence: comparison.simulation.settings.confidence,
         floor: comparison.settings.criteria.floor,
+        regimes_differ: comparison.simulation.regimes_differ,
     }
 }
 

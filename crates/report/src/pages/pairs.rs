@@ -33,6 +33,8 @@ pub(super) struct Pairs<'a> {
     pub(super) methods: Vec<Method>,
     pub(super) confidence: f64,
     pub(super) floor: f64,
+    /// Whether only the intervals mean anything, so that an error from the estimates would mislead.
+    pub(super) regimes_differ: bool,
 }
 
 /// What two nodes offer each other over all classes, and lose in simulation and approximately.
@@ -44,10 +46,14 @@ struct Erlangs {
 }
 
 impl Pair {
-    fn cells(&self) -> Vec<Cell> {
+    fn cells(&self, regimes_differ: bool) -> Vec<Cell> {
         let gaps = self.approximate.iter().flat_map(|&approximate| {
             let gap = Gap::between(approximate, self.simulated);
-            [blocking(approximate), relative(gap.relative_error), yes_no(gap.exceeds_noise)]
+            [
+                blocking(approximate),
+                relative(gap.relative_error.filter(|_| !regimes_differ)),
+                yes_no(gap.exceeds_noise),
+            ]
         });
         [Cell::text(&self.title), amount(self.load)]
             .into_iter()
@@ -76,7 +82,10 @@ impl Pairs<'_> {
                 .flat_map(|&method| [method_column(method), "Error\n%".into(), BEYOND_NOISE.into()]),
         );
         note.into_iter()
-            .chain([Block::Table(Table::new(titles, sums.iter().chain(shown).map(Pair::cells)))])
+            .chain([Block::Table(Table::new(
+                titles,
+                sums.iter().chain(shown).map(|pair| pair.cells(self.regimes_differ)),
+            ))])
             .collect()
     }
 
@@ -158,7 +167,7 @@ impl Pairs<'_> {
             sum.simulated += pair.load * pair.simulated.value;
             sum.approximate += pair.load * pair.approximate[method];
         }
-        if !(2..=MOST_MAPPED_NODES).contains(&nodes.len()) {
+        if self.regimes_differ || !(2..=MOST_MAPPED_NODES).contains(&nodes.len()) {
             return None;
         }
         let mut cells = Vec::new();

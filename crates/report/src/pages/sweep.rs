@@ -34,7 +34,7 @@ fn points_table(sweep: &Sweep, series: usize) -> Block {
         let methods = point.approximations.iter().flat_map(|found| {
             [
                 blocking(found.blocking),
-                relative(found.assessment.gap.relative_error),
+                relative(found.assessment.gap.relative_error.filter(|_| !point.regimes_differ)),
                 Cell::text(found.assessment.accuracy),
             ]
         });
@@ -129,6 +129,7 @@ fn pairs<'a>(sweep: &'a Sweep, point: &Point) -> Pairs<'a> {
         methods: comparison.methods.clone(),
         confidence: confidence(sweep),
         floor: comparison.criteria.floor,
+        regimes_differ: point.regimes_differ,
     }
 }
 
