@@ -176,4 +176,4 @@ def load_result(path: Path) -> Result:
     command, text, scenario, caution = _native.open_result(path)
     if caution:
         warn(LossnetWarning(caution, "earlier-release"), stacklevel=2)
-    return Result._kinds.get(command, Result)(text.removeprefix("\ufeff"), scenario)
+    return Result._kinds.get(command, Result)(text, scenario)

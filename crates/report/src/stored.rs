@@ -56,7 +56,11 @@ impl Stored {
         let (path, results) = (path.as_ref(), Folder::REPORT_FILES[0]);
         let file = if path.is_dir() { path.join(results) } else { path.into() };
         let placed = |cause: String| Error::Invalid(visible(&format!("{}: {cause}", file.display())));
-        let json = fs::read_to_string(&file).map_err(|error| placed(format!("cannot be read: {error}")))?;
+        let bytes = fs::read(&file).map_err(|error| placed(format!("cannot be read: {error}")))?;
+        // This follows a byte-order mark: PowerShell's `>` writes UTF-16.
+        let (json, _, false) = encoding_rs::UTF_8.decode(&bytes) else {
+            return Err(placed("it is neither UTF-8 nor UTF-16 text".into()));
+        };
         let beside = file.ends_with(results).then(|| fs::read(file.with_file_name(Provenance::FILE)).ok());
         let provenance = beside.flatten().and_then(|bytes| serde_json::from_slice(&bytes).ok());
         Ok(Self { provenance, ..Self::parse(json).map_err(|error| placed(error.to_string()))? })
@@ -65,7 +69,7 @@ impl Stored {
     /// Reads a result's JSON.
     pub fn parse(json: impl Into<String>) -> Result<Self, Error> {
         let (json, refuse) = (json.into(), |cause: &str| Error::Invalid(cause.into()));
-        let value: Value = serde_json::from_str(json.trim_start_matches('\u{feff}'))
+        let value: Value = serde_json::from_str(json.as_str())
             .map_err(|error| refuse(&format!("this is not a result's JSON: {error}")))?;
         let found = match value["format_version"].as_u64() {
             Some(version) if version > FORMAT_VERSION.into() => {
@@ -98,7 +102,7 @@ impl Stored {
 
     /// The result as its own type.
     pub fn to_result<T: DeserializeOwned>(&self) -> Result<Stamped<T>, Error> {
-        serde_json::from_str(self.json.trim_start_matches('\u{feff}'))
+        serde_json::from_str(self.json.as_str())
             .map_err(|_| Error::Invalid(format!("this is a result of `{}`, not of that type", self.command)))
     }
 

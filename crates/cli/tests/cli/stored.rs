@@ -18,6 +18,15 @@ fn a_report_is_redrawn_just_as_it_was_written() {
 }
 
 #[test]
+fn a_result_that_a_shell_saved_as_utf_16_opens() {
+    let folder = folder_with(&[]);
+    let json = run(folder.path(), "solve triangle --format json").stdout;
+    let bytes: Vec<u8> = format!("\u{feff}{json}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    fs::write(folder.path().join("saved.json"), bytes).unwrap();
+    assert_eq!(run(folder.path(), "report saved.json --format json").stdout, json);
+}
+
+#[test]
 fn what_is_no_result_is_refused_with_its_name() {
     let folder =
         folder_with(&[("other.json", "[1]"), ("later.json", r#"{"format_version": 2}"#), ("cut.json", "{")]);
