@@ -140,35 +140,35 @@ mod tests {
     use crate::{Engine, Options, warmup};
 
     proptest! {
-            #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(3), failure_persistence: None, ..Default::default() })]
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(3), failure_persistence: None, ..Default::default() })]
 
-            #[test]
-            fn busy_circuits_are_exactly_those_that_calls_hold(
-                links in prop::collection::vec((0..60u32, 0.0..30.0, 0..3u32), 10),
-                policy in prop::sample::select(Policy::ALL),
-                engine in prop::sample::select(&[Engine::Uniformised, Engine::Calendar][..]),
-                routing in prop::sample::select(&["", ", paths: 4"][..]),
-                stream in 0..4u32,
-            ) {
-                let mut yaml = format!("routing: {{policy: {policy}, levels: [3]{routing}}}\n");
-                yaml += "classes: [{name: a}, {name: b, bandwidth: 3, holding_time: 2}]\n";
-                yaml += "demands: [{from: 0, to: 1, class: b, load: 9}]\nlinks:\n";
-                for ((i, j), (capacity, load, reservation)) in (0..5).flat_map(|i| (0..i).map(move |j| (i, j))).zip(links) {
-                    yaml += &format!("- {{from: {i}, to: {j}, capacity: {capacity}, load: {load}, reservation: {reservation}}}\n");
-                }
-                let network = Scenario::parse(&yaml, "test").unwrap().build().unwrap();
-                let plan = Plan::new(&network, &Options { engine, ..Options::default() }, false).unwrap();
-                let mut dice = Dice::new(1, stream);
-    let mut simulator = plan.simulator(&mut dice);
-    warmup::fill(&plan, stream, &mut *simulator, &mut dice);
-                let (mut tally, mut calls) = (Tally::new(&network), 0);
-                for _ in 0..30 {
-                    for (link, busy) in network.link_ids().zip(simulator.recount_busy()) {
-                        prop_assert_eq!(busy + simulator.idle(link), network.link(link).capacity);
-                    }
-                    calls += simulator.advance(97, &mut dice, &mut tally).calls;
-                }
-                prop_assert_eq!(tally.offered.iter().sum::<u64>(), calls);
+        #[test]
+        fn busy_circuits_are_exactly_those_that_calls_hold(
+            links in prop::collection::vec((0..60u32, 0.0..30.0, 0..3u32), 10),
+            policy in prop::sample::select(Policy::ALL),
+            engine in prop::sample::select(&[Engine::Uniformised, Engine::Calendar][..]),
+            routing in prop::sample::select(&["", ", paths: 4"][..]),
+            stream in 0..4u32,
+        ) {
+            let mut yaml = format!("routing: {{policy: {policy}, levels: [3]{routing}}}\n");
+            yaml += "classes: [{name: a}, {name: b, bandwidth: 3, holding_time: 2}]\n";
+            yaml += "demands: [{from: 0, to: 1, class: b, load: 9}]\nlinks:\n";
+            for ((i, j), (capacity, load, reservation)) in (0..5).flat_map(|i| (0..i).map(move |j| (i, j))).zip(links) {
+                yaml += &format!("- {{from: {i}, to: {j}, capacity: {capacity}, load: {load}, reservation: {reservation}}}\n");
             }
+            let network = Scenario::parse(&yaml, "test").unwrap().build().unwrap();
+            let plan = Plan::new(&network, &Options { engine, ..Options::default() }, false).unwrap();
+            let mut dice = Dice::new(1, stream);
+            let mut simulator = plan.simulator(&mut dice);
+            warmup::fill(&plan, stream, &mut *simulator, &mut dice);
+            let (mut tally, mut calls) = (Tally::new(&network), 0);
+            for _ in 0..30 {
+                for (link, busy) in network.link_ids().zip(simulator.recount_busy()) {
+                    prop_assert_eq!(busy + simulator.idle(link), network.link(link).capacity);
+                }
+                calls += simulator.advance(97, &mut dice, &mut tally).calls;
+            }
+            prop_assert_eq!(tally.offered.iter().sum::<u64>(), calls);
         }
+    }
 }
