@@ -17,6 +17,7 @@
 //! # Ok::<(), lossnet_model::Invalid>(())
 //! ```
 
+mod bounds;
 mod builder;
 mod erlang;
 mod ids;

@@ -10,6 +10,12 @@ impl Network {
         if self.policy() == Policy::Fixed { routes.min(1) } else { routes }
     }
 
+    /// Whether any call can take an alternative route.
+    #[doc(hidden)]
+    pub fn reroutes(&self) -> bool {
+        self.demand_ids().any(|demand| self.usable_routes(demand) > 1)
+    }
+
     /// A route's spare: the least, over its links, of the idle circuits, less the link's reservation
     /// unless the route is the primary.
     #[inline]

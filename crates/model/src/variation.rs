@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{DemandId, Invalid, Item, LinkId, Network, limits};
+use crate::bounds::{Check, check_circuits, check_load};
+use crate::{DemandId, Invalid, Item, LinkId, Network};
 
 /// Changes to some of a network's loads, capacities and reservations. It holds only what changes.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -48,43 +49,35 @@ impl Network {
     pub fn varied(&self, variation: &Variation) -> Result<Self, Invalid> {
         let mut varied = self.clone();
         for (&id, &load) in &variation.loads {
-            self.check_load(id, load)?;
+            self.on_demand(id, check_load(load))?;
             Arc::make_mut(&mut varied.demands)[id.index()].base_load = load;
         }
         for (&id, &capacity) in &variation.capacities {
-            self.check_circuits(id, "capacity", capacity)?;
+            self.on_link(id, check_circuits("capacity", capacity))?;
             Arc::make_mut(&mut varied.links)[id.index()].capacity = capacity;
         }
         for (&id, &reservation) in &variation.reservations {
-            self.check_circuits(id, "reservation", reservation)?;
+            self.on_link(id, check_circuits("reservation", reservation))?;
             Arc::make_mut(&mut varied.links)[id.index()].reservation = Some(reservation);
         }
         varied.checked()
     }
 
-    fn check_load(&self, id: DemandId, load: f64) -> Result<(), Invalid> {
-        let cause = if id.index() >= self.demands().len() {
-            format!("there is no demand at position {}", id.index())
-        } else if !(load.is_finite() && load >= 0.0) {
-            format!("demand {}: load is {load}; give erlangs, finite and 0 or more", self.demand_label(id))
-        } else {
-            return Ok(());
-        };
-        Err(Invalid::new(Item::Demand(id), cause))
+    /// Refuses a demand that is not of this network, and names one whose check failed.
+    fn on_demand(&self, id: DemandId, check: Check) -> Result<(), Invalid> {
+        let refuse = |cause| Invalid::new(Item::Demand(id), cause);
+        if id.index() >= self.demands().len() {
+            return Err(refuse(format!("there is no demand at position {}", id.index())));
+        }
+        check.map_err(|cause| refuse(format!("demand {}: {cause}", self.demand_label(id))))
     }
 
-    fn check_circuits(&self, id: LinkId, what: &str, count: u32) -> Result<(), Invalid> {
-        let cause = if id.index() >= self.links().len() {
-            format!("there is no link at position {}", id.index())
-        } else if count > limits::CIRCUITS {
-            format!(
-                "link {}: {what} is {count}; the limit is {} circuits",
-                self.link_label(id),
-                limits::CIRCUITS
-            )
-        } else {
-            return Ok(());
-        };
-        Err(Invalid::new(Item::Link(id), cause))
+    /// The same for a link.
+    fn on_link(&self, id: LinkId, check: Check) -> Result<(), Invalid> {
+        let refuse = |cause| Invalid::new(Item::Link(id), cause);
+        if id.index() >= self.links().len() {
+            return Err(refuse(format!("there is no link at position {}", id.index())));
+        }
+        check.map_err(|cause| refuse(format!("link {}: {cause}", self.link_label(id))))
     }
 }

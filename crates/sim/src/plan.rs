@@ -140,11 +140,6 @@ impl<'a> Plan<'a> {
         self.burst((1.0 - self.hopeless_share) * self.network.total_load(), self.longest_holding_time)
     }
 
-    /// Whether any call can take an alternative route.
-    pub(crate) fn reroutes(&self) -> bool {
-        self.network.demand_ids().any(|demand| self.network.usable_routes(demand) > 1)
-    }
-
     /// Chooses the streams and batches.
     fn divide(&mut self) {
         let expected_calls = match self.goal {

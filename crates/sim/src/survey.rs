@@ -162,7 +162,7 @@ impl Survey {
         let window_calls = plan.memory_calls.clamp(LEAST_WINDOW_CALLS, 1e15) as u64;
         // Without rerouting the distribution has product form, and a single peak. A run that cannot afford
         // a survey cannot afford its warm-up either, and says so.
-        if !plan.reroutes() || 2 * WINDOWS as u64 * window_calls > plan.warmup_budget() {
+        if !network.reroutes() || 2 * WINDOWS as u64 * window_calls > plan.warmup_budget() {
             return Self::default();
         }
         let cost = window_calls as f64 + 8.0 * (network.demands().len() + network.links().len()) as f64;

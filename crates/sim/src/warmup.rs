@@ -25,7 +25,7 @@ pub(crate) fn starting_regime(stream: u32) -> usize {
 pub(crate) fn fill(plan: &Plan<'_>, stream: u32, simulator: &mut dyn Simulator<'_>, dice: &mut Dice) {
     let network = plan.network;
     let mut rng = generator(plan.options.seed, stream, Purpose::Start);
-    let congested = starting_regime(stream) == CONGESTED && plan.reroutes();
+    let congested = starting_regime(stream) == CONGESTED && network.reroutes();
     let wanted = |demand| (network.load(demand) * if congested { 2.0 } else { 1.0 }).round() as u64;
     let mut waiting: Vec<(DemandId, u64)> =
         network.demand_ids().map(|demand| (demand, wanted(demand))).collect();

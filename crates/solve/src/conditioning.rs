@@ -46,7 +46,7 @@ fn average(
     observer: &dyn Observer,
 ) -> Result<Option<Averaged>, Error> {
     let network = equations.network;
-    if !equations.reroutes() || network.total_load() < 1e-6 {
+    if !network.reroutes() || network.total_load() < 1e-6 {
         return Ok(None);
     }
     let small = network.nodes().len() <= SMALL.0 && network.demands().len() <= SMALL.1;

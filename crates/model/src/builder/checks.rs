@@ -3,14 +3,9 @@
 use std::collections::HashSet;
 
 use super::{Builder, Routes, first_repeat};
+use crate::bounds::{Check, check_circuits, check_load, require};
 use crate::words::{excerpt, is_control};
 use crate::{Class, ClassId, Demand, DemandId, Invalid, Item, Link, LinkId, NodeId, limits};
-
-type Check = Result<(), String>;
-
-fn require(holds: bool, cause: impl FnOnce() -> String) -> Check {
-    if holds { Ok(()) } else { Err(cause()) }
-}
 
 fn check_name(name: &str) -> Check {
     require(!name.is_empty(), || "a name is empty".into())?;
@@ -19,12 +14,6 @@ fn check_name(name: &str) -> Check {
     })?;
     require(!name.chars().any(is_control), || {
         format!("the name `{}` holds a control character", excerpt(name))
-    })
-}
-
-fn check_circuits(what: &str, count: u32) -> Check {
-    require(count <= limits::CIRCUITS, || {
-        format!("{what} is {count}; the limit is {} circuits", limits::CIRCUITS)
     })
 }
 
@@ -112,10 +101,7 @@ impl Builder {
 
     fn check_demand(&self, demand: &Demand, routes: &Routes) -> Check {
         self.check_identity(&demand.name, demand.ends)?;
-        let load = demand.base_load;
-        require(load.is_finite() && load >= 0.0, || {
-            format!("load is {load}; give erlangs, finite and 0 or more")
-        })?;
+        check_load(demand.base_load)?;
         require(demand.class.index() < self.classes.len().max(1), || {
             "its class is not of this network".into()
         })?;

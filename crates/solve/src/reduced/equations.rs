@@ -182,12 +182,8 @@ impl<'a> Equations<'a> {
 
     /// False where the solution is known to be unique: one rate and no alternatives (Kelly, 1986).
     pub(crate) fn may_have_several_solutions(&self) -> bool {
-        self.reroutes() || self.network.demand_ids().any(|demand| self.network.class_of(demand).bandwidth > 1)
-    }
-
-    /// Whether any call can take an alternative route.
-    pub(crate) fn reroutes(&self) -> bool {
-        self.network.demand_ids().any(|demand| self.network.usable_routes(demand) > 1)
+        self.network.reroutes()
+            || self.network.demand_ids().any(|demand| self.network.class_of(demand).bandwidth > 1)
     }
 
     pub(crate) fn treated_as_independent(&self) -> impl Iterator<Item = DemandId> {
