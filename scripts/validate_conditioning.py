@@ -42,7 +42,7 @@ def measure(network: Network, load: float, run: Result) -> Point:
         return float(sum(demand["load"] * abs(demand["blocking"] - blocking) for demand, blocking in gaps) / lost)
 
     ratio = conditioned["blocking"] / (run["blocking"] or math.inf)
-    tips = any("tips into" in warning for warning in conditioned["warnings"])
+    tips = any(warning["code"] == "near-tipping" for warning in conditioned["typed_warnings"])
     return Point(network, load, run["blocking"], run["regimes_differ"], error(plain), error(conditioned), ratio, tips)
 
 

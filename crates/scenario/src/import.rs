@@ -7,6 +7,7 @@ use lossnet_model::{Network, Policy};
 
 use crate::build::DEFAULT_PATHS;
 use crate::draft::Draft;
+use crate::draft::columns::Reading;
 use crate::formats::{self, Layout, Role};
 use crate::limits::FILE_BYTES;
 use crate::source::clean_name;
@@ -32,7 +33,7 @@ pub fn import(
 ) -> Result<Scenario, Error> {
     options.check()?;
     let reading = options.reading()?;
-    let (draft, traffic_draft) = drafts(network, traffic, options)?;
+    let (draft, traffic_draft) = drafts(network, traffic, options, &reading)?;
     let mut entries = draft.entries(&reading)?;
     let file_name = || Some(clean_name(&Path::new(&*network.name).file_stem()?.to_string_lossy()));
     let mut scenario = Scenario {
@@ -93,6 +94,7 @@ fn drafts(
     network: &Source,
     traffic: Option<&Source>,
     options: &ImportOptions,
+    reading: &Reading,
 ) -> Result<(Draft, Option<Draft>), Error> {
     let (sheet, traffic_sheet) = (options.sheet.as_deref(), options.traffic_sheet.as_deref());
     let traffic = traffic.or(traffic_sheet.and(Some(network)));
@@ -121,7 +123,7 @@ fn drafts(
             .flat_map(|draft| draft.links.headers.iter().chain(&draft.demands.headers))
     };
     let is_absent = |(_, key): &&(_, String)| !headers().any(|header| header.eq_ignore_ascii_case(key));
-    if let Some((_, key)) = options.reading()?.assigned.iter().find(is_absent) {
+    if let Some((_, key)) = reading.assigned.iter().find(is_absent) {
         let known: Vec<_> = headers().map(String::as_str).collect();
         return Err(draft.place.error(lossnet_model::words::unknown("header or key", key, &known)));
     }

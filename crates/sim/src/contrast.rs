@@ -86,14 +86,11 @@ pub fn contrast(
     let (plan, first) = measure(&networks[0])?;
     let baseline = LongRun::new(&plan, &first.survey, first.logs.iter().map(Log::measured));
 
-    let (mut variants, mut warnings) = (Vec::new(), network.typed_warnings());
+    let said = network.typed_warnings();
+    let (mut variants, mut warnings) = (Vec::new(), said.clone());
     let mut add = |plan: &Plan<'_>, logs: &[Log], own: &LongRun<'_>, difference: Estimate| {
         let (policy, reservation) = (plan.network.policy(), plan.network.reservation());
-        let hopeless = plan
-            .network
-            .typed_warnings()
-            .into_iter()
-            .filter(|warning| !network.typed_warnings().contains(warning));
+        let hopeless = plan.network.typed_warnings().into_iter().filter(|warning| !said.contains(warning));
         let cautions = hopeless.chain(analysis::cautions(plan, logs, own));
         warnings
             .extend(cautions.map(|warning| warning.about(&format!("{policy}, reservation {reservation}"))));
