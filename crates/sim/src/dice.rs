@@ -3,7 +3,7 @@
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Dxsm;
 
-use crate::lanes::Lanes;
+use crate::xoshiro::Xoshiro;
 
 /// The uses of randomness in a stream. Each has its own generator, so that runs which differ only in
 /// routing see the same traffic.
@@ -27,7 +27,7 @@ pub(crate) fn generator(seed: u64, stream: u32, purpose: Purpose) -> Pcg64Dxsm {
 pub struct Dice {
     /// Arrivals and holding times: one at a time for the calendar, and in blocks for the uniformised engine.
     pub(crate) traffic: Pcg64Dxsm,
-    pub(crate) traffic_blocks: Lanes,
+    pub(crate) traffic_blocks: Xoshiro,
     pub(crate) routing: Pcg64Dxsm,
 }
 
@@ -43,6 +43,6 @@ impl Dice {
     }
 
     fn with(traffic: Pcg64Dxsm, routing: Pcg64Dxsm) -> Self {
-        Self { traffic_blocks: Lanes::new(traffic.clone()), traffic, routing }
+        Self { traffic_blocks: Xoshiro::new(traffic.clone()), traffic, routing }
     }
 }

@@ -17,6 +17,7 @@
 //! A run is a fixed number of independent streams, each seeded from the seed and its own number, so the
 //! result does not depend on how many threads, or machines, share the work.
 
+mod alias;
 mod analysis;
 mod arrivals;
 mod calendar;
@@ -26,19 +27,20 @@ mod dice;
 mod engine;
 mod experiment;
 mod holding;
-mod lanes;
 mod links;
 mod options;
 mod plan;
 mod record;
 mod regime;
 mod result;
+mod room;
 mod run;
 mod sticky;
 mod stream;
 mod survey;
 mod uniformised;
 mod warmup;
+mod xoshiro;
 
 pub use contrast::{Contrast, Difference, contrast};
 pub use dice::Dice;

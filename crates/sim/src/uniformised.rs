@@ -17,7 +17,7 @@ use rand_pcg::Pcg64Dxsm;
 
 use crate::dice::Dice;
 use crate::engine::{Chooser, Simulator, Step, Tally};
-use crate::lanes;
+use crate::{room, xoshiro};
 use events::{BLOCK, Event, EventTable};
 use kernel::{DirectCalls, Pause, PoolActivity};
 pub(crate) use layout::Layout;
@@ -110,7 +110,7 @@ impl<'a, R: Router> Uniformised<'a, R> {
             link_cells,
             table: layout.table.clone(),
             started: vec![0; network.demands().len()],
-            headroom: layout::HEADROOM,
+            headroom: room::HEADROOM,
             outgrown: false,
             until_tick: layout.table.tick(),
         };
@@ -153,7 +153,7 @@ impl<'a, R: Router> Uniformised<'a, R> {
         while events < self.until_tick && arrivals < calls && !self.outgrown {
             // An event is at most one arrival, so a block this short cannot overshoot.
             let length = (self.until_tick - events).min(calls - arrivals).min(BLOCK as u64) as usize;
-            dice.traffic_blocks.fill(&mut bits[..length.next_multiple_of(lanes::WIDTH)]);
+            dice.traffic_blocks.fill(&mut bits[..length.next_multiple_of(xoshiro::WIDTH)]);
             self.table.draw(&bits[..length], &mut block[..length]);
             let applied = match self.network.policy() {
                 Policy::MostAvailable => self.apply::<true>(simd, &block[..length], &mut dice.routing),
@@ -309,7 +309,7 @@ impl<'a, R: Router + 'a> Simulator<'a> for Uniformised<'a, R> {
 
     fn restart(&mut self) {
         // A congested start leaves the lists far more slots than they will need again.
-        self.headroom = layout::HEADROOM;
+        self.headroom = room::HEADROOM;
         self.resize(&self.layout.table);
         self.until_tick = self.table.tick();
     }

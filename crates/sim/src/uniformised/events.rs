@@ -1,12 +1,12 @@
 //! Turns one random word into one event, by an alias table over the pools.
 //!
 //! The word's leading bits pick the pool. Its trailing bits, reversed by the byte, pick a point in that
-//! pool's span: its offered load, and then its slots, each of length 1. No general alias table exposes
-//! its bits like this, and a second word for each event would cost a fifth of the speed.
-
-use std::hint::select_unpredictable;
+//! pool's span: its offered load, and then its slots, each of length 1. A second word for each event would
+//! cost a fifth of the speed.
 
 use lossnet_model::Network;
+
+use crate::alias::Alias;
 
 /// Events drawn at a time: few enough to stay in the first-level cache.
 pub(super) const BLOCK: usize = 512;
@@ -33,14 +33,6 @@ impl Event {
     }
 }
 
-/// One for each pool, all equally likely.
-#[derive(Clone, Copy)]
-struct Bucket {
-    /// The share of the bucket, in units of 2⁻³², that goes to its own pool.
-    own: u32,
-    alias: u32,
-}
-
 #[derive(Clone, Copy)]
 struct Span {
     length: u64,
@@ -64,7 +56,7 @@ pub(super) struct Chance {
 }
 
 pub(super) struct EventTable {
-    buckets: Vec<Bucket>,
+    alias: Alias,
     spans: Vec<Span>,
     chances: Vec<Chance>,
     rate: f64,
@@ -97,7 +89,7 @@ impl EventTable {
         let busiest = rates[..network.demands().len()].iter().copied().fold(0.0, f64::max);
         let least = 1024.0 + 24.0 * (spans.len() + network.links().len()) as f64;
         let tick = (per_holding_time / 3.0).min(5e5).max(least).min(MOST_STRUCK * rate / busiest) as u64;
-        Self { buckets: alias_buckets(&rates), spans, chances, rate, tick }
+        Self { alias: Alias::new(&rates), spans, chances, rate, tick }
     }
 
     pub(super) fn slots(&self, pool: usize) -> u32 {
@@ -121,60 +113,14 @@ impl EventTable {
     /// Makes an event of each word.
     #[inline(always)]
     pub(super) fn draw(&self, words: &[u64], events: &mut [Event]) {
-        let buckets = &self.buckets[..];
-        let spans = &self.spans[..buckets.len()];
         for (&word, event) in words.iter().zip(&mut *events) {
-            let scaled = u128::from(word) * buckets.len() as u128;
-            let (index, within) = ((scaled >> 64) as usize, (scaled >> 32) as u32);
-            let bucket = buckets[index];
-            event.pool = select_unpredictable(within < bucket.own, index as u32, bucket.alias);
+            event.pool = self.alias.pick(word);
         }
         // Two short loops keep more cache misses in flight than one long one.
         for (&word, event) in words.iter().zip(events) {
-            let span = &spans[event.pool as usize];
+            let span = &self.spans[event.pool as usize];
             let point = ((u128::from(word.swap_bytes()) * u128::from(span.length)) >> 64) as i64 - span.load;
             event.slot = (point >> 32) as i32;
-        }
-    }
-}
-
-/// Walker's alias table. Each pool's chance is right to 2⁻³² of the mean, and one of rate 0 is never drawn.
-fn alias_buckets(rates: &[f64]) -> Vec<Bucket> {
-    const FULL: i64 = 1 << 32;
-    let (count, total) = (rates.len(), rates.iter().sum::<f64>());
-    // Whole numbers, with the rounding left to the largest pool, so that they add up exactly.
-    let mut shares: Vec<_> =
-        rates.iter().map(|rate| (rate / total * count as f64 * ONE).round() as i64).collect();
-    let largest = (0..count).max_by_key(|&pool| shares[pool]).unwrap_or(0);
-    shares[largest] += count as i64 * FULL - shares.iter().sum::<i64>();
-
-    let mut buckets: Vec<_> = (0..count as u32).map(|pool| Bucket { own: 0, alias: pool }).collect();
-    let (mut short, mut long): (Vec<_>, Vec<_>) = (0..count).partition(|&pool| shares[pool] < FULL);
-    while let (Some(pool), Some(&donor)) = (short.pop(), long.last()) {
-        buckets[pool] = Bucket { own: shares[pool] as u32, alias: donor as u32 };
-        shares[donor] -= FULL - shares[pool];
-        if shares[donor] < FULL {
-            short.extend(long.pop());
-        }
-    }
-    buckets
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_alias_table_gives_each_pool_its_share() {
-        let rates = [3.0, 0.0, 1e-3, 250.0, 17.5];
-        let mut shares = [0.0; 5];
-        for (pool, bucket) in alias_buckets(&rates).into_iter().enumerate() {
-            shares[pool] += f64::from(bucket.own) / ONE / 5.0;
-            shares[bucket.alias as usize] += (1.0 - f64::from(bucket.own) / ONE) / 5.0;
-        }
-        assert_eq!(shares[1], 0.0);
-        for (share, rate) in shares.iter().zip(rates) {
-            assert!((share - rate / rates.iter().sum::<f64>()).abs() <= 1.0 / ONE);
         }
     }
 }

@@ -5,11 +5,8 @@ use std::sync::Arc;
 use lossnet_model::{DemandId, LinkId, Network};
 
 use super::events::EventTable;
+use crate::room::{AMPLE_HEADROOM, HEADROOM, room_for};
 
-/// Standard deviations of room above its load that a pool starts with.
-pub(super) const HEADROOM: f64 = 4.0;
-/// Room that a Poisson count exceeds about once in 10¹⁵ draws.
-const AMPLE_HEADROOM: f64 = 8.0;
 /// Slots and loads are 32-bit numbers in the inner loop.
 const MOST_SLOTS: f64 = 1e9;
 
@@ -24,10 +21,6 @@ pub(crate) struct Layout {
 /// The link that is a demand's whole primary route, if there is one.
 pub(super) fn direct_link(network: &Network, demand: DemandId) -> Option<LinkId> {
     network.routes(demand).next().filter(|route| route.len() == 1).map(|route| route[0])
-}
-
-fn room_for(calls: f64, headroom: f64) -> u32 {
-    if calls > 0.0 { (calls + headroom * calls.sqrt() + headroom * headroom / 8.0).ceil() as u32 } else { 0 }
 }
 
 impl Layout {

@@ -9,9 +9,9 @@ use rand_pcg::Pcg64Dxsm;
 pub(crate) const WIDTH: usize = 8;
 
 #[derive(Clone, Debug)]
-pub(crate) struct Lanes([[u64; WIDTH]; 4]);
+pub(crate) struct Xoshiro([[u64; WIDTH]; 4]);
 
-impl Lanes {
+impl Xoshiro {
     pub(crate) fn new(mut seeder: Pcg64Dxsm) -> Self {
         Self(seeder.random())
     }
@@ -44,12 +44,12 @@ mod tests {
 
     #[test]
     fn each_lane_is_the_reference_generator() {
-        let mut lanes = Lanes::new(Pcg64Dxsm::seed_from_u64(1));
-        let seed = |lane: usize| lanes.0.map(|words| words[lane].to_le_bytes()).concat().try_into().unwrap();
+        let mut all = Xoshiro::new(Pcg64Dxsm::seed_from_u64(1));
+        let seed = |lane: usize| all.0.map(|words| words[lane].to_le_bytes()).concat().try_into().unwrap();
         let mut references: Vec<_> =
             (0..WIDTH).map(|lane| Xoshiro256PlusPlus::from_seed(seed(lane))).collect();
         let mut bits = [0; 20 * WIDTH];
-        lanes.fill(&mut bits);
+        all.fill(&mut bits);
         assert!(bits.iter().enumerate().all(|(index, &word)| word == references[index % WIDTH].next_u64()));
     }
 }
