@@ -27,6 +27,8 @@ mod dice;
 mod engine;
 mod experiment;
 mod holding;
+#[expect(dead_code, reason = "the engine is not yet whole")]
+mod lanes;
 mod links;
 mod options;
 mod plan;

@@ -1,0 +1,3 @@
+//! Thirty-two replicas of the network, one in each 16-bit lane of a vector.
+
+mod vector;
