@@ -1,3 +1,5 @@
 //! Thirty-two replicas of the network, one in each 16-bit lane of a vector.
 
+mod block;
+mod strikes;
 mod vector;
