@@ -1,4 +1,4 @@
-//! The one interface behind which both engines run.
+//! The one interface behind which every engine runs.
 
 use lossnet_model::{DemandId, LinkId, Network, Policy};
 use rand::RngExt;
@@ -16,24 +16,32 @@ pub struct Tally {
     pub(crate) rerouted: Vec<u64>,
     /// The same, by the links of that route.
     pub(crate) rerouted_by_link: Vec<u64>,
-    /// How many calls' worth of traffic the last step brought beyond expectation. Its mean is exactly
-    /// zero whatever came before, which makes it a control variate. Each step overwrites it.
+    /// By demand and replica, how many calls' worth of traffic the last step brought beyond expectation. Its
+    /// mean is exactly zero whatever came before, which makes it a control variate. Each step overwrites it.
     pub(crate) surplus: Vec<f32>,
     /// By class, further surplus that the engine cannot lay to one demand.
     pub(crate) class_surplus: Vec<f32>,
+    /// In lanes, the calls that the strikes on each demand were expected to bring, beyond its share of all
+    /// strikes. This is the noise that the replicas have in common. Empty with one replica.
+    pub(crate) shared_surplus: Vec<f32>,
 }
 
 impl Tally {
     /// Nothing counted yet.
     pub fn new(network: &Network) -> Self {
+        Self::of_replicas(network, 1)
+    }
+
+    pub(crate) fn of_replicas(network: &Network, replicas: usize) -> Self {
         let zeros = vec![0; network.demands().len()];
-        let (surplus, rerouted_by_link) = (vec![0.0; zeros.len()], vec![0; network.links().len()]);
+        let (surplus, rerouted_by_link) = (vec![0.0; zeros.len() * replicas], vec![0; network.links().len()]);
         Self {
             offered: zeros.clone(),
             blocked: zeros.clone(),
             rerouted: zeros,
             rerouted_by_link,
             surplus,
+            shared_surplus: vec![0.0; if replicas > 1 { network.demands().len() } else { 0 }],
             class_surplus: vec![0.0; network.classes().len()],
         }
     }
@@ -57,7 +65,7 @@ pub(crate) struct Step {
     pub(crate) tick: Option<f64>,
 }
 
-/// The calls in progress in a network, as one engine keeps them.
+/// The calls in progress in one or more replicas of a network, as one engine keeps them.
 pub(crate) trait Simulator<'a>: Send {
     fn boxed_clone(&self) -> Box<dyn Simulator<'a> + 'a>;
 
@@ -71,20 +79,21 @@ pub(crate) trait Simulator<'a>: Send {
         }
     }
 
-    /// Puts a call in progress on a route, which the caller has found to fit.
+    /// Puts a call in progress in every replica, on a route which the caller has found to fit.
     fn preload(&mut self, demand: DemandId, position: usize, dice: &mut Dice);
 
     /// Forgets all but the calls in progress, so that the next ticks and events depend on the dice alone.
     fn restart(&mut self);
 
+    /// A link's idle circuits, in the first replica.
     fn idle(&self, link: LinkId) -> u32;
 
-    /// Every link's idle circuits.
+    /// The idle circuits, by link and replica.
     fn read_idle(&self, idle: &mut [u32]) {
         idle.iter_mut().enumerate().for_each(|(index, idle)| *idle = self.idle(LinkId::new(index)));
     }
 
-    /// The circuits held on each link, counted afresh from the calls in progress.
+    /// The circuits held, by link and replica, counted afresh from the calls in progress.
     #[cfg(test)]
     fn recount_busy(&self) -> Vec<u32>;
 }

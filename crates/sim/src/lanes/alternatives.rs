@@ -1,0 +1,89 @@
+//! What the engine needs of a demand's alternative routes, however they are stored.
+
+use lossnet_model::{DemandId, LinkId, Network};
+
+use super::pool::Hop;
+use super::vector::{Row, Unit, Vector};
+
+/// The alternative that each lane would take.
+#[derive(Clone, Copy)]
+pub(super) struct Best<V> {
+    pub(super) spare: V,
+    pub(super) choice: V,
+}
+
+impl<V: Vector> Best<V> {
+    /// No alternative, which has no spare.
+    #[inline(always)]
+    pub(super) fn none(unit: impl Unit<Vector = V>) -> Self {
+        Self { spare: unit.splat(0), choice: unit.splat(0) }
+    }
+
+    /// Turns to another alternative in the lanes where it has more spare.
+    #[inline(always)]
+    pub(super) fn consider(&mut self, spare: V, choice: V) {
+        self.choice = self.choice.replace_where(self.spare.is_less(spare), choice);
+        self.spare = self.spare.max(spare);
+    }
+}
+
+/// The calls that one strike moves onto and off a demand's alternatives. No lane does both.
+pub(super) struct Moves<'r, V> {
+    pub(super) bandwidth: i16,
+    /// The lanes that set up a call, and on which alternative.
+    pub(super) entering: V,
+    pub(super) choice: V,
+    /// The lanes that end one. Their points say which: the calls on alternatives lie first on the scale.
+    pub(super) leaving: V,
+    pub(super) points: &'r Row,
+    pub(super) width: u16,
+    /// The calls on the demand's alternatives before the strike.
+    pub(super) diverted: &'r Row,
+}
+
+/// Keeps the calls on alternatives. A *choice* is its own number for one of a demand's alternatives.
+///
+/// The rows in `links` hold each link's idle circuits less its reservation, which is its spare on an alternative.
+pub(super) trait Alternatives: Clone + Send {
+    /// What it keeps for one demand. The engine stores that beside its own, to be fetched together.
+    type Own: Clone + Default + Send;
+
+    /// Whether every primary is one link, and every link has two rows.
+    const IS_MESH: bool = false;
+
+    /// Starts without calls, and gives each demand's own part.
+    fn new(network: &Network) -> (Self, Vec<Self::Own>);
+
+    /// How many rows it needs for the links.
+    fn rows(&self) -> usize;
+
+    /// A link's two rows, which may be one.
+    fn place(&self, network: &Network, link: LinkId) -> [u32; 2];
+
+    /// The choice that stands for the route at `position`, which is 1 or more.
+    fn choice(network: &Network, demand: DemandId, position: usize) -> i16;
+
+    /// Fetches what a coming strike on a demand is likely to read.
+    #[inline(always)]
+    fn prefetch(_: impl Unit, _: &Self::Own) {}
+
+    fn spare<U: Unit>(&self, unit: U, links: &[Row], own: &Self::Own, choice: i16) -> U::Vector;
+
+    /// The earliest alternative with most spare, counting no more than `ceiling`. With none, the spare is 0.
+    fn best<U: Unit>(&self, unit: U, links: &[Row], own: &Self::Own, ceiling: U::Vector) -> Best<U::Vector>;
+
+    fn apply<U: Unit>(
+        &mut self,
+        unit: U,
+        links: &mut [Row],
+        own: &mut Self::Own,
+        moves: Moves<'_, U::Vector>,
+    );
+
+    /// Adds the calls set up since it was last asked to each link's count. `links` starts with their rows.
+    fn report(&mut self, links: &[Hop], rerouted_by_link: &mut [u64]);
+
+    /// The choice of each call of a demand in one lane, given how many there are.
+    #[cfg(test)]
+    fn calls(&self, own: &Self::Own, lane: usize, diverted: usize) -> Vec<i16>;
+}
