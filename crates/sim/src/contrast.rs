@@ -5,9 +5,10 @@ use serde::{Deserialize, Serialize};
 
 use crate::analysis::{self, Estimate, LongRun};
 use crate::plan::Plan;
-use crate::run::run;
+use crate::run::{Clock, Run, run};
 use crate::stream::Log;
-use crate::{Error, Options, Stop};
+use crate::survey::Survey;
+use crate::{Error, Options, Stop, handover};
 
 /// The calls for each rule unless `calls` is given.
 const DEFAULT_CALLS: u64 = 30_000_000;
@@ -78,13 +79,19 @@ pub fn contrast(
     let networks: Vec<_> =
         networks.collect::<Result<_, _>>().map_err(|invalid| Error::Invalid(invalid.cause))?;
 
-    let measure = |network| {
-        let plan = Plan::new(network, &settings, true)?;
-        let run = run(&plan, 0..plan.streams, observer);
-        if run.stop == Stop::Calls { Ok((plan, run)) } else { Err(Error::Interrupted) }
+    let plans =
+        networks.iter().map(|network| Plan::new(network, &settings, true)).collect::<Result<Vec<_>, _>>()?;
+    let (clock, gate) = (Clock::start(&plans[0], observer), &|_| observer.cancelled());
+    let surveys: Vec<_> = plans.iter().map(|plan| Survey::new(plan, gate)).collect();
+    // Only runs of one engine can share their random numbers.
+    let in_lanes = plans.iter().zip(&surveys).map(|(plan, survey)| handover::in_lanes(plan, survey, gate));
+    let plans = in_lanes.collect::<Result<Option<Vec<_>>, _>>()?.unwrap_or(plans);
+    let measure = |rule: usize| {
+        let Run { logs, stop } = run(&plans[rule], &surveys[rule], 0..plans[rule].streams, &clock);
+        if stop == Stop::Calls { Ok(logs) } else { Err(Error::Interrupted) }
     };
-    let (plan, first) = measure(&networks[0])?;
-    let baseline = LongRun::new(&plan, &first.survey, first.logs.iter().map(Log::measured));
+    let first = measure(0)?;
+    let baseline = LongRun::new(&plans[0], &surveys[0], first.iter().map(Log::measured));
 
     let said = network.typed_warnings();
     let (mut variants, mut warnings) = (Vec::new(), said.clone());
@@ -106,11 +113,11 @@ pub fn contrast(
             significant: difference.low > 0.0 || difference.high < 0.0,
         });
     };
-    add(&plan, &first.logs, &baseline, Estimate::certain(0.0));
-    for network in &networks[1..] {
-        let (plan, run) = measure(network)?;
-        let own = LongRun::new(&plan, &run.survey, run.logs.iter().map(Log::measured));
-        add(&plan, &run.logs, &own, own.minus(&baseline, &plan));
+    add(&plans[0], &first, &baseline, Estimate::certain(0.0));
+    for (rule, plan) in plans.iter().enumerate().skip(1) {
+        let logs = measure(rule)?;
+        let own = LongRun::new(plan, &surveys[rule], logs.iter().map(Log::measured));
+        add(plan, &logs, &own, own.minus(&baseline, plan));
     }
     Ok(Contrast { variants, settings, warnings: Vec::new(), typed_warnings: Vec::new() }.warned(warnings))
 }

@@ -3,12 +3,23 @@
 //! A step's surplus traffic has mean zero whatever came before. So it still has after weighting by
 //! anything known when the step began, and the best weight is the blocking that one more call would go
 //! on to cause. That is unknown, so several guesses are summed, and regression over the batches mixes them.
+//!
+//! Calls that come late in a batch cause their blocking in the next. So how much fuller the network is at a
+//! batch's end than at its start is a control too: in a steady state its mean is zero as well.
 
-use lossnet_model::{Class, Network, NodeId};
+use lossnet_model::{Class, NodeId, machine};
 
 use crate::engine::Tally;
+use crate::lanes::LANES;
+use crate::plan::Plan;
 
-pub(crate) const CONTROLS: usize = 8;
+pub(crate) const CONTROLS: usize = 10;
+/// Where some of them stand. The order is that of their usefulness, since few batches can fit only the first.
+const ALL_SURPLUS: usize = 0;
+const LISTED_SURPLUS: usize = 2;
+const SHARED_SURPLUS: usize = 5;
+const WEIGHTED: [usize; 6] = [0, 3, 4, 6, 8, 9];
+const LEVELS: [usize; 2] = [1, 7];
 
 struct LinkState {
     /// One over the square root of its capacity, the scale on which its idle circuits wander.
@@ -16,18 +27,17 @@ struct LinkState {
     ends: [u32; 2],
     /// Its share of the circuits at each end.
     shares: [f32; 2],
-    /// Near 1 when it is full and near 0 when it is far from full.
-    pressure: f32,
 }
 
 struct DemandState {
     /// The narrowest link of its primary route.
     link: u32,
     ends: [u32; 2],
+    /// The circuit time that one of its calls takes, and the traffic that it stands for.
     size: f32,
-    /// Its blocking so far, and that of all traffic at its two ends.
+    weight: f32,
+    /// Its blocking so far.
     blocking: f32,
-    node_blocking: f32,
 }
 
 pub(crate) struct Controls {
@@ -35,14 +45,23 @@ pub(crate) struct Controls {
     demands: Vec<DemandState>,
     /// The circuit time that a call of each class takes, against the largest.
     sizes: Vec<f32>,
-    /// The mean pressure on each node's links. Links and demands without ends share one extra node.
+    replicas: usize,
+    /// The network's blocking so far.
+    blocking: f32,
+    /// Two measures of how full it was when the batch began.
+    levels: [f64; 2],
+    /// By link and replica: near 1 when it is full, and near 0 when it is far from full.
+    pressure: Vec<f32>,
+    /// By node and replica, the mean pressure on its links to the fourth power, since blocking sets in sharply
+    /// as a whole node fills. Links and demands without ends share one extra node.
     node_pressure: Vec<f32>,
     /// Each demand's offered and blocked calls so far.
     history: Vec<[f32; 2]>,
 }
 
 impl Controls {
-    pub(crate) fn new(network: &Network) -> Self {
+    pub(crate) fn new(plan: &Plan<'_>) -> Self {
+        let (network, replicas) = (plan.network, plan.replicas());
         let nodes = network.nodes().len();
         let ends = |ends: Option<(NodeId, NodeId)>| {
             ends.map_or([nodes as u32; 2], |(from, to)| [from.index() as u32, to.index() as u32])
@@ -55,7 +74,6 @@ impl Controls {
             per_scale: 1.0 / (link.capacity.max(1) as f32).sqrt(),
             ends: ends(link.ends),
             shares: ends(link.ends).map(|node| link.capacity as f32 / circuits[node as usize]),
-            pressure: 0.0,
         });
         let size = |class: &Class| f64::from(class.bandwidth) * class.holding_time;
         let largest = network.classes().iter().map(size).fold(0.0, f64::max);
@@ -69,9 +87,9 @@ impl Controls {
                 link,
                 ends: ends(demand.ends),
                 // Calls that are never carried do nothing to the others.
-                size: if network.can_ever_carry(id) { sizes[demand.class.index()] } else { 0.0 },
+                size: if plan.can_carry(id) { sizes[demand.class.index()] } else { 0.0 },
+                weight: plan.weights[id.index()] as f32,
                 blocking: 0.0,
-                node_blocking: 0.0,
             }
         });
         let history = vec![[0.0; 2]; network.demands().len()];
@@ -79,56 +97,127 @@ impl Controls {
             links: links.collect(),
             demands: demands.collect(),
             sizes,
-            node_pressure: vec![0.0; nodes + 1],
+            replicas,
+            blocking: 0.0,
+            levels: [0.0; 2],
+            pressure: vec![0.0; network.links().len() * replicas],
+            node_pressure: vec![0.0; (nodes + 1) * replicas],
             history,
         }
     }
 
-    /// Takes the network's state into the weights of the steps to come.
+    /// Takes the idle circuits, by link and replica, into the weights of the steps to come.
     pub(crate) fn observe(&mut self, idle: &[u32]) {
+        match self.replicas {
+            LANES => machine::vectorised(
+                #[inline(always)]
+                || self.observe_in::<LANES>(idle),
+            ),
+            _ => self.observe_in::<1>(idle),
+        }
+    }
+
+    #[inline(always)]
+    fn observe_in<const REPLICAS: usize>(&mut self, idle: &[u32]) {
         self.node_pressure.fill(0.0);
-        for (link, &idle) in self.links.iter_mut().zip(idle) {
-            let distance = idle as f32 * link.per_scale;
-            link.pressure = 1.0 / (1.0 + distance * distance);
+        let nodes = self.node_pressure.as_chunks_mut::<REPLICAS>().0;
+        let states =
+            self.pressure.as_chunks_mut::<REPLICAS>().0.iter_mut().zip(idle.as_chunks::<REPLICAS>().0);
+        for (link, (pressure, &idle)) in self.links.iter().zip(states) {
+            let mut own = [0.0; REPLICAS];
+            for replica in 0..REPLICAS {
+                let distance = idle[replica] as i32 as f32 * link.per_scale;
+                own[replica] = 1.0 / (1.0 + distance * distance);
+            }
+            *pressure = own;
             for (node, share) in link.ends.into_iter().zip(link.shares) {
-                self.node_pressure[node as usize] += share * link.pressure;
+                nodes[node as usize].iter_mut().zip(own).for_each(|(sum, pressure)| *sum += share * pressure);
             }
         }
+        self.node_pressure.iter_mut().for_each(|mean| *mean = (*mean * *mean) * (*mean * *mean));
     }
 
     /// Takes a finished stretch's blocking into the weights of the steps to come.
     pub(crate) fn learn(&mut self, tally: &Tally) {
-        let mut at_node = vec![[0.0; 2]; self.node_pressure.len()];
         let blocking = |[offered, blocked]: [f32; 2]| blocked / offered.max(1.0);
+        let mut traffic = [0.0; 2];
         for (index, (demand, history)) in self.demands.iter_mut().zip(&mut self.history).enumerate() {
             *history = [history[0] + tally.offered[index] as f32, history[1] + tally.blocked[index] as f32];
             demand.blocking = blocking(*history);
-            for node in demand.ends {
-                at_node[node as usize] = [0, 1].map(|k| at_node[node as usize][k] + history[k]);
-            }
+            traffic = [0, 1].map(|k| traffic[k] + demand.weight * history[k]);
         }
-        for demand in &mut self.demands {
-            demand.node_blocking = demand.ends.iter().map(|&node| blocking(at_node[node as usize])).sum();
-        }
+        self.blocking = blocking(traffic);
     }
 
-    /// Adds a step's surplus to a batch's controls, which stand in order of usefulness.
-    pub(crate) fn add(&self, tally: &Tally, controls: &mut [f64; CONTROLS]) {
-        let listed = tally.class_surplus.iter().zip(&self.sizes).map(|(surplus, size)| surplus * size).sum();
-        let mut sums: [f32; CONTROLS] = [listed, 0.0, 0.0, listed, 0.0, 0.0, 0.0, 0.0];
-        for (demand, surplus) in self.demands.iter().zip(&tally.surplus) {
-            let link = self.links[demand.link as usize].pressure;
-            // Blocking sets in sharply as a whole node fills.
-            let nodes: f32 = demand
-                .ends
-                .iter()
-                .map(|&node| self.node_pressure[node as usize])
-                .map(|p| (p * p) * (p * p))
-                .sum();
-            let both = link * nodes;
-            let weights = [1.0, demand.blocking, link, 0.0, both, nodes, demand.node_blocking, both * both];
-            sums.iter_mut().zip(weights).for_each(|(sum, weight)| *sum += weight * surplus * demand.size);
+    /// The controls that say how much fuller the network is than when this was last asked: by its busy
+    /// circuits, and by its fullest nodes. It must just have observed `idle`.
+    pub(crate) fn rise(&mut self, idle: &[u32]) -> [f64; CONTROLS] {
+        let levels = [
+            -idle.iter().map(|&idle| f64::from(idle)).sum::<f64>(),
+            self.node_pressure.iter().map(|&pressure| f64::from(pressure * pressure)).sum(),
+        ];
+        let mut rises = [0.0; CONTROLS];
+        for ((control, now), before) in
+            LEVELS.into_iter().zip(levels).zip(std::mem::replace(&mut self.levels, levels))
+        {
+            rises[control] = now - before;
         }
+        rises
+    }
+
+    /// Adds a step's surplus to a batch's controls, and to each demand's sum.
+    pub(crate) fn add(&self, tally: &Tally, controls: &mut [f64; CONTROLS], by_demand: &mut [f32]) {
+        let mut sums = match self.replicas {
+            LANES => machine::vectorised(
+                #[inline(always)]
+                || self.weigh::<LANES>(tally, by_demand),
+            ),
+            _ => self.weigh::<1>(tally, by_demand),
+        };
+        sums[LISTED_SURPLUS] =
+            tally.class_surplus.iter().zip(&self.sizes).map(|(surplus, size)| surplus * size).sum();
+        sums[ALL_SURPLUS] += sums[LISTED_SURPLUS];
+        // More strikes on a demand change no state, but give its blocking more of a say.
+        let say = |(demand, surplus): (&DemandState, &f32)| {
+            (demand.blocking - self.blocking) * demand.weight * surplus
+        };
+        sums[SHARED_SURPLUS] = self.demands.iter().zip(&tally.shared_surplus).map(say).sum();
         controls.iter_mut().zip(sums).for_each(|(control, sum)| *control += f64::from(sum));
     }
+
+    #[inline(always)]
+    fn weigh<const REPLICAS: usize>(&self, tally: &Tally, by_demand: &mut [f32]) -> [f32; CONTROLS] {
+        let mut sums = [[0.0; REPLICAS]; CONTROLS];
+        let (links, nodes) =
+            (self.pressure.as_chunks::<REPLICAS>().0, self.node_pressure.as_chunks::<REPLICAS>().0);
+        let surpluses = tally.surplus.as_chunks::<REPLICAS>().0.iter().zip(by_demand);
+        for (demand, (&surplus, own)) in self.demands.iter().zip(surpluses) {
+            let (link, from, to) =
+                (links[demand.link as usize], nodes[demand.ends[0] as usize], nodes[demand.ends[1] as usize]);
+            for replica in 0..REPLICAS {
+                let (link, nodes) = (link[replica], from[replica] + to[replica]);
+                let both = link * nodes;
+                let weights = [1.0, 0.0, 0.0, both, demand.blocking, 0.0, link, 0.0, nodes, both * both];
+                let surplus = surplus[replica] * demand.size;
+                for control in WEIGHTED {
+                    sums[control][replica] += weights[control] * surplus;
+                }
+            }
+            *own += total(surplus);
+        }
+        sums.map(total)
+    }
+}
+
+/// The sum of a power of two of values, by halves: an order that vector instructions can keep.
+#[inline(always)]
+fn total<const COUNT: usize>(mut values: [f32; COUNT]) -> f32 {
+    let mut half = COUNT / 2;
+    while half > 0 {
+        for index in 0..half {
+            values[index] += values[index + half];
+        }
+        half /= 2;
+    }
+    values[0]
 }

@@ -146,7 +146,8 @@ mod tests {
 
     use super::*;
     use crate::plan::Plan;
-    use crate::{Engine, Options, warmup};
+    use crate::survey::Survey;
+    use crate::{Engine, Options, handover, warmup};
 
     proptest! {
         #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(3), failure_persistence: None, ..Default::default() })]
@@ -155,7 +156,7 @@ mod tests {
         fn busy_circuits_are_exactly_those_that_calls_hold(
             links in prop::collection::vec((0..60u32, 0.0..30.0, 0..3u32), 10),
             policy in prop::sample::select(Policy::ALL),
-            engine in prop::sample::select(&[Engine::Uniformised, Engine::Calendar][..]),
+            engine in prop::sample::select(&[Engine::Uniformised, Engine::Calendar, Engine::Lanes][..]),
             routing in prop::sample::select(&["", ", paths: 4"][..]),
             stream in 0..4u32,
         ) {
@@ -167,13 +168,16 @@ mod tests {
             }
             let network = Scenario::parse(&yaml, "test").unwrap().build().unwrap();
             let plan = Plan::new(&network, &Options { engine, ..Options::default() }, false).unwrap();
+            let plan = handover::in_lanes(&plan, &Survey::default(), &|_| false).unwrap().filter(|_| engine == Engine::Lanes).unwrap_or(plan);
             let mut dice = Dice::new(1, stream);
             let mut simulator = plan.simulator(&mut dice);
             warmup::fill(&plan, stream, &mut *simulator, &mut dice);
-            let (mut tally, mut calls) = (Tally::new(&network), 0);
+            let (mut tally, mut calls) = (Tally::of_replicas(&network, plan.replicas()), 0);
+            let mut idle = vec![0; network.links().len() * plan.replicas()];
             for _ in 0..30 {
-                for (link, busy) in network.link_ids().zip(simulator.recount_busy()) {
-                    prop_assert_eq!(busy + simulator.idle(link), network.link(link).capacity);
+                simulator.read_idle(&mut idle);
+                for (index, busy) in simulator.recount_busy().into_iter().enumerate() {
+                    prop_assert_eq!(busy + idle[index], network.links()[index / plan.replicas()].capacity);
                 }
                 calls += simulator.advance(97, &mut dice, &mut tally).calls;
             }

@@ -5,7 +5,7 @@ use lossnet_model::{LinkId, Network};
 use crate::dice::Dice;
 use crate::engine::{Simulator, Tally};
 use crate::plan::Plan;
-use crate::{Error, Options};
+use crate::{Engine, Error, Options};
 
 /// A network made ready for an engine. Its [`State`]s share it.
 ///
@@ -30,6 +30,11 @@ pub struct Experiment<'a>(Plan<'a>);
 impl<'a> Experiment<'a> {
     /// Of the options, only the engine and the holding times matter.
     pub fn new(network: &'a Network, options: &Options) -> Result<Self, Error> {
+        if options.engine == Engine::Lanes {
+            return Err(Error::Invalid(
+                "an experiment follows one network, and the lanes engine runs many".into(),
+            ));
+        }
         let options = Options::default().engine(options.engine).holding(options.holding).streams(1);
         Plan::new(network, &options, false).map(Self)
     }

@@ -26,8 +26,8 @@ mod controls;
 mod dice;
 mod engine;
 mod experiment;
+mod handover;
 mod holding;
-#[expect(dead_code, reason = "the engine is not yet whole")]
 mod lanes;
 mod links;
 mod options;

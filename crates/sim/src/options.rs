@@ -7,13 +7,15 @@ use crate::Holding;
 lossnet_model::named_enum! {
     /// The simulation engines. Both are exact.
     Engine, "engine" {
-        /// The uniformised engine where it applies and is the faster, else the calendar.
+        /// Whichever of the others is the fastest for the network and the length of the run.
         #[default]
         Auto = "auto",
-        /// The Markov chain without a calendar: fast, for exponential holding times only.
+        /// The Markov chain without a calendar: for exponential holding times, and best for short runs.
         Uniformised = "uniformised",
         /// A plain event calendar: the cross-check, for any holding times.
         Calendar = "calendar",
+        /// Thirty-two replicas of that chain in one vector: for exponential holding times, and best for long runs.
+        Lanes = "lanes",
     }
 }
 
@@ -114,8 +116,9 @@ impl Options {
                 "there are fewer calls than batches",
             ),
             (
-                self.engine != Engine::Uniformised || self.holding == Holding::Exponential,
-                "the uniformised engine needs exponential holding times; use the calendar engine",
+                matches!(self.engine, Engine::Auto | Engine::Calendar)
+                    || self.holding == Holding::Exponential,
+                "this engine needs exponential holding times; use the calendar engine",
             ),
         ];
         self.holding.check().map_err(Error::Invalid)?;

@@ -5,15 +5,20 @@ use lossnet_model::{DemandId, Network, machine};
 use crate::calendar::Calendar;
 use crate::dice::Dice;
 use crate::engine::{Chooser, Simulator};
+use crate::lanes::{self, LANES};
 use crate::links::Circuits;
-use crate::uniformised::{self, Layout};
-use crate::{Engine, Error, Holding, Options};
+use crate::warmup::Watch;
+use crate::{Engine, Error, Holding, Options, uniformised};
 
 /// Beyond this many events for each call, most of them idle, the calendar is the faster engine.
 const MOST_EVENTS_PER_CALL: f64 = 25.0;
 /// The shortest batch, in the longest holding times and in calls.
 const BATCH_HOLDING_TIMES: f64 = 5.0;
 const BATCH_CALLS: f64 = 2000.0;
+/// In lanes it is this much as long in each replica. Time is scarce there, and a sum of many is nearly normal.
+const LANES_BATCH: f64 = 0.4;
+/// The memory beyond which a run in lanes does with fewer streams.
+const LANES_BYTES: f64 = 80e6;
 /// The first batches of a long run are about this short, so that stopping early still leaves many.
 const FIRST_BATCH_CALLS: u64 = 500_000;
 const DEFAULT_PRECISION: f64 = 0.01;
@@ -26,6 +31,13 @@ pub(crate) enum Goal {
     Precision { relative: f64, least_calls: u64, most_calls: u64 },
 }
 
+/// The engine that runs, with what its streams share.
+enum Layout {
+    Calendar,
+    Uniformised(uniformised::Layout),
+    Lanes(lanes::Layout),
+}
+
 pub(crate) struct Plan<'a> {
     pub(crate) network: &'a Network,
     pub(crate) options: Options,
@@ -33,7 +45,7 @@ pub(crate) struct Plan<'a> {
     pub(crate) streams: u32,
     /// A stream that reaches twice this many batches merges them in pairs.
     pub(crate) batches_per_stream: usize,
-    /// The calls offered while the network remembers its past: in the longest mean holding time.
+    /// The calls offered to all replicas while the network remembers its past: in the longest mean holding time.
     pub(crate) memory_calls: f64,
     pub(crate) max_time: Option<f64>,
     /// By demand, the traffic that one call stands for: its holding time over the longest, so that demands
@@ -42,12 +54,13 @@ pub(crate) struct Plan<'a> {
     /// The share of all load that such demands offer.
     pub(crate) hopeless_share: f64,
     longest_holding_time: f64,
-    /// The tuned engine's pools, if it is the one to run.
-    layout: Option<Layout>,
+    /// Whether runs of networks that differ only in routing share their random numbers.
+    pub(crate) paired: bool,
+    layout: Layout,
 }
 
 impl<'a> Plan<'a> {
-    /// With `paired`, runs of networks that differ only in routing share their random numbers.
+    /// A plan for one network at a time, which [`crate::handover`] may then turn into one for lanes.
     pub(crate) fn new(network: &'a Network, options: &Options, paired: bool) -> Result<Self, Error> {
         options.check()?;
         let loaded = || network.demand_ids().filter(|&demand| network.arrival_rate(demand) > 1e-100);
@@ -60,7 +73,7 @@ impl<'a> Plan<'a> {
         let tuned = options.engine != Engine::Calendar && options.holding == Holding::Exponential;
         let most_events = if options.engine == Engine::Uniformised { 1e6 } else { MOST_EVENTS_PER_CALL };
         let layout = tuned
-            .then(|| Layout::new(network, paired))
+            .then(|| uniformised::Layout::new(network, paired))
             .flatten()
             .filter(|layout| layout.events_per_call() <= most_events);
         if options.engine == Engine::Uniformised && layout.is_none() {
@@ -105,12 +118,50 @@ impl<'a> Plan<'a> {
             weights: network.demand_ids().map(weight).collect(),
             hopeless_share: 0.0,
             longest_holding_time: longest,
-            layout,
+            paired,
+            layout: layout.map_or(Layout::Calendar, Layout::Uniformised),
         };
         plan.hopeless_share = plan.hopeless_share_of(network.demand_ids());
-        plan.divide();
-        machine::check_memory(plan.bytes()).map_err(Error::Invalid)?;
-        Ok(plan)
+        let expected_calls = match goal {
+            Goal::Calls(calls) => calls as f64,
+            Goal::Precision { relative, most_calls, .. } => {
+                (3200.0 / (relative * relative)).min(most_calls as f64)
+            }
+        };
+        // Every stream pays for a warm-up of some 15 holding times, which should stay near a tenth of the run.
+        let affordable = expected_calls / (120.0 * memory_calls).max(40_000.0);
+        plan.divided(affordable.min((expected_calls / 8e6).clamp(16.0, 64.0)))
+    }
+
+    /// The same run in lanes. It is expected to take `expected_calls`, and will not judge its precision before
+    /// `least_calls`.
+    pub(crate) fn in_lanes(
+        &self,
+        layout: lanes::Layout,
+        expected_calls: f64,
+        least_calls: f64,
+    ) -> Result<Self, Error> {
+        let mut goal = self.goal;
+        if let Goal::Precision { least_calls: least, .. } = &mut goal {
+            *least = (*least).max(least_calls as u64);
+        }
+        // Streams are dear here, so their warm-ups should stay near a fiftieth of the run.
+        let affordable = expected_calls / (50.0 * LANES as f64 * Watch::new(self, false).least_calls());
+        let most = (expected_calls / 6e7).clamp(16.0, 64.0).min(LANES_BYTES / layout.stream_bytes);
+        Self {
+            options: self.options.clone(),
+            goal,
+            memory_calls: self.memory_calls * LANES as f64,
+            weights: self.weights.clone(),
+            layout: Layout::Lanes(layout),
+            ..*self
+        }
+        .divided(affordable.min(most))
+    }
+
+    /// The copies of the network in each stream.
+    pub(crate) fn replicas(&self) -> usize {
+        if matches!(self.layout, Layout::Lanes(_)) { LANES } else { 1 }
     }
 
     pub(crate) fn can_carry(&self, demand: DemandId) -> bool {
@@ -140,24 +191,17 @@ impl<'a> Plan<'a> {
         self.burst((1.0 - self.hopeless_share) * self.network.total_load(), self.longest_holding_time)
     }
 
-    /// Chooses the streams and batches.
-    fn divide(&mut self) {
-        let expected_calls = match self.goal {
-            Goal::Calls(calls) => calls as f64,
-            Goal::Precision { relative, most_calls, .. } => {
-                (3200.0 / (relative * relative)).min(most_calls as f64)
-            }
-        };
-        // Every stream pays for a warm-up of some 15 holding times, which should stay near a tenth of the run.
-        let affordable = expected_calls / (120.0 * self.memory_calls).max(40_000.0);
-        let wanted = 1u32 << affordable.min((expected_calls / 8e6).clamp(16.0, 64.0)).max(2.0).log2() as u32;
+    /// Chooses the batches, and about `streams` streams.
+    fn divided(mut self, streams: f64) -> Result<Self, Error> {
+        let wanted = 1u32 << streams.max(2.0).log2() as u32;
         let divisor_of =
             |batches: u32| (1..=wanted).rev().find(|&streams| batches.is_multiple_of(streams)).unwrap_or(1);
         self.streams =
             self.options.streams.unwrap_or_else(|| self.options.batches.map_or(wanted, divisor_of));
 
         // Batches hold counts for every demand, so the largest networks keep fewer.
-        let most = (400_000 / self.network.demands().len()).clamp(16, 128);
+        let most =
+            (400_000 / self.network.demands().len()).clamp(16, if self.replicas() > 1 { 256 } else { 128 });
         let batches = match (self.options.batches, self.goal) {
             (Some(batches), _) => batches as usize,
             (None, Goal::Calls(calls)) => {
@@ -166,6 +210,8 @@ impl<'a> Plan<'a> {
             (None, Goal::Precision { .. }) => (most * 2 / 3).max(2 * self.streams as usize),
         };
         self.batches_per_stream = batches / self.streams as usize;
+        machine::check_memory(self.bytes()).map_err(Error::Invalid)?;
+        Ok(self)
     }
 
     fn bytes(&self) -> f64 {
@@ -173,13 +219,19 @@ impl<'a> Plan<'a> {
         let circuits: f64 = network.links().iter().map(|link| f64::from(link.capacity)).sum();
         let per_demand = 160.0 + 40.0 * self.batches_per_stream as f64;
         let stream = per_demand * network.demands().len() as f64 + 80.0 * network.links().len() as f64;
-        let per_call = if self.layout.is_some() { 8.0 } else { 32.0 };
-        f64::from(self.streams) * (stream + per_call * circuits.min(2.0 * network.total_load()))
+        let calls = circuits.min(2.0 * network.total_load());
+        let state = match &self.layout {
+            Layout::Calendar => 32.0 * calls,
+            Layout::Uniformised(_) => 8.0 * calls,
+            Layout::Lanes(layout) => layout.stream_bytes,
+        };
+        f64::from(self.streams) * (stream + state)
     }
 
     /// The fewest calls in a batch for it to be nearly independent of the next.
     pub(crate) fn shortest_batch(&self) -> u64 {
-        (BATCH_HOLDING_TIMES * self.memory_calls).clamp(BATCH_CALLS, 1e15) as u64
+        let shortest = (BATCH_HOLDING_TIMES * self.memory_calls).max(BATCH_CALLS * self.replicas() as f64);
+        (shortest * if self.replicas() > 1 { LANES_BATCH } else { 1.0 }).min(1e15) as u64
     }
 
     /// The lengths of one stream's batches in turn, as they are before merging doubles them.
@@ -212,7 +264,11 @@ impl<'a> Plan<'a> {
 
     /// The most calls that all streams may spend on a warm-up chosen from the data.
     pub(crate) fn warmup_budget(&self) -> u64 {
-        let seconds_of_work = if self.layout.is_some() { 400_000_000 } else { 40_000_000 };
+        let seconds_of_work = match self.layout {
+            Layout::Calendar => 40_000_000,
+            Layout::Uniformised(_) => 400_000_000,
+            Layout::Lanes(_) => 1_000_000_000,
+        };
         let run = match self.goal {
             Goal::Calls(calls) | Goal::Precision { most_calls: calls, .. } => calls,
         };
@@ -220,15 +276,23 @@ impl<'a> Plan<'a> {
     }
 
     pub(crate) fn engine(&self) -> Engine {
-        if self.layout.is_some() { Engine::Uniformised } else { Engine::Calendar }
+        match self.layout {
+            Layout::Calendar => Engine::Calendar,
+            Layout::Uniformised(_) => Engine::Uniformised,
+            Layout::Lanes(_) => Engine::Lanes,
+        }
     }
 
     /// Its engine, with an empty network.
     pub(crate) fn simulator(&self, dice: &mut Dice) -> Box<dyn Simulator<'_> + '_> {
-        let (network, chooser) = (self.network, Chooser::new(self.network, &mut dice.routing));
+        let network = self.network;
+        let mut chooser = || Chooser::new(network, &mut dice.routing);
         match &self.layout {
-            Some(layout) => uniformised::start(network, layout, chooser),
-            None => Box::new(Calendar::new(network, Circuits::new(network), self.options.holding, chooser)),
+            Layout::Calendar => {
+                Box::new(Calendar::new(network, Circuits::new(network), self.options.holding, chooser()))
+            }
+            Layout::Uniformised(layout) => uniformised::start(network, layout, chooser()),
+            Layout::Lanes(layout) => lanes::start(network, layout, dice),
         }
     }
 }

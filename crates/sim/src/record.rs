@@ -59,6 +59,7 @@ fn merge_pairs(batches: &mut Vec<Batch>) {
 /// Turns an engine's counts into a [`Record`].
 pub(crate) struct Recorder {
     pub(crate) tally: Tally,
+    replicas: usize,
     /// The sums of the batch in progress.
     surplus: Vec<f32>,
     controls: [f64; CONTROLS],
@@ -66,9 +67,10 @@ pub(crate) struct Recorder {
 }
 
 impl Recorder {
-    pub(crate) fn new(network: &Network) -> Self {
+    pub(crate) fn new(network: &Network, replicas: usize) -> Self {
         Self {
-            tally: Tally::new(network),
+            tally: Tally::of_replicas(network, replicas),
+            replicas,
             surplus: vec![0.0; network.demands().len()],
             controls: [0.0; CONTROLS],
             record: Record { idle_time: vec![0.0; network.links().len()], ..Record::default() },
@@ -77,14 +79,20 @@ impl Recorder {
 
     /// Adds the surplus of the step just taken to the batch.
     pub(crate) fn add_surplus(&mut self, controls: &Controls) {
-        controls.add(&self.tally, &mut self.controls);
-        add(&mut self.surplus, &self.tally.surplus);
+        controls.add(&self.tally, &mut self.controls, &mut self.surplus);
     }
 
-    /// Takes the links' idle circuits to stand for `time`.
+    pub(crate) fn add_controls(&mut self, controls: &[f64; CONTROLS]) {
+        add(&mut self.controls, controls);
+    }
+
+    /// Takes the idle circuits, by link and replica, to stand for `time`.
     pub(crate) fn sample(&mut self, idle: &[u32], time: f64) {
         self.record.time += time;
-        self.record.idle_time.iter_mut().zip(idle).for_each(|(sum, &idle)| *sum += time * f64::from(idle));
+        let each = time / self.replicas as f64;
+        for (sum, idle) in self.record.idle_time.iter_mut().zip(idle.chunks_exact(self.replicas)) {
+            *sum += each * f64::from(idle.iter().sum::<u32>());
+        }
     }
 
     /// Each demand's offered and blocked calls, which start again from zero.

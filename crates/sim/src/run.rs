@@ -3,15 +3,15 @@
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Instant;
 
-use lossnet_model::{Network, Observer, Progress};
+use lossnet_model::{Network, Observer, Progress, Silent};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use crate::analysis::{self, LongRun};
 use crate::plan::{Goal, Plan};
-use crate::stream::{Log, Stream};
+use crate::stream::{Gate, Log, Stream};
 use crate::survey::Survey;
-use crate::{Error, Options, Simulation, Stop};
+use crate::{Error, Options, Simulation, Stop, handover};
 
 /// A sequential run may stop only with this many batches, or as many as it keeps: an interval from fewer
 /// is too often narrow by luck.
@@ -22,28 +22,54 @@ const LEAST_BATCHES: usize = 48;
 /// If the observer cancels, what was measured until then is returned, marked as partial.
 pub fn simulate(network: &Network, options: &Options, observer: &dyn Observer) -> Result<Simulation, Error> {
     let plan = Plan::new(network, options, false)?;
-    let Run { survey, logs, stop } = run(&plan, 0..plan.streams, observer);
+    let clock = Clock::start(&plan, observer);
+    let (plan, survey) = surveyed(plan, &|_| clock.halted())?;
+    let Run { logs, stop } = run(&plan, &survey, 0..plan.streams, &clock);
     analysis::summarise(&plan, &survey, &logs, stop)
 }
 
+/// The plan that will run, and the survey that it was chosen by.
+fn surveyed<'a>(plan: Plan<'a>, gate: Gate<'_>) -> Result<(Plan<'a>, Survey), Error> {
+    let survey = Survey::new(&plan, gate);
+    Ok((handover::in_lanes(&plan, &survey, gate)?.unwrap_or(plan), survey))
+}
+
+/// Says when a run must stop early.
+pub(crate) struct Clock<'o> {
+    started: Instant,
+    limit: Option<f64>,
+    observer: &'o dyn Observer,
+}
+
+impl<'o> Clock<'o> {
+    pub(crate) fn start(plan: &Plan<'_>, observer: &'o dyn Observer) -> Self {
+        observer.progress(Progress::new("warming up", 0.0));
+        Self { started: Instant::now(), limit: plan.max_time, observer }
+    }
+
+    fn share_used(&self) -> f64 {
+        self.limit.map_or(0.0, |limit| self.started.elapsed().as_secs_f64() / limit)
+    }
+
+    fn halted(&self) -> bool {
+        self.observer.cancelled() || self.share_used() >= 1.0
+    }
+
+    fn reason(&self) -> Stop {
+        if self.observer.cancelled() { Stop::Interrupted } else { Stop::MaxTime }
+    }
+}
+
 pub(crate) struct Run {
-    pub(crate) survey: Survey,
     pub(crate) logs: Vec<Log>,
     pub(crate) stop: Stop,
 }
 
 /// Runs some of a plan's streams.
-pub(crate) fn run(plan: &Plan<'_>, numbers: std::ops::Range<u32>, observer: &dyn Observer) -> Run {
-    let started = Instant::now();
-    let time_used = || plan.max_time.map_or(0.0, |limit| started.elapsed().as_secs_f64() / limit);
-    let halted = || observer.cancelled() || time_used() >= 1.0;
-    let halt_reason = || if observer.cancelled() { Stop::Interrupted } else { Stop::MaxTime };
-
-    observer.progress(Progress::new("warming up", 0.0));
-    let survey = Survey::new(plan, &|_| halted());
+pub(crate) fn run(plan: &Plan<'_>, survey: &Survey, numbers: std::ops::Range<u32>, clock: &Clock<'_>) -> Run {
     let mut streams: Vec<_> = numbers
         .into_par_iter()
-        .map(|number| Stream::warmed(plan, number, survey.terrain, &|_| halted()))
+        .map(|number| Stream::warmed(plan, number, survey.terrain, &|_| clock.halted()))
         .collect();
     let measured = AtomicU64::new(0);
     let mut expected = match plan.goal {
@@ -53,8 +79,8 @@ pub(crate) fn run(plan: &Plan<'_>, numbers: std::ops::Range<u32>, observer: &dyn
     let stop = loop {
         let gate = |calls| {
             let done = (measured.fetch_add(calls, Relaxed) + calls) as f64 / expected;
-            observer.progress(Progress::new("simulating", done.max(time_used())));
-            halted()
+            clock.observer.progress(Progress::new("simulating", done.max(clock.share_used())));
+            clock.halted()
         };
         let ran = streams
             .par_iter_mut()
@@ -65,17 +91,17 @@ pub(crate) fn run(plan: &Plan<'_>, numbers: std::ops::Range<u32>, observer: &dyn
         let Goal::Precision { relative, least_calls, most_calls } = plan.goal else {
             match ran {
                 true => continue,
-                false if (calls as f64) < expected.floor() && halted() => break halt_reason(),
+                false if (calls as f64) < expected.floor() && clock.halted() => break clock.reason(),
                 false => break Stop::Calls,
             }
         };
-        if halted() {
-            break halt_reason();
+        if clock.halted() {
+            break clock.reason();
         }
         let judged = streams[0].batch_count()
             >= LEAST_BATCHES.div_ceil(streams.len()).max(2).min(plan.batches_per_stream);
         if judged && calls >= least_calls {
-            let reached = LongRun::new(plan, &survey, streams.iter().map(Stream::measured))
+            let reached = LongRun::new(plan, survey, streams.iter().map(Stream::measured))
                 .estimate
                 .relative_half_width();
             if reached <= relative {
@@ -87,7 +113,7 @@ pub(crate) fn run(plan: &Plan<'_>, numbers: std::ops::Range<u32>, observer: &dyn
             break Stop::MaxCalls;
         }
     };
-    Run { logs: streams.into_iter().map(Stream::finish).collect(), survey, stop }
+    Run { logs: streams.into_iter().map(Stream::finish).collect(), stop }
 }
 
 /// What one stream of a split simulation measured. It is only for [`combine_streams`] of the same version.
@@ -99,19 +125,24 @@ pub struct StreamRecord {
     log: Log,
 }
 
-fn splittable<'a>(network: &'a Network, options: &Options) -> Result<Plan<'a>, Error> {
+/// Every part of a split run surveys the network in full, so that all come to the same plan.
+fn splittable<'a>(
+    network: &'a Network,
+    options: &Options,
+    observer: &dyn Observer,
+) -> Result<(Plan<'a>, Survey), Error> {
     if options.calls.is_none() {
         return Err(Error::Invalid(
             "a simulation split by stream needs `calls`, since no stream can judge the precision alone"
                 .into(),
         ));
     }
-    Plan::new(network, options, false)
+    surveyed(Plan::new(network, options, false)?, &|_| observer.cancelled())
 }
 
 /// The number of streams that a run of fixed length splits into.
 pub fn stream_count(network: &Network, options: &Options) -> Result<u32, Error> {
-    Ok(splittable(network, options)?.streams)
+    Ok(splittable(network, options, &Silent)?.0.streams)
 }
 
 /// Runs one stream of a run of fixed length, on any machine.
@@ -121,11 +152,11 @@ pub fn simulate_stream(
     stream: u32,
     observer: &dyn Observer,
 ) -> Result<StreamRecord, Error> {
-    let plan = splittable(network, options)?;
-    if stream >= plan.streams {
+    let (plan, survey) = splittable(network, options, observer)?;
+    if stream >= plan.streams && !observer.cancelled() {
         return Err(Error::Invalid(format!("there is no stream {stream}: the run has {}", plan.streams)));
     }
-    let Run { mut logs, stop, .. } = run(&plan, stream..stream + 1, observer);
+    let Run { mut logs, stop } = run(&plan, &survey, stream..stream + 1, &Clock::start(&plan, observer));
     Ok(StreamRecord { stream, options: options.clone(), stop, log: logs.remove(0) })
 }
 
@@ -135,9 +166,8 @@ pub fn combine_streams(
     options: &Options,
     mut streams: Vec<StreamRecord>,
 ) -> Result<Simulation, Error> {
-    let plan = splittable(network, options)?;
+    let (plan, survey) = splittable(network, options, &Silent)?;
     streams.sort_by_key(|part| part.stream);
-    let survey = Survey::new(&plan, &|_| false);
     let belongs = |part: &StreamRecord| {
         let sizes = part.log.records.iter().map(|record| (record.rerouted.len(), record.idle_time.len()));
         let expected = (network.demands().len(), network.links().len());

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::Estimator;
-use crate::controls::Controls;
+use crate::controls::{CONTROLS, Controls};
 use crate::dice::{Dice, Purpose, generator};
 use crate::engine::Simulator;
 use crate::plan::Plan;
@@ -97,9 +97,9 @@ impl<'a> Stream<'a> {
             dice,
             lengths: plan.batch_lengths(number),
             controls: None,
-            recorders: (0..terrain.regimes()).map(|_| Recorder::new(network)).collect(),
+            recorders: (0..terrain.regimes()).map(|_| Recorder::new(network, plan.replicas())).collect(),
             tracker,
-            idle: vec![0; network.links().len()],
+            idle: vec![0; network.links().len() * plan.replicas()],
             warmup_calls: 0,
             unsettled: false,
         }
@@ -128,7 +128,9 @@ impl<'a> Stream<'a> {
                 return false;
             }
             self.look();
-            if let Some(settled) = watch.record(-self.idle.iter().map(|&idle| f64::from(idle)).sum::<f64>()) {
+            if let Some(settled) =
+                watch.record(-(self.idle.iter().map(|&idle| u64::from(idle)).sum::<u64>() as f64))
+            {
                 return settled;
             }
         }
@@ -151,11 +153,16 @@ impl<'a> Stream<'a> {
         let plan = self.plan;
         self.simulator.restart();
         self.dice.change_traffic(generator(plan.options.seed, self.number, Purpose::Measurement));
-        self.controls =
-            (plan.options.estimator == Estimator::Controlled).then(|| Controls::new(plan.network));
+        self.controls = (plan.options.estimator == Estimator::Controlled).then(|| Controls::new(plan));
         self.learn();
-        self.recorders.fill_with(|| Recorder::new(plan.network));
+        self.recorders.fill_with(|| Recorder::new(plan.network, plan.replicas()));
+        self.take_rise();
+    }
+
+    /// See [`Controls::rise`].
+    fn take_rise(&mut self) -> Option<[f64; CONTROLS]> {
         self.look();
+        self.controls.as_mut().map(|controls| controls.rise(&self.idle))
     }
 
     fn look(&mut self) {
@@ -233,6 +240,10 @@ impl<'a> Stream<'a> {
                 stream.recorders[regime].sample(&stream.idle, time);
             }
         });
+        // A stay in one of two regimes ends otherwise than it began, so there the rise has no known mean.
+        if let (Some(rise), [recorder]) = (self.take_rise(), &mut self.recorders[..]) {
+            recorder.add_controls(&rise);
+        }
         self.learn();
         self.recorders.iter_mut().for_each(|recorder| recorder.end_batch(self.plan.batches_per_stream));
     }

@@ -41,8 +41,7 @@ pub(crate) struct Survey {
 #[doc(hidden)]
 pub fn is_near_tipping(network: &Network, options: &Options, observer: &dyn Observer) -> Result<bool, Error> {
     let survey = Survey::new(&Plan::new(network, options, false)?, &|_| observer.cancelled());
-    let tips = !survey.episode.is_empty() || !matches!(survey.terrain, Terrain::Plain);
-    if observer.cancelled() { Err(Error::Interrupted) } else { Ok(tips) }
+    if observer.cancelled() { Err(Error::Interrupted) } else { Ok(survey.is_near_tipping()) }
 }
 
 struct Probe<'a> {
@@ -157,6 +156,11 @@ impl<'a> Probes<'a> {
 }
 
 impl Survey {
+    pub(crate) fn is_near_tipping(&self) -> bool {
+        !self.episode.is_empty() || !matches!(self.terrain, Terrain::Plain)
+    }
+
+    /// `plan` is for one network at a time.
     pub(crate) fn new(plan: &Plan<'_>, gate: Gate<'_>) -> Self {
         let network = plan.network;
         let window_calls = plan.memory_calls.clamp(LEAST_WINDOW_CALLS, 1e15) as u64;

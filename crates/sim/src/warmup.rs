@@ -56,7 +56,7 @@ pub(crate) fn fill(plan: &Plan<'_>, stream: u32, simulator: &mut dyn Simulator<'
     }
 }
 
-/// Watches the busy circuits at the end of each window and says when the start is forgotten.
+/// Watches the busy circuits of all replicas together at the end of each window and says when the start is forgotten.
 pub(crate) struct Watch {
     pub(crate) window_calls: u64,
     least_windows: usize,
@@ -66,10 +66,16 @@ pub(crate) struct Watch {
 impl Watch {
     pub(crate) fn new(plan: &Plan<'_>, lingering: bool) -> Self {
         Self {
-            window_calls: (plan.memory_calls / 2.0).clamp(LEAST_WINDOW_CALLS, 1e15) as u64,
+            window_calls: (plan.memory_calls / 2.0).clamp(LEAST_WINDOW_CALLS * plan.replicas() as f64, 1e15)
+                as u64,
             least_windows: if lingering { LINGERING_WINDOWS } else { WINDOWS.0 },
             busy: Vec::new(),
         }
+    }
+
+    /// The shortest warm-up that it allows.
+    pub(crate) fn least_calls(&self) -> f64 {
+        self.least_windows as f64 * self.window_calls as f64
     }
 
     /// Records a window. `Some(true)` once the transient ended in the first half of what has been seen,

@@ -6,7 +6,7 @@ use super::regression;
 use super::series::Series;
 
 /// Controls are fitted only with this many batches for each, and this many spells of blocking in all.
-const BATCHES_PER_CONTROL: usize = 6;
+pub(super) const BATCHES_PER_CONTROL: usize = 6;
 const LEAST_BURSTS: f64 = 100.0;
 /// They are used only if they leave at most this share of the variance, so that luck seldom chooses.
 const WORTHWHILE: f64 = 0.8;

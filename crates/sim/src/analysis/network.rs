@@ -1,6 +1,6 @@
 //! Network blocking in one regime, and the checks on the batches that it stands for.
 
-use lossnet_model::{DemandId, Network, Policy};
+use lossnet_model::{DemandId, Policy};
 
 use super::interval::{self, Bursts, Estimate, Quantiles, Sum};
 use super::regression;
@@ -46,7 +46,7 @@ impl<'a> RegimeEstimate<'a> {
             merges += 1;
         }
         let quantiles = Quantiles::new(plan.options.confidence, series.offered.len());
-        let from_start = blocked_from_start(plan.network, &records);
+        let from_start = blocked_from_start(plan, &records);
         let traffic =
             |calls: &[f64]| calls.iter().zip(&plan.weights).map(|(calls, weight)| calls * weight).sum();
         let bursts = Bursts {
@@ -55,7 +55,8 @@ impl<'a> RegimeEstimate<'a> {
             episode: traffic(episode),
             from_start: traffic(&from_start),
         };
-        let usable = if unmerged.offered.len() >= 48 { unmerged.controls.len() } else { 1 };
+        let usable =
+            (unmerged.offered.len() / interval::BATCHES_PER_CONTROL).max(1).min(unmerged.controls.len());
         Self {
             records,
             episode,
@@ -64,9 +65,9 @@ impl<'a> RegimeEstimate<'a> {
             merges,
             batches: series.offered.len(),
             correlated: is_correlated(&series, 2.326),
-            control: match unmerged.controls.get(..usable) {
-                Some([only]) => only.clone(),
-                controls => regression::fit(&unmerged.residuals(), controls.unwrap_or_default()).folded,
+            control: match &unmerged.controls[..usable] {
+                [only] => only.clone(),
+                controls => regression::fit(&unmerged.residuals(), controls).folded,
             },
             unmerged,
             hopeless_share: plan.hopeless_share,
@@ -103,11 +104,18 @@ impl<'a> RegimeEstimate<'a> {
 }
 
 /// Under DAR a demand forgets its first alternative only by losing a call, which no warm-up can wait for.
-/// That start is a good guess, so half of each stream's first losses are laid to it.
-fn blocked_from_start(network: &Network, records: &[&Record]) -> Vec<f64> {
+/// That start is a good guess, so half of each replica's first losses are laid to it.
+fn blocked_from_start(plan: &Plan<'_>, records: &[&Record]) -> Vec<f64> {
+    let network = plan.network;
     let first_losses = |demand: DemandId| {
-        let lost = |record: &&&Record| record.batches().any(|batch| batch.blocked[demand.index()] > 0);
-        if network.route_count(demand) > 2 { records.iter().filter(lost).count() as f64 / 2.0 } else { 0.0 }
+        let lost = |record: &&Record| {
+            record
+                .batches()
+                .map(|batch| batch.blocked[demand.index()])
+                .sum::<u64>()
+                .min(plan.replicas() as u64)
+        };
+        if network.route_count(demand) > 2 { records.iter().map(lost).sum::<u64>() as f64 / 2.0 } else { 0.0 }
     };
     network.demand_ids().filter(|_| network.policy() == Policy::Dar).map(first_losses).collect()
 }

@@ -33,8 +33,9 @@ impl Series {
 
     pub(super) fn add_network_controls(&mut self, plan: &Plan<'_>, records: &[&Record]) {
         if plan.options.estimator == Estimator::Controlled {
-            self.controls
-                .extend((0..CONTROLS).map(|k| batches(records).map(|batch| batch.controls[k]).collect()));
+            let each = (0..CONTROLS).map(|k| batches(records).map(|batch| batch.controls[k]).collect());
+            // Some are always zero under an engine or a policy, and should not take the place of others.
+            self.controls.extend(each.filter(|control: &Vec<f64>| control.iter().any(|&value| value != 0.0)));
         }
     }
 
