@@ -162,6 +162,8 @@ fn results_do_not_depend_on_the_vector_instructions() {
     let folder = folder_with(&[]);
     for line in [
         "simulate mesh36 --load-factor 0.9 --calls 1e6 --format json",
+        "simulate mesh36 --load-factor 0.9 --calls 1e6 --warmup 2e6 --engine lanes --format json",
+        "simulate multirate --calls 3e6 --policy most-available --format json",
         "solve mesh36 --load-factor 0.9 --format json",
     ] {
         let with = |unit| -> Value {

@@ -87,7 +87,7 @@ fn dar_blocks_as_little_after_a_short_warm_up_as_after_a_very_long_one() {
 #[test]
 fn controls_narrow_the_interval_and_keep_the_answer() {
     // The calendar's controls count a call's whole duration on arrival, which blurs short batches.
-    for (engine, narrowing) in ENGINES.into_iter().zip([0.5, 0.8]) {
+    for (engine, narrowing) in ENGINES.into_iter().zip([0.5, 0.5, 0.8]) {
         let [plain, controlled] = [Estimator::Plain, Estimator::Controlled].map(|estimator| {
             simulate(&network("six-node-heavy"), strict(4_000_000), |options| {
                 (options.engine, options.estimator) = (engine, estimator)

@@ -2,6 +2,7 @@
 
 mod experiments;
 mod intervals;
+mod lanes;
 mod running;
 mod theory;
 mod tipping;
@@ -10,7 +11,7 @@ use lossnet_model::{Network, Silent};
 use lossnet_scenario::Scenario;
 use lossnet_sim::{Engine, Options, Simulation};
 
-const ENGINES: [Engine; 2] = [Engine::Uniformised, Engine::Calendar];
+const ENGINES: [Engine; 3] = [Engine::Lanes, Engine::Uniformised, Engine::Calendar];
 
 /// The example of that name, or else the scenario that the text spells out.
 fn network(text: &str) -> Network {

@@ -1,7 +1,7 @@
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use lossnet_model::{Observer, Progress, Silent};
-use lossnet_sim::{Options, Stop, combine_streams, simulate_stream, stream_count};
+use lossnet_sim::{Engine, Options, Stop, combine_streams, simulate_stream, stream_count};
 
 use crate::{ENGINES, link, network, simulate, strict};
 
@@ -70,14 +70,14 @@ fn cancelling_returns_what_was_measured_marked_as_partial() {
 
 #[test]
 fn streams_run_apart_combine_to_the_same_result() {
-    let (network, options) = (network("multirate"), strict(500_000));
-    let streams = (0..stream_count(&network, &options).unwrap()).rev();
-    let mut parts: Vec<_> =
-        streams.map(|stream| simulate_stream(&network, &options, stream, &Silent).unwrap()).collect();
-    assert_eq!(
-        combine_streams(&network, &options, parts.clone()).unwrap(),
-        simulate(&network, options.clone(), |_| {})
-    );
-    parts.pop();
-    assert!(combine_streams(&network, &options, parts).is_err());
+    for (calls, engine) in [(200_000, Engine::Uniformised), (5_000_000, Engine::Lanes)] {
+        let (network, options) = (network("multirate"), strict(calls));
+        let streams = (0..stream_count(&network, &options).unwrap()).rev();
+        let mut parts: Vec<_> =
+            streams.map(|stream| simulate_stream(&network, &options, stream, &Silent).unwrap()).collect();
+        let combined = combine_streams(&network, &options, parts.clone()).unwrap();
+        assert!(combined.engine == engine && combined == simulate(&network, options.clone(), |_| {}));
+        parts.pop();
+        assert!(combine_streams(&network, &options, parts).is_err());
+    }
 }

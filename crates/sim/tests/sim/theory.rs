@@ -79,15 +79,28 @@ demands: [{name: calls, load: 60, routes: [{links: [first]}, {links: [second]}]}
 
 #[test]
 fn the_engines_agree_on_every_policy() {
-    for name in ["six-node-heavy", "multirate"] {
+    // The lanes keep a large mesh's calls in another way.
+    let mesh = "routing: {reservation: 1}\ncomplete: {nodes: 13, capacity: 6, load: 4.5}";
+    for name in ["six-node-heavy", "multirate", mesh] {
         for &policy in Policy::ALL {
             let network = network(name).with_levels(&[4, 12]).unwrap().with_policy(policy).unwrap();
-            let [tuned, plain] = ENGINES
+            let [others @ .., plain] = ENGINES
                 .map(|engine| simulate(&network, strict(1_500_000), |options| options.engine = engine));
-            for (a, b) in tuned.demands.iter().zip(&plain.demands) {
-                assert!(a.low <= b.high && b.low <= a.high, "{name}, {policy}: {a:?} against {b:?}");
+            for tuned in others {
+                let case = format!("{name}, {policy}, {}", tuned.engine);
+                assert!(tuned.low <= plain.high && plain.low <= tuned.high, "{case}");
+                for (a, b) in tuned.demands.iter().zip(&plain.demands) {
+                    assert!(a.low <= b.high && b.low <= a.high, "{case}: {a:?} against {b:?}");
+                }
+                assert!((tuned.alternative_share - plain.alternative_share).abs() < 0.005, "{case}");
+                for (a, b) in tuned.links.iter().zip(&plain.links) {
+                    // Several hundred samples of each link give errors near 0.01.
+                    let gap = (a.utilisation - b.utilisation)
+                        .abs()
+                        .max((a.alternative_share - b.alternative_share).abs());
+                    assert!(gap < 0.05, "{case}: {a:?} against {b:?}");
+                }
             }
-            assert!((tuned.alternative_share - plain.alternative_share).abs() < 0.005, "{name}, {policy}");
         }
     }
 }

@@ -11,7 +11,7 @@ proptest! {
     #![proptest_config(ProptestConfig { cases: 70, max_shrink_iters: 0, rng_seed: RngSeed::Fixed(6), failure_persistence: None, ..Default::default() })]
 
     #[test]
-    fn both_engines_agree_with_the_exact_chain_on_random_tiny_networks(
+    fn every_engine_agrees_with_the_exact_chain_on_random_tiny_networks(
         links in prop::collection::vec((0..3u32, 0.2..2.0, 0..2u32), 6),
         policy in select(Policy::ALL),
         routing in select(&["", ", paths: 3", ", max_alternatives: 1"][..]),
@@ -31,10 +31,11 @@ proptest! {
         let exact = lossnet_solve::solve(&network, &solver, &Silent)?;
         prop_assert!(exact.converged, "{yaml}");
 
-        for engine in [Engine::Uniformised, Engine::Calendar] {
+        for engine in [Engine::Lanes, Engine::Uniformised, Engine::Calendar] {
             let mut options = lossnet_sim::Options::default();
             // About a thousand intervals are checked, each missing once in 100,000 times.
-            (options.engine, options.calls, options.confidence) = (engine, Some(500_000), 0.99999);
+            let calls = if engine == Engine::Lanes { 2_000_000 } else { 500_000 };
+            (options.engine, options.calls, options.confidence) = (engine, Some(calls), 0.99999);
             let simulated = lossnet_sim::simulate(&network, &options, &Silent)?;
             prop_assert!(simulated.high - simulated.low < 0.02);
             for (ours, exact) in simulated.demands.iter().zip(&exact.demands) {

@@ -50,7 +50,8 @@ fn cells() -> Vec<Cell> {
         cell.policies = policies;
         if let [only] = policies { only.to_string() } else { "any that reroutes".into() }
     };
-    let memoryless = [Engine::Uniformised, Engine::Calendar].map(|engine| (engine, Holding::Exponential));
+    let memoryless =
+        [Engine::Lanes, Engine::Uniformised, Engine::Calendar].map(|engine| (engine, Holding::Exponential));
     let others = [Holding::Deterministic, Holding::Lognormal(2.0), Holding::Pareto(2.5)];
     let (fixed, rerouting) = Policy::ALL.split_at(1);
     let cells = [
@@ -70,11 +71,13 @@ fn cells() -> Vec<Cell> {
         name.into()
     });
     times(cells, &[true, false], |cell, fixed_length| {
+        // The lanes get the shortest run for which they are ever chosen.
+        let calls = if cell.options.engine == Engine::Lanes { 640_000 } else { 40_000 };
         if fixed_length {
-            cell.options.calls = Some(40_000);
+            cell.options.calls = Some(calls);
         } else {
-            cell.options.precision = Some(0.02);
-            cell.options.max_calls = Some(150_000);
+            cell.options.precision = Some(4.0 / (calls as f64).sqrt());
+            cell.options.max_calls = Some(calls + 110_000);
         }
         if fixed_length { "calls" } else { "precision" }.into()
     })
