@@ -46,7 +46,12 @@ impl Mesh {
     /// The two-link routes between two nodes, in the order of their middle nodes.
     #[inline]
     pub(crate) fn two_link(&self, ends: (NodeId, NodeId)) -> impl Iterator<Item = [LinkId; 2]> {
-        (0..self.nodes).filter_map(move |middle| self.via(ends, middle))
+        let leaving = self.links[ends.0.index() * self.nodes..][..self.nodes].iter();
+        let entering = self.links.chunks_exact(self.nodes).map(move |row| row[ends.1.index()]);
+        leaving
+            .zip(entering)
+            .map(|(&first, second)| [first, second])
+            .filter(|&[first, second]| first != ABSENT && second != ABSENT)
     }
 
     /// How many two-link routes join two nodes. O(N).

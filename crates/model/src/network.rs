@@ -214,6 +214,18 @@ impl Network {
         })
     }
 
+    /// A demand's alternatives, if they are computed from a mesh: the same as from [`Self::routes`], only faster.
+    #[inline]
+    #[doc(hidden)]
+    pub fn mesh_alternatives(&self, id: DemandId) -> Option<impl Iterator<Item = [LinkId; 2]>> {
+        match (self.topology.route_sets[id.index()], &self.topology.mesh) {
+            (RouteSet::Computed { ends, count, .. }, Some(mesh)) => {
+                Some(mesh.two_link(ends).take(count as usize - 1))
+            }
+            _ => None,
+        }
+    }
+
     /// Whether a demand's routes are its direct link and then every two-link route, in node order.
     pub fn has_mesh_routes(&self, id: DemandId) -> bool {
         match (self.topology.route_sets[id.index()], &self.topology.mesh) {

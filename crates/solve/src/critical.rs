@@ -169,7 +169,7 @@ fn rough_blocking(
     let loads: Vec<_> = equations.loads().iter().map(|load| scale * load).collect();
     let options =
         Options { tolerance: Some(0.01), max_iterations: Some(FAR_ITERATIONS), ..Options::default() };
-    let point = reduced::iterate_roughly(equations, &loads, rates, &options, &Quietly(observer))?;
+    let point = reduced::iterate_roughly(equations, (&loads, 1e-4), rates, &options, &Quietly(observer))?;
     Ok(network_blocking(equations.network, &point.blocking))
 }
 

@@ -11,6 +11,8 @@ pub(super) struct Effort {
     /// The most iterations for a sample.
     pub(super) local_iterations: u32,
     pub(super) whole_iterations: u32,
+    /// The share of a link's rate that may be left out for one route.
+    pub(super) negligible: f64,
     /// Whether a node's profile solves the whole network too, and not just its own links.
     pub(super) always_whole: bool,
 }
@@ -23,6 +25,7 @@ pub(super) const THOROUGH: Effort = Effort {
     local_tolerance: 0.005,
     local_iterations: 25,
     whole_iterations: 60,
+    negligible: 1e-13,
     always_whole: false,
 };
 pub(super) const CHEAP: Effort = Effort {
@@ -32,5 +35,6 @@ pub(super) const CHEAP: Effort = Effort {
     local_tolerance: 0.1,
     local_iterations: 12,
     whole_iterations: 5,
+    negligible: 1e-3,
     always_whole: false,
 };

@@ -41,6 +41,7 @@ pub(super) struct NodeLinks<'a> {
     spokes: Vec<Spoke>,
     /// The steps in rate that are due to calls passing through, at the base.
     transit: Vec<f64>,
+    negligible: f64,
 }
 
 impl<'a> NodeLinks<'a> {
@@ -49,6 +50,7 @@ impl<'a> NodeLinks<'a> {
         base: &'a Iterate,
         star: &'a Group,
         workspace: &'a mut Workspace,
+        negligible: f64,
     ) -> Self {
         let mut end = 0;
         let spoke = |&link: &LinkId| {
@@ -63,6 +65,7 @@ impl<'a> NodeLinks<'a> {
             workspace,
             spokes: star.links.iter().map(spoke).collect(),
             transit: Vec::new(),
+            negligible,
         };
         let (rates, (own, _)) = (local.base_rates(), local.offer(1.0));
         let one_lower = [0.0].iter().chain(&rates);
@@ -89,9 +92,9 @@ impl<'a> NodeLinks<'a> {
 
     /// Offers the node's own demands, and returns the steps they add to its links, and their blocking.
     fn offer(&mut self, scale: f64) -> (Vec<f64>, Vec<f64>) {
-        let Self { equations, star, workspace, spokes, .. } = self;
+        let Self { equations, star, workspace, spokes, negligible, .. } = self;
         spokes.iter().for_each(|spoke| workspace.steps[spoke.row.span(equations.classes())].fill(0.0));
-        let mut offers = Offers::new(equations, &workspace.links, &mut workspace.steps);
+        let mut offers = Offers::new(equations, &workspace.links, &mut workspace.steps, *negligible);
         let blocking = star
             .demands
             .iter()
@@ -185,9 +188,8 @@ impl<'a> NodeLinks<'a> {
 
 impl Drop for NodeLinks<'_> {
     fn drop(&mut self) {
-        for Spoke { link, row, .. } in &self.spokes {
-            self.workspace.links.below[row.span(1)].copy_from_slice(&self.base.links.below[row.span(1)]);
-            self.workspace.links.summary[link.index()] = self.base.links.summary[link.index()];
+        for spoke in &self.spokes {
+            self.workspace.links.copy_link(self.equations, spoke.link, &self.base.links);
         }
     }
 }

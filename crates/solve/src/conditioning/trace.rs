@@ -62,7 +62,13 @@ pub(super) fn whole(
     walk(equations, base, (group, &base.rates), effort, |scale, start| {
         let mut loads = equations.loads();
         group.demands.iter().for_each(|demand| loads[demand.index()] *= scale);
-        let point = reduced::iterate_roughly(equations, &loads, start, &options, &Quietly(observer))?;
+        let point = reduced::iterate_roughly(
+            equations,
+            (&loads, effort.negligible),
+            start,
+            &options,
+            &Quietly(observer),
+        )?;
         Ok((group.sample_of(equations, &point), point.rates))
     })
 }
@@ -94,6 +100,7 @@ pub(super) fn each<T: Send>(
                     base,
                     star,
                     workspace.get_or_insert_with(|| Workspace::new(base)),
+                    effort.negligible,
                 );
                 let rates = local.base_rates();
                 walk(equations, base, (star, &rates), effort, |scale, start| {

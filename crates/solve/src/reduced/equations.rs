@@ -95,6 +95,12 @@ impl<'a> Equations<'a> {
         machine::check_memory(8.0 * (tables + 2.0 * threads * scratch + stored_products))
             .map_err(Error::Invalid)?;
 
+        if u32::try_from(entries * network.classes().len()).is_err() {
+            return Err(Error::Invalid(
+                "reduced load takes at most 4e9 circuits in all, times the classes".into(),
+            ));
+        }
+
         let overlaps: Vec<_> = (0..network.demands().len())
             .into_par_iter()
             .with_min_len(256)
@@ -104,7 +110,7 @@ impl<'a> Equations<'a> {
         let all_work: usize = network.demand_ids().map(work).sum();
         // Each share adds into a table of its own, which must then be summed: worth it only for enough work.
         let shares =
-            1 << (all_work / (12 * rows.len() * network.classes().len()).max(4000)).clamp(1, 32).ilog2();
+            1 << (all_work / (48 * rows.len() * network.classes().len()).max(4000)).clamp(1, 32).ilog2();
         // Pairs among a few nodes use the same links, so taking them together keeps those in the cache.
         let mut order: Vec<_> = network.demand_ids().collect();
         order.sort_by_key(|&demand| network.demand(demand).ends.map(|(from, to)| (from.index() / TILE, to)));

@@ -1,6 +1,6 @@
 //! Finding a fixed point: by the paper's repeated substitution, or with acceleration.
 
-use lossnet_model::{Observer, Progress};
+use lossnet_model::{Observer, Policy, Progress};
 
 use super::anderson::Anderson;
 use super::occupancy::Summary;
@@ -12,7 +12,13 @@ pub(crate) const PLAIN_TOLERANCE: f64 = 1e-8;
 const RELATIVE_TOLERANCE: f64 = 1e-7;
 const MOST_ITERATIONS: u32 = 2000;
 /// Blocking below this is on the edge of underflow and has no relative accuracy to wait for.
-const NEGLIGIBLE: f64 = 1e-280;
+const UNDERFLOW: f64 = 1e-280;
+
+/// The share of a link's rate that an iteration may leave out for one route: at first, as a part of the last
+/// change squared, and in the end as a part of the tolerance. Tiny blocking can magnify that error many thousand times.
+const FIRST_NEGLIGIBLE: f64 = 1e-4;
+const NEGLIGIBLE_TO_CHANGE: f64 = 1e-4;
+const NEGLIGIBLE_TO_TOLERANCE: f64 = 1e-6;
 
 /// Substitution goes on while any link's occupancy moves by this many standard deviations: loosely in
 /// the paper's case, which keeps its iteration counts, and tightly elsewhere, where it can swing slowly.
@@ -69,9 +75,20 @@ pub(crate) fn iterate(
         substitute(equations, &mut point, options, observer)?;
     } else {
         let worst = |now: &[f64], before: &[f64]| {
-            largest(now.iter().zip(before).map(|(a, b)| (a - b).abs() / a.max(*b).max(NEGLIGIBLE)))
+            largest(now.iter().zip(before).map(|(a, b)| (a - b).abs() / a.max(*b).max(UNDERFLOW)))
         };
-        accelerate(equations, &equations.loads(), &mut point, (options, known), worst, observer)?;
+        let last = NEGLIGIBLE_TO_TOLERANCE * options.tolerance.unwrap_or(RELATIVE_TOLERANCE);
+        // Under most-available routing the least rates are tiny, so that next to nothing can be left out.
+        let skips = equations.network.reroutes() && equations.network.policy() != Policy::MostAvailable;
+        let negligible = [if skips { FIRST_NEGLIGIBLE } else { last }, last];
+        accelerate(
+            equations,
+            (&equations.loads(), negligible),
+            &mut point,
+            (options, known),
+            worst,
+            observer,
+        )?;
     }
     Ok(point)
 }
@@ -79,7 +96,7 @@ pub(crate) fn iterate(
 /// Iterates with other loads, and waits only for the demands that lose most traffic to settle.
 pub(crate) fn iterate_roughly(
     equations: &Equations<'_>,
-    loads: &[f64],
+    (loads, negligible): (&[f64], f64),
     rates: Vec<f64>,
     options: &Options,
     observer: &dyn Observer,
@@ -87,12 +104,12 @@ pub(crate) fn iterate_roughly(
     let mut point = Iterate::new(equations, rates);
     let by_traffic = |now: &[f64], before: &[f64]| {
         let terms = loads.iter().zip(now.iter().zip(before));
-        let (moved, lost) = terms.fold((0.0, NEGLIGIBLE), |(moved, lost), (load, (a, b))| {
+        let (moved, lost) = terms.fold((0.0, UNDERFLOW), |(moved, lost), (load, (a, b))| {
             (moved + load * (a - b).abs(), lost + load * a)
         });
         moved / lost
     };
-    accelerate(equations, loads, &mut point, (options, None), by_traffic, observer)?;
+    accelerate(equations, (loads, [negligible; 2]), &mut point, (options, None), by_traffic, observer)?;
     Ok(point)
 }
 
@@ -136,7 +153,7 @@ fn substitute(
         if let Some(paper) = &paper {
             paper.blocking(State { links: &point.links, levels: &levels }, &mut point.blocking);
         } else {
-            let mut offers = Offers::new(equations, &point.links, &mut unused);
+            let mut offers = Offers::new(equations, &point.links, &mut unused, 0.0);
             network
                 .demand_ids()
                 .zip(&mut point.blocking)
@@ -166,7 +183,7 @@ fn substitute(
             Some(paper) => paper.second(state, &mut point.rates),
             None => equations.setup_rates(
                 &point.links,
-                &equations.loads(),
+                (&equations.loads(), 0.0),
                 &mut point.rates,
                 &mut earlier,
                 &mut tables,
@@ -177,10 +194,11 @@ fn substitute(
     }
 }
 
+/// What is negligible, as for [`Offers::new`], shrinks from its first value to its last.
 /// `distance` measures the relative change in the demands' blocking.
 fn accelerate(
     equations: &Equations<'_>,
-    loads: &[f64],
+    (loads, [mut negligible, last_negligible]): (&[f64], [f64; 2]),
     point: &mut Iterate,
     (options, known): (&Options, Option<&Iterate>),
     distance: impl Fn(&[f64], &[f64]) -> f64,
@@ -188,19 +206,40 @@ fn accelerate(
 ) -> Result<(), Error> {
     let (mut earlier, mut tables, mut image) =
         (point.blocking.clone(), Vec::new(), vec![0.0; point.rates.len()]);
-    let mut anderson = Anderson::new(equations);
+    let (mut anderson, mut is_rough) = (Anderson::new(equations), negligible > last_negligible);
     loop {
         std::mem::swap(&mut earlier, &mut point.blocking);
-        equations.setup_rates(&point.links, loads, &mut image, &mut point.blocking, &mut tables);
+        equations.setup_rates(
+            &point.links,
+            (loads, negligible),
+            &mut image,
+            &mut point.blocking,
+            &mut tables,
+        );
         let residual = anderson.observe(&point.links, &point.rates, &image);
         let moved = distance(&point.blocking, &earlier);
         // Blocking that stands still is not enough, since a damped or extrapolated step can stall.
         let change = if residual == 0.0 { 0.0 } else { largest([moved, residual / 10.0].into_iter()) };
         point.converged = known.is_some_and(|known| point.is_near(known, options));
-        if !proceed(point, change, options.tolerance.unwrap_or(RELATIVE_TOLERANCE), options, observer)? {
+        // Rates from which too much was left out cannot be the last.
+        let tolerance = options.tolerance.unwrap_or(RELATIVE_TOLERANCE);
+        if !proceed(
+            point,
+            if is_rough { change.max(tolerance) } else { change },
+            tolerance,
+            options,
+            observer,
+        )? {
             return Ok(());
         }
+        is_rough = negligible > last_negligible;
+        // Such a point would pass for the true fixed point in the acceleration's memory.
+        let is_settled_roughly = is_rough && change < negligible;
+        negligible = negligible.min(NEGLIGIBLE_TO_CHANGE * change * change).max(last_negligible);
         anderson.step(&mut point.rates, &image);
+        if is_settled_roughly {
+            anderson = Anderson::new(equations);
+        }
         point.links.update(equations, &point.rates, None);
         point.iterations += 1;
     }

@@ -19,6 +19,22 @@ pub(crate) struct Summary {
     /// The mean and variance of its busy circuits.
     pub(crate) busy: f64,
     pub(crate) variance: f64,
+    /// The least rate at which any class that fits is set up on it.
+    pub(crate) least_rate: f64,
+}
+
+/// A link as the calls of one class find it on a route. Gathered like this, a route costs two cache lines.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Prospect {
+    /// The chance that a call does not fit.
+    pub(super) fails: f64,
+    /// Where its distribution and its steps start, from the level at which a call just fits.
+    pub(super) below: u32,
+    pub(super) steps: u32,
+    /// The levels up to the one that it just fails to reach, so that it can learn its rate there.
+    pub(super) levels: u32,
+    /// [`Summary::least_rate`], roughly.
+    pub(super) least_rate: f32,
 }
 
 /// The distributions of all links.
@@ -27,11 +43,17 @@ pub(crate) struct Occupancy {
     /// By row, P(idle < m). Lower tails keep their relative accuracy when blocking is tiny.
     pub(crate) below: Vec<f64>,
     pub(crate) summary: Vec<Summary>,
+    /// By class and link, on an alternative.
+    pub(super) prospects: Vec<Prospect>,
 }
 
 impl Occupancy {
     pub(crate) fn new(equations: &Equations<'_>) -> Self {
-        Self { below: vec![1.0; equations.entries], summary: vec![Summary::default(); equations.rows.len()] }
+        Self {
+            below: vec![1.0; equations.entries],
+            summary: vec![Summary::default(); equations.rows.len()],
+            prospects: vec![Prospect::default(); equations.rows.len() * equations.classes()],
+        }
     }
 
     /// Recomputes every link. With `truncation`, a link never has more idle circuits than its entry there.
@@ -50,6 +72,7 @@ impl Occupancy {
                 *summary = solve_link(equations, link, &rates[row.span(equations.classes())], most_idle, own);
             }
         });
+        equations.network.link_ids().for_each(|link| self.update_prospects(equations, link));
     }
 
     /// Recomputes one link from its own rates.
@@ -57,6 +80,40 @@ impl Occupancy {
         let row = equations.rows[link.index()];
         self.summary[link.index()] =
             solve_link(equations, link.index(), rates, row.capacity, &mut self.below[row.span(1)]);
+        self.update_prospects(equations, link);
+    }
+
+    /// Makes one link as it is in `other`.
+    pub(crate) fn copy_link(&mut self, equations: &Equations<'_>, link: LinkId, other: &Self) {
+        let span = equations.rows[link.index()].span(1);
+        self.below[span.clone()].copy_from_slice(&other.below[span]);
+        self.summary[link.index()] = other.summary[link.index()];
+        self.update_prospects(equations, link);
+    }
+
+    fn update_prospects(&mut self, equations: &Equations<'_>, link: LinkId) {
+        for class in 0..equations.classes() {
+            self.prospects[class * equations.rows.len() + link.index()] =
+                self.prospect(equations, link, class, false);
+        }
+    }
+
+    pub(super) fn prospect(
+        &self,
+        equations: &Equations<'_>,
+        link: LinkId,
+        class: usize,
+        primary: bool,
+    ) -> Prospect {
+        let (row, summary) = (equations.rows[link.index()], self.summary[link.index()]);
+        let idle = equations.network.classes()[class].bandwidth + if primary { 0 } else { row.reservation };
+        Prospect {
+            fails: self.below(row, idle),
+            below: (row.start + idle as usize) as u32,
+            steps: equations.rate_index(link, class, idle as usize) as u32,
+            levels: (summary.reach.min(row.capacity) + 1).saturating_sub(idle),
+            least_rate: summary.least_rate as f32,
+        }
     }
 
     /// P(idle < `idle`), for any number.
@@ -85,7 +142,9 @@ fn solve_link(
     if let [only] = classes
         && only.bandwidth == 1
     {
-        recur(chances, |idle, chances| rates[idle + 1] * chances[idle + 1]);
+        if !recur_for_one_rate(chances, &rates[1..]) {
+            recur(chances, |idle, chances| rates[idle + 1] * chances[idle + 1]);
+        }
     } else {
         let class_rates = || classes.iter().zip(rates.chunks_exact(row.width()));
         let recur_with = |chances: &mut [f64], holding_time: Option<f64>| {
@@ -124,7 +183,30 @@ fn solve_link(
     let summary = sum_up(chances);
     beyond.fill(1.0);
     below[0] = 0.0;
-    summary
+    // Rates rise with the idle circuits, so each class has its least where it just fits.
+    let fitting = classes
+        .iter()
+        .zip(rates.chunks_exact(row.width()))
+        .filter(|(class, _)| class.bandwidth <= row.capacity);
+    Summary {
+        least_rate: fitting.map(|(class, rates)| rates[class.bandwidth as usize]).fold(f64::MAX, f64::min),
+        ..summary
+    }
+}
+
+/// [`recur`] for calls of one circuit, where `rates[m]` leads to m idle. Each step waits only for one
+/// multiplication. It gives up, and returns false, if a chance would need rescaling.
+fn recur_for_one_rate(chances: &mut [f64], rates: &[f64]) -> bool {
+    let (empty, rest) = chances.split_last_mut().expect("a link can be empty");
+    let (mut chance, mut busy, mut in_range) = (1.0, 0.0, true);
+    *empty = chance;
+    for (entry, rate) in rest.iter_mut().zip(rates).rev() {
+        busy += 1.0;
+        chance *= rate / busy;
+        in_range &= (SMALLEST..=1e280).contains(&chance);
+        *entry = chance;
+    }
+    in_range
 }
 
 /// Fills in unnormalised chances from the empty link down, by i p(i) = `inflow` with i circuits busy.
@@ -158,19 +240,24 @@ fn flushed(chance: f64) -> f64 {
 fn sum_up(chances: &mut [f64]) -> Summary {
     let capacity = chances.len() - 1;
     let (mut total, mut first, mut second) = (0.0, 0.0, 0.0);
-    for (busy, chance) in (0..=capacity).rev().map(|busy| busy as f64).zip(&mut *chances) {
-        (total, first, second) = (total + *chance, first + busy * *chance, second + busy * busy * *chance);
+    let mut busy = capacity as f64;
+    for chance in &mut *chances {
+        total += *chance;
+        first += busy * *chance;
+        second += busy * busy * *chance;
         *chance = total;
+        busy -= 1.0;
     }
     // Truncation can cut away all of a distribution that has moved; the link then counts as full.
     if total == 0.0 {
         chances.fill(1.0);
-        return Summary { reach: 1, full: 1.0, busy: capacity as f64, variance: 0.0 };
+        return Summary { reach: 1, full: 1.0, busy: capacity as f64, ..Summary::default() };
     }
     let reach = 1 + chances.partition_point(|&sum| sum < total);
     let scale = 1.0 / total;
     chances[..reach - 1].iter_mut().for_each(|sum| *sum = flushed(*sum * scale).min(1.0));
     chances[reach - 1..].fill(1.0);
     let busy = first * scale;
-    Summary { reach: reach as u32, full: chances[0], busy, variance: (second * scale - busy * busy).max(0.0) }
+    let variance = (second * scale - busy * busy).max(0.0);
+    Summary { reach: reach as u32, full: chances[0], busy, variance, ..Summary::default() }
 }

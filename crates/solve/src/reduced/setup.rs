@@ -8,19 +8,24 @@
 //! All of them add *steps*: the rise in a link's rate from one number of idle circuits to the next.
 //! A route's spare is the minimum over its links, so if calls take it at the rate f(spare), a link's step
 //! at s is f(s) − f(s − 1) times the chance that the other links have s spare. That is equations 9 and 10.
+//!
+//! Most steps are far too small to matter, and are left out. Blocking itself needs one level, and is exact.
 
 use std::ops::Range;
 
 use lossnet_model::{DemandId, LinkId, Policy, machine};
+use pulp::{Simd, WithSimd};
 use rayon::prelude::*;
 
 use super::equations::Equations;
 use super::occupancy::Occupancy;
 use super::overlap::Overlap;
-use scratch::Scratch;
+use passes::Passes;
+use short::Scratch;
 
 mod disjoint;
-mod scratch;
+mod levels;
+mod passes;
 mod shared;
 mod short;
 mod single;
@@ -29,12 +34,13 @@ mod tests;
 
 impl Equations<'_> {
     /// Equation 4 for all links, with these loads by demand: fills `rates` and each demand's `blocking`.
+    /// See [`Offers::new`] for `negligible`.
     ///
     /// Shares of the demands are summed in a fixed order, so the result is the same on any number of threads.
     pub(crate) fn setup_rates(
         &self,
         links: &Occupancy,
-        loads: &[f64],
+        (loads, negligible): (&[f64], f64),
         rates: &mut [f64],
         blocking: &mut [f64],
         spare_tables: &mut Vec<Vec<f64>>,
@@ -43,7 +49,7 @@ impl Equations<'_> {
         spare_tables.resize_with(at_once, || vec![0.0; rates.len()]);
         for (wave, shares) in self.shares.chunks(at_once).enumerate() {
             let offer = |(share, steps): (&Range<usize>, &mut Vec<f64>)| {
-                let mut offers = Offers::new(self, links, steps);
+                let mut offers = Offers::new(self, links, steps, negligible);
                 self.order[share.clone()]
                     .iter()
                     .map(|&demand| (demand, offers.offer(demand, loads[demand.index()])))
@@ -91,16 +97,55 @@ pub(crate) struct Offers<'a> {
     /// The class and bandwidth of the demand being offered.
     class: usize,
     bandwidth: u32,
+    negligible: f64,
     short: Scratch,
+    passes: Passes,
+}
+
+/// [`Offers::offer`], for compiling once for each set of vector instructions.
+struct Offer<'o, 'a> {
+    offers: &'o mut Offers<'a>,
+    demand: DemandId,
+    load: f64,
+}
+
+impl WithSimd for Offer<'_, '_> {
+    type Output = f64;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) -> f64 {
+        self.offers.offer_with(simd, self.demand, self.load)
+    }
 }
 
 impl<'a> Offers<'a> {
-    pub(crate) fn new(equations: &'a Equations<'a>, links: &'a Occupancy, steps: &'a mut [f64]) -> Self {
-        Self { equations, links, steps, class: 0, bandwidth: 1, short: Scratch::default() }
+    /// Traffic on a route is left out where it is at most `negligible` times the least rate of any of its links.
+    /// That bounds the relative error of the rates, and so of the links' lower tails, however small those are.
+    pub(crate) fn new(
+        equations: &'a Equations<'a>,
+        links: &'a Occupancy,
+        steps: &'a mut [f64],
+        negligible: f64,
+    ) -> Self {
+        Self {
+            equations,
+            links,
+            steps,
+            class: 0,
+            bandwidth: 1,
+            negligible,
+            short: Scratch::default(),
+            passes: Passes::default(),
+        }
     }
 
     /// Offers `load` erlangs of a demand, and returns its blocking: equation 13. With no load, that is all.
     pub(crate) fn offer(&mut self, demand: DemandId, load: f64) -> f64 {
+        machine::vector_unit().dispatch(Offer { offers: self, demand, load })
+    }
+
+    #[inline(always)]
+    fn offer_with(&mut self, simd: impl Simd, demand: DemandId, load: f64) -> f64 {
         let network = self.equations.network;
         let (policy, routes) = (network.policy(), network.usable_routes(demand));
         self.class = network.demand(demand).class.index();
@@ -118,16 +163,9 @@ impl<'a> Offers<'a> {
         match &self.equations.overlaps[demand.index()] {
             _ if routes == 1 || overflow == 0.0 => overflow,
             _ if policy.tries_one_alternative() => self.offer_to_one(demand, load),
-            Overlap::Shared(segments) => machine::vectorised(
-                #[inline(always)]
-                || self.offer_to_shared(demand, segments, load),
-            ),
+            Overlap::Shared(segments) => self.offer_to_shared(simd, demand, segments, (load, overflow)),
             Overlap::Short if matches!(policy, Policy::LeastLoaded | Policy::MostAvailable) => {
-                let blocked = machine::vectorised(
-                    #[inline(always)]
-                    || self.offer_to_short(demand, first, load * overflow),
-                );
-                overflow * blocked
+                overflow * self.offer_to_short(simd, demand, first, load * overflow)
             }
             _ => overflow * self.offer_to_disjoint(demand, first, load * overflow),
         }
@@ -146,16 +184,26 @@ impl<'a> Offers<'a> {
         links.iter().fold(0.0, |chance, &link| either(chance, self.below(link, primary, spare)))
     }
 
-    /// The least spare that these links together never reach.
-    #[inline(always)]
-    fn reach(&self, links: &[LinkId], primary: bool) -> u32 {
+    /// The least spare that these links together reach so seldom that `load` offered there does not matter.
+    fn reach(&self, links: &[LinkId], primary: bool, load: f64) -> u32 {
+        let summary = |link: &LinkId| self.links.summary[link.index()];
         let held_back =
-            |link: LinkId| if primary { 0 } else { self.equations.rows[link.index()].reservation };
-        links
-            .iter()
-            .map(|&link| self.links.summary[link.index()].reach.saturating_sub(held_back(link)))
-            .min()
-            .unwrap_or(0)
+            |link: &LinkId| if primary { 0 } else { self.equations.rows[link.index()].reservation };
+        let negligible =
+            self.negligible * links.iter().map(|link| summary(link).least_rate).fold(f64::MAX, f64::min);
+        let never =
+            links.iter().map(|link| summary(link).reach.saturating_sub(held_back(link))).min().unwrap_or(0);
+        let (mut low, mut high) = (0, never);
+        while low < high {
+            let spare = low.midpoint(high);
+            match load * links.iter().map(|&link| 1.0 - self.below(link, primary, spare)).product::<f64>()
+                < negligible
+            {
+                true => high = spare,
+                false => low = spare + 1,
+            }
+        }
+        high
     }
 
     /// Calls are set up on all these links at a rate that rises by `rise` once they all have `spare`.
@@ -182,13 +230,15 @@ impl<'a> Offers<'a> {
         }
     }
 
-    /// The least spare of each grade that the demand's routes from `first` on can reach. Never empty.
-    fn grades(&self, demand: DemandId, first: usize) -> Vec<u32> {
+    /// The least spare of each grade that the demand's routes from `first` on can reach, when they are
+    /// offered `load`. Never empty.
+    fn grades(&self, demand: DemandId, first: usize, load: f64) -> Vec<u32> {
         let network = self.equations.network;
         let routes = || network.routes(demand).enumerate().skip(first);
         // One level more than a route reaches, so that a link can learn its rate there.
-        let end =
-            || routes().map(|(position, route)| self.reach(&route, position == 0)).max().unwrap_or(0) + 1;
+        let end = || {
+            routes().map(|(position, route)| self.reach(&route, position == 0, load)).max().unwrap_or(0) + 1
+        };
         match network.policy() {
             Policy::Sequential => vec![self.bandwidth],
             Policy::Aggregated => [self.bandwidth]

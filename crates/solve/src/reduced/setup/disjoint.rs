@@ -9,7 +9,7 @@ impl Offers<'_> {
     /// O(grades × links), by running products before and after each route.
     pub(super) fn offer_to_disjoint(&mut self, demand: DemandId, first: usize, load: f64) -> f64 {
         let routes = || self.equations.network.routes(demand).enumerate().skip(first);
-        let grades = if load > 0.0 { self.grades(demand, first) } else { vec![self.bandwidth] };
+        let grades = if load > 0.0 { self.grades(demand, first, load) } else { vec![self.bandwidth] };
         let width = grades.len() + 1;
         // By route and grade, the chance of a lower grade; every route is below the grade after the last.
         let mut lower = Vec::with_capacity(routes().len() * width);

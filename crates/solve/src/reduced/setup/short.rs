@@ -1,140 +1,149 @@
 //! The fast path: routes of one or two links, with a grade for every level.
 //!
-//! It is [`super::disjoint`] with the levels in vector lanes. Each route's loops stop at the most spare it
-//! can reach, beyond which its factors are 1 and its steps 0.
+//! It is [`super::disjoint`], eight levels at a time from the lowest up. It skips the low levels at which some
+//! other route is surely better, and drops each route at the level that it surely fails to reach.
 
 use lossnet_model::DemandId;
+use pulp::Simd;
 
-use super::scratch::{ABSENT, Contender, Scratch};
+use super::levels::{Levels, Line};
 use super::{Offers, either};
 use crate::reduced::equations::LANES;
+use crate::reduced::occupancy::Prospect;
 
 /// Products are kept above this, so that they never sink into subnormal numbers, which are slow.
 const FLOOR: f64 = 1e-120;
+const ABSENT: u32 = u32::MAX;
+/// The second link of a route that has only one.
+const NO_LINK: Prospect =
+    Prospect { fails: 0.0, below: ABSENT, steps: ABSENT, levels: u32::MAX, least_rate: f32::MAX };
 
-#[inline(always)]
-fn lanes(values: &[f64]) -> std::slice::Iter<'_, [f64; LANES]> {
-    values.as_chunks().0.iter()
+/// One route, from the level of the demand's bandwidth up.
+#[derive(Clone, Copy)]
+struct Contender {
+    /// Where its links' distributions and steps start; the second is `ABSENT` on a route of one link.
+    below: [u32; 2],
+    steps: [u32; 2],
+    /// How many levels it could reach at all.
+    levels: u32,
+    /// Equation 11's g times the load, at the last level done.
+    wins: f64,
 }
 
-#[inline(always)]
-fn lanes_mut(values: &mut [f64]) -> std::slice::IterMut<'_, [f64; LANES]> {
-    values.as_chunks_mut().0.iter_mut()
-}
-
-#[inline(always)]
-fn each(a: [f64; LANES], b: [f64; LANES], operation: impl Fn(f64, f64) -> f64) -> [f64; LANES] {
-    let mut result = a;
-    for lane in 0..LANES {
-        result[lane] = operation(a[lane], b[lane]);
+impl Contender {
+    /// For each of its links, the chance of less spare than at each level from `level` on.
+    #[inline(always)]
+    fn short<S: Simd>(&self, simd: S, below: &[f64], level: usize) -> [Levels<S>; 2] {
+        let second = match self.below[1] {
+            ABSENT => Levels::all(simd, 0.0),
+            start => Levels::read(simd, below, start as usize + level),
+        };
+        [Levels::read(simd, below, self.below[0] as usize + level), second]
     }
-    result
 }
 
-#[inline(always)]
-fn floored_product(a: f64, b: f64) -> f64 {
-    if a * b > FLOOR { a * b } else { FLOOR }
+/// Working tables, which are reused from demand to demand.
+#[derive(Default)]
+pub(super) struct Scratch {
+    contenders: Vec<Contender>,
+    /// By route, the chance that no later one has more spare.
+    unbeaten: Vec<Line>,
 }
 
 impl Offers<'_> {
     /// Offers `load` to the routes from `first` on, and returns the chance that none fits.
     #[inline(always)]
-    pub(super) fn offer_to_short(&mut self, demand: DemandId, first: usize, load: f64) -> f64 {
-        let (blocked, entries, most_levels) = self.list_contenders(demand, first);
-        if load == 0.0 {
+    pub(super) fn offer_to_short<S: Simd>(
+        &mut self,
+        simd: S,
+        demand: DemandId,
+        first: usize,
+        load: f64,
+    ) -> f64 {
+        let (blocked, least_rate) = self.list_contenders(demand, first);
+        // A share of the load this small does not matter to any of the links.
+        let negligible = self.negligible * least_rate / load;
+        if load == 0.0 || negligible >= 1.0 {
             return blocked;
         }
-        let Scratch { contenders, wins, running, zeros } = &mut self.short;
-        for (table, length) in
-            [(&mut *wins, entries), (&mut *zeros, most_levels), (&mut *running, most_levels)]
-        {
-            table.resize(table.len().max(length), 0.0);
-        }
-        let (wins, running, zeros) = (&mut wins[..], &mut running[..most_levels], &zeros[..]);
-        let below = &self.links.below[..];
-        let rows = |route: &Contender, up: usize| {
-            let second = if route.below[1] == ABSENT { zeros } else { &below[route.below[1] + up..] };
-            [&below[route.below[0] + up..][..route.levels], &second[..route.levels]]
-        };
-
-        // Backwards: no later route may have more spare, so their factors are taken one level up.
-        running.fill(1.0);
-        for route in contenders.iter().rev() {
-            multiply(rows(route, 1), running, &mut wins[route.at..], |_, after| after);
-        }
-        // Forwards: every earlier route must have less.
-        running.fill(1.0);
-        for route in contenders.iter() {
-            multiply(rows(route, 0), running, &mut wins[route.at..], |after, before| load * after * before);
-            wins[route.at - 1] = 0.0;
-        }
-        for route in contenders.iter() {
-            let [first, second] = rows(route, 0);
-            add_steps(&mut self.steps[route.steps[0]..], &wins[route.at - 1..], second);
-            if route.steps[1] != ABSENT {
-                add_steps(&mut self.steps[route.steps[1]..], &wins[route.at - 1..], first);
+        let (Scratch { contenders, unbeaten }, below, steps) =
+            (&mut self.short, &self.links.below[..], &mut *self.steps);
+        unbeaten.resize(unbeaten.len().max(contenders.len()), Line::default());
+        let (one, floor) = (Levels::all(simd, 1.0), Levels::all(simd, FLOOR));
+        let (mut level, mut has_begun) = (0, false);
+        while !contenders.is_empty() {
+            // Backwards: no later route may have more spare, so their factors are taken one level up.
+            let (mut later, mut all_but_one) = (one, floor);
+            for (route, unbeaten) in contenders.iter().zip(&mut unbeaten[..contenders.len()]).rev() {
+                let [a, b] = route.short(simd, below, level + 1);
+                let short = a + b * (one - a);
+                *unbeaten = later.1;
+                all_but_one = (all_but_one * short).max(later);
+                later = (later * short).max(floor);
             }
+            has_begun |= all_but_one.last() > negligible;
+            if !has_begun {
+                level += LANES;
+                contenders.retain(|route| route.levels as usize > level);
+                continue;
+            }
+            // Forwards: every earlier route must have less.
+            let (mut earlier, mut kept) = (Levels::all(simd, load), 0);
+            let (unbeaten, active) = (&unbeaten[..contenders.len()], &mut contenders[..]);
+            for index in 0..active.len() {
+                let route = active[index];
+                let [a, b] = route.short(simd, below, level);
+                let wins = earlier * Levels::of(simd, unbeaten[index]);
+                let rise = wins - wins.preceded_by(route.wins);
+                (rise * (one - b)).add_to(steps, route.steps[0] as usize + level);
+                if route.below[1] != ABSENT {
+                    (rise * (one - a)).add_to(steps, route.steps[1] as usize + level);
+                }
+                let short = a + b * (one - a);
+                earlier = (earlier * short).max(floor * Levels::all(simd, load));
+                active[kept] = Contender { wins: wins.last(), ..route };
+                kept +=
+                    usize::from((route.levels as usize > level + LANES) & (short.last() <= 1.0 - negligible));
+            }
+            contenders.truncate(kept);
+            level += LANES;
         }
         blocked
     }
 
-    /// Lists the routes that can fit. Returns the chance that none does, the entries they need in `wins`,
-    /// and the most levels of any.
+    /// Lists the routes that can fit. Returns the chance that none does, and the least rate on their links.
     #[inline(always)]
-    fn list_contenders(&mut self, demand: DemandId, first: usize) -> (f64, usize, usize) {
-        let (mut blocked, mut at, mut most_levels) = (1.0, LANES, 0);
-        let (equations, links, class, bandwidth) = (self.equations, self.links, self.class, self.bandwidth);
-        let contenders = &mut self.short.contenders;
+    fn list_contenders(&mut self, demand: DemandId, first: usize) -> (f64, f64) {
+        // Rates are never negative, so their bits sort as they do, and compare faster.
+        let (mut blocked, mut least_rate) = (1.0, f32::MAX.to_bits());
+        let (equations, links, class, contenders) =
+            (self.equations, self.links, self.class, &mut self.short.contenders);
         contenders.clear();
-        for (position, route) in equations.network.routes(demand).enumerate() {
-            let (mut below, mut steps, mut levels, mut fails) = ([ABSENT; 2], [ABSENT; 2], u32::MAX, 0.0);
-            for (side, &link) in route.iter().enumerate().take(2) {
-                let row = equations.rows[link.index()];
-                let idle = bandwidth + if position == 0 { 0 } else { row.reservation };
-                // Up to the level that it just fails to reach, so that it can learn its rate there.
-                levels = levels
-                    .min((links.summary[link.index()].reach.min(row.capacity) + 1).saturating_sub(idle));
-                (below[side], steps[side]) =
-                    (row.start + idle as usize, equations.rate_index(link, class, idle as usize));
-                fails = either(fails, links.below(row, idle));
+        let mut enter = |a: Prospect, b: Prospect| {
+            let levels = a.levels.min(b.levels);
+            if levels > 0 {
+                contenders.push(Contender {
+                    below: [a.below, b.below],
+                    steps: [a.steps, b.steps],
+                    levels,
+                    wins: 0.0,
+                });
+                blocked *= either(a.fails, b.fails);
+                least_rate = least_rate.min(a.least_rate.to_bits().min(b.least_rate.to_bits()));
             }
-            if levels > 0 && position >= first {
-                let levels = (levels as usize).next_multiple_of(LANES);
-                contenders.push(Contender { below, steps, levels, at });
-                (blocked, at, most_levels) = (blocked * fails, at + levels + LANES, most_levels.max(levels));
+        };
+        let (network, mesh) = (equations.network, equations.network.mesh_alternatives(demand));
+        let stored = if mesh.is_some() { 1 } else { usize::MAX };
+        for (position, route) in network.routes(demand).enumerate().take(stored).skip(first) {
+            let prospect = |&link| links.prospect(equations, link, class, position == 0);
+            enter(prospect(&route[0]), route.get(1).map_or(NO_LINK, prospect));
+        }
+        if let Some(alternatives) = mesh {
+            let prospects = &links.prospects[class * equations.rows.len()..];
+            for [a, b] in alternatives {
+                enter(prospects[a.index()], prospects[b.index()]);
             }
         }
-        (blocked, at, most_levels)
-    }
-}
-
-/// Combines the running product into a route's `wins`, then multiplies it by the chance of less spare there.
-#[inline(always)]
-fn multiply(
-    [first, second]: [&[f64]; 2],
-    running: &mut [f64],
-    wins: &mut [f64],
-    combine: impl Fn(f64, f64) -> f64 + Copy,
-) {
-    for (((&a, &b), running), wins) in
-        lanes(first).zip(lanes(second)).zip(lanes_mut(running)).zip(lanes_mut(wins))
-    {
-        let product = *running;
-        *wins = each(*wins, product, combine);
-        *running = each(product, each(a, b, either), floored_product);
-    }
-}
-
-/// Adds the rises in `wins`, which starts one level early, times the chance that the other link has that spare.
-#[inline(always)]
-fn add_steps(steps: &mut [f64], wins: &[f64], other: &[f64]) {
-    for (((steps, &other), &here), &under) in
-        lanes_mut(steps).zip(lanes(other)).zip(lanes(&wins[1..])).zip(lanes(wins))
-    {
-        *steps = each(
-            *steps,
-            each(each(here, under, |a, b| a - b), other, |rise, short| rise * (1.0 - short)),
-            |a, b| a + b,
-        );
+        (blocked, f32::from_bits(least_rate).into())
     }
 }

@@ -33,7 +33,7 @@ fn check(network: &Network, loads: &[f64]) -> Result<(), TestCaseError> {
     }
     let mut links = Occupancy::new(&equations);
     links.update(&equations, &rates, None);
-    equations.setup_rates(&links, &equations.loads(), &mut rates, &mut blocking, &mut Vec::new());
+    equations.setup_rates(&links, (&equations.loads(), 0.0), &mut rates, &mut blocking, &mut Vec::new());
 
     let chance = |link: usize, idle: u32| {
         links.below(equations.rows[link], idle + 1) - links.below(equations.rows[link], idle)
@@ -78,6 +78,47 @@ fn check(network: &Network, loads: &[f64]) -> Result<(), TestCaseError> {
         "{rates:?}\n{expected:?}"
     );
     Ok(())
+}
+
+#[test]
+fn what_is_left_out_keeps_the_relative_accuracy_of_the_smallest_blocking() {
+    let links = |nodes: u32| (0..nodes).flat_map(|i| (0..i).map(move |j| (i, j)));
+    for (routing, nodes) in [("", 9), ("paths: 5", 5), ("paths: 2", 5), ("policy: most-available", 5)] {
+        for load in [0.3, 0.6, 0.85, 1.2] {
+            let mut yaml = format!("routing: {{{routing}}}\nlinks:\n");
+            for (i, j) in links(nodes) {
+                // One link has no traffic of its own, so that its least rate is tiny too.
+                let capacity = 40 + 50 * ((i * 7 + j * 3) % 5);
+                let own = if i + j == 1 { 0.0 } else { load * f64::from(capacity) };
+                yaml += &format!(
+                    "- {{from: {i}, to: {j}, capacity: {capacity}, load: {own}, reservation: {j}}}\n"
+                );
+            }
+            let network = lossnet_scenario::Scenario::parse(&yaml, "test").unwrap().build().unwrap();
+            let equations = Equations::new(&network, &Options::default()).unwrap();
+            let blocking_after = |negligible: f64| {
+                let (mut rates, mut links) = (equations.primary_rates(1.0), Occupancy::new(&equations));
+                let mut blocking = vec![0.0; network.demands().len()];
+                for _ in 0..4 {
+                    links.update(&equations, &rates, None);
+                    equations.setup_rates(
+                        &links,
+                        (&equations.loads(), negligible),
+                        &mut rates,
+                        &mut blocking,
+                        &mut Vec::new(),
+                    );
+                }
+                blocking
+            };
+            for (rough, exact) in blocking_after(1e-9).into_iter().zip(blocking_after(0.0)) {
+                assert!(
+                    (rough - exact).abs() <= 1e-6 * exact,
+                    "{routing} at {load}: {rough:e} for {exact:e}"
+                );
+            }
+        }
+    }
 }
 
 proptest! {
