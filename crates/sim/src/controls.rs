@@ -13,13 +13,14 @@ use crate::engine::Tally;
 use crate::lanes::LANES;
 use crate::plan::Plan;
 
-pub(crate) const CONTROLS: usize = 10;
+pub(crate) const CONTROLS: usize = 11;
 /// Where some of them stand. The order is that of their usefulness, since few batches can fit only the first.
 const ALL_SURPLUS: usize = 0;
 const LISTED_SURPLUS: usize = 2;
-const SHARED_SURPLUS: usize = 5;
-const WEIGHTED: [usize; 6] = [0, 3, 4, 6, 8, 9];
-const LEVELS: [usize; 2] = [1, 7];
+const BLOCKED_SURPLUS: usize = 4;
+const SHARED_SURPLUS: usize = 6;
+const WEIGHTED: [usize; 6] = [0, 3, 5, 7, 9, 10];
+const LEVELS: [usize; 2] = [1, 8];
 
 struct LinkState {
     /// One over the square root of its capacity, the scale on which its idle circuits wander.
@@ -167,13 +168,15 @@ impl Controls {
 
     /// Adds a step's surplus to a batch's controls, and to each demand's sum.
     pub(crate) fn add(&self, tally: &Tally, controls: &mut [f64; CONTROLS], by_demand: &mut [f32]) {
-        let mut sums = match self.replicas {
+        let weighted = match self.replicas {
             LANES => machine::vectorised(
                 #[inline(always)]
                 || self.weigh::<LANES>(tally, by_demand),
             ),
             _ => self.weigh::<1>(tally, by_demand),
         };
+        let mut sums = [0.0; CONTROLS];
+        WEIGHTED.into_iter().zip(weighted).for_each(|(control, sum)| sums[control] = sum);
         sums[LISTED_SURPLUS] =
             tally.class_surplus.iter().zip(&self.sizes).map(|(surplus, size)| surplus * size).sum();
         sums[ALL_SURPLUS] += sums[LISTED_SURPLUS];
@@ -182,12 +185,18 @@ impl Controls {
             (demand.blocking - self.blocking) * demand.weight * surplus
         };
         sums[SHARED_SURPLUS] = self.demands.iter().zip(&tally.shared_surplus).map(say).sum();
+        sums[BLOCKED_SURPLUS] = self
+            .demands
+            .iter()
+            .zip(&tally.blocked_surplus)
+            .map(|(demand, surplus)| demand.weight * surplus)
+            .sum::<f32>();
         controls.iter_mut().zip(sums).for_each(|(control, sum)| *control += f64::from(sum));
     }
 
     #[inline(always)]
-    fn weigh<const REPLICAS: usize>(&self, tally: &Tally, by_demand: &mut [f32]) -> [f32; CONTROLS] {
-        let mut sums = [[0.0; REPLICAS]; CONTROLS];
+    fn weigh<const REPLICAS: usize>(&self, tally: &Tally, by_demand: &mut [f32]) -> [f32; WEIGHTED.len()] {
+        let mut sums = [[0.0; REPLICAS]; WEIGHTED.len()];
         let (links, nodes) =
             (self.pressure.as_chunks::<REPLICAS>().0, self.node_pressure.as_chunks::<REPLICAS>().0);
         let surpluses = tally.surplus.as_chunks::<REPLICAS>().0.iter().zip(by_demand);
@@ -197,10 +206,10 @@ impl Controls {
             for replica in 0..REPLICAS {
                 let (link, nodes) = (link[replica], from[replica] + to[replica]);
                 let both = link * nodes;
-                let weights = [1.0, 0.0, 0.0, both, demand.blocking, 0.0, link, 0.0, nodes, both * both];
+                let weights = [1.0, both, demand.blocking, link, nodes, both * both];
                 let surplus = surplus[replica] * demand.size;
-                for control in WEIGHTED {
-                    sums[control][replica] += weights[control] * surplus;
+                for (sum, weight) in sums.iter_mut().zip(weights) {
+                    sum[replica] += weight * surplus;
                 }
             }
             *own += total(surplus);

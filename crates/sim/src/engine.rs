@@ -24,6 +24,8 @@ pub struct Tally {
     /// In lanes, the calls that the strikes on each demand were expected to bring, beyond its share of all
     /// strikes. This is the noise that the replicas have in common. Empty with one replica.
     pub(crate) shared_surplus: Vec<f32>,
+    /// In lanes too, the calls blocked beyond those expected of the strikes that found no room.
+    pub(crate) blocked_surplus: Vec<f32>,
 }
 
 impl Tally {
@@ -35,13 +37,15 @@ impl Tally {
     pub(crate) fn of_replicas(network: &Network, replicas: usize) -> Self {
         let zeros = vec![0; network.demands().len()];
         let (surplus, rerouted_by_link) = (vec![0.0; zeros.len() * replicas], vec![0; network.links().len()]);
+        let in_lanes = vec![0.0; if replicas > 1 { zeros.len() } else { 0 }];
         Self {
             offered: zeros.clone(),
             blocked: zeros.clone(),
             rerouted: zeros,
             rerouted_by_link,
             surplus,
-            shared_surplus: vec![0.0; if replicas > 1 { network.demands().len() } else { 0 }],
+            shared_surplus: in_lanes.clone(),
+            blocked_surplus: in_lanes,
             class_surplus: vec![0.0; network.classes().len()],
         }
     }

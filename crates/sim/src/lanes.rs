@@ -178,6 +178,9 @@ impl<'a, A: Alternatives> Lanes<'a, A> {
             tally.shared_surplus[demand.index()] -=
                 (strikes as f64 * self.table.calls_per_strike(demand)) as f32;
         }
+        if !self.replicas.counts_closed {
+            tally.blocked_surplus.fill(0.0);
+        }
         self.replicas.report(&mut tally.rerouted_by_link);
     }
 }
@@ -209,13 +212,20 @@ impl<'a, A: Alternatives + 'a> Simulator<'a> for Lanes<'a, A> {
     }
 
     fn advance(&mut self, most: u64, dice: &mut Dice, tally: &mut Tally) -> Step {
-        for surplus in [&mut tally.surplus, &mut tally.class_surplus, &mut tally.shared_surplus] {
+        for surplus in [
+            &mut tally.surplus,
+            &mut tally.class_surplus,
+            &mut tally.shared_surplus,
+            &mut tally.blocked_surplus,
+        ] {
             surplus.fill(0.0);
         }
         // A strike is finished on the scale that it was drawn for.
         let mut calls = 0;
         if let Some(unfinished) = self.unfinished.take() {
             calls = self.strike_up_to(most, unfinished, dice);
+            // Its lanes were all counted when it began.
+            self.replicas.pools[unfinished.0.demand.index()].closed = 0;
         } else if self.outgrown {
             self.resize(self.table.clone());
         }

@@ -59,7 +59,8 @@ impl Layout {
             false => 100.0 * routes().sum::<usize>() as f64,
         };
         let stream_bytes = alternatives + 600.0 * most.len() as f64 + 400.0 * network.links().len() as f64;
-        let few_routes = routes().all(|routes| routes < i16::MAX as usize);
+        let hops = network.demand_ids().filter_map(|demand| Some(network.routes(demand).next()?.len()));
+        let few_routes = routes().chain(hops).all(|count| count < i16::MAX as usize);
         (narrow && few_routes && table.rate > 0.0).then_some(Self { most, table, is_mesh, stream_bytes })
     }
 

@@ -23,9 +23,9 @@ pub(super) struct Hop {
 pub(super) struct Pool<Own> {
     /// What the store of alternatives keeps for it.
     pub(super) own: Own,
-    /// Its primary's first link, and where the further ones are listed and how many they are.
+    /// Its primary's first link, and where the further ones are listed.
     pub(super) first: Hop,
-    pub(super) further: (u32, u32),
+    pub(super) further: u32,
     /// Its calls on alternatives, over all lanes.
     pub(super) all_diverted: i32,
     /// The ends of such calls that were expected and did not come, in points. Like the counts below, it is
@@ -33,6 +33,9 @@ pub(super) struct Pool<Own> {
     pub(super) lingering: i32,
     pub(super) offered: u16,
     pub(super) rerouted: u16,
+    /// The lanes that a strike found with no room for a call, if those are counted.
+    pub(super) closed: u16,
+    pub(super) further_hops: u16,
     pub(super) bandwidth: i16,
     pub(super) width: u16,
     pub(super) slots: i16,
@@ -107,6 +110,9 @@ impl<Own> Pool<Own> {
         let rerouted = u64::from(std::mem::take(&mut self.rerouted));
         tally.offered[index] += u64::from(std::mem::take(&mut self.offered));
         tally.rerouted[index] += rerouted;
-        tally.blocked[index] += overflowed.into_iter().fold(0, i16::wrapping_add) as u64 - rerouted;
+        let blocked = overflowed.into_iter().fold(0, i16::wrapping_add) as u64 - rerouted;
+        tally.blocked[index] += blocked;
+        let expected = f64::from(std::mem::take(&mut self.closed)) * table.scales[index].arrival_chance();
+        tally.blocked_surplus[index] += (blocked as f64 - expected) as f32;
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use lossnet_model::{DemandId, LinkId, Network};
+use lossnet_model::{DemandId, LinkId, Network, Policy};
 use rand_pcg::Pcg64Dxsm;
 
 use super::alternatives::{Alternatives, Best, Moves};
@@ -22,6 +22,8 @@ pub(super) struct Replicas<'a, A: Alternatives> {
     hops: Arc<[Hop]>,
     alternatives: A,
     rule: Rule<'a>,
+    /// Whether each strike counts the lanes with no room for a call. That needs a cheap search of all alternatives.
+    pub(super) counts_closed: bool,
 }
 
 impl<'a, A: Alternatives> Replicas<'a, A> {
@@ -46,13 +48,22 @@ impl<'a, A: Alternatives> Replicas<'a, A> {
                 .map(|link| hops[link.index()])
                 .collect();
             let (&first, further) = primary.split_first().unwrap_or((&nowhere, &[]));
-            let listed = (hops.len() as u32, further.len() as u32);
+            let (start, further_hops) = (hops.len() as u32, further.len() as u16);
             hops.extend(further);
             let bandwidth = narrow(network.class_of(demand).bandwidth);
-            Pool { own, first, further: listed, bandwidth, ..Pool::default() }
+            Pool { own, first, further: start, further_hops, bandwidth, ..Pool::default() }
         };
         let pools = network.demand_ids().zip(owns).map(pool).collect();
-        Self { network, links, pools, hops: hops.into(), alternatives, rule: Rule::new::<A>(network, rng) }
+        Self {
+            network,
+            links,
+            pools,
+            hops: hops.into(),
+            alternatives,
+            rule: Rule::new::<A>(network, rng),
+            counts_closed: network.policy() == Policy::MostAvailable
+                || !(A::IS_MESH || network.policy().tries_one_alternative()),
+        }
     }
 
     /// Fetches what two coming strikes will read: the later one's pool, and what the sooner one's points to.
@@ -92,17 +103,17 @@ impl<'a, A: Alternatives> Replicas<'a, A> {
         if COMPETING {
             best = self.alternatives.best(unit, links, &pool.own, unit.splat(i16::MAX));
         }
-        let further = match pool.further {
-            (start, count) if count > 0 && !A::IS_MESH => &self.hops[start as usize..][..count as usize],
-            _ => &[],
+        let further = match pool.further_hops > 0 && !A::IS_MESH {
+            true => &self.hops[pool.further as usize..][..pool.further_hops.into()],
+            false => &[],
         };
         let first = unit.load(&links[pool.first.rows[0] as usize]);
         let mut idle = first + unit.splat(pool.first.reservation);
         for hop in further {
             idle = idle.min(unit.load(&links[hop.rows[0] as usize]) + unit.splat(hop.reservation));
         }
-        let overflowing =
-            arriving & idle.is_less(if COMPETING { bandwidth.max(best.spare) } else { bandwidth });
+        let refusing = idle.is_less(if COMPETING { bandwidth.max(best.spare) } else { bandwidth });
+        let overflowing = arriving & refusing;
         let starting = arriving.without(overflowing);
         pool.direct = direct.sub_where(ending, one).add_where(starting, one).row();
         let freed = (bandwidth & ending).sub_where(starting, bandwidth);
@@ -115,11 +126,15 @@ impl<'a, A: Alternatives> Replicas<'a, A> {
             *link = (unit.load(link) + freed).row();
         }
 
+        let counts_closed = (COMPETING || !A::IS_MESH) && self.counts_closed;
+        if !COMPETING && if counts_closed { refusing } else { overflowing }.any() {
+            let overflow = Overflow { demand, lanes: overflowing, bandwidth };
+            best = self.rule.choose(unit, links, (&self.alternatives, &pool.own), overflow, rng);
+        }
+        if counts_closed {
+            pool.closed += (refusing & best.spare.is_less(bandwidth)).count() as u16;
+        }
         if (overflowing | leaving).any() {
-            if !COMPETING && overflowing.any() {
-                let overflow = Overflow { demand, lanes: overflowing, bandwidth };
-                best = self.rule.choose(unit, links, (&self.alternatives, &pool.own), overflow, rng);
-            }
             let entering = overflowing.without(best.spare.is_less(bandwidth));
             let (bandwidth, width, choice) = (pool.bandwidth, pool.width, best.choice);
             let moves =
