@@ -16,6 +16,7 @@ from common import Result, binary, hardware, in_parallel, lossnet, table, text
 
 SCRATCH = tempfile.TemporaryDirectory()
 MESH36 = ["mesh36", "--load-factor", 0.867]
+SIMD = ["widest", "avx2", "none"]
 Command = list[object]
 
 
@@ -28,8 +29,8 @@ class Run:
 
     @property
     def rate(self) -> float:
-        """Millions of calls for each CPU second, warm-up and start-up included."""
-        return float(self.result["calls"] + self.result["warmup_calls"]) / self.cpu / 1e6
+        """Millions of measured calls for each CPU second. Start-up and warm-up count as time, not as calls."""
+        return float(self.result["calls"]) / self.cpu / 1e6
 
 
 def peak_megabytes(pid: int) -> float:
@@ -40,12 +41,14 @@ def peak_megabytes(pid: int) -> float:
         return 0.0
 
 
-def timed(*arguments: object, threads: int = 1, watch: bool = False) -> Run:
+def timed(*arguments: object, threads: int = 1, watch: bool = False, simd: str = "widest") -> Run:
     """Memory is measured only with `watch`, which takes a little of a core."""
     with tempfile.TemporaryFile() as output:
         command = [binary(), *map(str, arguments), "--format", "json", "--threads", str(threads)]
         started, megabytes = time.perf_counter(), 0.0
-        child = subprocess.Popen(command, stdout=output, stderr=subprocess.DEVNULL)
+        child = subprocess.Popen(
+            command, stdout=output, stderr=subprocess.DEVNULL, env=os.environ | {"LOSSNET_SIMD": simd}
+        )
         while not (ended := os.wait4(child.pid, os.WNOHANG if watch else 0))[0]:
             megabytes = max(megabytes, peak_megabytes(child.pid))
             time.sleep(max(0.001, min(0.01, (time.perf_counter() - started) / 200)))
@@ -77,7 +80,7 @@ def peers() -> str:
     from peers.mesh import Mesh
 
     network = Mesh.described_by(lossnet("check", "six-node-heavy", "--routes"))
-    tuned = timed("simulate", "six-node-heavy", "--calls", "1e8")
+    tuned = timed("simulate", "six-node-heavy", "--calls", "4e8")
     plain = timed("simulate", "six-node-heavy", "--calls", "1e7", "--engine", "calendar")
     found = [
         ("lossnet", tuned.result["blocking"], tuned.rate),
@@ -134,21 +137,56 @@ def engines() -> str:
         f"36 nodes, {policy}": [*MESH36, "--policy", policy, "--levels", "3,8"] for policy in policies
     }
     cases |= {
+        "6 nodes, heavy": ["six-node-heavy"],
         "Multirate": [written("multirate.yaml", two_classes.format(6, 1))],
         "Multirate, holding times 1 and 100": [written("unequal.yaml", two_classes.format(6, 100))],
         "Sparse, 20 nodes, 3 paths": [
             written("ring.yaml", text("import", written("ring.csv", ring), "--uniform-load", 8))
         ],
         "36 nodes at 2% load": ["mesh36", "--load-factor", 0.02],
-        "Links of 100,000 circuits": [written("wide.yaml", "complete: {nodes: 3, capacity: 1e5, load: 99500}")],
-        "The same at 0.01% load": [Path(SCRATCH.name) / "wide.yaml", "--load-factor", 1e-4],
+        "Links of 10,000 circuits": [written("wide.yaml", "complete: {nodes: 3, capacity: 1e4, load: 9900}")],
     }
     rows = []
     for name, case in cases.items():
-        common: Command = ["simulate", *case, "--streams", 2, "--warmup", "5e5"]
-        tuned, plain = timed(*common, "--calls", "3e7"), timed(*common, "--calls", "3e6", "--engine", "calendar")
-        rows.append([name, f"{tuned.rate:.0f}", f"{plain.rate:.1f}", f"{tuned.rate / plain.rate:.1f}×"])
-    return table(["Network", "Default engine, M calls/s", "Calendar", "Ratio"], rows)
+        lanes = [timed("simulate", *case, "--calls", "2e8", "--engine", "lanes", simd=simd) for simd in SIMD]
+        single = timed("simulate", *case, "--calls", "3e7", "--engine", "uniformised", "--streams", 2)
+        plain = timed("simulate", *case, "--calls", "6e6", "--engine", "calendar", "--streams", 1)
+        require(all(run.result == lanes[0].result for run in lanes), f"{name} under other vector instructions")
+        rows.append([name, *(f"{run.rate:.0f}" for run in [*lanes, single]), f"{plain.rate:.1f}"])
+    return table(["Network", "Lanes", "With AVX2", "With neither", "Uniformised", "Calendar"], rows)
+
+
+def handover() -> str:
+    """The time that each engine takes for an interval of one width, on runs of several lengths."""
+
+    def cost(case: Command, calls: str, engine: str, seeds: int) -> float:
+        runs = [timed("simulate", *case, "--calls", calls, "--engine", engine, "--seed", seed) for seed in range(seeds)]
+        return statistics.median(run.cpu * float(run.result["high"] - run.result["low"]) ** 2 for run in runs)
+
+    cases: list[tuple[int, Command, str, int]] = [
+        (6, ["six-node-moderate"], "6e5", 25),
+        (6, ["six-node-moderate"], "3e6", 25),
+        (6, ["six-node-moderate"], "3e7", 5),
+        (36, MESH36, "2e7", 5),
+        (36, MESH36, "8e7", 5),
+        (108, [mesh(108)], "3e8", 1),
+    ]
+    rows = []
+    for nodes, case, calls, seeds in cases:
+        ratio = cost(case, calls, "uniformised", seeds) / cost(case, calls, "lanes", seeds)
+        chosen = lossnet("simulate", *case, "--calls", calls, threads=2)["engine"]
+        rows.append([nodes, calls, f"{ratio:.2g}×", chosen])
+    return table(["Nodes", "Calls", "Lanes are faster by", "Engine chosen"], rows)
+
+
+def precision() -> str:
+    cases: dict[str, Command] = {"Six nodes at 1.2": ["six-node-moderate"], "36 nodes at 0.867": MESH36}
+    rows = []
+    for name, case in cases.items():
+        runs = [timed("simulate", *case, "--precision", 0.003, "--seed", seed) for seed in range(5)]
+        calls = statistics.median(run.result["calls"] for run in runs)
+        rows.append([name, f"{calls / 1e6:.0f} M", f"{statistics.median(run.cpu for run in runs):.2f}"])
+    return table(["Network", "Calls", "Seconds"], rows)
 
 
 def sizes() -> str:
@@ -172,7 +210,7 @@ def sizes() -> str:
 
 def threads() -> str:
     work: dict[str, Command] = {
-        "Simulate 36 nodes": ["simulate", *MESH36, "--calls", "2e8"],
+        "Simulate 36 nodes": ["simulate", *MESH36, "--calls", "6e8"],
         "Solve 108 nodes": ["solve", mesh(108)],
     }
     rows = []
@@ -190,9 +228,9 @@ def variance() -> str:
         return f"{plain / statistics.variance(run['blocking'] for run in runs):.1f}×"
 
     cases: list[tuple[str, Command, str, int]] = [
-        ("Six nodes at 1.2", ["six-node-moderate"], "4e6", 500),
+        ("Six nodes at 1.2", ["six-node-moderate"], "4e6", 300),
         ("Six nodes at 1.5", ["six-node-heavy"], "4e6", 100),
-        ("36 nodes at 0.867", MESH36, "2e7", 120),
+        ("36 nodes at 0.867", MESH36, "2e7", 60),
     ]
     rows = [[name, calls, seeds, ratio(case, calls, seeds)] for name, case, calls, seeds in cases]
     return table(["Network", "Calls", "Seeds", "Variance, plain over controlled"], rows)
@@ -222,6 +260,9 @@ def solver() -> str:
                 *(f"{r:.1f}×" for r in ratios),
             ]
         )
+    large: Command = ["solve", mesh(108)]
+    checked = timed(*large).cpu / timed(*large, "--no-critical-check").cpu
+    rows.append(["108 nodes", "", "", "", f"{checked:.1f}×", ""])
     titles = ["Network", "Iterations: fast, second", "Worst relative error", "Time, second over fast"]
     return table([*titles, "Critical check, on over off", "Node-conditioned over plain"], rows)
 
@@ -258,7 +299,19 @@ def cluster() -> str:
     return table(["Jobs", "ms of a core for each, local", "On two Dask workers", "Ratio"], rows)
 
 
-SECTIONS: list[Callable[[], str]] = [peers, fixed_point, engines, sizes, threads, variance, solver, exact, cluster]
+SECTIONS: list[Callable[[], str]] = [
+    peers,
+    fixed_point,
+    engines,
+    handover,
+    precision,
+    sizes,
+    threads,
+    variance,
+    solver,
+    exact,
+    cluster,
+]
 
 if __name__ == "__main__":
     print(f"Measured on {hardware()}.\n")
