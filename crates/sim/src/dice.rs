@@ -25,7 +25,7 @@ pub(crate) fn generator(seed: u64, stream: u32, purpose: Purpose) -> Pcg64Dxsm {
 /// The random numbers of one stream. A copy gives the same numbers again.
 #[derive(Clone, Debug)]
 pub struct Dice {
-    /// Arrivals and holding times: one at a time for the calendar, and in blocks for the uniformised engine.
+    /// Arrivals and holding times: one at a time for the calendar, and in blocks for the other engines.
     pub(crate) traffic: Pcg64Dxsm,
     pub(crate) traffic_blocks: Xoshiro,
     pub(crate) routing: Pcg64Dxsm,

@@ -5,7 +5,7 @@ use lossnet_model::settings::NumberReader;
 use crate::Holding;
 
 lossnet_model::named_enum! {
-    /// The simulation engines. Both are exact.
+    /// The simulation engines. All are exact.
     Engine, "engine" {
         /// Whichever of the others is the fastest for the network and the length of the run.
         #[default]

@@ -1,4 +1,4 @@
-//! The tuned engine: the network's Markov chain, uniformised, with no clock and no calendar.
+//! The engine for short runs: one network's Markov chain, uniformised, with no clock and no calendar.
 //!
 //! Every call in progress sits in a slot of some *pool*. Each demand has a pool for the calls on its own
 //! direct link, which are only counted. Each class has a pool that lists all its other calls. Events

@@ -1,4 +1,4 @@
-//! How the tuned engine routes the calls that do not simply take a direct link.
+//! How the uniformised engine routes the calls that do not simply take a direct link.
 
 use lossnet_model::{DemandId, LinkId, Network};
 use pulp::Simd;
