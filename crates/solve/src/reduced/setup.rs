@@ -21,11 +21,12 @@ use super::equations::Equations;
 use super::occupancy::Occupancy;
 use super::overlap::Overlap;
 use passes::Passes;
-use short::Scratch;
+use scratch::Scratch;
 
 mod disjoint;
 mod levels;
 mod passes;
+mod scratch;
 mod shared;
 mod short;
 mod single;

@@ -7,6 +7,7 @@ use lossnet_model::DemandId;
 use pulp::Simd;
 
 use super::levels::{Levels, Line};
+use super::scratch::{Contender, Scratch};
 use super::{Offers, either};
 use crate::reduced::equations::LANES;
 use crate::reduced::occupancy::Prospect;
@@ -18,18 +19,6 @@ const ABSENT: u32 = u32::MAX;
 const NO_LINK: Prospect =
     Prospect { fails: 0.0, below: ABSENT, steps: ABSENT, levels: u32::MAX, least_rate: f32::MAX };
 
-/// One route, from the level of the demand's bandwidth up.
-#[derive(Clone, Copy)]
-struct Contender {
-    /// Where its links' distributions and steps start; the second is `ABSENT` on a route of one link.
-    below: [u32; 2],
-    steps: [u32; 2],
-    /// How many levels it could reach at all.
-    levels: u32,
-    /// Equation 11's g times the load, at the last level done.
-    wins: f64,
-}
-
 impl Contender {
     /// For each of its links, the chance of less spare than at each level from `level` on.
     #[inline(always)]
@@ -40,14 +29,6 @@ impl Contender {
         };
         [Levels::read(simd, below, self.below[0] as usize + level), second]
     }
-}
-
-/// Working tables, which are reused from demand to demand.
-#[derive(Default)]
-pub(super) struct Scratch {
-    contenders: Vec<Contender>,
-    /// By route, the chance that no later one has more spare.
-    unbeaten: Vec<Line>,
 }
 
 impl Offers<'_> {
