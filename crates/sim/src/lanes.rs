@@ -14,19 +14,25 @@ use crate::engine::{Simulator, Step, Tally};
 use alternatives::Alternatives;
 use block::{BLOCK, Block};
 use counted::Counted;
+use dispatch::{Work, dispatch};
 pub(crate) use layout::Layout;
 use mesh::Mesh;
+pub(crate) use outlook::{Lookout, Outlook, Worth};
 use pool::MOST_STRIKES;
 use replicas::Replicas;
 use strikes::{Strike, StrikeTable};
 pub(crate) use vector::LANES;
-use vector::{Portable, Row, Unit, Vector, Work};
+use vector::portable::Portable;
+use vector::{Row, Unit, Vector};
 
 mod alternatives;
 mod block;
 mod counted;
+mod dispatch;
 mod layout;
 mod mesh;
+mod outlook;
+pub(crate) mod particles;
 mod pool;
 mod replicas;
 mod rule;
@@ -129,8 +135,12 @@ impl<'a, A: Alternatives> Lanes<'a, A> {
                     break;
                 }
                 left -= u64::from(arriving.count());
-                let pool =
-                    self.replicas.strike::<U, COMPETING>(unit, (demand, points), arriving, &mut dice.routing);
+                let pool = self.replicas.strike::<U, COMPETING, true>(
+                    unit,
+                    (demand, points),
+                    arriving,
+                    &mut dice.routing,
+                );
                 if pool.strikes == MOST_STRIKES {
                     std::hint::cold_path();
                     pool.settle(self.network, demand, &self.table, tally);
@@ -163,8 +173,8 @@ impl<'a, A: Alternatives> Lanes<'a, A> {
         let arriving = Portable.load(&quiet).is_less_unsigned(Portable.load(&points));
         let (struck, rng) = ((strike.demand, &points), &mut dice.routing);
         let pool = match self.network.policy() {
-            Policy::MostAvailable => self.replicas.strike::<_, true>(Portable, struck, arriving, rng),
-            _ => self.replicas.strike::<_, false>(Portable, struck, arriving, rng),
+            Policy::MostAvailable => self.replicas.strike::<_, true, true>(Portable, struck, arriving, rng),
+            _ => self.replicas.strike::<_, false, true>(Portable, struck, arriving, rng),
         };
         self.outgrown |= pool.is_outgrown(Portable);
         arrived
@@ -231,10 +241,8 @@ impl<'a, A: Alternatives + 'a> Simulator<'a> for Lanes<'a, A> {
         }
         let left = most - calls;
         calls += match self.network.policy() {
-            Policy::MostAvailable => {
-                vector::dispatch(Advance::<_, true> { engine: self, calls: left, dice, tally })
-            }
-            _ => vector::dispatch(Advance::<_, false> { engine: self, calls: left, dice, tally }),
+            Policy::MostAvailable => dispatch(Advance::<_, true> { engine: self, calls: left, dice, tally }),
+            _ => dispatch(Advance::<_, false> { engine: self, calls: left, dice, tally }),
         };
         if self.until_tick > 0 {
             return Step { calls, tick: None };

@@ -2,7 +2,7 @@
 
 use lossnet_model::{DemandId, LinkId, Network};
 
-use super::pool::Hop;
+use super::pool::{Hop, Pool};
 use super::vector::{Row, Unit, Vector};
 
 /// The alternative that each lane would take.
@@ -69,6 +69,9 @@ pub(super) trait Alternatives: Clone + Send {
 
     fn spare<U: Unit>(&self, unit: U, links: &[Row], own: &Self::Own, choice: i16) -> U::Vector;
 
+    /// Shows `visit` every alternative's spare, and perhaps that of routes that do not exist, which is 0.
+    fn each_spare<U: Unit>(&self, unit: U, links: &[Row], own: &Self::Own, visit: impl FnMut(U::Vector));
+
     /// The earliest alternative with most spare, counting no more than `ceiling`. With none, the spare is 0.
     fn best<U: Unit>(&self, unit: U, links: &[Row], own: &Self::Own, ceiling: U::Vector) -> Best<U::Vector>;
 
@@ -79,6 +82,12 @@ pub(super) trait Alternatives: Clone + Send {
         own: &mut Self::Own,
         moves: Moves<'_, U::Vector>,
     );
+
+    /// Appends one lane's calls on alternatives.
+    fn store(&self, pools: &[Pool<Self::Own>], lane: usize, stored: &mut Vec<i16>);
+
+    /// Puts such calls back in a lane, whose pools already say how many they are.
+    fn restore(&mut self, pools: &mut [Pool<Self::Own>], lane: usize, stored: &[i16]);
 
     /// Adds the calls set up since it was last asked to each link's count. `links` starts with their rows.
     fn report(&mut self, links: &[Hop], rerouted_by_link: &mut [u64]);

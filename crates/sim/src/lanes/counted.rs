@@ -6,7 +6,7 @@ use std::sync::Arc;
 use lossnet_model::{DemandId, LinkId, Network};
 
 use super::alternatives::{Alternatives, Best, Moves};
-use super::pool::Hop;
+use super::pool::{Hop, Pool};
 use super::vector::{Row, Unit, Vector};
 
 #[derive(Clone)]
@@ -108,6 +108,13 @@ impl Alternatives for Counted {
     }
 
     #[inline(always)]
+    fn each_spare<U: Unit>(&self, unit: U, links: &[Row], own: &Self::Own, mut visit: impl FnMut(U::Vector)) {
+        for route in &self.routes[own.clone()] {
+            visit(route.spare(unit, links, &self.hops));
+        }
+    }
+
+    #[inline(always)]
     fn best<U: Unit>(&self, unit: U, links: &[Row], own: &Self::Own, ceiling: U::Vector) -> Best<U::Vector> {
         let (mut best, mut choice) = (Best::none(unit), unit.splat(0));
         for route in &self.routes[own.clone()] {
@@ -139,9 +146,17 @@ impl Alternatives for Counted {
             // Masks are −1, so this is the calls that the route gains.
             let gained = leaving - entering;
             *calls = (held + gained).row();
-            route.entered += entering.count();
+            route.entered = route.entered.wrapping_add(entering.count());
             route.shift(unit, links, &self.hops, gained * spare_for_each);
         }
+    }
+
+    fn store(&self, _: &[Pool<Self::Own>], lane: usize, stored: &mut Vec<i16>) {
+        stored.extend(self.calls.iter().map(|calls| calls.0[lane]));
+    }
+
+    fn restore(&mut self, _: &mut [Pool<Self::Own>], lane: usize, stored: &[i16]) {
+        self.calls.iter_mut().zip(stored).for_each(|(calls, &count)| calls.0[lane] = count);
     }
 
     fn report(&mut self, _: &[Hop], rerouted_by_link: &mut [u64]) {

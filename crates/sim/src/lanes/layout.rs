@@ -29,6 +29,11 @@ impl Layout {
     /// With `paired`, the room does not depend on the routing rule, and no rule outgrows it.
     /// `None` if a link or a load is too large for 16 bits.
     pub(crate) fn new(network: &Network, paired: bool) -> Option<Self> {
+        Self::with_headroom(network, if paired { AMPLE_HEADROOM } else { HEADROOM }, paired)
+    }
+
+    /// With this many standard deviations of room for each demand's calls.
+    pub(crate) fn with_headroom(network: &Network, headroom: f64, paired: bool) -> Option<Self> {
         let (mut most, mut scales) = (Vec::new(), Vec::new());
         for demand in network.demand_ids() {
             let load = network.load(demand);
@@ -37,7 +42,7 @@ impl Layout {
             if !Scale::holds(load, fitting.into()) {
                 return None;
             }
-            let room = room_for(load, if paired { AMPLE_HEADROOM } else { HEADROOM });
+            let room = room_for(load, headroom);
             scales.push(Scale::new(load, room.min(fitting)));
             most.push(fitting);
         }
@@ -70,6 +75,16 @@ impl Layout {
             network.load(demand),
             room_for(calls.into(), 0.5).min(self.most[demand.index()]).max(calls),
         )
+    }
+
+    /// Strikes per unit of time, at the start.
+    pub(crate) fn rate(&self) -> f64 {
+        self.table.rate
+    }
+
+    /// The strikes on each demand in its own holding time, summed.
+    pub(crate) fn strikes_per_holding_time(&self) -> f64 {
+        self.table.scales.iter().map(|scale| scale.strikes_per_holding_time()).sum()
     }
 
     /// The calls that a strike brings over all lanes, at the start: about 12 at ordinary loads.

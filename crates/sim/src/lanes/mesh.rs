@@ -8,7 +8,7 @@ use std::hint::select_unpredictable;
 use lossnet_model::{DemandId, LinkId, Network};
 
 use super::alternatives::{Alternatives, Best, Moves};
-use super::pool::Hop;
+use super::pool::{Hop, Pool};
 use super::vector::{LANES, Row, Unit, Vector, each_lane};
 
 /// A list names a middle node in one byte.
@@ -31,6 +31,16 @@ pub(super) struct Pair {
     to: u8,
     /// By slot and lane, the middle node of a call.
     list: Box<[[u8; LANES]]>,
+}
+
+impl Pair {
+    /// Gives it at least this many slots.
+    #[cold]
+    fn lengthen(&mut self, slots: usize) {
+        let mut list = std::mem::take(&mut self.list).into_vec();
+        list.resize(slots.next_multiple_of(8), [0; LANES]);
+        self.list = list.into();
+    }
 }
 
 impl Mesh {
@@ -103,6 +113,14 @@ impl Alternatives for Mesh {
     }
 
     #[inline(always)]
+    fn each_spare<U: Unit>(&self, unit: U, links: &[Row], pair: &Pair, mut visit: impl FnMut(U::Vector)) {
+        let [first, second] = self.sides(links, pair);
+        for (first, second) in first.iter().zip(second) {
+            visit(unit.load(first).min(unit.load(second)));
+        }
+    }
+
+    #[inline(always)]
     fn best<U: Unit>(&self, unit: U, links: &[Row], pair: &Pair, ceiling: U::Vector) -> Best<U::Vector> {
         let ([first, second], mut best, mut middle) =
             (self.sides(links, pair), Best::none(unit), unit.splat(0));
@@ -123,8 +141,7 @@ impl Alternatives for Mesh {
         for lane in each_lane(entering | moves.leaving.bits()) {
             let (enters, length) = (entering >> lane & 1 == 1, moves.diverted.0[lane] as usize);
             if list.len() <= length {
-                std::hint::cold_path();
-                pair.list = [list, &[[0; LANES]; 8][..]].concat().into();
+                pair.lengthen(length + 1);
                 list = &mut pair.list;
             }
             // A call that ends gives its slot to the last one.
@@ -144,8 +161,28 @@ impl Alternatives for Mesh {
                 let spare = links[row].0[lane] + circuits;
                 links[row].0[lane] = spare;
                 links[mirror].0[lane] = spare;
-                entered[row] += u32::from(enters);
+                entered[row] = entered[row].wrapping_add(enters.into());
             }
+        }
+    }
+
+    fn store(&self, pools: &[Pool<Pair>], lane: usize, stored: &mut Vec<i16>) {
+        for pool in pools {
+            stored.extend(
+                pool.own.list[..pool.diverted.0[lane] as usize].iter().map(|slot| i16::from(slot[lane])),
+            );
+        }
+    }
+
+    fn restore(&mut self, pools: &mut [Pool<Pair>], lane: usize, stored: &[i16]) {
+        let mut middles = stored.iter();
+        for pool in pools {
+            let length = pool.diverted.0[lane] as usize;
+            if pool.own.list.len() < length {
+                pool.own.lengthen(length);
+            }
+            let slots = pool.own.list[..length].iter_mut();
+            slots.zip(&mut middles).for_each(|(slot, &middle)| slot[lane] = middle as u8);
         }
     }
 

@@ -68,6 +68,12 @@ impl<Own> Pool<Own> {
         unit.splat(self.slots).is_less(unit.load(&self.direct) + unit.load(&self.diverted)).any()
     }
 
+    /// The lanes in which it has a slot for one more call.
+    #[inline(always)]
+    pub(super) fn has_room<U: Unit>(&self, unit: U) -> U::Vector {
+        (unit.load(&self.direct) + unit.load(&self.diverted)).is_less(unit.splat(self.slots))
+    }
+
     /// Counts a strike, before it is applied.
     #[inline(always)]
     pub(super) fn expose(&mut self, unit: impl Unit) {

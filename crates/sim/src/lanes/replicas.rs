@@ -9,7 +9,8 @@ use super::alternatives::{Alternatives, Best, Moves};
 use super::pool::{Hop, Pool};
 use super::rule::{Overflow, Rule, narrow};
 use super::strikes::POINTS;
-use super::vector::{LANES, Portable, Row, Unit, Vector};
+use super::vector::portable::Portable;
+use super::vector::{LANES, Row, Unit, Vector};
 
 #[derive(Clone)]
 pub(super) struct Replicas<'a, A: Alternatives> {
@@ -82,9 +83,10 @@ impl<'a, A: Alternatives> Replicas<'a, A> {
 
     /// Applies a strike, in which the lanes in `arriving` have a call to route, and returns the demand's pool.
     ///
-    /// With `COMPETING` the primary has no precedence, as under most-available routing.
+    /// With `COMPETING` the primary has no precedence, as under most-available routing. Without `COUNTING` the
+    /// pool keeps no accounts.
     #[inline(always)]
-    pub(super) fn strike<U: Unit, const COMPETING: bool>(
+    pub(super) fn strike<U: Unit, const COMPETING: bool, const COUNTING: bool>(
         &mut self,
         unit: U,
         (demand, points): (DemandId, &Row),
@@ -97,7 +99,9 @@ impl<'a, A: Alternatives> Replicas<'a, A> {
         let (direct, diverted) = (unit.load(&pool.direct), unit.load(&pool.diverted));
         let leaving = unit.load(points).is_less_unsigned(diverted * width);
         let ending = unit.load(points).is_less_unsigned((direct + diverted) * width).without(leaving);
-        pool.offered += arriving.count() as u16;
+        if COUNTING {
+            pool.offered += arriving.count() as u16;
+        }
 
         let mut best = Best::none(unit);
         if COMPETING {
@@ -126,7 +130,7 @@ impl<'a, A: Alternatives> Replicas<'a, A> {
             *link = (unit.load(link) + freed).row();
         }
 
-        let counts_closed = (COMPETING || !A::IS_MESH) && self.counts_closed;
+        let counts_closed = COUNTING && (COMPETING || !A::IS_MESH) && self.counts_closed;
         if !COMPETING && if counts_closed { refusing } else { overflowing }.any() {
             let overflow = Overflow { demand, lanes: overflowing, bandwidth };
             best = self.rule.choose(unit, links, (&self.alternatives, &pool.own), overflow, rng);
@@ -141,12 +145,53 @@ impl<'a, A: Alternatives> Replicas<'a, A> {
                 Moves { bandwidth, entering, choice, leaving, points, width, diverted: &pool.diverted };
             self.alternatives.apply(unit, links, &mut pool.own, moves);
             pool.diverted = diverted.add_where(entering, one).sub_where(leaving, one).row();
-            pool.overflowed = unit.load(&pool.overflowed).add_where(overflowing, one).row();
-            pool.rerouted += entering.count() as u16;
-            pool.all_diverted += entering.count() as i32 - leaving.count() as i32;
-            pool.lingering -= leaving.count() as i32 * POINTS as i32;
+            if COUNTING {
+                pool.overflowed = unit.load(&pool.overflowed).add_where(overflowing, one).row();
+                pool.rerouted += entering.count() as u16;
+                pool.all_diverted += entering.count() as i32 - leaving.count() as i32;
+                pool.lingering -= leaving.count() as i32 * POINTS as i32;
+            }
         }
         pool
+    }
+
+    #[inline(always)]
+    pub(super) fn links(&self) -> &[Row] {
+        &self.links
+    }
+
+    #[inline(always)]
+    pub(super) fn alternatives(&self) -> &A {
+        &self.alternatives
+    }
+
+    pub(super) fn hop(&self, link: LinkId) -> Hop {
+        self.hops[link.index()]
+    }
+
+    /// The links of a demand's primary after the first.
+    #[inline(always)]
+    pub(super) fn further_hops(&self, pool: &Pool<A::Own>) -> &[Hop] {
+        &self.hops[pool.further as usize..][..pool.further_hops.into()]
+    }
+
+    /// Appends one lane's state.
+    pub(super) fn store(&self, lane: usize, stored: &mut Vec<i16>) {
+        stored.extend(self.links.iter().map(|link| link.0[lane]));
+        stored.extend(self.pools.iter().flat_map(|pool| [pool.direct.0[lane], pool.diverted.0[lane]]));
+        self.alternatives.store(&self.pools, lane, stored);
+    }
+
+    /// Gives a lane a stored state. The pools' accounts no longer hold after that.
+    pub(super) fn restore(&mut self, lane: usize, stored: &[i16]) {
+        let (links, rest) = stored.split_at(self.links.len());
+        let (pools, rest) = rest.split_at(2 * self.pools.len());
+        self.links.iter_mut().zip(links).for_each(|(link, &spare)| link.0[lane] = spare);
+        for (pool, &[direct, diverted]) in self.pools.iter_mut().zip(pools.as_chunks().0) {
+            pool.direct.0[lane] = direct;
+            pool.diverted.0[lane] = diverted;
+        }
+        self.alternatives.restore(&mut self.pools, lane, rest);
     }
 
     /// Adds the calls set up on alternatives since it was last asked to each link's count.

@@ -38,6 +38,10 @@ impl Scale {
         Self { width: width as u16, slots: slots as u16, load_points: (load * width * ONE).round() as u64 }
     }
 
+    pub(super) fn strikes_per_holding_time(self) -> f64 {
+        if self.load_points > 0 { POINTS / f64::from(self.width) } else { 0.0 }
+    }
+
     /// The chance that a struck lane has an arrival.
     pub(super) fn arrival_chance(self) -> f64 {
         self.load_points as f64 / ONE / POINTS
@@ -64,15 +68,17 @@ pub(super) struct StrikeTable {
 impl StrikeTable {
     /// O(demands).
     pub(super) fn new(network: &Network, scales: Vec<Scale>) -> Self {
-        let per_holding_time =
-            |scale: &Scale| if scale.load_points > 0 { POINTS / f64::from(scale.width) } else { 0.0 };
-        let rate_of = |(demand, scale)| per_holding_time(scale) / network.class_of(demand).holding_time;
+        let rate_of = |(demand, scale): (_, &Scale)| {
+            scale.strikes_per_holding_time() / network.class_of(demand).holding_time
+        };
         let rates: Vec<_> = network.demand_ids().zip(&scales).map(rate_of).collect();
         let rate: f64 = rates.iter().sum();
         // About half a holding time, so that the controls can follow the state, yet long enough to hide the
         // work done on every demand and link at each tick.
         let least = 256.0 + 24.0 * (scales.len() + network.links().len()) as f64;
-        let tick = (scales.iter().map(per_holding_time).sum::<f64>() / 2.0).min(1e5).max(least) as u64;
+        let tick = (scales.iter().map(|scale| scale.strikes_per_holding_time()).sum::<f64>() / 2.0)
+            .min(1e5)
+            .max(least) as u64;
         Self {
             alias: Alias::new(&rates),
             chances: rates.iter().map(|own| own / rate).collect(),

@@ -39,8 +39,10 @@ fn assert_routes_as_the_model_does<A: Alternatives>(lanes: &Lanes<'_, A>) {
     for demand in network.demand_ids() {
         let (mut after, arrivals) = (lanes.replicas.clone(), (demand, &Row::all(-1)));
         match network.policy() {
-            Policy::MostAvailable => after.strike::<_, true>(Portable, arrivals, Portable.splat(-1), rng),
-            _ => after.strike::<_, false>(Portable, arrivals, Portable.splat(-1), rng),
+            Policy::MostAvailable => {
+                after.strike::<_, true, true>(Portable, arrivals, Portable.splat(-1), rng)
+            }
+            _ => after.strike::<_, false, true>(Portable, arrivals, Portable.splat(-1), rng),
         };
         for lane in 0..LANES {
             let idle = |link| lanes.replicas.idle(link)[lane];

@@ -1,15 +1,11 @@
 //! Thirty-two 16-bit numbers as one value, under each set of vector instructions.
 //!
-//! Every operation is on whole numbers and wraps, so all the sets give the same bits. `wide` chooses its
+//! Every operation is on whole numbers, so all the sets give the same bits. `wide` chooses its
 //! instructions when it is compiled, and `pulp`'s portable vectors vary in length, so this joins the two.
 
 use std::ops::{Add, BitAnd, BitOr, Mul, Sub};
 
-use lossnet_model::machine;
-
-pub(super) use portable::Portable;
-
-mod portable;
+pub(super) mod portable;
 #[cfg(test)]
 mod tests;
 #[cfg(target_arch = "x86_64")]
@@ -57,6 +53,8 @@ pub(super) trait Vector:
 
     fn max(self, other: Self) -> Self;
 
+    fn saturating_add(self, other: Self) -> Self;
+
     fn is_less(self, other: Self) -> Self;
 
     /// With both read as numbers from 0 to 65,535.
@@ -103,13 +101,6 @@ pub(super) fn each_lane(mut bits: u32) -> impl Iterator<Item = usize> {
     })
 }
 
-/// Work that is compiled once for each [`Unit`]. `run`, and all that it calls, must be `#[inline(always)]`.
-pub(super) trait Work {
-    type Output;
-
-    fn run<U: Unit>(self, unit: U) -> Self::Output;
-}
-
 /// Defines methods that take vectors and give one, from their results.
 macro_rules! methods {
     ($($method:ident($first:ident $(, $rest:ident)*) = $result:expr;)+) => {$(
@@ -121,20 +112,3 @@ macro_rules! methods {
     )+};
 }
 use methods;
-
-/// Does the work with the widest instructions at hand.
-pub(super) fn dispatch<W: Work>(work: W) -> W::Output {
-    match machine::vector_unit() {
-        #[cfg(target_arch = "x86_64")]
-        pulp::Arch::V4(unit) => unit.vectorize(
-            #[inline(always)]
-            || work.run(unit),
-        ),
-        #[cfg(target_arch = "x86_64")]
-        pulp::Arch::V3(unit) => unit.vectorize(
-            #[inline(always)]
-            || work.run(unit),
-        ),
-        _ => work.run(Portable),
-    }
-}

@@ -5,7 +5,7 @@ use wide::{i8x16, i16x16, i16x32};
 use super::{Row, Unit, Vector, methods};
 
 #[derive(Clone, Copy)]
-pub(in crate::lanes) struct Portable;
+pub(crate) struct Portable;
 
 impl Unit for Portable {
     type Vector = i16x32;
@@ -25,6 +25,7 @@ impl Vector for i16x32 {
     methods! {
         min(a, b) = i16x32::min(a, b);
         max(a, b) = i16x32::max(a, b);
+        saturating_add(a, b) = i16x32::saturating_add(a, b);
         is_less(a, b) = a.simd_lt(b);
         is_less_unsigned(a, b) = (a ^ Self::splat(i16::MIN)).simd_lt(b ^ Self::splat(i16::MIN));
         is_equal(a, b) = a.simd_eq(b);

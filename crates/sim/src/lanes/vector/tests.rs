@@ -1,6 +1,7 @@
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
+use super::portable::Portable;
 use super::*;
 
 /// What every operation gives for two rows.
@@ -11,6 +12,7 @@ fn results<U: Unit>(unit: U, a: Row, b: Row) -> (Vec<Row>, Vec<(u32, u32, bool)>
         a + b,
         a - b,
         a * b,
+        a.saturating_add(b),
         a.min(b),
         a.max(b),
         a.add_where(less, seven),
@@ -31,10 +33,11 @@ fn results<U: Unit>(unit: U, a: Row, b: Row) -> (Vec<Row>, Vec<(u32, u32, bool)>
 
 /// The same, a lane at a time.
 fn expected(a: Row, b: Row) -> (Vec<Row>, Vec<(u32, u32, bool)>) {
-    let vectors: [fn(i16, i16) -> i16; 8] = [
+    let vectors: [fn(i16, i16) -> i16; 9] = [
         i16::wrapping_add,
         i16::wrapping_sub,
         i16::wrapping_mul,
+        i16::saturating_add,
         i16::min,
         i16::max,
         |a, b| if a < b { a.wrapping_add(7) } else { a },

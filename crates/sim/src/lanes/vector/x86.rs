@@ -82,6 +82,7 @@ impl Vector for Avx512 {
     methods! {
         min(a, b) = whole!(avx512bw._mm512_min_epi16(a, b));
         max(a, b) = whole!(avx512bw._mm512_max_epi16(a, b));
+        saturating_add(a, b) = whole!(avx512bw._mm512_adds_epi16(a, b));
         is_less(a, b) = compared!(_mm512_cmplt_epi16_mask(a, b));
         replace_where(a, mask, b) = Self(a.0, a.0.avx512bw._mm512_mask_mov_epi16(a.1, mask.bits(), b.1));
         is_less_unsigned(a, b) = compared!(_mm512_cmplt_epu16_mask(a, b));
@@ -139,6 +140,7 @@ impl Vector for Avx2 {
     methods! {
         min(a, b) = halves!(_mm256_min_epi16(a, b));
         max(a, b) = halves!(_mm256_max_epi16(a, b));
+        saturating_add(a, b) = halves!(_mm256_adds_epi16(a, b));
         is_less(a, b) = halves!(_mm256_cmpgt_epi16(b, a));
         replace_where(a, mask, b) = halves!(_mm256_blendv_epi8(a, b, mask));
         is_less_unsigned(a, b) = {
