@@ -19,6 +19,8 @@ crate::named_enum! {
         Partial = "partial",
         /// The run reached its limit on calls before its precision.
         PrecisionMissed = "precision-missed",
+        /// Splitting ended before some rare blocking was resolved.
+        Unresolved = "unresolved",
         /// No call was blocked.
         NothingBlocked = "nothing-blocked",
         /// The network has two regimes, and the run saw too few changes between them.

@@ -76,6 +76,20 @@ pub fn percent(fraction: f64) -> String {
     significant(100.0 * fraction) + "%"
 }
 
+/// An approximation that is this many times the truth, as in `640× too low`. `None` within a factor of 3, where
+/// a percentage reads better.
+pub fn factor_off(ratio: f64) -> Option<String> {
+    let (factor, side) = if ratio < 1.0 { (1.0 / ratio, "low") } else { (ratio, "high") };
+    let size = match factor {
+        ..3.0 => return None,
+        ..9.95 => format!("{factor:.1}"),
+        ..9950.0 => format!("{factor:.1e}").parse::<f64>().ok()?.to_string(),
+        ..1e300 => format!("{factor:.0e}"),
+        _ => return Some(format!("far too {side}")),
+    };
+    Some(format!("{size}× too {side}"))
+}
+
 /// A setting as a labelled percentage, with just the digits it was given.
 pub fn exact_percent(fraction: f64) -> String {
     format!("{}%", (fraction * 1e14).round() / 1e12)
@@ -89,6 +103,12 @@ mod tests {
     fn a_near_miss_gets_a_suggestion_and_a_far_one_the_list() {
         assert!(unknown("key", "capcity", &["load", "capacity"]).ends_with("did you mean `capacity`?"));
         assert!(unknown("key", "zebra", &["load", "capacity"]).ends_with("one of: load, capacity"));
+    }
+
+    #[test]
+    fn a_large_error_is_a_factor() {
+        let shown = [0.5, 4.04, 1.0 / 643.0, 1e-22, 0.0].map(|ratio| factor_off(ratio).unwrap_or_default());
+        assert_eq!(shown, ["", "4.0× too high", "640× too low", "1e22× too low", "far too low"]);
     }
 
     #[test]

@@ -7,7 +7,7 @@ use crate::plan::{Goal, Plan};
 use crate::stream::Log;
 use crate::survey::Survey;
 use crate::{ClassResult, DemandResult, Error, Estimator, LinkResult, Simulation, Stop};
-pub(crate) use interval::Estimate;
+pub(crate) use interval::{Estimate, weighted};
 pub(crate) use long_run::LongRun;
 use parts::{Counts, Parts};
 pub(crate) use warnings::cautions;
@@ -45,6 +45,7 @@ pub(crate) fn summarise(
             calls: counts.offered,
             blocked_calls: counts.blocked,
             alternative_share: whole.mean(|regime| parts[regime].demand_alternative_share(id)),
+            resolution: None,
         }
     };
     let class = |(index, class): (usize, &lossnet_model::Class)| {
@@ -89,6 +90,7 @@ pub(crate) fn summarise(
         },
         regimes_differ: whole.lacks_changes(),
         regime_changes: whole.changes,
+        splitting: None,
         stream_blocking: logs
             .iter()
             .filter(|log| log.calls() > 0)

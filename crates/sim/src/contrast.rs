@@ -4,8 +4,9 @@ use lossnet_model::{Network, Observer, Policy, Warned, Warning};
 use serde::{Deserialize, Serialize};
 
 use crate::analysis::{self, Estimate, LongRun};
+use crate::clock::Clock;
 use crate::plan::Plan;
-use crate::run::{Clock, Run, run};
+use crate::run::{Run, run};
 use crate::stream::Log;
 use crate::survey::Survey;
 use crate::{Error, Options, Stop, handover};
@@ -72,6 +73,9 @@ pub fn contrast(
         return Err(Error::Invalid(
             "a contrast pairs runs of one length; give it `calls`, and no precision or other limit".into(),
         ));
+    }
+    if options.rare.is_some() {
+        return Err(Error::Invalid("splitting steers each rule's run its own way, so they would share no calls; simulate each rule with `rare` instead".into()));
     }
     let settings = Options { calls: options.calls.or(Some(DEFAULT_CALLS)), ..options.clone() };
     let networks =

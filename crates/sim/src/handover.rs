@@ -7,7 +7,7 @@ use crate::lanes::{self, LANES};
 use crate::plan::{Goal, Plan};
 use crate::stream::{Gate, Stream, Terrain};
 use crate::survey::Survey;
-use crate::warmup::Watch;
+use crate::watch::Watch;
 use crate::{Engine, Error, Holding};
 
 /// The shortest run, in the least warm-ups of its streams. That leaves some twenty-five batches.
@@ -30,7 +30,8 @@ pub(crate) fn in_lanes<'a>(
     gate: Gate<'_>,
 ) -> Result<Option<Plan<'a>>, Error> {
     let (options, has_two_regimes) = (&plan.options, matches!(survey.terrain, Terrain::TwoRegimes(_)));
-    let least_warmup = Watch::new(plan, survey.is_near_tipping()).least_calls() * LANES as f64;
+    let least_warmup =
+        Watch::new(plan.memory_calls, plan.replicas(), survey.is_near_tipping()).least_calls() * LANES as f64;
     let layout = || lanes::Layout::new(plan.network, plan.paired);
     if options.engine == Engine::Lanes {
         let refuse = |cause: &str| {

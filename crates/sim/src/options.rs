@@ -45,6 +45,10 @@ lossnet_model::settings! {
         /// Stop after this many seconds; by default 60, for a precision that has no other bound.
         #[option(value_name = "SECONDS", read = seconds as NumberReader)]
         max_time: Option<f64>,
+        /// Resolve every demand's blocking above this floor, such as 1e-12, by splitting; the precision is then
+        /// that of each demand, by default 0.2.
+        #[option(value_name = "FLOOR")]
+        rare: Option<f64>,
         /// The seed of all random numbers.
         seed: u64 = 1,
         /// The confidence level of the intervals.
@@ -67,7 +71,7 @@ lossnet_model::settings! {
 }
 
 /// Reads `90`, `90s`, `1.5m` or `2h`.
-fn seconds(text: &str) -> Result<f64, String> {
+pub(crate) fn seconds(text: &str) -> Result<f64, String> {
     let units = [("s", 1.0), ("m", 60.0), ("h", 3600.0), ("", 1.0)];
     let read = |(suffix, unit): (&str, f64)| Some(text.strip_suffix(suffix)?.parse::<f64>().ok()? * unit);
     units
@@ -83,14 +87,24 @@ impl Options {
         let fraction = |value: f64| value > 0.0 && value < 1.0;
         let counts = [self.calls, self.max_calls];
         let rules = [
-            (self.calls.is_none() || self.precision.is_none(), "give `calls` or `precision`, not both"),
-            (self.calls.is_none() || self.max_calls.is_none(), "give `calls` or `max_calls`, not both"),
+            (
+                self.calls.is_none() || self.precision.is_none() || self.rare.is_some(),
+                "give `calls` or `precision`, not both",
+            ),
+            (
+                self.calls.is_none() || self.max_calls.is_none() || self.rare.is_some(),
+                "give `calls` or `max_calls`, not both",
+            ),
             (
                 counts.iter().flatten().all(|calls| (1..=MOST_CALLS).contains(calls)),
                 "calls must be from 1 to 1e15",
             ),
             (self.warmup.is_none_or(|calls| calls <= MOST_CALLS), "the warm-up must be at most 1e15 calls"),
             (self.precision.is_none_or(fraction), "precision is a fraction between 0 and 1, such as 0.01"),
+            (
+                self.rare.is_none_or(|floor| (1e-20..1.0).contains(&floor)),
+                "the floor of rare blocking is a fraction from 1e-20 up to 1, such as 1e-12",
+            ),
             (fraction(self.confidence), "confidence is a fraction between 0 and 1, such as 0.95"),
             (
                 self.max_time.is_none_or(|time| time > 0.0 && time <= 1e9),

@@ -7,7 +7,7 @@ use crate::dice::Dice;
 use crate::engine::{Chooser, Simulator};
 use crate::lanes::{self, LANES};
 use crate::links::Circuits;
-use crate::warmup::Watch;
+use crate::watch::Watch;
 use crate::{Engine, Error, Holding, Options, uniformised};
 
 /// Beyond this many events for each call, most of them idle, the calendar is the faster engine.
@@ -53,7 +53,7 @@ pub(crate) struct Plan<'a> {
     pub(crate) weights: Vec<f64>,
     /// The share of all load that such demands offer.
     pub(crate) hopeless_share: f64,
-    longest_holding_time: f64,
+    pub(crate) longest_holding_time: f64,
     /// Whether runs of networks that differ only in routing share their random numbers.
     pub(crate) paired: bool,
     layout: Layout,
@@ -146,7 +146,8 @@ impl<'a> Plan<'a> {
             *least = (*least).max(least_calls as u64);
         }
         // Streams are dear here, so their warm-ups should stay near a fiftieth of the run.
-        let affordable = expected_calls / (50.0 * LANES as f64 * Watch::new(self, false).least_calls());
+        let affordable = expected_calls
+            / (50.0 * LANES as f64 * Watch::new(self.memory_calls, self.replicas(), false).least_calls());
         let most = (expected_calls / 6e7).clamp(16.0, 64.0).min(LANES_BYTES / layout.stream_bytes);
         Self {
             options: self.options.clone(),

@@ -62,6 +62,10 @@ pub struct Simulation {
     /// The changes of regime seen, in a network that was found to have two.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub regime_changes: Option<u64>,
+    /// The splitting that followed the plain run, if any. The counts of calls, the batches, the shares and the
+    /// links' results are all the plain run's.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub splitting: Option<Splitting>,
     /// Each stream's own network blocking.
     pub stream_blocking: Vec<f64>,
     /// Results by class, in a network that declares classes.
@@ -80,6 +84,18 @@ pub struct Simulation {
 }
 
 lossnet_model::warned!(Simulation);
+
+/// The work that went into rare blocking.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Splitting {
+    /// The least blocking that was to be resolved.
+    pub floor: f64,
+    /// The stages that were finished; 0 if the plain run had left nothing to resolve.
+    pub stages: u32,
+    /// About how many calls all the copies were offered.
+    pub calls: u64,
+}
 
 /// One demand's simulated blocking. Without calls, its interval is all of [0, 1].
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -100,6 +116,9 @@ pub struct DemandResult {
     pub blocked_calls: u64,
     /// The share of its carried calls that took an alternative route.
     pub alternative_share: f64,
+    /// After splitting, whether its blocking is known.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub resolution: Option<Resolution>,
 }
 
 /// One class's simulated blocking.
@@ -132,3 +151,16 @@ pub struct LinkResult {
 }
 
 lossnet_model::with_interval!(Simulation, DemandResult, ClassResult);
+
+lossnet_model::named_enum! {
+    /// What became of a blocking probability that was too rare for plain simulation.
+    Resolution, "resolution" {
+        /// It is known to the precision asked for.
+        #[default]
+        Resolved = "resolved",
+        /// It is under the floor, which stands as the upper end of its interval.
+        UnderFloor = "under-floor",
+        /// The run ended before either was known.
+        Unresolved = "unresolved",
+    }
+}

@@ -1,17 +1,18 @@
 //! Runs the streams in rounds until the goal is reached.
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::time::Instant;
 
-use lossnet_model::{Network, Observer, Progress, Silent};
+use lossnet_model::{Network, Observer, Silent};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use crate::analysis::{self, LongRun};
+use crate::clock::Clock;
 use crate::plan::{Goal, Plan};
-use crate::stream::{Gate, Log, Stream};
+use crate::rare::Aim;
+use crate::stream::{Log, Stream};
 use crate::survey::Survey;
-use crate::{Error, Options, Simulation, Stop, handover};
+use crate::{Error, Options, Simulation, Stop, handover, rare};
 
 /// A sequential run may stop only with this many batches, or as many as it keeps: an interval from fewer
 /// is too often narrow by luck.
@@ -21,43 +22,18 @@ const LEAST_BATCHES: usize = 48;
 ///
 /// If the observer cancels, what was measured until then is returned, marked as partial.
 pub fn simulate(network: &Network, options: &Options, observer: &dyn Observer) -> Result<Simulation, Error> {
-    let plan = Plan::new(network, options, false)?;
-    let clock = Clock::start(&plan, observer);
-    let (plan, survey) = surveyed(plan, &|_| clock.halted())?;
-    let Run { logs, stop } = run(&plan, &survey, 0..plan.streams, &clock);
-    analysis::summarise(&plan, &survey, &logs, stop)
-}
-
-/// The plan that will run, and the survey that it was chosen by.
-fn surveyed<'a>(plan: Plan<'a>, gate: Gate<'_>) -> Result<(Plan<'a>, Survey), Error> {
-    let survey = Survey::new(&plan, gate);
-    Ok((handover::in_lanes(&plan, &survey, gate)?.unwrap_or(plan), survey))
-}
-
-/// Says when a run must stop early.
-pub(crate) struct Clock<'o> {
-    started: Instant,
-    limit: Option<f64>,
-    observer: &'o dyn Observer,
-}
-
-impl<'o> Clock<'o> {
-    pub(crate) fn start(plan: &Plan<'_>, observer: &'o dyn Observer) -> Self {
-        observer.progress(Progress::new("warming up", 0.0));
-        Self { started: Instant::now(), limit: plan.max_time, observer }
-    }
-
-    fn share_used(&self) -> f64 {
-        self.limit.map_or(0.0, |limit| self.started.elapsed().as_secs_f64() / limit)
-    }
-
-    fn halted(&self) -> bool {
-        self.observer.cancelled() || self.share_used() >= 1.0
-    }
-
-    fn reason(&self) -> Stop {
-        if self.observer.cancelled() { Stop::Interrupted } else { Stop::MaxTime }
-    }
+    options.check()?;
+    let single = Plan::new(network, &rare::plain_options(options), false)?;
+    let (aim, clock) = (Aim::asked(&single, options)?, Clock::start(&single, observer));
+    let survey = Survey::new(&single, &|_| clock.halted());
+    let in_lanes = handover::in_lanes(&single, &survey, &|_| clock.halted())?;
+    let plan = in_lanes.as_ref().unwrap_or(&single);
+    let Run { logs, stop } = run(plan, &survey, 0..plan.streams, &clock);
+    let plain = Simulation { settings: options.clone(), ..analysis::summarise(plan, &survey, &logs, stop)? };
+    Ok(match aim.or_else(|| Aim::unasked(&single, &plain)).filter(|_| !plain.partial) {
+        Some(aim) => aim.pursue(&single, plain, &clock),
+        None => plain,
+    })
 }
 
 pub(crate) struct Run {
@@ -79,7 +55,7 @@ pub(crate) fn run(plan: &Plan<'_>, survey: &Survey, numbers: std::ops::Range<u32
     let stop = loop {
         let gate = |calls| {
             let done = (measured.fetch_add(calls, Relaxed) + calls) as f64 / expected;
-            clock.observer.progress(Progress::new("simulating", done.max(clock.share_used())));
+            clock.report("simulating", done);
             clock.halted()
         };
         let ran = streams
@@ -137,7 +113,15 @@ fn splittable<'a>(
                 .into(),
         ));
     }
-    surveyed(Plan::new(network, options, false)?, &|_| observer.cancelled())
+    if options.rare.is_some() {
+        return Err(Error::Invalid(
+            "a search for rare blocking cannot be split by stream, since its streams learn from each other"
+                .into(),
+        ));
+    }
+    let (plan, gate) = (Plan::new(network, options, false)?, &|_| observer.cancelled());
+    let survey = Survey::new(&plan, gate);
+    Ok((handover::in_lanes(&plan, &survey, gate)?.unwrap_or(plan), survey))
 }
 
 /// The number of streams that a run of fixed length splits into.

@@ -9,7 +9,8 @@ use crate::engine::Simulator;
 use crate::plan::Plan;
 use crate::record::{Record, Recorder};
 use crate::regime::{Border, QUIET, Stays, Tracker};
-use crate::warmup::{self, Watch};
+use crate::warmup;
+use crate::watch::Watch;
 
 /// With two regimes a stream need only settle within the one it is in, which takes these windows.
 const SETTLING_WINDOWS: u64 = 10;
@@ -112,7 +113,8 @@ impl<'a> Stream<'a> {
             (Some(calls), _) => _ = stream.skip(calls, gate),
             (_, Terrain::TwoRegimes(border)) => _ = stream.skip(SETTLING_WINDOWS * border.window_calls, gate),
             _ => {
-                let watch = Watch::new(plan, matches!(terrain, Terrain::Lingering));
+                let watch =
+                    Watch::new(plan.memory_calls, plan.replicas(), matches!(terrain, Terrain::Lingering));
                 stream.unsettled = !stream.settle(watch, gate);
             }
         }

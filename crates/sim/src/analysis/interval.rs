@@ -60,13 +60,18 @@ impl Estimate {
         Self { blocking, low, high, variance_reduction: 1.0, plentiful: false, awaits_episodes: false }
     }
 
+    /// It could be anything.
+    pub(crate) fn unknown() -> Self {
+        Self { high: 1.0, ..Self::certain(0.0) }
+    }
+
     /// A difference between two probabilities, with an interval that reaches this far each way.
     pub(super) fn difference(centre: f64, below: f64, above: f64) -> Self {
         Self { low: (centre - below).max(-1.0), high: (centre + above).min(1.0), ..Self::certain(centre) }
     }
 
     /// This blocking, together with a `share` of traffic that is always blocked.
-    pub(super) fn with_hopeless(self, share: f64) -> Self {
+    pub(crate) fn with_hopeless(self, share: f64) -> Self {
         let [blocking, low, high] =
             [self.blocking, self.low, self.high].map(|rest| share + (1.0 - share) * rest);
         Self { blocking, low, high, ..self }
@@ -151,8 +156,11 @@ pub(super) fn estimate(series: &Series, guess: Bursts, quantiles: &Quantiles) ->
     let plain = Sum::plain(series);
     // Blocking comes in bursts. Its variance over its mean is their effective size.
     // A few calls can agree by chance, but independent ones give at least a quarter of a call here.
-    let observed_size =
-        if blocked > 0.0 { (plain.variance / blocked).max(guess.one_call / 4.0) } else { 1.0 };
+    let observed_size = if blocked > 0.0 {
+        (plain.variance / blocked).max(guess.one_call / 4.0)
+    } else {
+        guess.one_call.min(1.0)
+    };
     let seen = blocked / observed_size;
     // Episodes vary in size about exponentially, which makes their effective size twice their mean.
     let guessed_size = guess.ordinary.max(2.0 * guess.episode).max(observed_size);
@@ -181,6 +189,20 @@ pub(super) fn estimate(series: &Series, guess: Bursts, quantiles: &Quantiles) ->
         plentiful: plentiful && unseen <= high,
         awaits_episodes: unseen > high || (guess.episode > 0.0 && bursts < FEW_EPISODES),
     }
+}
+
+/// Estimates a chance from each stream's batches of weighted readings: how many each stands for, and the weight
+/// of those that found the event. `spell` is a cautious guess at the weight of one spell of it.
+pub(crate) fn weighted(streams: Vec<Vec<(f64, f64)>>, spell: f64, confidence: f64) -> Estimate {
+    let (offered, blocked): (Vec<_>, _) = streams.iter().flatten().copied().unzip();
+    let quantiles = Quantiles::new(confidence, offered.len());
+    let series =
+        Series { lengths: streams.iter().map(Vec::len).collect(), offered, blocked, controls: Vec::new() };
+    estimate(
+        &series,
+        Bursts { ordinary: spell, one_call: 1e-6 * spell, episode: 0.0, from_start: 0.0 },
+        &quantiles,
+    )
 }
 
 /// The gamma distribution's quantile at a normal deviate, by Wilson and Hilferty. Shapes n and n + 1

@@ -1,0 +1,190 @@
+//! Blocking that is too rare for a plain run: when to split, and how the two runs' figures are joined.
+
+use lossnet_model::words::{exact_percent, some_of};
+use lossnet_model::{DemandId, Interval, Warned, Warning, WarningCode};
+use rayon::prelude::*;
+
+use crate::clock::Clock;
+use crate::plan::Plan;
+use crate::regime::QUIET;
+use crate::splitting::{DEFAULT_STRIKES, Effort, Figure, Splitter};
+use crate::{Engine, Error, Options, Resolution, Simulation, Splitting, Stop};
+
+const DEFAULT_PRECISION: f64 = 0.2;
+/// A default run splits if its network blocks less than this, down to this floor, for a few seconds of a core.
+const RARE_BLOCKING: f64 = 1e-4;
+const OWN_FLOOR: f64 = 1e-9;
+const OWN_STRIKES: f64 = 6e7;
+/// That must pay for this many stages without copies, or else the network is too large for it.
+const LEAST_STAGES: f64 = 150.0;
+/// The precision of network blocking that a default run aims at.
+const OWN_PRECISION: f64 = 0.01;
+
+/// What splitting is to achieve.
+pub(crate) struct Aim<'a> {
+    splitter: Splitter<'a>,
+    floor: f64,
+    /// Of each demand and class, and of the network.
+    precision: f64,
+    network_precision: f64,
+    most_strikes: f64,
+}
+
+/// The settings of the plain run that comes first.
+pub(crate) fn plain_options(options: &Options) -> Options {
+    match options.rare {
+        Some(_) => Options { rare: None, precision: None, max_calls: None, ..options.clone() },
+        None => options.clone(),
+    }
+}
+
+impl<'a> Aim<'a> {
+    /// What `options` ask for, if anything. `plan` is that of the plain run, for one network at a time.
+    pub(crate) fn asked(plan: &'a Plan<'a>, options: &Options) -> Result<Option<Self>, Error> {
+        let Some(floor) = options.rare else { return Ok(None) };
+        let (splitter, precision) =
+            (Splitter::new(plan, floor, 1.0)?, options.precision.unwrap_or(DEFAULT_PRECISION));
+        let most_strikes =
+            options.max_calls.map_or(DEFAULT_STRIKES, |calls| calls as f64 / splitter.calls_per_strike());
+        Ok(Some(Self { splitter, floor, precision, network_precision: precision, most_strikes }))
+    }
+
+    /// What a run with no goal of the user's goes on to, if it missed its precision and splitting would pay.
+    pub(crate) fn unasked(plan: &'a Plan<'a>, plain: &Simulation) -> Option<Self> {
+        let Options { calls, precision, max_calls, engine, .. } = plain.settings;
+        let is_free = (calls, precision, max_calls, engine) == (None, None, None, Engine::Auto);
+        let is_rare = plain.stopped == Stop::MaxCalls
+            && plain.blocking < RARE_BLOCKING
+            && plain.regime_changes.is_none();
+        let splitter = (is_free && is_rare).then(|| Splitter::new(plan, OWN_FLOOR, 1.0).ok())??;
+        (LEAST_STAGES * splitter.least_strikes() <= OWN_STRIKES).then_some(Self {
+            splitter,
+            floor: OWN_FLOOR,
+            precision: DEFAULT_PRECISION,
+            network_precision: OWN_PRECISION,
+            most_strikes: OWN_STRIKES,
+        })
+    }
+
+    /// The figure for some demands' blocking, unless the plain run has it well enough.
+    fn figure(
+        &self,
+        plan: &Plan<'_>,
+        members: &[DemandId],
+        plain: Interval,
+        precision: f64,
+    ) -> Option<Figure> {
+        let is_known = plain.high - plain.low <= 2.0 * precision * plain.value || plain.high <= self.floor;
+        Some(Figure::of_demands(plan, members, precision, self.floor))
+            .filter(|figure| !is_known && !figure.is_empty())
+    }
+
+    /// Resolves by splitting what the plain run left open.
+    pub(crate) fn pursue(&self, plan: &Plan<'_>, mut run: Simulation, clock: &Clock<'_>) -> Simulation {
+        if run.regime_changes.is_some() {
+            let message = "rare blocking was not sought, because the network has two regimes and a copy that tipped would never end";
+            return run.warned([
+                Warning::new(WarningCode::Unresolved, message).advising("measure its regimes instead")
+            ]);
+        }
+        let network = plan.network;
+        let of_class =
+            |name: &str| network.demand_ids().filter(|&id| network.class_of(id).name == name).collect();
+        let demands = network
+            .demand_ids()
+            .zip(&run.demands)
+            .map(|(id, found)| (vec![id], found.interval(), self.precision));
+        let classes =
+            run.classes.iter().map(|found| (of_class(&found.name), found.interval(), self.precision));
+        let wanted: Vec<(Vec<_>, _, _)> = demands
+            .chain(classes)
+            .chain([(network.demand_ids().collect(), run.interval(), self.network_precision)])
+            .collect();
+        let figure = |(place, (members, plain, precision)): (usize, &(Vec<_>, _, _))| {
+            Some((place, self.figure(plan, members, *plain, *precision)?))
+        };
+        let (places, mut figures): (Vec<_>, Vec<_>) = wanted.iter().enumerate().filter_map(figure).unzip();
+
+        let effort = match figures.is_empty() {
+            true => Effort { stages: 0, calls: 0, stop: Stop::Precision },
+            false => {
+                let replicas = if run.engine == Engine::Lanes { crate::lanes::LANES } else { 1 };
+                let warmup =
+                    run.warmup_calls as f64 / f64::from(run.streams) / replicas as f64 / plan.memory_calls;
+                let starts = (0..self.splitter.streams)
+                    .into_par_iter()
+                    .map(|stream| self.splitter.start(stream, QUIET, warmup.min(100.0), clock));
+                let utilisation: Vec<_> = run.links.iter().map(|link| link.utilisation).collect();
+                self.splitter.resolve(
+                    (starts.collect(), &utilisation),
+                    None,
+                    &mut figures,
+                    self.most_strikes,
+                    clock,
+                )
+            }
+        };
+        let as_it_is = |plain: Interval| {
+            (plain, if plain.high <= self.floor { Resolution::UnderFloor } else { Resolution::Resolved })
+        };
+        let mut found: Vec<_> = wanted.iter().map(|(_, plain, _)| as_it_is(*plain)).collect();
+        for (place, figure) in places.into_iter().zip(figures) {
+            let (split, plain) = (figure.interval(), found[place].0);
+            let is_better = figure.resolution != Resolution::Unresolved
+                || split.high - split.low < plain.high - plain.low;
+            found[place] = (if is_better { split } else { plain }, figure.resolution);
+        }
+        self.record(&mut run, found, effort);
+        run
+    }
+
+    /// Puts what was found for the demands, the classes and the network, in that order, into the result.
+    fn record(&self, run: &mut Simulation, found: Vec<(Interval, Resolution)>, effort: Effort) {
+        let classes =
+            run.classes.iter_mut().map(|class| (&mut class.blocking, &mut class.low, &mut class.high));
+        let sums = classes.chain([(&mut run.blocking, &mut run.low, &mut run.high)]);
+        for ((blocking, low, high), (interval, _)) in sums.zip(&found[run.demands.len()..]) {
+            (*blocking, *low, *high) = (interval.value, interval.low, interval.high);
+        }
+        for (demand, &(interval, resolution)) in run.demands.iter_mut().zip(&found) {
+            (demand.blocking, demand.low, demand.high) = (interval.value, interval.low, interval.high);
+            demand.resolution = Some(resolution);
+        }
+        let Effort { stages, calls, stop } = effort;
+        run.splitting = Some(Splitting { floor: self.floor, stages, calls });
+        run.stopped = stop;
+        run.partial = matches!(stop, Stop::Interrupted | Stop::MaxTime);
+        run.precision_met = Some(stop == Stop::Precision);
+
+        let outdated = |code| matches!(code, WarningCode::PrecisionMissed | WarningCode::NothingBlocked);
+        let mut warnings: Vec<_> =
+            run.all_warnings().into_iter().filter(|warning| !outdated(warning.code)).collect();
+        warnings.extend(self.shortfall(run));
+        run.set_warnings(warnings);
+    }
+
+    /// Names what is left unresolved.
+    fn shortfall(&self, run: &Simulation) -> Option<Warning> {
+        let open = run.demands.iter().filter(|found| found.resolution == Some(Resolution::Unresolved));
+        let (open, reached) =
+            (some_of(open.map(|found| &found.demand), 8), (run.high - run.low) / (2.0 * run.blocking));
+        let is_network_open = reached.is_nan() || reached > self.precision;
+        let left = match (open.is_empty(), is_network_open && run.high > self.floor) {
+            (true, false) if !run.partial => return None,
+            (true, _) => "the network or a class".into(),
+            (false, _) => open,
+        };
+        let message =
+            format!("splitting did not resolve the blocking of {left} to {}", exact_percent(self.precision));
+        Some(match run.stopped {
+            Stop::MaxCalls if run.settings.rare.is_none() => Warning::new(WarningCode::Unresolved, message)
+                .advising_option("allow it more work with", "rare", Some("1e-9")),
+            Stop::MaxCalls => Warning::new(WarningCode::Unresolved, message).advising_option(
+                "allow it more work with",
+                "max_calls",
+                None,
+            ),
+            _ => Warning::new(WarningCode::Partial, format!("partial result: {message}")),
+        })
+    }
+}
