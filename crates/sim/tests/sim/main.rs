@@ -3,6 +3,7 @@
 mod experiments;
 mod intervals;
 mod lanes;
+mod rare;
 mod running;
 mod theory;
 mod tipping;

@@ -2,7 +2,9 @@
 //! circuits block 0.107% at 85 erlangs a pair, over 445 round trips, and 6.96% at 86, over 2,296.
 
 use lossnet_model::{Network, Policy, Silent};
-use lossnet_sim::{Engine, Options, combine_streams, contrast, simulate_stream, stream_count};
+use lossnet_sim::{
+    Engine, Options, RegimeOptions, combine_streams, contrast, regimes, simulate_stream, stream_count,
+};
 
 use crate::{assert_covers, link, network, simulate, strict};
 
@@ -86,4 +88,40 @@ fn streams_run_apart_and_contrasts_allow_for_the_regimes_too() {
     let result = contrast(&network, &rules, &options, &Silent).unwrap();
     assert!(result.variants[0].high > 0.0696 && result.variants[1].difference_low < -0.06);
     assert!(result.warnings[0].starts_with("least-loaded, reservation 0: the network is bistable"));
+}
+
+#[test]
+fn forward_flux_finds_the_stays_that_plain_runs_count() {
+    for (load, long_run, stays) in [(85.0, 0.00107, [17_200.0, 89.0]), (86.0, 0.0696, [575.0, 261.0])] {
+        let options = RegimeOptions::default().precision(0.25).confidence(0.999);
+        let found = regimes(&ten_nodes(load), &options, &Silent).unwrap();
+        assert!(found.low < long_run && long_run < found.high && found.warnings.is_empty(), "{found:?}");
+        for (regime, stay) in found.regimes.iter().zip(stays) {
+            // The counted stays are themselves known only to a tenth.
+            assert!(
+                regime.mean_duration_low < Some(1.1 * stay) && regime.mean_duration_high > Some(0.9 * stay),
+                "{regime:?}"
+            );
+            assert!(regime.share_low < regime.share && regime.share < regime.share_high);
+        }
+    }
+}
+
+#[test]
+fn a_network_with_one_regime_has_it_all_the_time() {
+    let found = regimes(&link(10, 8.0), &RegimeOptions::default().confidence(0.9999), &Silent).unwrap();
+    let [only] = found.regimes[..] else { panic!("{found:?}") };
+    assert_eq!((only.share, only.mean_duration), (1.0, None));
+    assert!((found.low..found.high).contains(&lossnet_model::erlang_b(10, 8.0)));
+}
+
+#[test]
+fn regimes_that_are_not_seen_to_end_give_an_interval_that_spans_both() {
+    let found =
+        regimes(&network("bistable"), &RegimeOptions::default().max_calls(100_000_000), &Silent).unwrap();
+    assert!(
+        found.low < 0.001 && found.high > 0.03 && found.warnings[0].contains("not resolved"),
+        "{found:?}"
+    );
+    assert!(found.regimes.iter().all(|regime| regime.mean_duration_high.is_none()));
 }
