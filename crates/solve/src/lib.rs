@@ -19,6 +19,7 @@
 mod conditioning;
 mod critical;
 mod fixed_points;
+mod folds;
 mod methods;
 mod options;
 mod reduced;
@@ -27,6 +28,7 @@ mod solver;
 mod vector;
 mod warm_start;
 
+pub use folds::{Curve, CurvePoint, follow_folds};
 pub use options::{Algorithm, DepartureRates, Error, Method, Options};
 pub use result::{
     ClassSolution, CriticalCheck, DemandSolution, Direction, FixedPoint, LinkSolution, Solution, Start,

@@ -12,6 +12,7 @@ mod overlap;
 mod paper;
 mod setup;
 
+pub(crate) use anderson::Anderson;
 pub(crate) use equations::{Equations, LinkRow};
 pub(crate) use iteration::{Iterate, PLAIN_TOLERANCE, iterate, iterate_roughly};
 pub(crate) use occupancy::Occupancy;

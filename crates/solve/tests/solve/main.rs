@@ -4,6 +4,7 @@ mod algorithms;
 mod conditioning;
 mod critical;
 mod exact;
+mod folds;
 mod multirate;
 mod theory;
 
