@@ -5,7 +5,7 @@ use std::path::Path;
 use lossnet_model::words::unknown;
 use lossnet_model::{Network, Observer, Policy, Warned, Warning, WarningCode};
 use lossnet_scenario::Scenario;
-use lossnet_sim::{Contrast, Holding, Simulation};
+use lossnet_sim::{Contrast, Holding, RegimeOptions, Regimes, Simulation};
 use lossnet_solve::Solution;
 use serde::{Deserialize, Serialize};
 
@@ -150,6 +150,15 @@ impl Case {
             parts.into_inner().expect("no holder panics"),
         )?;
         Ok(self.stamp(simulation))
+    }
+
+    /// Finds the network's regimes, and measures how long it stays in each.
+    pub fn regimes(
+        &self,
+        options: &RegimeOptions,
+        observer: &dyn Observer,
+    ) -> Result<Stamped<Regimes>, Error> {
+        Ok(self.stamp(lossnet_sim::regimes(&self.network, options, observer)?))
     }
 
     /// Sets the approximations against a simulation.

@@ -1,6 +1,6 @@
 //! One network: the approximations against a simulation.
 
-use lossnet_model::words::{exact_percent, percent};
+use lossnet_model::words::{exact_percent, factor_off, percent};
 use lossnet_model::{Network, Observer, Warned, Warning, WarningCode};
 use lossnet_sim::{Holding, Simulation};
 use lossnet_solve::{Method, Solution};
@@ -155,11 +155,16 @@ fn verdict(simulation: &Simulation, approximations: &[Approximation], criteria: 
     }
     if approximations.iter().all(|approximation| approximation.assessment.accuracy == Accuracy::Negligible) {
         let (most, floor) = (percent(simulation.high), exact_percent(criteria.floor));
-        return sentences.join(" ")
-            + if sentences.is_empty() { "" } else { " " }
-            + &format!(
-                "Blocking is negligible: at most {most} in simulation, under the floor of {floor}, so relative errors matter little."
-            );
+        sentences.push(format!(
+            "Blocking is negligible: at most {most} in simulation, under the floor of {floor}."
+        ));
+        let far_off = |Approximation { solution, .. }: &Approximation| {
+            let factor = factor_off(solution.blocking / simulation.blocking)
+                .filter(|_| simulation.high < 2.0 * simulation.low)?;
+            Some(format!("{} is {factor} here.", solution.method.subject()))
+        };
+        sentences.extend(approximations.iter().filter_map(far_off));
+        return sentences.join(" ");
     }
     let simulated = match simulation.regimes_differ {
         true => format!("{} to {}", percent(simulation.low), percent(simulation.high)),
@@ -170,14 +175,18 @@ fn verdict(simulation: &Simulation, approximations: &[Approximation], criteria: 
         let direction = if gap.error < 0.0 { "underestimates" } else { "overestimates" };
         let error = gap.relative_error.filter(|_| !simulation.regimes_differ);
         let size = error.map_or(String::new(), |error| format!(" by {}", whole_percent(error.abs())));
+        let wrong = match error.and_then(|_| factor_off(solution.blocking / simulation.blocking)) {
+            Some(factor) => format!("{subject} is {factor} for network blocking"),
+            None => format!("{subject} {direction} network blocking{size}"),
+        };
         let figures = format!("{} against {simulated} simulated", percent(solution.blocking));
         let limit = exact_percent(criteria.threshold);
         sentences.push(match assessment.accuracy {
             Accuracy::NotConverged => format!("{subject} did not converge, so its figures mean nothing."),
-            Accuracy::Critical => format!("{subject} {direction} network blocking{size} ({figures}): this load is in its critical region."),
-            Accuracy::Accurate if gap.exceeds_noise => format!("{subject} {direction} network blocking{size} ({figures}): more than the noise, but within {limit}."),
+            Accuracy::Critical => format!("{wrong} ({figures}): this load is in its critical region."),
+            Accuracy::Accurate if gap.exceeds_noise => format!("{wrong} ({figures}): more than the noise, but within {limit}."),
             Accuracy::Accurate => format!("{subject} agrees with simulation on network blocking within the noise ({figures})."),
-            _ if gap.exceeds_noise => format!("{subject} {direction} network blocking{size} ({figures}); the run is too short to say if that is critical."),
+            _ if gap.exceeds_noise => format!("{wrong} ({figures}); the run is too short to say if that is critical."),
             _ => format!("{subject} cannot be told from the simulation ({figures}), but the interval is too wide to call it accurate."),
         });
     }

@@ -95,7 +95,7 @@ impl Suspect<'_> {
                         || holds(&self.network.with_policy(policy)?.with_reservation(reservation)?, options)?)
                 })
             }
-            Task::Solve(_) => Ok(false),
+            Task::Solve(_) | Task::Regimes(_) | Task::Folds(_) => Ok(false),
         }
     }
 }

@@ -5,8 +5,8 @@ use std::sync::{Arc, Mutex, OnceLock};
 
 use lossnet_model::{Interval, Network, Observer, Policy, Warned, Warning, WarningCode};
 use lossnet_scenario::{Overrides, Scenario};
-use lossnet_sim::{Contrast, Simulation, StreamRecord};
-use lossnet_solve::Solution;
+use lossnet_sim::{Contrast, RegimeOptions, Regimes, Simulation, StreamRecord};
+use lossnet_solve::{Curve, Solution};
 use serde::{Deserialize, Serialize};
 
 use crate::Error;
@@ -64,8 +64,17 @@ impl SharedScenario {
 pub(crate) enum Task {
     Simulate(lossnet_sim::Options),
     Solve(lossnet_solve::Options),
-    Contrast { options: lossnet_sim::Options, rules: Vec<(Policy, u32)> },
-    Stream { options: lossnet_sim::Options, stream: u32 },
+    Contrast {
+        options: lossnet_sim::Options,
+        rules: Vec<(Policy, u32)>,
+    },
+    Stream {
+        options: lossnet_sim::Options,
+        stream: u32,
+    },
+    Regimes(RegimeOptions),
+    /// Between two load factors.
+    Folds([f64; 2]),
 }
 
 /// What a [`Job`] found.
@@ -79,6 +88,9 @@ pub(crate) enum JobResult {
     Solved(Solved),
     Contrasted(Contrast),
     Stream(StreamRecord),
+    /// `None` if splitting does not suit the network.
+    Regimes(Option<Regimes>),
+    Folds(Curve),
 }
 
 /// What a study keeps of a simulation.
@@ -190,6 +202,15 @@ impl Task {
                 }
                 Task::Contrast { options, rules } => {
                     JobResult::Contrasted(lossnet_sim::contrast(network, rules, options, observer)?)
+                }
+                Task::Regimes(options) => {
+                    JobResult::Regimes(match lossnet_sim::regimes(network, options, observer) {
+                        Err(lossnet_sim::Error::Invalid(_)) => None,
+                        found => Some(found?),
+                    })
+                }
+                Task::Folds(loads) => {
+                    JobResult::Folds(lossnet_solve::follow_folds(network, *loads, observer)?)
                 }
                 Task::Stream { options, stream } => {
                     JobResult::Stream(lossnet_sim::simulate_stream(network, options, *stream, observer)?)

@@ -15,6 +15,8 @@ const OVERRIDES: &str = "load_factor reservation policy levels max_alternatives"
 const SIMULATION: &str =
     "calls precision max_calls max_time seed confidence batches warmup streams engine estimator holding";
 const SOLVER: &str = "method algorithm truncation tolerance max_iterations warm_start departure_rates second_start critical_check";
+/// Those that were there when the task was first released.
+const REGIMES: &str = "precision max_calls max_time seed confidence streams";
 
 /// All that decides a job's result.
 pub(crate) fn inputs(job: &Job) -> Value {
@@ -24,6 +26,8 @@ pub(crate) fn inputs(job: &Job) -> Value {
         Task::Contrast { options, rules } => {
             json!({"contrast": {"options": listed(options, SIMULATION), "rules": rules}})
         }
+        Task::Regimes(options) => json!({"regimes": listed(options, REGIMES)}),
+        Task::Folds(loads) => json!({"folds": loads}),
         Task::Stream { options, stream } => {
             json!({"stream": {"options": listed(options, SIMULATION), "stream": stream}})
         }

@@ -20,6 +20,8 @@ const REPLICATIONS: u32 = 5;
 /// How often its experiment is repeated to measure its noise.
 const REPEATS: u64 = 100;
 const LONG_RUN: f64 = 2e8;
+/// In light traffic most pairs block too seldom for that run, and are resolved by splitting down to this.
+const RARE_FLOOR: f64 = 1e-12;
 const DEVIATIONS: f64 = 3.0;
 
 fn solve_both(bench: &Bench<'_>, network: &Network) -> Result<[(Solution, f64); 2], Error> {
@@ -46,7 +48,10 @@ impl Simulated {
             })
         };
         let repeats = (0..REPEATS).into_par_iter().map(repeat).collect::<Result<_, _>>()?;
-        Ok(Self { long: bench.simulate(network, LONG_RUN, |_| {})?, repeats })
+        Ok(Self {
+            long: bench.simulate(network, LONG_RUN, |options| options.rare = Some(RARE_FLOOR))?,
+            repeats,
+        })
     }
 
     /// Judges a printed percentage of one demand, or of the network.

@@ -16,6 +16,8 @@ const TRUNCATION: [f64; 3] = [0.99999, 0.9999, 0.9999];
 const TOLERANCE: f64 = 1e-4;
 const BATCH_EVENTS: f64 = 1e7;
 const BATCHES: u32 = 5;
+/// In light traffic, the paper's run is too short to show that a pair which lost no call blocks under 0.1%.
+const LONG_RUN: f64 = 1e9;
 const SECOND: [&str; 2] = ["Second", "Second, truncated"];
 
 /// One traffic condition under the paper's protocol.
@@ -133,21 +135,27 @@ pub(super) fn tables(
             printed::VII_SIMULATED[traffic],
             simulated.interval(),
         ));
-        let cells = pairs.iter().zip(&simulated.demands).zip(&solved[1].0.demands).flat_map(
-            |((&[low, high, approximated], simulated), solved)| {
-                let row = simulated.demand.to_string();
-                [
-                    interval(&row, [low, high], simulated.interval()),
-                    Cell::blocking(&row, "With truncation", approximated, 2, solved.blocking),
-                ]
-            },
-        );
-        let note = "Our pairs are not the paper's: compare the pattern, not the rows.";
+        let is_long = traffic == 0 && wanted(number);
+        let long = is_long.then(|| bench.simulate(&network, LONG_RUN, |_| {})).transpose()?;
+        let cells =
+            pairs.iter().zip(&long.as_ref().unwrap_or(simulated).demands).zip(&solved[1].0.demands).flat_map(
+                |((&[low, high, approximated], simulated), solved)| {
+                    let row = simulated.demand.to_string();
+                    [
+                        interval(&row, [low, high], simulated.interval()),
+                        Cell::blocking(&row, "With truncation", approximated, 2, solved.blocking),
+                    ]
+                },
+            );
+        let mut note = String::from("Our pairs are not the paper's: compare the pattern, not the rows.");
+        if is_long {
+            note += " Our run is 40 times as long as the paper's, in which a pair that lost no call could still block 0.1%.";
+        }
         by_pair.extend(wanted(number).then(|| {
             table(
                 number,
                 &format!("Blocking of the pairs at node 1 in {} traffic", name.to_lowercase()),
-                note,
+                &note,
                 cells.collect(),
             )
         }));

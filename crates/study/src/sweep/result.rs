@@ -1,8 +1,8 @@
 //! What a sweep found. Probabilities are fractions.
 
-use lossnet_model::{DemandLabel, Interval, Policy, Warned, Warning};
-use lossnet_sim::Difference;
-use lossnet_solve::Method;
+use lossnet_model::{DemandLabel, Interval, Policy, Warned, Warning, WarningCode};
+use lossnet_sim::{Difference, Regime};
+use lossnet_solve::{Curve, Method};
 use serde::{Deserialize, Serialize};
 
 use super::options::SweepOptions;
@@ -63,6 +63,9 @@ pub struct Series {
     pub reservation: u32,
     /// Each method's critical region.
     pub regions: Vec<SeriesRegion>,
+    /// Reduced load's fixed points and the loads at which it is bistable, if the sweep gave a sign of any.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub fixed_points: Option<Curve>,
     /// Its demands, with their loads at load factor 1.
     pub demands: Vec<DemandLabel>,
 }
@@ -123,6 +126,9 @@ pub struct Point {
     pub calls: u64,
     /// Whether the network has two regimes, and its simulation saw too few changes between them.
     pub regimes_differ: bool,
+    /// The two regimes, if splitting then measured them. They give the network's blocking, but not the demands'.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub regimes: Vec<Regime>,
     /// Each method.
     pub approximations: Vec<PointApproximation>,
     /// By demand: simulated blocking, then the ends of its interval.
@@ -162,6 +168,14 @@ pub struct SweepDifference {
 }
 
 lossnet_model::with_interval!(Point);
+
+impl Point {
+    /// False if the network has two regimes and their shares of the time are unknown, so that only the
+    /// interval of its blocking means anything.
+    pub fn knows_long_run(&self) -> bool {
+        !self.regimes_differ || !self.regimes.is_empty()
+    }
+}
 
 impl Sweep {
     /// As yet without its verdict.
@@ -223,7 +237,7 @@ fn point(series: usize, track: &Track<'_>, probe: &Probe, methods: &[Method]) ->
                 demand_blocking: solved.demands.clone(),
             }
         });
-    let Interval { value: blocking, low, high } = simulated.network;
+    let Interval { value: blocking, low, high } = probe.long_run(simulated);
     Some(Point {
         series,
         load_factor: probe.load_factor,
@@ -233,6 +247,7 @@ fn point(series: usize, track: &Track<'_>, probe: &Probe, methods: &[Method]) ->
         high,
         calls: simulated.calls,
         regimes_differ: simulated.regimes_differ,
+        regimes: probe.regimes.as_ref().map_or_else(Vec::new, |found| found.regimes.clone()),
         approximations: approximations.collect(),
         demand_blocking: simulated.demands.iter().map(|&demand| demand.into()).collect(),
     })
@@ -242,7 +257,18 @@ fn gathered_warnings(label: &str, probes: &[Probe]) -> impl Iterator<Item = Warn
     let mut gathered = Gathered::default();
     for probe in probes {
         let simulated = probe.simulated.iter().flat_map(Warned::all_warnings);
-        for warning in simulated.chain(probe.solved.iter().flat_map(Warned::all_warnings)) {
+        let simulated =
+            simulated.filter(|warning| probe.regimes.is_none() || warning.code != WarningCode::Bistable);
+        let simulated = simulated.chain(probe.regimes.iter().flat_map(Warned::all_warnings));
+        // Without its figures, this warning is the same at every load.
+        let solved = probe.solved.iter().flat_map(Warned::all_warnings).map(|warning| match warning.code {
+            WarningCode::SeveralFixedPoints => Warning::new(
+                warning.code,
+                "the reduced-load equations have several fixed points, and the figures are for the first",
+            ),
+            _ => warning,
+        });
+        for warning in simulated.chain(solved) {
             gathered.add(label.into(), probe.load_factor, warning);
         }
     }
@@ -293,6 +319,7 @@ impl Series {
             policy,
             reservation,
             regions,
+            fixed_points: track.curve.clone(),
             demands: network.demand_ids().map(demand).collect(),
         }
     }

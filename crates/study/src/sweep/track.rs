@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use lossnet_model::{Interval, Network};
-use lossnet_sim::{Engine, Holding};
+use lossnet_sim::{Engine, Holding, RegimeOptions, Regimes};
+use lossnet_solve::{Curve, Method};
 
 use super::SweepOptions;
 use super::loads::{Scout, tidy};
@@ -16,6 +17,10 @@ const EXTRA_RUNS: u32 = 2;
 const BISECTIONS: u32 = 3;
 /// How many loads an automatic range may gain at each end.
 const EXTENSIONS: u32 = 20;
+/// A point's regimes may take the calls of this many first runs.
+const SPLITTING_RUNS: u64 = 300;
+/// Blocking leaps if it grows this many times from one load to the next, to over the second figure.
+const LEAP: (f64, f64) = (100.0, 0.03);
 
 pub(super) struct Probe {
     pub(super) load_factor: f64,
@@ -25,12 +30,24 @@ pub(super) struct Probe {
     runs: u32,
     pub(super) simulated: Option<Simulated>,
     pub(super) solved: Vec<Solved>,
+    /// Whether its regimes have been sought, and both of them if they were found.
+    has_sought_regimes: bool,
+    pub(super) regimes: Option<Regimes>,
+}
+
+impl Probe {
+    /// Its network blocking: from its regimes if those were measured, or else from its plain run.
+    pub(super) fn long_run(&self, simulated: &Simulated) -> Interval {
+        self.regimes.as_ref().map_or(simulated.network, Regimes::interval)
+    }
 }
 
 enum Awaited {
     Rough(f64),
     Simulation(usize, u32),
     Solution(usize),
+    Regimes(usize),
+    Folds,
 }
 
 pub(super) struct Track<'a> {
@@ -44,6 +61,8 @@ pub(super) struct Track<'a> {
     automatic: Option<(f64, u32)>,
     /// In rising order of load.
     pub(super) probes: Vec<Probe>,
+    /// Reduced load's fixed points, if the loads swept gave a sign of folds.
+    pub(super) curve: Option<Curve>,
     awaited: Vec<Awaited>,
 }
 
@@ -66,6 +85,7 @@ impl<'a> Track<'a> {
             scout,
             automatic: None,
             probes: Vec::new(),
+            curve: None,
             awaited: Vec::new(),
         };
         options.load.iter().flat_map(|loads| loads.values()).for_each(|&load| track.add(load, 0));
@@ -75,8 +95,18 @@ impl<'a> Track<'a> {
     fn add(&mut self, load_factor: f64, depth: u32) {
         if let Err(position) = self.probes.binary_search_by(|probe| probe.load_factor.total_cmp(&load_factor))
         {
-            self.probes
-                .insert(position, Probe { load_factor, depth, runs: 0, simulated: None, solved: Vec::new() });
+            self.probes.insert(
+                position,
+                Probe {
+                    load_factor,
+                    depth,
+                    runs: 0,
+                    simulated: None,
+                    solved: Vec::new(),
+                    has_sought_regimes: false,
+                    regimes: None,
+                },
+            );
         }
     }
 
@@ -102,13 +132,17 @@ impl<'a> Track<'a> {
                 let demands = demands.map(|((demand, &approximate), simulated)| {
                     (demand.base_load, approximate, simulated.value)
                 });
-                Assessment::new(
+                let assessment = Assessment::new(
                     solved.blocking,
                     solved.converged,
-                    simulated.network,
+                    probe.long_run(simulated),
                     demands,
                     self.options.comparison.criteria,
-                )
+                );
+                Assessment {
+                    pair_error: assessment.pair_error.filter(|_| probe.regimes.is_none()),
+                    ..assessment
+                }
             })
         })
     }
@@ -135,13 +169,23 @@ impl<'a> Track<'a> {
                 self.scout = None;
                 self.automatic = Some((step, 0));
             }
-        } else if self.probes.iter().all(|probe| self.next_run(probe).is_none())
+        } else if self
+            .probes
+            .iter()
+            .all(|probe| self.next_run(probe).is_none() && !self.awaits_regimes(probe))
             && !self.extend()
             && self.options.refine
         {
             self.bisect();
         }
         for (index, probe) in self.probes.iter().enumerate() {
+            if self.awaits_regimes(probe) {
+                tasks.push((
+                    probe.load_factor,
+                    Task::Regimes(self.regime_options()),
+                    Awaited::Regimes(index),
+                ));
+            }
             let Some(run) = self.next_run(probe) else { continue };
             tasks.push((
                 probe.load_factor,
@@ -153,6 +197,9 @@ impl<'a> Track<'a> {
                 .extend(solvers.map(|solver| {
                     (probe.load_factor, Task::Solve(solver.clone()), Awaited::Solution(index))
                 }));
+        }
+        if tasks.is_empty() && self.curve.is_none() {
+            tasks.extend(self.folding_range().map(|loads| (1.0, Task::Folds(loads), Awaited::Folds)));
         }
         for (load_factor, task, awaited) in tasks {
             jobs.push(Job::new(&self.text, &self.network.with_load_factor(load_factor)?, task));
@@ -175,10 +222,54 @@ impl<'a> Track<'a> {
                     self.probes[index].simulated = Some(simulated);
                     self.probes[index].runs = run + 1;
                 }
+                (Awaited::Regimes(index), JobResult::Regimes(found), _) => {
+                    let probe = &mut self.probes[index];
+                    let width = |Interval { low, high, .. }| high - low;
+                    let plain = probe.simulated.as_ref().map_or(1.0, |simulated| width(simulated.network));
+                    probe.has_sought_regimes = true;
+                    probe.regimes = found
+                        .filter(|found| found.regimes.len() == 2 && width(found.interval()) < plain / 2.0);
+                }
+                (Awaited::Folds, JobResult::Folds(curve), _) => self.curve = Some(curve),
                 _ => return Err(mismatch()),
             }
         }
         Ok(())
+    }
+
+    /// Whether a probe's plain run saw too few changes of regime, and splitting is yet to be tried.
+    fn awaits_regimes(&self, probe: &Probe) -> bool {
+        let given = &self.options.comparison.simulation;
+        let may_split =
+            self.options.refine && given.engine == Engine::Auto && given.holding == Holding::Exponential;
+        may_split
+            && !probe.has_sought_regimes
+            && probe.simulated.as_ref().is_some_and(|run| run.regimes_differ)
+    }
+
+    fn regime_options(&self) -> RegimeOptions {
+        let given = &self.options.comparison.simulation;
+        RegimeOptions::default()
+            .seed(given.seed)
+            .confidence(given.confidence)
+            .max_calls(self.base_calls().saturating_mul(SPLITTING_RUNS))
+    }
+
+    /// The loads swept, if reduced load has several fixed points at one, or leaps into congestion between two, or
+    /// if the network itself has two regimes.
+    fn folding_range(&self) -> Option<[f64; 2]> {
+        let method = self.solvers.iter().position(|solver| solver.method == Method::ReducedLoad)?;
+        let loaded: Vec<_> = self.probes.iter().filter(|probe| probe.load_factor > 0.0).collect();
+        let leaps = |[low, high]: &[&Probe; 2]| {
+            high.solved[method].blocking > (LEAP.0 * low.solved[method].blocking).max(LEAP.1)
+        };
+        let is_split = |probe: &&Probe| {
+            probe.solved[method].fixed_points.len() > 1
+                || probe.simulated.as_ref().is_some_and(|run| run.regimes_differ)
+        };
+        let folds =
+            self.network.reroutes() && (loaded.iter().any(is_split) || loaded.array_windows().any(leaps));
+        folds.then(|| [loaded[0].load_factor, loaded[loaded.len() - 1].load_factor])
     }
 
     /// The run that a probe needs next: its first, or a longer one that might settle an open verdict.
@@ -258,7 +349,8 @@ impl<'a> Track<'a> {
     fn simulation_options(&self, earlier: u32) -> lossnet_sim::Options {
         let mut options = self.options.comparison.simulation.clone();
         let longer = 4u64.pow(earlier);
-        if options.precision.is_some() || options.max_calls.is_some() {
+        // With `rare`, those two govern the splitting that follows the run.
+        if (options.precision.is_some() || options.max_calls.is_some()) && options.rare.is_none() {
             options.precision = Some(options.precision.unwrap_or(0.01) / (longer as f64).sqrt());
             options.max_calls = Some(options.max_calls.unwrap_or(4 * longer * self.base_calls()));
         } else {
@@ -272,6 +364,7 @@ impl<'a> Track<'a> {
         let mut options = self.options.comparison.simulation.clone();
         options.calls = Some(self.base_calls().min(options.max_calls.take().unwrap_or(u64::MAX)));
         options.precision = None;
+        options.rare = None;
         options
     }
 }

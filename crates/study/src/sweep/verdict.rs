@@ -1,6 +1,6 @@
 //! A sweep's finding in plain words.
 
-use lossnet_model::words::{exact_percent, some_of};
+use lossnet_model::words::{exact_percent, factor_off, some_of};
 
 use super::{Point, Series, SeriesRegion};
 use crate::Criteria;
@@ -12,13 +12,22 @@ pub(super) fn verdict(series: &[Series], points: &[Point], criteria: Criteria) -
         [only] => only.regions.iter().map(|region| of_one(region, &limit)).collect(),
         _ => (0..series[0].regions.len()).map(|method| of_many(series, method, &limit)).collect(),
     };
-    let tipping =
-        points.iter().filter(|point| point.regimes_differ).map(
-            |point| match &series[point.series].label[..] {
-                "" => point.load_factor.to_string(),
-                label => format!("{} ({label})", point.load_factor),
-            },
-        );
+    let folded = series.iter().filter_map(|series| {
+        let [from, to] = series.fixed_points.as_ref()?.bistable?;
+        let decimals = (1.0 - (to - from).log10()).clamp(2.0, 8.0).ceil() as usize;
+        let label = if series.label.is_empty() { String::new() } else { format!(" ({})", series.label) };
+        Some(format!("from load factor {from:.decimals$} to {to:.decimals$}{label}"))
+    });
+    let folded = some_of(folded, 4);
+    if !folded.is_empty() {
+        sentences.push(format!("Reduced load is bistable {folded}."));
+    }
+    let tipping = points.iter().filter(|point| !point.knows_long_run()).map(|point| {
+        match &series[point.series].label[..] {
+            "" => point.load_factor.to_string(),
+            label => format!("{} ({label})", point.load_factor),
+        }
+    });
     let tipping = some_of(tipping, 4);
     if !tipping.is_empty() {
         sentences.push(format!(
@@ -29,7 +38,8 @@ pub(super) fn verdict(series: &[Series], points: &[Point], criteria: Criteria) -
 }
 
 fn signed(error: f64) -> String {
-    format!("{} too {}", whole_percent(error.abs()), if error < 0.0 { "low" } else { "high" })
+    let side = if error < 0.0 { "low" } else { "high" };
+    factor_off(1.0 + error).unwrap_or_else(|| format!("{} too {side}", whole_percent(error.abs())))
 }
 
 fn of_one(found: &SeriesRegion, limit: &str) -> String {

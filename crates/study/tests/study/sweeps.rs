@@ -103,3 +103,16 @@ fn a_sweep_with_too_many_points_is_refused() {
             .contains("20020 points; the limit is 10000")
     );
 }
+
+#[test]
+fn a_point_with_two_regimes_has_them_measured_and_lies_within_reduced_loads_bistable_range() {
+    // Plain runs of thousands of round trips find 6.96%.
+    let mut study = study("complete: {nodes: 10, capacity: 100, load: 86}", Some("1"));
+    study.options.comparison.methods = vec![Method::ReducedLoad];
+    study.options.comparison.simulation.calls = Some(1_500_000);
+    let sweep = run(&study);
+    let point = &sweep.points[0];
+    assert!(point.regimes.len() == 2 && (point.blocking / 0.0696 - 1.0).abs() < 0.4, "{point:?}");
+    let [from, to] = sweep.series[0].fixed_points.as_ref().and_then(|curve| curve.bistable).unwrap();
+    assert!(from < 1.0 && 1.0 < to && sweep.verdict.contains("is bistable from"), "{}", sweep.verdict);
+}
