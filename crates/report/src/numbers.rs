@@ -1,9 +1,14 @@
 //! Numbers as cells for people. Blocking is in percent, which the column's title says.
 
 use lossnet_model::Interval;
-use lossnet_model::words::significant;
+use lossnet_model::words::{factor_off, significant};
 
 use crate::document::Cell;
+
+/// Below this a fraction is shown in scientific notation, as [`significant`] would show its percentage.
+const TINY: f64 = 1e-6;
+/// A value is only roughly known if its interval ends this many times higher than it starts.
+pub(crate) const ROUGH: f64 = 10.0;
 
 pub(crate) fn absent() -> Cell {
     Cell::text("–")
@@ -26,11 +31,27 @@ pub(crate) fn share(fraction: f64) -> Cell {
     Cell::number(format!("{:.1}", 100.0 * fraction), fraction)
 }
 
-/// A signed relative error in percent.
-pub(crate) fn relative(error: Option<f64>) -> Cell {
-    error.map_or_else(absent, |error| {
-        Cell::number(format!("{:+.*}", usize::from(error.abs() < 0.1), 100.0 * error), error)
-    })
+/// The error of an approximation that is this many times the truth: a signed percentage, or a factor if it is large.
+pub(crate) fn error_text(ratio: f64) -> String {
+    let error = ratio - 1.0;
+    factor_off(ratio).unwrap_or_else(|| format!("{:+.*}%", usize::from(error.abs() < 0.1), 100.0 * error))
+}
+
+/// The same as a cell, which sorts by the ratio.
+pub(crate) fn error(ratio: Option<f64>) -> Cell {
+    ratio.map_or_else(absent, |ratio| Cell::number(error_text(ratio), ratio))
+}
+
+/// The error of an approximation against a simulated value. Of one that is only roughly known it gives a bound.
+pub(crate) fn error_against(approximate: f64, Interval { value, low, high }: Interval) -> Cell {
+    if low > 0.0 && high <= ROUGH * low {
+        return error(Some(approximate / value));
+    }
+    let least = approximate / approximate.clamp(low.min(high), high);
+    match factor_off(least) {
+        Some(factor) if least.is_normal() => Cell::number(format!("over {factor}"), least),
+        _ => absent(),
+    }
 }
 
 pub(crate) fn yes_no(value: bool) -> Cell {
@@ -43,6 +64,19 @@ pub(crate) fn estimate(Interval { value, low, high }: Interval) -> [Cell; 2] {
         return [absent(), Cell::text("unknown")];
     }
     let half_width = 100.0 * (high - low) / 2.0;
+    // A long row of zeros cannot be read.
+    if high > 0.0 && value.abs().max(low.abs()).max(high) < TINY {
+        let digits =
+            if value == 0.0 { 1.0 } else { (100.0 * value.abs() / half_width).log10().floor() + 1.0 };
+        let shown = |fraction: f64| match fraction {
+            0.0 => "0".into(),
+            _ => format!("{:.*e}", digits.clamp(1.0, 5.0) as usize, 100.0 * fraction),
+        };
+        return [
+            Cell::number(shown(value), value),
+            Cell::number(format!("{} to {}", shown(low), shown(high)), high),
+        ];
+    }
     let decimals =
         if half_width > 0.0 { (1.0 - half_width.log10().floor()).clamp(0.0, 12.0) as usize } else { 0 };
     let shown =

@@ -12,6 +12,7 @@ mod compare;
 mod contrast;
 mod pairs;
 mod paper;
+mod regimes;
 mod simulate;
 mod solve;
 mod sweep;

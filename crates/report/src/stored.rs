@@ -22,6 +22,7 @@ const READERS: &[Reader] = &[
     read::<lossnet_solve::Solution>,
     read::<lossnet_sim::Simulation>,
     read::<lossnet_sim::Contrast>,
+    read::<lossnet_sim::Regimes>,
     read::<lossnet_study::Comparison>,
     read::<lossnet_study::Sweep>,
     read::<lossnet_study::Description>,

@@ -28,7 +28,11 @@ fn pairs(comparison: &Comparison) -> Pairs<'_> {
         pairs: demands.iter().enumerate().map(pair).collect(),
         methods: comparison.approximations.iter().map(|method| method.solution.method).collect(),
         confidence: comparison.simulation.settings.confidence,
-        floor: comparison.settings.criteria.floor,
+        floor: comparison
+            .simulation
+            .splitting
+            .map_or(1.0, |splitting| splitting.floor)
+            .min(comparison.settings.criteria.floor),
         regimes_differ: comparison.simulation.regimes_differ,
     }
 }

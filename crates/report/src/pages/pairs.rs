@@ -11,7 +11,7 @@ use serde_json::{Value, json};
 use super::contrast::BEYOND_NOISE;
 use super::method_column;
 use crate::document::{Block, Cell, Figure, Table};
-use crate::numbers::{amount, blocking, estimate, interval_title, relative, yes_no};
+use crate::numbers::{absent, amount, blocking, error_against, estimate, interval_title, yes_no};
 use crate::plot::{Axis, Chart, HeatCell, Layer, Style, heat_map};
 use crate::render::joined;
 
@@ -51,7 +51,7 @@ impl Pair {
             let gap = Gap::between(approximate, self.simulated);
             [
                 blocking(approximate),
-                relative(gap.relative_error.filter(|_| !regimes_differ)),
+                if regimes_differ { absent() } else { error_against(approximate, self.simulated) },
                 yes_no(gap.exceeds_noise),
             ]
         });
@@ -79,7 +79,7 @@ impl Pairs<'_> {
         let titles = titles.into_iter().chain(
             self.methods
                 .iter()
-                .flat_map(|&method| [method_column(method), "Error\n%".into(), BEYOND_NOISE.into()]),
+                .flat_map(|&method| [method_column(method), "Error".into(), BEYOND_NOISE.into()]),
         );
         note.into_iter()
             .chain([Block::Table(Table::new(
@@ -174,7 +174,7 @@ impl Pairs<'_> {
         for (&(from, to), &Erlangs { load, simulated, approximate }) in
             sums.iter().filter(|(_, sum)| sum.load > 0.0)
         {
-            let error = (simulated > self.floor * load).then(|| approximate / simulated - 1.0);
+            let ratio = (simulated > self.floor * load).then(|| approximate / simulated);
             let tooltip = format!(
                 "{}-{}: {} against {} simulated",
                 nodes[from],
@@ -186,7 +186,7 @@ impl Pairs<'_> {
             cells.extend([(from, to)].into_iter().chain(mirror).map(|(row, column)| HeatCell {
                 row,
                 column,
-                error,
+                ratio,
                 tooltip: tooltip.clone(),
             }));
         }

@@ -17,8 +17,16 @@ pub(super) fn run_line(simulation: &Simulation) -> String {
         }
         _ => String::new(),
     };
+    let splitting =
+        simulation.splitting.filter(|splitting| splitting.stages > 0).map_or(String::new(), |splitting| {
+            format!(
+                " Rare blocking down to a probability of {:e} was then found by splitting, with about {} further calls.",
+                splitting.floor,
+                grouped(splitting.calls)
+            )
+        });
     format!(
-        "{}Simulated {} calls after {} of warm-up, in {} batches over {}, with the {} engine and seed {}{controls}.",
+        "{}Simulated {} calls after {} of warm-up, in {} batches over {}, with the {} engine and seed {}{controls}.{splitting}",
         if simulation.partial { "PARTIAL RESULT. " } else { "" },
         grouped(simulation.calls),
         grouped(simulation.warmup_calls),
@@ -81,7 +89,9 @@ impl Page for Simulation {
                 "The network has two regimes, and the run saw too few changes between them: its long-run blocking may be anywhere from {}%.",
                 range.text
             ),
-            0 => format!("No call was blocked: the {interval} for network blocking is {}%.", range.text),
+            0 if self.blocking == 0.0 => {
+                format!("No call was blocked: the {interval} for network blocking is {}%.", range.text)
+            }
             _ => format!("Network blocking is {}% ({interval}: {}%).", value.text, range.text),
         };
         document

@@ -6,12 +6,15 @@ use serde_json::{Value, json};
 
 use super::compare::MOST_ROWS;
 use super::contrast::{BEYOND_NOISE, DIFFERENCE, difference_cells};
-use super::method_column;
 use super::pairs::{Pair, Pairs};
 use super::sweep_figures::{self, points_of};
+use super::{method_column, regimes};
 use crate::document::{Block, Cell, Document, Page, Rows, Table};
-use crate::numbers::{absent, blocking, count, estimate, interval_title, relative};
+use crate::numbers::{absent, blocking, count, error, error_against, estimate, interval_title};
 use crate::render::joined;
+
+/// With more series than this, each one's errors are folded away.
+const UNFOLDED_SERIES: usize = 3;
 
 fn load(load_factor: f64) -> Cell {
     Cell::number(load_factor, load_factor)
@@ -29,12 +32,16 @@ fn points_table(sweep: &Sweep, series: usize) -> Block {
         .comparison
         .methods
         .iter()
-        .flat_map(|&method| [method_column(method), "Error\n%".into(), "Verdict".into()]);
+        .flat_map(|&method| [method_column(method), "Error".into(), "Verdict".into()]);
     let row = |point: &Point| {
         let methods = point.approximations.iter().flat_map(|found| {
             [
                 blocking(found.blocking),
-                relative(found.assessment.gap.relative_error.filter(|_| !point.regimes_differ)),
+                if point.knows_long_run() {
+                    error_against(found.blocking, point.interval())
+                } else {
+                    absent()
+                },
                 Cell::text(found.assessment.accuracy),
             ]
         });
@@ -48,16 +55,32 @@ fn points_table(sweep: &Sweep, series: usize) -> Block {
     Block::Table(Table::new(titles.into_iter().chain(methods), points_of(sweep, series).map(row)))
 }
 
-/// One method's relative error where simulated blocking first reaches `level`, between the loads around it.
-fn error_at(sweep: &Sweep, series: usize, method: usize, level: f64) -> Option<f64> {
+/// The regimes at each load where they were measured.
+fn regimes_table(sweep: &Sweep, series: usize) -> Option<Block> {
+    let of_point = |point: &Point| {
+        let named = regimes::names(&point.regimes).iter().zip(&point.regimes);
+        named
+            .map(|(name, regime)| {
+                [vec![load(point.load_factor), Cell::text(name)], regimes::cells(regime)].concat()
+            })
+            .collect::<Vec<_>>()
+    };
+    let rows: Vec<_> = points_of(sweep, series).flat_map(of_point).collect();
+    let titles =
+        ["Load\nfactor".into(), "Regime".into()].into_iter().chain(regimes::titles(confidence(sweep)));
+    (!rows.is_empty()).then(|| Block::Table(Table::new(titles, rows)))
+}
+
+/// One method's blocking over the simulated, where that first reaches `level`, between the loads around it.
+fn ratio_at(sweep: &Sweep, series: usize, method: usize, level: f64) -> Option<f64> {
     let points: Vec<_> = points_of(sweep, series).filter(|point| point.blocking > 0.0).collect();
     let &[below, above] =
         points.array_windows().find(|[below, above]| below.blocking < level && level <= above.blocking)?;
     let along = (level / below.blocking).ln() / (above.blocking / below.blocking).ln();
-    let error = |point: &Point| {
-        point.approximations[method].assessment.gap.relative_error.filter(|_| !point.regimes_differ)
+    let ratio = |point: &Point| {
+        point.knows_long_run().then(|| point.approximations[method].blocking / point.blocking)
     };
-    Some((1.0 - along) * error(below)? + along * error(above)?)
+    Some(ratio(below)?.powf(1.0 - along) * ratio(above)?.powf(along))
 }
 
 fn regions_table(sweep: &Sweep, method: usize) -> Block {
@@ -67,7 +90,7 @@ fn regions_table(sweep: &Sweep, method: usize) -> Block {
         "To",
         "Width, %\nof load",
         "Blocking %\nat its top",
-        "Error % at\n0.1% blocking",
+        "Error at\n0.1% blocking",
         "At 1%",
         "At 5%",
     ];
@@ -94,7 +117,7 @@ fn regions_table(sweep: &Sweep, method: usize) -> Block {
         [Cell::text(&series.label)]
             .into_iter()
             .chain(extent)
-            .chain([1e-3, 0.01, 0.05].map(|level| relative(error_at(sweep, index, method, level))))
+            .chain([1e-3, 0.01, 0.05].map(|level| error(ratio_at(sweep, index, method, level))))
             .collect()
     };
     Block::Table(Table::new(titles, sweep.series.iter().enumerate().map(row)))
@@ -128,7 +151,7 @@ fn pairs<'a>(sweep: &'a Sweep, point: &Point) -> Pairs<'a> {
         pairs: labels.iter().enumerate().map(pair).collect(),
         methods: comparison.methods.clone(),
         confidence: confidence(sweep),
-        floor: comparison.criteria.floor,
+        floor: sweep_figures::least_blocking(sweep),
         regimes_differ: point.regimes_differ,
     }
 }
@@ -195,6 +218,7 @@ impl Page for Sweep {
         };
         if self.series.len() == 1 {
             document.blocks.push(points_table(self, 0));
+            document.blocks.extend(regimes_table(self, 0));
             return document;
         }
         document.blocks.extend(differences_table(self));
@@ -209,6 +233,7 @@ impl Page for Sweep {
         let folded = |(summary, blocks)| Block::Details { summary, blocks };
         if self.series.len() == 1 {
             document.blocks.splice(..0, sweep_figures::against_load(self, 0, ""));
+            document.blocks.extend(sweep_figures::folds(self, 0, ""));
             if let Some((heading, blocks)) = pairs_section(self, 0, MOST_ROWS) {
                 document.heading(heading);
                 document.blocks.extend(blocks);
@@ -225,12 +250,17 @@ impl Page for Sweep {
         }));
         for (index, series) in self.series.iter().enumerate() {
             document.heading(&series.label);
-            let [blocking, error] =
-                sweep_figures::against_load(self, index, &format!("series-{}-", index + 1));
-            document.blocks.extend([
-                blocking,
-                folded(("Error against load".into(), vec![error, points_table(self, index)])),
-            ]);
+            let prefix = format!("series-{}-", index + 1);
+            let [blocking, error] = sweep_figures::against_load(self, index, &prefix);
+            let detail = vec![error, points_table(self, index)];
+            document.blocks.push(blocking);
+            match self.series.len() <= UNFOLDED_SERIES {
+                true => document.blocks.extend(detail),
+                false => document.blocks.push(folded(("Error against load".into(), detail))),
+            }
+            document.blocks.extend(
+                sweep_figures::folds(self, index, &prefix).into_iter().chain(regimes_table(self, index)),
+            );
             document.blocks.extend(
                 pairs_section(self, index, MOST_ROWS / self.series.len()).filter(|_| index < 40).map(folded),
             );

@@ -1,5 +1,7 @@
 //! The figures of a sweep.
 
+use lossnet_model::words::percent;
+use lossnet_solve::{CurvePoint, Method};
 use lossnet_study::{Point, Sweep};
 
 use crate::document::{Block, Figure};
@@ -10,6 +12,65 @@ pub(super) fn points_of(sweep: &Sweep, series: usize) -> impl DoubleEndedIterato
 }
 
 const WIDTH: f64 = 660.0;
+
+/// The least blocking that the sweep set out to measure.
+pub(super) fn least_blocking(sweep: &Sweep) -> f64 {
+    let comparison = &sweep.settings.comparison;
+    comparison.criteria.floor.min(comparison.simulation.rare.unwrap_or(1.0))
+}
+
+/// Reduced load's S-shaped curve, if it has one, with the simulated regimes on it.
+pub(super) fn folds(sweep: &Sweep, series: usize, prefix: &str) -> Option<Block> {
+    let curve = sweep.series[series].fixed_points.as_ref()?;
+    let ([from, to], style) = (curve.bistable?, Style::of(Method::ReducedLoad));
+    let mut layers =
+        vec![Layer::Shade { name: "Bistable by reduced load".into(), style, from, to, strip: None }];
+    let steps: Vec<_> = curve.points.array_windows().collect();
+    let falls = |[from, to]: &[CurvePoint; 2]| to.load_factor < from.load_factor;
+    for branch in steps.chunk_by(|a, b| falls(a) == falls(b)) {
+        let (name, style) = if falls(branch[0]) {
+            ("Unstable fixed points", style)
+        } else {
+            ("Stable fixed points", style.solid())
+        };
+        let points = [&branch[0][0]].into_iter().chain(branch.iter().map(|[_, to]| to));
+        layers.push(Layer::Curve {
+            name: name.into(),
+            style,
+            points: points.map(|point| [point.load_factor, point.blocking]).collect(),
+        });
+    }
+    let mark = |point: &Point, blocking: f64| {
+        ([point.load_factor, blocking], format!("{} at load factor {}", percent(blocking), point.load_factor))
+    };
+    let known = points_of(sweep, series).filter(|point| point.knows_long_run() && point.blocking > 0.0);
+    let regimes = points_of(sweep, series)
+        .flat_map(|point| point.regimes.iter().map(move |regime| mark(point, regime.blocking)));
+    let (known, regimes): (Vec<_>, Vec<_>) =
+        (known.map(|point| mark(point, point.blocking)).collect(), regimes.collect());
+    let marks = || known.iter().chain(&regimes).map(|(point, _)| *point);
+    let unstable = curve.points.iter().filter(|point| !point.stable).map(|point| point.blocking);
+    let least = marks()
+        .map(|[_, blocking]| blocking)
+        .chain(unstable)
+        .filter(|&blocking| blocking > 0.0)
+        .fold(1.0, f64::min)
+        / 10.0;
+    let x = Axis::linear("Load factor", curve.points.iter().map(|point| point.load_factor));
+    let y = Axis::blocking(
+        "Network blocking (%)",
+        curve.points.iter().map(|point| point.blocking).chain(marks().map(|[_, y]| y)),
+        least,
+    );
+    for (name, style, points) in
+        [("Simulated regimes", Style::REGIME, regimes), ("Simulated long run", Style::SIMULATED, known)]
+    {
+        layers.extend((!points.is_empty()).then(|| Layer::Dots { name: name.into(), style, points }));
+    }
+    let svg = Chart { title: "Fixed points and regimes".into(), x, y, layers, size: [WIDTH, 340.0] }.svg();
+    let caption = "Reduced load has three fixed points at each load in the shaded range. It cannot say how the time is shared between the stable two.".into();
+    Some(Block::Figure(Figure { name: format!("{prefix}folds"), caption, svg }))
+}
 
 /// Blocking, and then error, against load, in files that start with `prefix`.
 pub(super) fn against_load(sweep: &Sweep, series: usize, prefix: &str) -> [Block; 2] {
@@ -57,7 +118,7 @@ pub(super) fn against_load(sweep: &Sweep, series: usize, prefix: &str) -> [Block
     let values = points.clone().flat_map(|point| {
         point.approximations.iter().map(|found| found.blocking).chain([point.blocking, point.high])
     });
-    let y = Axis::blocking("Network blocking (%)", values, criteria.floor / 100.0);
+    let y = Axis::blocking("Network blocking (%)", values, least_blocking(sweep) / 100.0);
     let svg = Chart { title: "Blocking against load".into(), x: x(), y, layers, size: [WIDTH, 340.0] }.svg();
     let caption = if prefix.is_empty() {
         "The grey band is the simulation's interval, often thinner than its line. The thin rule is the floor."
@@ -66,21 +127,20 @@ pub(super) fn against_load(sweep: &Sweep, series: usize, prefix: &str) -> [Block
     };
     let blocking = Figure { name: format!("{prefix}blocking"), caption: caption.into(), svg };
 
-    let limit = 100.0 * criteria.threshold;
-    let mut layers: Vec<_> = shades().chain([-limit, limit].map(level)).collect();
-    let mut extent = vec![-1.2 * limit, 1.2 * limit];
+    let limits = [1.0 - criteria.threshold, 1.0 + criteria.threshold];
+    let mut layers: Vec<_> = shades().chain(limits.map(level)).collect();
+    let mut extent = limits.to_vec();
     for (index, method) in methods() {
-        let judged = || solved(index).filter(|point| point.low > 0.0 && point.high > criteria.floor);
-        let error =
-            |point: &Point, simulated: f64| 100.0 * (point.approximations[index].blocking / simulated - 1.0);
+        let judged = || solved(index).filter(|point| point.low > 0.0 && point.high > least_blocking(sweep));
+        let ratio = |point: &Point, simulated: f64| point.approximations[index].blocking / simulated;
         let band =
-            judged().map(|point| [point.load_factor, error(point, point.high), error(point, point.low)]);
+            judged().map(|point| [point.load_factor, ratio(point, point.high), ratio(point, point.low)]);
         layers.push(Layer::Band { style: Style::of(method), points: band.collect() });
-        let line: Vec<_> = judged().map(|point| [point.load_factor, error(point, point.blocking)]).collect();
-        extent.extend(line.iter().map(|point| point[1].min(300.0)));
+        let line: Vec<_> = judged().map(|point| [point.load_factor, ratio(point, point.blocking)]).collect();
+        extent.extend(line.iter().map(|point| point[1]));
         layers.push(Layer::Line { name: method.title().into(), style: Style::of(method), points: line });
     }
-    let y = Axis::linear("Relative error in network blocking (%)", extent);
+    let y = Axis::ratio("Approximate over simulated blocking", extent);
     let svg = Chart { title: "Error against load".into(), x: x(), y, layers, size: [WIDTH, 280.0] }.svg();
     let caption = "Bands show the simulation's noise, and the thin rules the threshold. Loads with negligible blocking are left out.".into();
     [blocking, Figure { name: format!("{prefix}error"), caption, svg }].map(Block::Figure)

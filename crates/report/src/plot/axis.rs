@@ -51,13 +51,38 @@ impl Axis {
                 format!("{:.*}", (-power - 2).max(0) as usize, 10f64.powi(power + 2))
             }
         };
-        let ticks = (first..=last).map(|power| (10f64.powi(power), percent(power))).collect();
+        let every = (last - first + 15) / 16;
+        let ticks = (first..=last)
+            .filter(|power| (last - power) % every == 0)
+            .map(|power| (10f64.powi(power), percent(power)))
+            .collect();
         Self {
             label: label.into(),
             logarithmic: true,
             range: [first, last].map(|power| 10f64.powi(power)),
             ticks,
         }
+    }
+
+    /// A logarithmic axis that covers `ratios`, and 1, with a small margin. It leaves out ratios of 0.
+    pub(crate) fn ratio(label: &str, ratios: impl IntoIterator<Item = f64>) -> Self {
+        let [least, most] = extremes(ratios.into_iter().chain([1.0]).map(f64::log10)).unwrap_or([0.0; 2]);
+        let margin = 0.04 * (most - least).max(0.1);
+        let range = [least - margin, most + margin].map(|power| 10f64.powf(power));
+        let (multiples, every): (&[f64], _) = match most - least {
+            ..0.7 => (&[1.0, 1.2, 1.5, 2.0, 3.0, 5.0, 6.0, 8.0], 1),
+            ..3.0 => (&[1.0, 2.0, 5.0], 1),
+            decades => (&[1.0], (decades / 10.0).ceil() as i32),
+        };
+        let powers = (least.floor() as i32..=most.ceil() as i32).filter(|power| power % every == 0);
+        let tick = |power: i32, multiple: f64| {
+            let text = format!("{multiple}e{power}");
+            let value: f64 = text.parse().unwrap_or(1.0);
+            (value, if power.abs() <= 3 { value.to_string() } else { text })
+        };
+        let ticks = powers.flat_map(|power| multiples.iter().map(move |&multiple| tick(power, multiple)));
+        let ticks = ticks.filter(|(value, _): &(f64, _)| (range[0]..=range[1]).contains(value)).collect();
+        Self { label: label.into(), logarithmic: true, range, ticks }
     }
 
     /// One row for each name, the first at the top; row k is at the value −k.

@@ -6,6 +6,8 @@ use super::{Axis, Style};
 pub(crate) enum Layer {
     /// A line with a mark at each point, and a name for the legend.
     Line { name: String, style: Style, points: Vec<[f64; 2]> },
+    /// A line without marks.
+    Curve { name: String, style: Style, points: Vec<[f64; 2]> },
     /// Marks with their tooltips. One outside the axes is held at the edge.
     Dots { name: String, style: Style, points: Vec<([f64; 2], String)> },
     /// At each x, a low and a high y.
@@ -85,6 +87,7 @@ impl Layer {
     fn name(&self) -> &str {
         match self {
             Self::Line { name, .. }
+            | Self::Curve { name, .. }
             | Self::Dots { name, .. }
             | Self::Shade { name, .. }
             | Self::Bar { name, .. } => name,
@@ -122,6 +125,7 @@ fn draw_key(canvas: &mut Canvas, [x, y]: [f64; 2], layer: &Layer) {
             canvas.stroke([[x, y], [x + 28.0, y]], style);
             canvas.mark([x + 14.0, y], 3.0, style, "");
         }
+        Layer::Curve { style, .. } => canvas.stroke([[x, y], [x + 28.0, y]], style),
         Layer::Dots { style, .. } => canvas.mark([x + 20.0, y], 3.5, style, ""),
         Layer::Band { .. } | Layer::Guide(_) => {}
     }
@@ -139,6 +143,7 @@ fn draw(
             canvas.stroke(points.iter().copied().map(place), *style);
             points.iter().for_each(|&point| canvas.mark(place(point), 2.6, *style, ""));
         }
+        Layer::Curve { style, points, .. } => canvas.stroke(points.iter().copied().map(place), *style),
         Layer::Dots { style, points, .. } => {
             let (radius, opacity) = match points.len() {
                 0..=100 => (3.6, 0.85),

@@ -21,12 +21,18 @@ pub(super) enum Marker {
 impl Style {
     pub(crate) const SIMULATED: Self = Self { colour: "#1b1f23", dashes: "none", marker: Marker::Circle };
 
+    pub(crate) const REGIME: Self = Self { colour: "#009e73", dashes: "none", marker: Marker::Diamond };
+
     /// The methods take these in turn.
     const METHODS: [Self; 3] = [
         Self { colour: "#d55e00", dashes: "7 4", marker: Marker::Square },
         Self { colour: "#0072b2", dashes: "2 3", marker: Marker::Triangle },
         Self { colour: "#009e73", dashes: "9 3 2 3", marker: Marker::Diamond },
     ];
+
+    pub(crate) fn solid(self) -> Self {
+        Self { dashes: "none", ..self }
+    }
 
     pub(crate) fn of(method: Method) -> Self {
         Self::METHODS[method as usize % Self::METHODS.len()]
