@@ -16,9 +16,11 @@ pub const FILES: &[(&str, &str)] = files![
     "triangle",
     "multirate",
     "bistable",
+    "tipping",
     "studies/six-node-reservation",
     "studies/six-node-policies",
     "studies/network-size",
+    "studies/rare-to-overload",
 ];
 
 /// The names of the example scenarios.

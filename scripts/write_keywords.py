@@ -1,9 +1,14 @@
 #!/usr/bin/env python3
 """Prints crates/python/lossnet/options.py, the keywords' types, from the installed package's declarations."""
 
+import importlib
+import importlib.util
 import json
+import sys
 
-from lossnet import _native
+# The package itself is not run, since it cannot be imported until a new command has its types.
+sys.modules["lossnet"] = importlib.util.module_from_spec(importlib.util.find_spec("lossnet") or sys.exit("no lossnet"))
+_native = importlib.import_module("lossnet._native")
 
 # Each TypedDict: its command, and the keywords that its function names itself.
 ARGUMENTS = {
@@ -11,6 +16,7 @@ ARGUMENTS = {
     "CheckArguments": ("check", []),
     "SolveArguments": ("solve", ["method"]),
     "SimulateArguments": ("simulate", []),
+    "RegimesArguments": ("regimes", []),
     "CompareArguments": ("compare", []),
     "ContrastArguments": ("contrast", []),
     "SweepArguments": ("sweep", ["load"]),

@@ -9,8 +9,8 @@ use lossnet_study::Networks;
 
 use crate::{
     CompareOptions, Comparison, Contrast, ContrastOptions, Description, Error, Generator, Holding,
-    ImportOptions, Network, Observer, Overrides, Scenario, SimulateOptions, Simulation, Solution,
-    SolveOptions, Stamped, Study, Sweep, SweepOptions,
+    ImportOptions, Network, Observer, Overrides, RegimeOptions, Regimes, Scenario, SimulateOptions,
+    Simulation, Solution, SolveOptions, Stamped, Study, Sweep, SweepOptions,
 };
 
 /// A valid network with the scenario that it came from. Its methods are the commands of the same names, and
@@ -102,6 +102,11 @@ impl Case {
     /// Simulates blocking, with confidence intervals.
     pub fn simulate(&self, options: &SimulateOptions) -> Result<Stamped<Simulation>, Error> {
         self.built.simulate(options, &*self.observer)
+    }
+
+    /// Finds the quiet and the congested regime, and measures how long the network stays in each.
+    pub fn regimes(&self, options: &RegimeOptions) -> Result<Stamped<Regimes>, Error> {
+        self.built.regimes(options, &*self.observer)
     }
 
     /// Simulates and solves, and says how wrong the approximations are.

@@ -97,7 +97,10 @@ pub use lossnet_model::{
 };
 pub use lossnet_report::{Provenance, Report, Stored};
 pub use lossnet_scenario::{Directions, Generator, ImportOptions, Kind, Overrides, SCHEMA, Scenario};
-pub use lossnet_sim::{Contrast, Engine, Estimator, Holding, Options as SimulateOptions, Simulation};
+pub use lossnet_sim::{
+    Contrast, Engine, Estimator, Holding, Options as SimulateOptions, RegimeOptions, Regimes, Resolution,
+    Simulation,
+};
 pub use lossnet_solve::{Algorithm, DepartureRates, Method, Options as SolveOptions, Solution};
 pub use lossnet_study::paper::{Options as ReproduceOptions, Reproduction};
 pub use lossnet_study::{

@@ -36,6 +36,7 @@ macro_rules! commands {
 commands! {
     "solve": Solve = ((lossnet_solve::Options, Intent), Overrides),
     "simulate": Simulate = (lossnet_sim::Options, Overrides),
+    "regimes": Regimes = (lossnet_sim::RegimeOptions, Overrides),
     "compare": Compare = (CompareOptions, Overrides),
     "contrast": Contrast = (ContrastOptions, Overrides),
     "sweep": Sweep = SweepOptions,

@@ -8,7 +8,18 @@
 from ._native import VERSION as __version__
 from .errors import InputError, LossnetError, LossnetWarning, NoResultError, NotConvergedError, OutputError
 from .network import Network
-from .results import Comparison, Contrast, Description, Reproduction, Result, Simulation, Solution, Sweep, load_result
+from .results import (
+    Comparison,
+    Contrast,
+    Description,
+    Regimes,
+    Reproduction,
+    Result,
+    Simulation,
+    Solution,
+    Sweep,
+    load_result,
+)
 from .sources import example, examples, from_dict, from_matrices, from_networkx, generate, import_files, load
 from .studies import reproduce, run_study
 
@@ -23,6 +34,7 @@ __all__ = [
     "NoResultError",
     "NotConvergedError",
     "OutputError",
+    "Regimes",
     "Reproduction",
     "Result",
     "Simulation",

@@ -12,11 +12,12 @@ from .options import (
     ContrastArguments,
     Method,
     Overrides,
+    RegimesArguments,
     SimulateArguments,
     SolveArguments,
     SweepArguments,
 )
-from .results import Comparison, Contrast, Description, Simulation, Solution, Sweep
+from .results import Comparison, Contrast, Description, Regimes, Simulation, Solution, Sweep
 from .wording import worded_note
 
 if TYPE_CHECKING:
@@ -60,6 +61,10 @@ class Network:
     ) -> Simulation:
         """Simulates blocking. With a Dask `client`, a run of fixed `calls` is split by stream, with the same result."""
         return Simulation(self._native.simulate(keywords(options), threads, dispatcher(client)))._announced()
+
+    def regimes(self, *, threads: int | None = None, **options: Unpack[RegimesArguments]) -> Regimes:
+        """Finds the quiet and the congested regime, and measures how long the network stays in each."""
+        return Regimes(self._native.regimes(keywords(options), threads))._announced()
 
     def compare(
         self, *, out: Path | None = None, threads: int | None = None, **options: Unpack[CompareArguments]

@@ -44,6 +44,7 @@ class SimulateArguments(Overrides, total=False):
     precision: float | None
     max_calls: float | None
     max_time: str | float | None
+    rare: float | None
     seed: float | None
     confidence: float | None
     batches: float | None
@@ -52,6 +53,15 @@ class SimulateArguments(Overrides, total=False):
     engine: Engine | None
     estimator: Estimator | None
     holding: str | float | None
+
+
+class RegimesArguments(Overrides, total=False):
+    precision: float | None
+    max_calls: float | None
+    max_time: str | float | None
+    seed: float | None
+    confidence: float | None
+    streams: float | None
 
 
 class CompareArguments(SimulateArguments, total=False):
@@ -75,6 +85,7 @@ class ContrastArguments(TypedDict, total=False):
     precision: float | None
     max_calls: float | None
     max_time: str | float | None
+    rare: float | None
     seed: float | None
     confidence: float | None
     batches: float | None
@@ -109,6 +120,7 @@ class SweepArguments(TypedDict, total=False):
     precision: float | None
     max_calls: float | None
     max_time: str | float | None
+    rare: float | None
     seed: float | None
     confidence: float | None
     batches: float | None

@@ -140,6 +140,15 @@ class Simulation(Result):
     links = Field[list[Record]]()
 
 
+class Regimes(Result):
+    command = "regimes"
+    blocking = Field[float]()
+    low = Field[float]()
+    high = Field[float]()
+    partial = Field[bool]()
+    regimes = Field[list[Record]]()
+
+
 class Contrast(Result):
     command = "contrast"
     variants = Field[list[Record]]()

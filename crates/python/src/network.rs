@@ -131,6 +131,13 @@ impl Network {
         })
     }
 
+    fn regimes(&self, py: Python<'_>, keywords: Keywords, threads: Option<i64>) -> PyResult<String> {
+        work::run(py, threads, |observer| {
+            let (options, overrides): offered::Regimes = options(&keywords)?;
+            Ok(self.with(&overrides)?.regimes(&options, observer)?.to_json())
+        })
+    }
+
     fn contrast(&self, py: Python<'_>, keywords: Keywords, threads: Option<i64>) -> PyResult<String> {
         work::run(py, threads, |observer| {
             let (options, overrides): offered::Contrast = options(&keywords)?;

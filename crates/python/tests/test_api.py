@@ -22,6 +22,8 @@ def test_the_numbers_equal_the_command_lines(command):
     for result, arguments in [
         (net.solve(load_factor=1.3), ["solve", "--load-factor", 1.3]),
         (net.simulate(precision=0.05, seed=7), ["simulate", "--precision", 0.05, "--seed", 7]),
+        (net.simulate(calls=1e4, rare=1e-5), ["simulate", "--calls", "1e4", "--rare", "1e-5"]),
+        (net.regimes(max_calls=1e6), ["regimes", "--max-calls", "1e6"]),
         (net.compare(calls=1e6), ["compare", "--calls", "1e6"]),
         (net.contrast(reservation=[2, 3], calls=1e6), ["contrast", "--reservation", "2,3", "--calls", "1e6"]),
         (net.sweep(numpy.array([1.2, 1.5]), calls=2e5), ["sweep", "--load", "1.2,1.5", "--calls", "2e5"]),

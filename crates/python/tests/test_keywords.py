@@ -14,6 +14,7 @@ NET = lossnet.example("triangle")
 FUNCTIONS = {
     "solve": NET.solve,
     "simulate": NET.simulate,
+    "regimes": NET.regimes,
     "compare": NET.compare,
     "contrast": NET.contrast,
     "sweep": lossnet.run_study,

@@ -47,9 +47,12 @@ pub(crate) enum Command {
     Solve(Input<offered::Solve>),
     /// Simulate blocking, with confidence intervals
     #[command(
-        after_help = "Examples:\n  lossnet simulate six-node-heavy --calls 1e8\n  lossnet simulate triangle --precision 0.005 --holding lognormal:3"
+        after_help = "Examples:\n  lossnet simulate six-node-heavy --calls 1e8\n  lossnet simulate six-node-light --rare 1e-12\n  lossnet simulate triangle --precision 0.005 --holding lognormal:3"
     )]
     Simulate(Input<offered::Simulate>),
+    /// Find the quiet and the congested regime, and how long the network stays in each
+    #[command(after_help = "Example:\n  lossnet regimes tipping")]
+    Regimes(Input<offered::Regimes>),
     /// Simulate and solve, and say how wrong the approximations are
     #[command(
         after_help = "Examples:\n  lossnet compare six-node-moderate\n  lossnet compare mesh36 --load-factor 0.867 --out report"

@@ -27,6 +27,10 @@ pub(crate) fn run(cli: Cli, arguments: &[OsString]) -> Result<bool, Error> {
             let (options, case) = open(input)?;
             output.show(&watched(|observer| case.simulate(&options, observer))?)
         }
+        Command::Regimes(input) => {
+            let (options, case) = open(input)?;
+            output.show(&watched(|observer| case.regimes(&options, observer))?)
+        }
         Command::Compare { input, out } => {
             let (options, case) = open(input)?;
             output.open(out)?;
