@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use crate::clock::Clock;
 use crate::plan::Plan;
 use crate::regime::QUIET;
-use crate::splitting::{DEFAULT_STRIKES, Effort, Figure, Splitter};
+use crate::splitting::{Effort, Figure, Splitter};
 use crate::{Engine, Error, Options, Resolution, Simulation, Splitting, Stop};
 
 const DEFAULT_PRECISION: f64 = 0.2;
@@ -44,8 +44,7 @@ impl<'a> Aim<'a> {
         let Some(floor) = options.rare else { return Ok(None) };
         let (splitter, precision) =
             (Splitter::new(plan, floor, 1.0)?, options.precision.unwrap_or(DEFAULT_PRECISION));
-        let most_strikes =
-            options.max_calls.map_or(DEFAULT_STRIKES, |calls| calls as f64 / splitter.calls_per_strike());
+        let most_strikes = splitter.most_strikes(options.max_calls);
         Ok(Some(Self { splitter, floor, precision, network_precision: precision, most_strikes }))
     }
 
@@ -57,12 +56,13 @@ impl<'a> Aim<'a> {
             && plain.blocking < RARE_BLOCKING
             && plain.regime_changes.is_none();
         let splitter = (is_free && is_rare).then(|| Splitter::new(plan, OWN_FLOOR, 1.0).ok())??;
-        (LEAST_STAGES * splitter.least_strikes() <= OWN_STRIKES).then_some(Self {
+        let most_strikes = splitter.strikes_worth(OWN_STRIKES);
+        (LEAST_STAGES * splitter.least_strikes() <= most_strikes).then_some(Self {
             splitter,
             floor: OWN_FLOOR,
             precision: DEFAULT_PRECISION,
             network_precision: OWN_PRECISION,
-            most_strikes: OWN_STRIKES,
+            most_strikes,
         })
     }
 

@@ -25,7 +25,7 @@ mod tail;
 mod trials;
 
 /// The work allowed unless `max_calls` is given: some minutes of a core.
-pub(crate) const DEFAULT_STRIKES: f64 = 3e9;
+const DEFAULT_STRIKES: f64 = 3e9;
 /// The lanes are read after this many strikes on each demand, which balances the cost of the two, but within
 /// these bounds in holding times. On a small link, two calls between readings would skip many levels unsplit.
 const STRIKES_ON_EACH: f64 = 2.0;
@@ -111,7 +111,18 @@ impl<'a> Splitter<'a> {
             * self.plan.longest_holding_time
     }
 
-    pub(crate) fn calls_per_strike(&self) -> f64 {
+    /// The strikes that, with their readings, take about as long as this many would in a large network.
+    pub(crate) fn strikes_worth(&self, strikes: f64) -> f64 {
+        let reading = STRIKES_ON_EACH * self.plan.network.demands().len() as f64 + 16.0;
+        strikes * (self.strikes as f64 / reading).min(1.0)
+    }
+
+    /// The strikes allowed.
+    pub(crate) fn most_strikes(&self, max_calls: Option<u64>) -> f64 {
+        max_calls.map_or(self.strikes_worth(DEFAULT_STRIKES), |calls| calls as f64 / self.calls_per_strike())
+    }
+
+    fn calls_per_strike(&self) -> f64 {
         self.layout.calls_per_strike()
     }
 

@@ -12,7 +12,7 @@ use crate::clock::Clock;
 use crate::lanes::LANES;
 use crate::plan::Plan;
 use crate::regime::{CONGESTED, QUIET};
-use crate::splitting::{self, Border, Effort, Figure, Splitter, Start};
+use crate::splitting::{Border, Effort, Figure, Splitter, Start};
 use crate::survey::Survey;
 use crate::{Error, Options, Resolution, Stop, simulate};
 pub use options::RegimeOptions;
@@ -56,9 +56,7 @@ pub fn regimes(
     }
     let centres = keep_apart(&mut starts)?;
 
-    let most_strikes = options
-        .max_calls
-        .map_or(splitting::DEFAULT_STRIKES, |calls| calls as f64 / splitter.calls_per_strike());
+    let most_strikes = splitter.most_strikes(options.max_calls);
     let [quiet, congested] = starts;
     let measure = |starts, home, other| {
         Stays::measure(

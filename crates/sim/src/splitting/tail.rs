@@ -30,8 +30,8 @@ pub(super) struct Seen {
     pub(super) weight: f64,
 }
 
-/// One bin over all stages so far. A stage counts by the importance that it gave the bin, which is about how
-/// well it could measure it.
+/// One bin over all stages so far. A stage counts by the importance that it gave the next bin up that occurs,
+/// since that decided how many copies could enter this one.
 #[derive(Clone, Copy, Default)]
 struct Pooled {
     readings: u64,
@@ -77,14 +77,18 @@ impl Tail {
 
     /// Takes in what a stage saw in this many readings of the main runs.
     pub(super) fn learn(&mut self, seen: &[Seen], main_readings: f64) {
+        let mut launch = 1.0;
+        for ((pooled, seen), &importance) in self.pooled.iter_mut().zip(seen).zip(&self.importance).rev() {
+            pooled.readings += seen.readings;
+            pooled.weight += launch * seen.weight;
+            pooled.exposure += launch * main_readings;
+            if pooled.readings > 0 {
+                launch = importance.into();
+            }
+        }
         let (mut chances, mut readings, mut chance) = (Vec::with_capacity(seen.len()), 0, 0.0);
         self.trusted = seen.len() - 1;
-        for (index, ((pooled, seen), &importance)) in
-            self.pooled.iter_mut().zip(seen).zip(&self.importance).enumerate()
-        {
-            pooled.readings += seen.readings;
-            pooled.weight += f64::from(importance) * seen.weight;
-            pooled.exposure += f64::from(importance) * main_readings;
+        for (index, pooled) in self.pooled.iter().enumerate() {
             readings += pooled.readings;
             chance += pooled.weight / pooled.exposure;
             chances.push(chance);
@@ -115,6 +119,15 @@ mod tests {
         assert_eq!([0, 1, 63, 64, 65, 66].map(bin), [0, 1, 63, 64, 64, 65]);
         assert!((1..=i16::MAX).all(|value| bin(value) - bin(value - 1) <= 1));
         assert!((0..=bin(i16::MAX)).all(|index| bin(first_in(index as u32)) == index));
+    }
+
+    #[test]
+    fn a_bin_that_is_seldom_entered_is_not_taken_for_ever_rarer_while_nothing_enters_it() {
+        let seen = |readings: [u64; 3]| readings.map(|readings| Seen { readings, weight: readings as f64 });
+        let mut tail = Tail::new(2, 1e-12, 100.0);
+        tail.learn(&seen([0, 100, 99_900]), 1e5);
+        (0..3).for_each(|_| tail.learn(&seen([0, 0, 100_000]), 1e5));
+        assert!((tail.chance / (100.0 / 4e5) - 1.0).abs() < 1e-6);
     }
 
     #[test]

@@ -29,7 +29,9 @@ fn trial(seed: u64, policy: Policy, level: f64) -> (Network, Solution, String) {
         "classes: [{{name: a}}, {{name: b, bandwidth: {bandwidth}, holding_time: {holding_time}}}]\nlinks:\n"
     );
     for name in ["w", "x", "y", "z"] {
-        let (capacity, reservation) = (rng.random_range(4..7), rng.random_range(0..4) / 3);
+        // Splitting needs several steps on the way to a full link, for wide calls too.
+        let least = if bandwidth > 1 && name != "w" { 8 } else { 5 };
+        let (capacity, reservation) = (rng.random_range(least..least + 2), rng.random_range(0..4) / 3);
         yaml += &format!("- {{name: {name}, capacity: {capacity}, reservation: {reservation}}}\n");
     }
     // DAR can be split only where it has nothing to remember.
