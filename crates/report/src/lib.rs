@@ -13,6 +13,7 @@
 //! Each kind of result is laid out once, as a document of text, tables and figures, which every format
 //! then renders. Users' text is escaped there and nowhere else.
 
+mod caution;
 mod document;
 mod numbers;
 mod pages;

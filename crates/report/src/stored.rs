@@ -9,6 +9,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
+use crate::caution::caution;
 use crate::document::Page;
 use crate::{Provenance, Report, Screen};
 
@@ -51,7 +52,7 @@ pub struct Stored {
     json: String,
     report: Box<dyn Report + Send + Sync>,
     provenance: Option<Provenance>,
-    is_of_first_release: bool,
+    caution: Option<&'static str>,
 }
 
 impl Stored {
@@ -85,13 +86,7 @@ impl Stored {
             refuse("this is no result that this lossnet knows; give what `--format json` or `--out` wrote")
         };
         let (command, report) = found.ok_or_else(unknown)?.map_err(Error::Invalid)?;
-        Ok(Self {
-            command,
-            json,
-            report,
-            provenance: None,
-            is_of_first_release: value.get("typed_warnings").is_none(),
-        })
+        Ok(Self { command, json, report, provenance: None, caution: caution(command, &value) })
     }
 
     /// The command that makes this kind of result, such as `sweep`.
@@ -112,10 +107,7 @@ impl Stored {
 
     /// Says what has been corrected since the release that stored it, if anything.
     pub fn caution(&self) -> Option<&'static str> {
-        let caution = "this result is from the first release, whose simulations could be wrong near tipping, under \
-                       DAR, with deterministic holding times or with demands that can never be carried, and whose \
-                       solver did not warn when too high; run it again if one of these applies";
-        (self.is_of_first_release && self.command != "check").then_some(caution)
+        self.caution
     }
 }
 

@@ -11,6 +11,7 @@ pub(crate) use interval::{Estimate, weighted};
 pub(crate) use long_run::LongRun;
 use parts::{Counts, Parts};
 pub(crate) use spectrum::spectrum_result;
+pub(crate) use unseen::CALLS_TO_MEET;
 pub(crate) use warnings::cautions;
 
 mod interval;
@@ -20,6 +21,7 @@ mod parts;
 mod regression;
 mod series;
 mod spectrum;
+mod unseen;
 mod warnings;
 
 pub(crate) fn summarise(

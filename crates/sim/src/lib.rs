@@ -19,6 +19,7 @@
 
 mod alias;
 mod analysis;
+mod call_size;
 mod clock;
 mod contrast;
 mod controls;
@@ -49,6 +50,7 @@ mod warmup;
 mod watch;
 mod xoshiro;
 
+pub use call_size::{large_calls, seldom_or_large_calls};
 pub use contrast::{Contrast, Difference, contrast, contrast_assignments};
 pub use dice::Dice;
 pub use engine::Tally;

@@ -2,6 +2,7 @@
 
 use lossnet_model::{DemandId, Network, machine};
 
+use crate::call_size::large_calls;
 use crate::dice::Dice;
 use crate::engine::{Chooser, Simulator};
 use crate::lanes::{self, LANES};
@@ -82,6 +83,10 @@ pub(crate) struct Plan<'a> {
     /// The share of all load that such demands offer.
     pub(crate) hopeless_share: f64,
     pub(crate) longest_holding_time: f64,
+    /// The calls offered to one network in a unit of time.
+    pub(crate) arrival_rate: f64,
+    /// See [`large_calls`].
+    pub(crate) large_calls: Vec<DemandId>,
     /// Whether runs of networks that differ only in routing share their random numbers.
     pub(crate) paired: bool,
     /// Where they differ in loads or capacities too: a network that has the most of each.
@@ -141,6 +146,8 @@ impl<'a> Plan<'a> {
             weights: network.demand_ids().map(weight).collect(),
             hopeless_share: 0.0,
             longest_holding_time: longest,
+            arrival_rate,
+            large_calls: large_calls(network),
             paired,
             envelope: None,
             layout,
@@ -178,6 +185,7 @@ impl<'a> Plan<'a> {
             goal,
             memory_calls: self.memory_calls * LANES as f64,
             weights: self.weights.clone(),
+            large_calls: self.large_calls.clone(),
             layout: Layout::Lanes(layout),
             ..*self
         }

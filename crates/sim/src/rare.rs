@@ -19,6 +19,8 @@ const OWN_STRIKES: f64 = 6e7;
 const LEAST_STAGES: f64 = 150.0;
 /// The precision of network blocking that a default run aims at.
 const OWN_PRECISION: f64 = 0.01;
+/// Splitting has missed a way to blocking if its interval ends below this share of where the plain run's begins.
+const CONTRADICTED: f64 = 0.5;
 
 /// What splitting is to achieve.
 pub(crate) struct Aim<'a> {
@@ -132,7 +134,10 @@ impl<'a> Aim<'a> {
             let (split, plain) = (figure.interval(), found[place].0);
             let is_better = figure.resolution != Resolution::Unresolved
                 || split.high - split.low < plain.high - plain.low;
-            found[place] = (if is_better { split } else { plain }, figure.resolution);
+            found[place] = match split.high < CONTRADICTED * plain.low {
+                true => (plain, Resolution::Unresolved),
+                false => (if is_better { split } else { plain }, figure.resolution),
+            };
         }
         self.record(&mut run, found, effort);
         run
@@ -151,10 +156,11 @@ impl<'a> Aim<'a> {
             demand.resolution = Some(resolution);
         }
         let Effort { stages, calls, stop } = effort;
+        let is_open = found.iter().any(|(_, resolution)| *resolution == Resolution::Unresolved);
         run.splitting = Some(Splitting { floor: self.floor, stages, calls });
         run.stopped = stop;
         run.partial = matches!(stop, Stop::Interrupted | Stop::MaxTime);
-        run.precision_met = Some(stop == Stop::Precision);
+        run.precision_met = Some(stop == Stop::Precision && !is_open);
 
         let outdated = |code| matches!(code, WarningCode::PrecisionMissed | WarningCode::NothingBlocked);
         let mut warnings: Vec<_> =
@@ -185,6 +191,7 @@ impl<'a> Aim<'a> {
                 "max_calls",
                 None,
             ),
+            Stop::Precision => Warning::new(WarningCode::Unresolved, message).advising("use more calls"),
             _ => Warning::new(WarningCode::Partial, format!("partial result: {message}")),
         })
     }

@@ -4,9 +4,10 @@
 //! the stages before it and is fixed while it runs, so every stage is unbiased. The figures that are still open
 //! do most of the steering.
 
-use lossnet_model::{Network, Policy, machine};
+use lossnet_model::{DemandId, Network, Policy, machine};
 use rayon::prelude::*;
 
+use crate::call_size::seldom_or_large_calls;
 use crate::clock::Clock;
 use crate::dice::Dice;
 use crate::lanes::particles::{self, Particles};
@@ -14,12 +15,14 @@ use crate::lanes::{self, LANES};
 use crate::plan::Plan;
 use crate::{Error, Holding, Stop, warmup};
 pub(crate) use figure::Figure;
-use figure::Stage;
+use figure::{Cause, Stage};
+use forcing::Forcing;
 pub(crate) use gauges::Border;
 use gauges::{Findings, Gauges};
 use trials::Trials;
 
 mod figure;
+mod forcing;
 mod gauges;
 mod tail;
 mod trials;
@@ -33,6 +36,8 @@ const READING_INTERVAL: [f64; 2] = [0.01, 0.03];
 /// In the longest holding times: a main trial's part in the first batch, and its settling before each.
 const FIRST_BATCH: f64 = 2.0;
 const SETTLING: f64 = 0.25;
+/// Forced calls come only once there are readings, so the first settling is this long where there are any.
+const FORCED_SETTLING: f64 = 6.0;
 const GROWTH: f64 = 1.25;
 /// Tails are followed this much further than the floor, to show that a figure is under it.
 const BEYOND_FLOOR: f64 = 0.1;
@@ -46,8 +51,9 @@ pub(crate) struct Splitter<'a> {
     /// Of the demands' blocking, and of the chance of reaching a border.
     floors: [f64; 2],
     pub(crate) streams: u32,
-    /// The strikes between readings.
+    /// The strikes between readings, on average.
     strikes: usize,
+    forcing: Forcing,
 }
 
 /// A stream's lanes before they are split.
@@ -103,7 +109,9 @@ impl<'a> Splitter<'a> {
             .map_err(Error::Invalid)?;
         let [least, most] = READING_INTERVAL.map(|time| time * layout.strikes_per_holding_time());
         let strikes = (STRIKES_ON_EACH * demands as f64).clamp(least, most).max(1.0) as usize;
-        Ok(Self { plan, layout, floors: [floor, border_floor], streams, strikes })
+        let forcing = Forcing::new(plan, strikes as f64 / layout.rate(), BEYOND_FLOOR * floor);
+        let layout = layout.without_arrivals(network, forcing.demands());
+        Ok(Self { plan, layout, floors: [floor, border_floor], streams, strikes, forcing })
     }
 
     /// The strikes of one stage before any splitting.
@@ -174,10 +182,13 @@ impl<'a> Splitter<'a> {
         );
         let mut streams: Vec<_> = starts
             .into_iter()
-            .map(|start| Trials::new(start.particles, start.dice, self.strikes, &gauges))
+            .map(|start| {
+                Trials::new(start.particles, start.dice, (self.strikes, self.forcing.clone()), &gauges)
+            })
             .collect();
         let (mut stages, mut readings) = (Vec::new(), (FIRST_BATCH * per_holding_time).max(32.0));
         let most_steps = most_strikes / self.strikes as f64 / streams.len() as f64;
+        let suspects = seldom_or_large_calls(self.plan.network);
         let stop = loop {
             let mut wanted = vec![false; gauges.tails.len()];
             let open = figures.iter().filter(|figure| figure.is_open());
@@ -191,14 +202,18 @@ impl<'a> Splitter<'a> {
                 clock.report("splitting", done.max(steps as f64 / most_steps));
                 steps as f64 > most_steps || clock.halted()
             };
-            let lengths = [(SETTLING * per_holding_time).max(8.0) as u64, readings as u64];
+            let settling =
+                if stages.is_empty() && !self.forcing.is_empty() { FORCED_SETTLING } else { SETTLING };
+            let lengths = [(settling * per_holding_time).max(8.0) as u64, readings as u64];
             let batches =
                 streams.par_iter_mut().with_max_len(1).map(|stream| stream.batch(lengths, &gauges, &halted));
             // A stage that is cut short has lost its longest trials, so none of it can be used.
             let Some(batches) = batches.collect::<Vec<_>>().into_iter().collect::<Option<Vec<_>>>() else {
                 break if clock.halted() { clock.reason() } else { Stop::MaxCalls };
             };
-            stages.push(learn(&mut gauges, batches, (LANES as u64 * lengths[1]) as f64, per_holding_time));
+            let main_readings = (LANES as u64 * lengths[1]) as f64;
+            let causes = suspects.iter().map(|&demand| self.cause(demand, &batches, main_readings)).collect();
+            stages.push(learn(&mut gauges, (batches, causes), main_readings, per_holding_time));
             let open = figures.par_iter_mut().filter(|figure| figure.is_open());
             open.for_each(|figure| figure.update(&stages, &gauges, self.plan.options.confidence));
             // The way to a border may take dozens of stages to learn, and short ones do for that.
@@ -212,10 +227,29 @@ impl<'a> Splitter<'a> {
             stop,
         }
     }
+
+    /// What a stage saw of a demand's calls, in batches of this many readings of main trials.
+    fn cause(&self, demand: DemandId, batches: &[Findings], readings: f64) -> Cause {
+        let network = self.plan.network;
+        let per_reading =
+            self.forcing.factor(demand).unwrap_or(1.0) * network.arrival_rate(demand) * self.strikes as f64
+                / self.layout.rate();
+        let with_room = batches.iter().flat_map(|batch| &batch.seen[demand.index()][1..]);
+        Cause {
+            load: network.load(demand),
+            offered: per_reading * readings * batches.len() as f64,
+            carried: per_reading * with_room.map(|seen| seen.weight).sum::<f64>(),
+        }
+    }
 }
 
 /// Teaches the gauges what a stage's batches found, each in this many readings of main trials.
-fn learn(gauges: &mut Gauges, batches: Vec<Findings>, readings: f64, per_holding_time: f64) -> Stage {
+fn learn(
+    gauges: &mut Gauges,
+    (batches, causes): (Vec<Findings>, Vec<Cause>),
+    readings: f64,
+    per_holding_time: f64,
+) -> Stage {
     // A demand is seldom blocked for a whole holding time. A border is reached once.
     let length = |gauge| {
         if gauges.is_border(gauge) { 1.0 } else { per_holding_time.max(1.0) }
@@ -229,5 +263,5 @@ fn learn(gauges: &mut Gauges, batches: Vec<Findings>, readings: f64, per_holding
         }
         gauges.tails[gauge].learn(&seen, readings * batches.len() as f64);
     }
-    Stage { readings, scores: batches.into_iter().map(|batch| batch.scores).collect(), spells }
+    Stage { readings, scores: batches.into_iter().map(|batch| batch.scores).collect(), spells, causes }
 }

@@ -3,8 +3,8 @@
 //! A job's file records how many of these its release had corrected. To correct a fault, add it at the end
 //! of [`CORRECTIONS`]: the stored jobs that it picks out are recomputed, and all others are still reused.
 
-use lossnet_model::{Network, Observer, Policy};
-use lossnet_sim::{Estimator, Holding, Options};
+use lossnet_model::{DemandId, Network, Observer, Policy};
+use lossnet_sim::{Estimator, Holding, Options, large_calls, seldom_or_large_calls};
 
 use crate::Error;
 use crate::job::{JobResult, Task};
@@ -72,7 +72,34 @@ pub(crate) const CORRECTIONS: &[Correction] = &[
                 })?)
         },
     },
+    Correction {
+        concerns: "blocking that a seldom-seen call causes",
+        spoils: |job| Ok(may_have_missed_calls(job)),
+    },
 ];
+
+/// Whether a job may have split with calls that it never met, or a plain run have carried too few large ones.
+fn may_have_missed_calls(Suspect { network, task, found, .. }: &Suspect<'_>) -> bool {
+    /// A default run split below the first of these, and the second is well over the calls that show what they do.
+    const RARE: f64 = 2e-4;
+    const PLENTY: f64 = 100.0;
+    let are_few = |calls: u64, blocking: &dyn Fn(DemandId) -> f64| {
+        let time = calls as f64 / network.demand_ids().map(|id| network.arrival_rate(id)).sum::<f64>();
+        large_calls(network).iter().any(|&id| time * network.arrival_rate(id) * (1.0 - blocking(id)) < PLENTY)
+    };
+    let has_suspects = || !seldom_or_large_calls(network).is_empty();
+    match (task, found) {
+        (Task::Simulate(options), JobResult::Simulated(run)) => {
+            let may_split =
+                options.calls.is_none() && options.precision.is_none() && run.network.value < RARE;
+            ((may_split || options.rare.is_some()) && has_suspects())
+                || are_few(run.calls, &|id| run.demands.get(id.index()).map_or(1.0, |found| found.high))
+        }
+        (_, JobResult::Contrasted(contrast)) => are_few(contrast.settings.calls.unwrap_or(0), &|_| 0.5),
+        (_, JobResult::Regimes(found)) => found.is_some() && has_suspects(),
+        _ => false,
+    }
+}
 
 impl Suspect<'_> {
     /// The first correction that calls for recomputing a job, of those that its release lacked.

@@ -4,6 +4,7 @@ use lossnet_model::{Assignment, Network, Policy};
 use serde::{Deserialize, Serialize};
 
 use crate::Placement;
+use crate::corrections::CORRECTIONS;
 
 /// The version of the JSON results and of the files in a study folder.
 pub const FORMAT_VERSION: u32 = 1;
@@ -17,6 +18,9 @@ pub struct Stamped<T> {
     pub format_version: u32,
     /// The version of lossnet that made it.
     pub version: String,
+    /// How many of lossnet's known faults that version had corrected; 0 if it did not say.
+    #[serde(default)]
+    pub corrections: usize,
     /// The network it is about, if there is just one.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub scenario: Option<ScenarioInfo>,
@@ -35,7 +39,8 @@ impl<T> std::ops::Deref for Stamped<T> {
 
 impl<T> Stamped<T> {
     pub(crate) fn new(scenario: Option<ScenarioInfo>, result: T) -> Self {
-        Self { format_version: FORMAT_VERSION, version: env!("CARGO_PKG_VERSION").into(), scenario, result }
+        let version = env!("CARGO_PKG_VERSION").into();
+        Self { format_version: FORMAT_VERSION, version, corrections: CORRECTIONS.len(), scenario, result }
     }
 }
 

@@ -16,7 +16,7 @@ const FEW_EPISODES: f64 = 10.0;
 const GUESS_WEIGHT: f64 = 2.0;
 
 /// What is known of blocked calls apart from the batches, for when the run saw too few to tell.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Bursts {
     /// A cautious guess at the calls that one spell of blocking loses, which suits any network.
     pub(super) ordinary: f64,
@@ -26,6 +26,8 @@ pub(super) struct Bursts {
     pub(super) episode: f64,
     /// How many of the blocked calls may be owed to where the streams started.
     pub(super) from_start: f64,
+    /// The calls that may be lost to wide or long ones, of which the run saw too few.
+    pub(super) unseen: f64,
 }
 
 /// Student's quantile for a number of batches.
@@ -150,8 +152,10 @@ pub(super) fn estimate(series: &Series, guess: Bursts, quantiles: &Quantiles) ->
             .zip(&series.blocked)
             .map(|(offered, blocked)| (offered - blocked).max(0.0))
             .collect();
-        let guess = Bursts { episode: 0.0, from_start: 0.0, ..guess };
-        return estimate(&Series { blocked: carried, ..series.clone() }, guess, quantiles).mirrored();
+        let unseen = guess.unseen;
+        let guess = Bursts { episode: 0.0, from_start: 0.0, unseen: 0.0, ..guess };
+        let found = estimate(&Series { blocked: carried, ..series.clone() }, guess, quantiles).mirrored();
+        return Estimate { high: (found.high + unseen / offered).min(1.0), ..found };
     }
     let plain = Sum::plain(series);
     // Blocking comes in bursts. Its variance over its mean is their effective size.
@@ -179,15 +183,17 @@ pub(super) fn estimate(series: &Series, guess: Bursts, quantiles: &Quantiles) ->
         high = high.max(size * gamma_quantile(bursts + 1.0, t));
     }
     // However many small bursts were seen, none of them need have been a whole episode.
-    let unseen = centre + guess.episode * gamma_quantile(1.0, t);
+    let episodes = centre + guess.episode * gamma_quantile(1.0, t);
+    // Nor need any have come of a large call.
+    high = centre + (high - centre).hypot(guess.unseen);
     let fraction = |count: f64| (count / offered).clamp(0.0, 1.0);
     Estimate {
         blocking: fraction(centre),
         low: fraction(low - guess.from_start),
-        high: fraction(high.max(unseen)),
+        high: fraction(high.max(episodes)),
         variance_reduction: sum.reduction,
-        plentiful: plentiful && unseen <= high,
-        awaits_episodes: unseen > high || (guess.episode > 0.0 && bursts < FEW_EPISODES),
+        plentiful: plentiful && episodes <= high,
+        awaits_episodes: episodes > high || (guess.episode > 0.0 && bursts < FEW_EPISODES),
     }
 }
 
@@ -198,11 +204,7 @@ pub(crate) fn weighted(streams: Vec<Vec<(f64, f64)>>, spell: f64, confidence: f6
     let quantiles = Quantiles::new(confidence, offered.len());
     let series =
         Series { lengths: streams.iter().map(Vec::len).collect(), offered, blocked, controls: Vec::new() };
-    estimate(
-        &series,
-        Bursts { ordinary: spell, one_call: 1e-6 * spell, episode: 0.0, from_start: 0.0 },
-        &quantiles,
-    )
+    estimate(&series, Bursts { ordinary: spell, one_call: 1e-6 * spell, ..Bursts::default() }, &quantiles)
 }
 
 /// The gamma distribution's quantile at a normal deviate, by Wilson and Hilferty. Shapes n and n + 1
@@ -219,7 +221,7 @@ fn gamma_quantile(shape: f64, deviate: f64) -> f64 {
 mod tests {
     use super::*;
 
-    const GUESS: Bursts = Bursts { ordinary: 1.0, one_call: 1.0, episode: 0.0, from_start: 0.0 };
+    const GUESS: Bursts = Bursts { ordinary: 1.0, one_call: 1.0, episode: 0.0, from_start: 0.0, unseen: 0.0 };
 
     fn series(blocked: Vec<f64>) -> Series {
         Series {

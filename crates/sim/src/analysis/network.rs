@@ -5,6 +5,7 @@ use lossnet_model::{DemandId, Policy};
 use super::interval::{self, Bursts, Estimate, Quantiles, Sum};
 use super::regression;
 use super::series::Series;
+use super::unseen::Unseen;
 use crate::plan::Plan;
 use crate::record::Record;
 
@@ -19,6 +20,7 @@ pub(super) struct RegimeEstimate<'a> {
     pub(super) episode: &'a [f64],
     /// By demand, the blocked calls that may be owed to the start; empty if there can be none.
     pub(super) from_start: Vec<f64>,
+    pub(super) unseen: Unseen,
     pub(super) estimate: Estimate,
     /// How many times the batches were merged in pairs, and how many are left.
     pub(super) merges: usize,
@@ -46,14 +48,15 @@ impl<'a> RegimeEstimate<'a> {
             merges += 1;
         }
         let quantiles = Quantiles::new(plan.options.confidence, series.offered.len());
-        let from_start = blocked_from_start(plan, &records);
-        let bursts = Bursts::of_network(plan, &plan.weights, episode, &from_start);
+        let (from_start, unseen) = (blocked_from_start(plan, &records), Unseen::new(plan, &records));
+        let bursts = Bursts::of_network(plan, &plan.weights, episode, &from_start, &unseen);
         let usable =
             (unmerged.offered.len() / interval::BATCHES_PER_CONTROL).max(1).min(unmerged.controls.len());
         Self {
             records,
             episode,
             from_start,
+            unseen,
             estimate: interval::estimate(&series, bursts, &quantiles).with_hopeless(plan.hopeless_share),
             merges,
             batches: series.offered.len(),
@@ -99,13 +102,20 @@ impl<'a> RegimeEstimate<'a> {
 
 impl Bursts {
     /// For all demands together, when one call of each counts for its weight. The other two lists are calls by demand.
-    pub(super) fn of_network(plan: &Plan<'_>, weights: &[f64], episode: &[f64], from_start: &[f64]) -> Self {
+    pub(super) fn of_network(
+        plan: &Plan<'_>,
+        weights: &[f64],
+        episode: &[f64],
+        from_start: &[f64],
+        unseen: &Unseen,
+    ) -> Self {
         let traffic = |calls: &[f64]| calls.iter().zip(weights).map(|(calls, weight)| calls * weight).sum();
         Self {
             ordinary: plan.ordinary_burst(),
             one_call: weights.iter().copied().filter(|&weight| weight > 0.0).fold(1.0, f64::min),
             episode: traffic(episode),
             from_start: traffic(from_start),
+            unseen: unseen.traffic,
         }
     }
 }

@@ -83,6 +83,7 @@ impl<'a> Parts<'a> {
             one_call: 1.0,
             episode: members.iter().filter_map(|id| self.whole.episode.get(id.index())).sum(),
             from_start: members.iter().filter_map(|id| self.whole.from_start.get(id.index())).sum(),
+            unseen: self.whole.unseen.calls_of(self.plan, members, class.holding_time),
         };
         interval::estimate(&series, bursts, &self.quantiles)
     }

@@ -39,7 +39,7 @@ fn by_rate(plan: &Plan<'_>, regime: &RegimeEstimate<'_>, rates: &[f64]) -> Estim
 
     let offered = |id| network.load(id) * (rate(id) / highest);
     let hopeless: f64 = network.demand_ids().filter(|&id| !plan.can_carry(id)).map(offered).sum();
-    let bursts = Bursts::of_network(plan, &weights, regime.episode, &regime.from_start);
+    let bursts = Bursts::of_network(plan, &weights, regime.episode, &regime.from_start, &regime.unseen);
     merged(plan, regime, series, bursts)
         .with_hopeless(hopeless / network.demand_ids().map(offered).sum::<f64>())
 }
@@ -52,7 +52,7 @@ fn fragmented_share(plan: &Plan<'_>, whole: &LongRun<'_>) -> Option<Interval> {
         });
         let calls: u64 = batches(&regime.records).map(|batch| batch.calls).sum();
         let blocked = series.offered.iter().sum::<f64>() / calls.max(1) as f64;
-        let bursts = Bursts { ordinary: plan.ordinary_burst(), one_call: 1.0, episode: 0.0, from_start: 0.0 };
+        let bursts = Bursts { ordinary: plan.ordinary_burst(), one_call: 1.0, ..Bursts::default() };
         (blocked, merged(plan, regime, series, bursts))
     };
     let each: Vec<_> = whole.regimes.iter().map(in_regime).collect();

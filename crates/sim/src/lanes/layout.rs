@@ -84,6 +84,13 @@ impl Layout {
         Self { table: Arc::new(StrikeTable::new(network, scales.collect())), ..self }
     }
 
+    /// This layout for particles that are [offered](super::particles::Particles::offer_to) some demands' calls.
+    pub(crate) fn without_arrivals(self, network: &Network, demands: impl Iterator<Item = DemandId>) -> Self {
+        let mut scales = self.table.scales.clone();
+        demands.for_each(|demand| scales[demand.index()] = scales[demand.index()].without_arrivals());
+        Self { table: Arc::new(StrikeTable::new(network, scales)), ..self }
+    }
+
     /// The scale for a demand that now holds `calls` in some lane.
     pub(super) fn scale_for(&self, network: &Network, demand: DemandId, calls: u32) -> Scale {
         Scale::new(

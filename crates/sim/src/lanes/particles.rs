@@ -3,7 +3,7 @@
 //! Here nothing is counted and the strikes never change their rates. So the lanes are read after a fixed number
 //! of strikes, and what is seen then is a fair sample of the time.
 
-use lossnet_model::{Network, Policy};
+use lossnet_model::{DemandId, Network, Policy};
 
 use super::alternatives::Alternatives;
 use super::block::BLOCK;
@@ -11,7 +11,8 @@ use super::counted::Counted;
 use super::dispatch::{Work, dispatch};
 use super::mesh::Mesh;
 use super::strikes::Strike;
-use super::vector::{LANES, Unit, Vector};
+use super::vector::portable::Portable;
+use super::vector::{LANES, Row, Unit, Vector};
 use super::{Lanes, Layout, Lookout, Worth};
 use crate::dice::Dice;
 use crate::engine::Simulator;
@@ -19,6 +20,12 @@ use crate::engine::Simulator;
 pub(crate) trait Particles<'a>: Simulator<'a> {
     /// Applies this many strikes, and then shows the lanes to the lookout.
     fn step(&mut self, strikes: usize, dice: &mut Dice, lookout: Option<&mut Lookout>);
+
+    /// Offers one lane a call, which is routed as any other.
+    fn offer_to(&mut self, lane: usize, demand: DemandId, dice: &mut Dice);
+
+    /// Each lane's calls of one demand.
+    fn calls(&self, demand: DemandId) -> [i16; LANES];
 
     /// A lookout for these lanes, given the worth of each link.
     fn lookout(&self, worths: &[Worth]) -> Lookout;
@@ -86,6 +93,23 @@ impl<'a, A: Alternatives + 'a> Particles<'a> for Lanes<'a, A> {
             Policy::MostAvailable => dispatch(Step::<_, true> { lanes: self, strikes, dice, lookout }),
             _ => dispatch(Step::<_, false> { lanes: self, strikes, dice, lookout }),
         }
+    }
+
+    fn offer_to(&mut self, lane: usize, demand: DemandId, dice: &mut Dice) {
+        // The last point of the scale ends no call.
+        let (mut arriving, strike) = (Row::default(), (demand, &Row::all(-1)));
+        arriving.0[lane % LANES] = -1;
+        let arriving = Portable.load(&arriving) & self.replicas.pools[demand.index()].has_room(Portable);
+        let (replicas, rng) = (&mut self.replicas, &mut dice.routing);
+        match self.network.policy() {
+            Policy::MostAvailable => replicas.strike::<_, true, false>(Portable, strike, arriving, rng),
+            _ => replicas.strike::<_, false, false>(Portable, strike, arriving, rng),
+        };
+    }
+
+    fn calls(&self, demand: DemandId) -> [i16; LANES] {
+        let pool = &self.replicas.pools[demand.index()];
+        std::array::from_fn(|lane| pool.direct.0[lane] + pool.diverted.0[lane])
     }
 
     fn lookout(&self, worths: &[Worth]) -> Lookout {

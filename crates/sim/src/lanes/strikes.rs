@@ -22,6 +22,8 @@ pub(super) struct Scale {
     /// The calls that it has room for. One more still stays clear of the load.
     pub(super) slots: u16,
     load_points: u64,
+    /// Whether it has load, and so is struck at all.
+    is_loaded: bool,
 }
 
 impl Scale {
@@ -35,16 +37,25 @@ impl Scale {
         assert!(Self::holds(load, slots.into()), "the layout leaves room for any count that can occur");
         let width = ((POINTS - 2.0) / (load + f64::from(slots) + 1.0)).floor();
         let slots = ((POINTS - 1.0 - (load * width).ceil()) / width - 1.0).min(f64::from(i16::MAX - 1));
-        Self { width: width as u16, slots: slots as u16, load_points: 0 }.with_load(load)
+        Self { width: width as u16, slots: slots as u16, load_points: 0, is_loaded: false }.with_load(load)
     }
 
     /// The load must be no more than the scale was made for.
     pub(super) fn with_load(self, load: f64) -> Self {
-        Self { load_points: (load * f64::from(self.width) * ONE).round() as u64, ..self }
+        Self {
+            load_points: (load * f64::from(self.width) * ONE).round() as u64,
+            is_loaded: load > 0.0,
+            ..self
+        }
+    }
+
+    /// Its strikes still end calls, but bring none.
+    pub(super) fn without_arrivals(self) -> Self {
+        Self { load_points: 0, ..self }
     }
 
     pub(super) fn strikes_per_holding_time(self) -> f64 {
-        if self.load_points > 0 { POINTS / f64::from(self.width) } else { 0.0 }
+        if self.is_loaded { POINTS / f64::from(self.width) } else { 0.0 }
     }
 
     /// The chance that a struck lane has an arrival.

@@ -4,7 +4,7 @@ use lossnet_model::{DemandId, Interval, Network};
 
 use super::gauges::Gauges;
 use crate::Resolution;
-use crate::analysis::{self, Estimate};
+use crate::analysis::{self, CALLS_TO_MEET, Estimate};
 use crate::plan::Plan;
 
 /// An interval from fewer batches than this is too often narrow by luck.
@@ -17,6 +17,27 @@ const CLEARLY_UNDER: [f64; 2] = [0.5, 0.02];
 /// A member of a sum leads if it is at least this share of the largest.
 const LEADING: f64 = 0.01;
 
+/// The calls that a stage drew of a demand that could be the unseen cause of blocking.
+pub(super) struct Cause {
+    pub(super) load: f64,
+    pub(super) offered: f64,
+    pub(super) carried: f64,
+}
+
+/// The most blocking that can be owed to calls of which these stages carried too few: the time for which there may
+/// be one in progress.
+fn unmet(stages: &[Stage]) -> f64 {
+    let of_cause = |place: usize| {
+        let total =
+            |count: fn(&Cause) -> f64| stages.iter().map(|stage| count(&stage.causes[place])).sum::<f64>();
+        let (offered, carried) = (total(|cause| cause.offered), total(|cause| cause.carried));
+        // The upper limit of a Poisson count is below this at any usual confidence.
+        let admitted = ((2.0 * carried + 8.0) / offered).min(1.0);
+        if carried < CALLS_TO_MEET { stages[0].causes[place].load * admitted } else { 0.0 }
+    };
+    (0..stages[0].causes.len()).map(of_cause).sum()
+}
+
 /// One batch from each stream.
 pub(super) struct Stage {
     /// The main trials' readings in each.
@@ -25,6 +46,8 @@ pub(super) struct Stage {
     pub(super) scores: Vec<Vec<f64>>,
     /// By gauge, a cautious guess at the weight that one spell at 0 would score.
     pub(super) spells: Vec<f64>,
+    /// For the same demands in every stage.
+    pub(super) causes: Vec<Cause>,
 }
 
 pub(crate) struct Figure {
@@ -106,6 +129,9 @@ impl Figure {
         let spell = counted.iter().map(|stage| stage.readings / all * spell(stage)).sum();
         self.estimate =
             analysis::weighted(batches.collect(), spell, confidence).with_hopeless(self.hopeless_share);
+        if !gauges.is_border(self.members[0].0) {
+            self.estimate.high = (self.estimate.high + unmet(counted)).min(1.0);
+        }
 
         let is_learnt = self.first_stage.is_some();
         let has_batches =

@@ -6,6 +6,7 @@
 
 use lossnet_model::machine;
 
+use super::forcing::Forcing;
 use super::gauges::{Findings, Gauges};
 use crate::dice::Dice;
 use crate::lanes::particles::Particles;
@@ -29,6 +30,8 @@ struct Trial {
     /// For a main trial: its number, and the readings that it has left in this batch.
     main: usize,
     readings_left: u64,
+    /// Whether it has had this reading's draw of a forced call.
+    has_drawn: bool,
 }
 
 /// Trials that wait for a lane, all in one state: a parent, and the copies that it left in rising.
@@ -53,8 +56,9 @@ impl Brood {
 pub(super) struct Trials<'a> {
     particles: Box<dyn Particles<'a> + 'a>,
     dice: Dice,
-    /// The strikes between readings.
+    /// The strikes between readings, on average.
     strikes: usize,
+    forcing: Forcing,
     /// Its outlooks are those of all the gauges.
     lookout: Lookout,
     demands: usize,
@@ -72,7 +76,7 @@ impl<'a> Trials<'a> {
     pub(super) fn new(
         particles: Box<dyn Particles<'a> + 'a>,
         dice: Dice,
-        strikes: usize,
+        (strikes, forcing): (usize, Forcing),
         gauges: &Gauges,
     ) -> Self {
         let mut lookout = particles.lookout(&gauges.worths);
@@ -81,6 +85,7 @@ impl<'a> Trials<'a> {
             particles,
             dice,
             strikes,
+            forcing,
             lookout,
             demands: gauges.tails.len() - usize::from(gauges.border.is_some()),
             levels: [0; LANES],
@@ -101,11 +106,35 @@ impl<'a> Trials<'a> {
     /// Advances every lane to its next reading.
     #[inline(always)]
     fn step(&mut self, gauges: &Gauges) {
-        self.particles.step(self.strikes, &mut self.dice, Some(&mut self.lookout));
+        let strikes = self.forcing.strikes(self.strikes, &mut self.dice.traffic);
+        self.particles.step(strikes, &mut self.dice, Some(&mut self.lookout));
         if let (Some(border), [last]) = (gauges.border, &mut self.lookout.outlooks[self.demands..]) {
             last.headroom = self.particles.diverted().map(|diverted| border.distance(diverted));
         }
         self.steps += 1;
+    }
+
+    /// The level of each lane's state.
+    #[inline(always)]
+    fn levels_now(&self, gauges: &Gauges) -> [i32; LANES] {
+        let mut levels = gauges.levels(&self.lookout.outlooks);
+        self.forcing.hold(&*self.particles, &mut levels);
+        levels
+    }
+
+    /// Draws a lane's forced call. If it is a copy's, that takes the lane, and the trial waits.
+    fn force(&mut self, lane: usize, trial: &mut Trial, waiting: &mut Vec<Brood>) {
+        if std::mem::take(&mut trial.has_drawn) {
+            return;
+        }
+        let Some(arrival) = self.forcing.draw(&mut self.dice.traffic) else { return };
+        if arrival.birth > 0 {
+            let parent = Trial { has_drawn: true, ..*trial };
+            waiting.push(Brood { state: self.stored(lane), parent, risen_from: trial.level, copies: 0 });
+            trial.birth = trial.level + arrival.birth;
+        }
+        trial.level += arrival.rise;
+        self.particles.offer_to(lane, arrival.demand, &mut self.dice);
     }
 
     fn is_at_border(&self, lane: usize) -> bool {
@@ -121,8 +150,14 @@ impl<'a> Trials<'a> {
     ) -> Option<[i32; LANES]> {
         let mut levels = self.levels;
         for _ in 0..readings {
+            for (lane, level) in levels.iter_mut().enumerate().filter(|_| !self.forcing.is_empty()) {
+                if let Some(own) = self.forcing.draw(&mut self.dice.traffic).filter(|call| call.birth == 0) {
+                    *level += own.rise;
+                    self.particles.offer_to(lane, own.demand, &mut self.dice);
+                }
+            }
             self.step(gauges);
-            for (lane, now) in gauges.levels(&self.lookout.outlooks).into_iter().enumerate() {
+            for (lane, now) in self.levels_now(gauges).into_iter().enumerate() {
                 levels[lane] = next_level(levels[lane], now);
                 if self.is_at_border(lane) {
                     self.particles.restore(lane, &self.homes[lane]);
@@ -146,7 +181,7 @@ impl<'a> Trials<'a> {
     ) -> Option<Findings> {
         let levels = self.settle(settling, gauges, halted)?;
         let mains = std::array::from_fn(|main| {
-            Some(Trial { level: levels[main], birth: 0, main, readings_left: readings })
+            Some(Trial { level: levels[main], birth: 0, main, readings_left: readings, has_drawn: false })
         });
         machine::vectorised(
             #[inline(always)]
@@ -165,6 +200,11 @@ impl<'a> Trials<'a> {
             (gauges.no_findings(), Vec::<Brood>::new(), Vec::new());
         let mut skipped = [0.0; LANES];
         while running.iter().any(Option::is_some) {
+            if !self.forcing.is_empty() {
+                for (lane, trial) in running.iter_mut().enumerate() {
+                    trial.iter_mut().for_each(|trial| self.force(lane, trial, &mut waiting));
+                }
+            }
             self.step(gauges);
             // A reading counts before the trial is split or dies of it.
             let weights = running
@@ -174,9 +214,7 @@ impl<'a> Trials<'a> {
                 skipped.iter_mut().zip(weights).for_each(|(own, weight)| *own = FOLLOWED as f64 * weight);
                 gauges.follow(&self.lookout.outlooks, &skipped, &mut findings);
             }
-            for (lane, (trial, now)) in
-                running.iter_mut().zip(gauges.levels(&self.lookout.outlooks)).enumerate()
-            {
+            for (lane, (trial, now)) in running.iter_mut().zip(self.levels_now(gauges)).enumerate() {
                 *trial = trial.and_then(|trial| self.carry_on(lane, trial, now, &mut waiting));
                 if let Some(main) = trial.take_if(|trial| trial.birth == 0 && trial.readings_left == 0) {
                     finished.push((main, self.stored(lane)));

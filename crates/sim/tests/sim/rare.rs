@@ -40,6 +40,32 @@ demands: [{from: A, to: B, class: long, load: 4}, {from: B, to: A, class: long, 
     assert_covers(&result, (1.0 + 7.0 * truth) / 8.0);
 }
 
+/// By Kaufman and Roberts, the network blocks 2.087e-7 and the narrow calls 1.813e-7, nearly all while a wide call lasts.
+const SELDOM_WIDE: &str = "classes: [{name: narrow}, {name: wide, bandwidth: 30}]
+links: [{from: A, to: B, capacity: 40, load: 5}]
+demands: [{from: A, to: B, class: wide, load: 1e-5}]";
+
+#[test]
+fn blocking_that_a_seldom_wide_call_causes_is_measured() {
+    let result = simulate(&network(SELDOM_WIDE), rare(1e-12), |_| {});
+    assert_covers(&result, 2.087e-7);
+    let narrow = result.demands[0].interval();
+    assert!(narrow.low < 1.813e-7 && 1.813e-7 < narrow.high && narrow.high < 2.0 * narrow.low, "{narrow:?}");
+}
+
+#[test]
+fn a_plain_run_allows_for_the_long_calls_that_it_was_too_short_to_meet() {
+    // A call that takes the whole link for 2,000 holding times is in progress for 0.74% of the time.
+    let text = "classes: [{name: short}, {name: long, bandwidth: 12, holding_time: 2000}]
+links: [{from: A, to: B, capacity: 12, load: 1}]
+demands: [{from: A, to: B, class: long, load: 0.0203}]";
+    let covered = |seed: &u64| {
+        let result = simulate(&network(text), Options::default().calls(100_000).seed(*seed), |_| {});
+        (result.demands[0].low..=result.demands[0].high).contains(&0.00741)
+    };
+    assert!((0..20).filter(covered).count() >= 17);
+}
+
 #[test]
 fn a_large_mesh_under_splitting_agrees_with_a_long_plain_run() {
     let mesh = network("routing: {reservation: 2}\ncomplete: {nodes: 13, capacity: 8, load: 3.9}");

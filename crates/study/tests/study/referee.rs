@@ -14,6 +14,7 @@ use trials::Trial;
 
 mod rare;
 mod score;
+mod seldom;
 mod spectrum;
 mod trials;
 

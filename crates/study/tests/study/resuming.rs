@@ -56,6 +56,11 @@ fn a_changed_scenario_or_seed_reuses_nothing_stale() {
 #[test]
 fn of_the_first_releases_jobs_only_those_that_its_faults_can_have_spoiled_are_recomputed() {
     let mesh = |extra: &str| format!("complete: {{nodes: 4, capacity: 10, load: 8}}\n{extra}");
+    let wide = |load: f64| {
+        mesh(&format!(
+            "classes: [{{name: a}}, {{name: b, bandwidth: 3}}]\ndemands: [{{from: 1, to: 2, class: b, load: {load}}}]"
+        ))
+    };
     for (scenario, holding, concerns) in [
         (mesh(""), "exponential", None),
         (mesh(""), "lognormal", None),
@@ -64,6 +69,8 @@ fn of_the_first_releases_jobs_only_those_that_its_faults_can_have_spoiled_are_re
         (mesh("routing: {policy: dar}"), "exponential", Some("DAR")),
         (mesh("load_factor: 0.1"), "exponential", Some("no call was blocked")),
         ("complete: {nodes: 10, capacity: 100, load: 86}".into(), "exponential", Some("near tipping")),
+        (wide(1.0), "exponential", None),
+        (wide(1e-5), "exponential", Some("seldom-seen call")),
     ] {
         let load = if scenario.contains("load_factor") { "0.05" } else { "1" };
         let (folder, mut study) = (tempfile::tempdir().unwrap(), study(&scenario, Some(load)));

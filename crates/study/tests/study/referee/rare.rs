@@ -16,7 +16,7 @@ const LEVELS: [f64; 2] = [1e-6, 1e-10];
 /// About a second's work. What is unresolved by then must still have a true interval.
 const MOST_CALLS: u64 = 1_000_000;
 
-fn exactly(network: &Network) -> Solution {
+pub(super) fn exactly(network: &Network) -> Solution {
     let exact =
         lossnet_solve::solve(network, &lossnet_solve::Options::default().method(Method::Exact), &Silent)
             .unwrap();
