@@ -125,7 +125,7 @@ pub fn contrast_assignments(
     for (rule, plan) in runs.plans.iter().enumerate().skip(1) {
         let logs = measure(rule)?;
         let own = runs.long_run(rule, &logs);
-        add(plan, &logs, &own, own.minus(&baseline, 1.0, plan));
+        add(plan, &logs, &own, LongRun::weighted_sum(&[(1.0, &own), (-1.0, &baseline)], plan));
     }
     Ok(Contrast { variants, settings, warnings: Vec::new(), typed_warnings: Vec::new() }.warned(warnings))
 }

@@ -1,8 +1,10 @@
 //! How lost traffic responds to one more circuit on a link, or to more load on a demand.
 
+use std::ops::Range;
+
 use lossnet_model::{AsPart, DemandId, Interval, LinkId, Network, Observer, Variation, Warning};
 
-use crate::analysis;
+use crate::analysis::{self, LongRun};
 use crate::paired::{self, Paired};
 use crate::plan::Plan;
 use crate::{Error, Options};
@@ -11,8 +13,16 @@ use crate::{Error, Options};
 const HOLDING_TIMES: f64 = 1e5;
 const CALLS: [f64; 2] = [2e7, 1e9];
 /// A load is moved each way by this share of its standard deviation, or of itself if that is less. A smaller step
-/// would drown in the noise, and this one bends the slope by only a few percent where blocking is rare.
+/// would drown in the noise.
 const STEP: f64 = 0.15;
+/// The loads at which a demand is simulated, in steps from its own.
+const SIDES: [f64; 4] = [1.0, -1.0, 2.0, -2.0];
+/// The slope for each step, from the lost traffic at those loads. A central difference is too steep where blocking
+/// is rare. Richardson extrapolation, from that and one over twice the step, takes away the leading error.
+const CENTRAL: [f64; 2] = [1.0 / 2.0, -1.0 / 2.0];
+const EXTRAPOLATED: [f64; 4] = [2.0 / 3.0, -2.0 / 3.0, -1.0 / 12.0, 1.0 / 12.0];
+/// The interval allows for an error that is still this share of what was taken away.
+const ERROR_LEFT: f64 = 0.5;
 
 /// What the paired runs measured. Lost traffic is in erlangs.
 #[derive(Clone, Debug)]
@@ -29,7 +39,7 @@ pub struct Responses {
     pub warnings: Vec<Warning>,
 }
 
-/// Simulates the network, once more for each link, and twice more for each demand, all on the same random numbers.
+/// Simulates the network, once more for each link, and four times more for each demand, all on the same random numbers.
 /// The demands must have load.
 pub fn responses(
     network: &Network,
@@ -40,18 +50,18 @@ pub fn responses(
     paired::check(options, "a simulated sensitivity")?;
     let grown =
         |variation: Variation, &link: &LinkId| variation.capacity(link, network.link(link).capacity + 1);
+    let step = |demand: DemandId| STEP / network.load(demand).sqrt().max(1.0);
     let moved = |variation: Variation, demand: DemandId, side: f64| {
-        let share = STEP / network.load(demand).sqrt().max(1.0);
-        variation.load(demand, network.demand(demand).base_load * (1.0 + side * share))
+        variation.load(demand, network.demand(demand).base_load * (1.0 + side * step(demand)))
     };
     let varied = |variation| network.varied(&variation).map_err(|invalid| Error::Invalid(invalid.cause));
     let none = Variation::default;
     let envelope = varied(
-        demands.iter().fold(links.iter().fold(none(), grown), |all, &demand| moved(all, demand, 1.0)),
+        demands.iter().fold(links.iter().fold(none(), grown), |all, &demand| moved(all, demand, SIDES[2])),
     )?;
     let variations = [none()].into_iter().chain(links.iter().map(|link| grown(none(), link)));
-    let variations = variations
-        .chain(demands.iter().flat_map(|&demand| [1.0, -1.0].map(|side| moved(none(), demand, side))));
+    let variations =
+        variations.chain(demands.iter().flat_map(|&demand| SIDES.map(|side| moved(none(), demand, side))));
     let networks = variations.map(varied).collect::<Result<Vec<_>, _>>()?;
 
     // The runs cover the same time, so that their batches pair up.
@@ -71,27 +81,40 @@ pub fn responses(
     let first = measure(0)?;
     let baseline = runs.long_run(0, &first);
     let mut warnings = analysis::cautions(&runs.plans[0], &first, &baseline);
-    // The traffic that one run loses, less that of another with no more load, in some unit.
-    let mut excess = |[more, less]: [usize; 2], unit: f64| {
-        let (fresh, other) = ((more > 0).then(|| measure(more)).transpose()?, measure(less)?);
-        let (own, theirs) =
-            (runs.long_run(more, fresh.as_ref().unwrap_or(&first)), runs.long_run(less, &other));
-        for warning in analysis::cautions(&runs.plans[less], &other, &theirs) {
-            if warnings.iter().all(|known| known.code != warning.code) {
-                warnings.push(warning);
+    let mut long_runs = |indices: Range<usize>, read: &mut dyn FnMut(&[(f64, &LongRun<'_>)]) -> Interval| {
+        let logs = indices.clone().map(measure).collect::<Result<Vec<_>, _>>()?;
+        let found: Vec<_> =
+            indices.clone().zip(&logs).map(|(index, logs)| runs.long_run(index, logs)).collect();
+        for ((plan, logs), own) in runs.plans[indices.clone()].iter().zip(&logs).zip(&found) {
+            for warning in analysis::cautions(plan, logs, own) {
+                if warnings.iter().all(|known| known.code != warning.code) {
+                    warnings.push(warning);
+                }
             }
         }
-        let load = networks[more].total_load();
-        let found = own.minus(&theirs, networks[less].total_load() / load, &runs.plans[more]);
-        Ok(Interval::from([found.blocking, found.low, found.high].map(|share| share * load / unit)))
+        Ok::<_, Error>(read(&Vec::from_iter(networks[indices].iter().map(Network::total_load).zip(&found))))
     };
-    let circuit_values =
-        (1..=links.len()).map(|index| excess([0, index], 1.0)).collect::<Result<_, Error>>()?;
-    let marginal_loss = |(&demand, more): (&DemandId, usize)| {
-        excess([more, more + 1], networks[more].load(demand) - networks[more + 1].load(demand))
+    // A weighted sum of the traffic that runs lose, each of which is given with its load.
+    let lost = |weights: &[f64], found: &[(f64, &LongRun<'_>)]| {
+        let most = found.iter().map(|(load, _)| *load).fold(0.0, f64::max);
+        let terms = weights.iter().zip(found).map(|(weight, &(load, run))| (weight * load / most, run));
+        let sum = LongRun::weighted_sum(&Vec::from_iter(terms), &runs.plans[0]);
+        Interval::from([sum.blocking, sum.low, sum.high].map(|share| share * most))
     };
-    let marginal_losses =
-        demands.iter().zip((1 + links.len()..).step_by(2)).map(marginal_loss).collect::<Result<_, _>>()?;
+    let (mut circuit_values, mut marginal_losses) = (Vec::new(), Vec::new());
+    for index in 1..=links.len() {
+        let mut saved =
+            |grown: &[(f64, &LongRun<'_>)]| lost(&[1.0, -1.0], &[(grown[0].0, &baseline), grown[0]]);
+        circuit_values.push(long_runs(index..index + 1, &mut saved)?);
+    }
+    for (&demand, first) in demands.iter().zip((1 + links.len()..).step_by(SIDES.len())) {
+        let mut slope = |moved: &[(f64, &LongRun<'_>)]| {
+            let Interval { value, low, high } = lost(&EXTRAPOLATED, moved);
+            let error = ERROR_LEFT * (value - lost(&CENTRAL, moved).value).abs();
+            [value, low - error, high + error].map(|rise| rise / (step(demand) * network.load(demand))).into()
+        };
+        marginal_losses.push(long_runs(first..first + SIDES.len(), &mut slope)?);
+    }
     let blocking = [baseline.estimate.blocking, baseline.estimate.low, baseline.estimate.high].into();
     Ok(Responses { blocking, circuit_values, marginal_losses, calls, warnings })
 }

@@ -4,7 +4,7 @@
 //! of [`CORRECTIONS`]: the stored jobs that it picks out are recomputed, and all others are still reused.
 
 use lossnet_model::{DemandId, Network, Observer, Policy};
-use lossnet_sim::{Estimator, Holding, Options, large_calls, seldom_or_large_calls};
+use lossnet_sim::{Difference, Estimator, Holding, Options, large_calls, seldom_or_large_calls};
 
 use crate::Error;
 use crate::job::{JobResult, Task};
@@ -22,6 +22,9 @@ pub(crate) struct Correction {
     pub(crate) concerns: &'static str,
     spoils: fn(&Suspect<'_>) -> Result<bool, Error>,
 }
+
+/// An interval for a difference that is narrower than this many bursts of blocking lacked the allowance for missed ones.
+const FEW_BURSTS: f64 = 20.0;
 
 pub(crate) const CORRECTIONS: &[Correction] = &[
     Correction {
@@ -75,6 +78,19 @@ pub(crate) const CORRECTIONS: &[Correction] = &[
     Correction {
         concerns: "blocking that a seldom-seen call causes",
         spoils: |job| Ok(may_have_missed_calls(job)),
+    },
+    Correction {
+        concerns: "differences between runs that seldom part",
+        spoils: |job| {
+            let JobResult::Contrasted(contrast) = job.found else { return Ok(false) };
+            let least = FEW_BURSTS / contrast.settings.calls.unwrap_or(1) as f64;
+            let width = |rule: &Difference| rule.difference_high - rule.difference_low;
+            Ok(contrast
+                .variants
+                .iter()
+                .skip(1)
+                .any(|rule| width(rule) < least * (1.0 + job.network.total_load().sqrt())))
+        },
     },
 ];
 

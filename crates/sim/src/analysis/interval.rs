@@ -41,6 +41,11 @@ impl Quantiles {
         let distribution = StudentsT::new(0.0, 1.0, batches as f64 - 1.0).ok();
         Self { student: distribution.map(|student| student.inverse_cdf(0.5 + confidence / 2.0)) }
     }
+
+    /// The upper limit for the mean of a Poisson count that came out as 0.
+    pub(super) fn most_missed(&self) -> f64 {
+        self.student.map_or(f64::INFINITY, |t| gamma_quantile(1.0, t))
+    }
 }
 
 #[derive(Clone)]
@@ -183,7 +188,7 @@ pub(super) fn estimate(series: &Series, guess: Bursts, quantiles: &Quantiles) ->
         high = high.max(size * gamma_quantile(bursts + 1.0, t));
     }
     // However many small bursts were seen, none of them need have been a whole episode.
-    let episodes = centre + guess.episode * gamma_quantile(1.0, t);
+    let episodes = centre + guess.episode * quantiles.most_missed();
     // Nor need any have come of a large call.
     high = centre + (high - centre).hypot(guess.unseen);
     let fraction = |count: f64| (count / offered).clamp(0.0, 1.0);

@@ -62,18 +62,21 @@ impl<'a> LongRun<'a> {
             && between_regimes.high - between_regimes.low > NOTABLE_DOUBT * self.estimate.high
     }
 
-    /// This blocking less `factor` times that of a run on the same calls. The factor is at most 1.
-    pub(crate) fn minus(&self, other: &Self, factor: f64, plan: &Plan<'_>) -> Estimate {
-        let paired = match (&self.regimes[..], &other.regimes[..]) {
-            ([own], [theirs]) => own.paired_difference(theirs, factor, plan),
-            _ => None,
-        };
-        paired.unwrap_or_else(|| {
-            // The two intervals are joined as if independent.
-            let (own, theirs) = (&self.estimate, &other.estimate);
-            let below = (own.blocking - own.low).hypot(factor * (theirs.high - theirs.blocking));
-            let above = (own.high - own.blocking).hypot(factor * (theirs.blocking - theirs.low));
-            Estimate::difference(own.blocking - factor * theirs.blocking, below, above)
+    /// A weighted sum of the blocking in runs on the same calls. The weights of either sign add up to at most 1.
+    pub(crate) fn weighted_sum(terms: &[(f64, &Self)], plan: &Plan<'_>) -> Estimate {
+        let single: Option<Vec<_>> = terms
+            .iter()
+            .map(|&(weight, run)| (run.regimes.len() == 1).then(|| (weight, &run.regimes[0])))
+            .collect();
+        single.and_then(|terms| RegimeEstimate::paired_sum(&terms, plan)).unwrap_or_else(|| {
+            // The intervals are joined as if independent.
+            let (mut centre, mut below, mut above) = (0.0, 0f64, 0f64);
+            for (weight, Self { estimate, .. }) in terms {
+                let [a, b] = [estimate.low, estimate.high].map(|end| weight * (end - estimate.blocking));
+                centre += weight * estimate.blocking;
+                (below, above) = (below.hypot(a.min(b)), above.hypot(a.max(b)));
+            }
+            Estimate::difference(centre, below, above)
         })
     }
 }

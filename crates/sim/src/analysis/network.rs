@@ -70,33 +70,39 @@ impl<'a> RegimeEstimate<'a> {
         }
     }
 
-    /// This blocking less `factor` times that of a run on the same calls, batch by batch. `None` if the batches do not
-    /// pair up, or their differences are not near normal.
-    pub(super) fn paired_difference(&self, other: &Self, factor: f64, plan: &Plan<'_>) -> Option<Estimate> {
-        if !(self.estimate.plentiful && other.estimate.plentiful)
-            || self.unmerged.lengths != other.unmerged.lengths
-        {
+    /// A weighted sum of the blocking in runs on the same calls, batch by batch. `None` if the batches do not pair up,
+    /// or their sums are not near normal.
+    pub(super) fn paired_sum(terms: &[(f64, &Self)], plan: &Plan<'_>) -> Option<Estimate> {
+        let mut series = terms[0].1.unmerged.clone();
+        if terms.iter().any(|(_, run)| !run.estimate.plentiful || run.unmerged.lengths != series.lengths) {
             return None;
         }
-        // Each side's batches, as shares of all traffic; the rules may differ in what they can never carry.
-        let mut series = self.unmerged.clone();
-        let (own_part, their_part) = (1.0 - self.hopeless_share, factor * (1.0 - other.hopeless_share));
-        let scale = series.offered.iter().sum::<f64>() / other.unmerged.offered.iter().sum::<f64>();
-        let (their_ratio, their_residuals) = (other.unmerged.ratio(), other.unmerged.residuals());
-        for ((blocked, offered), residual) in
-            series.blocked.iter_mut().zip(&series.offered).zip(their_residuals)
-        {
-            *blocked = own_part * *blocked - their_part * (their_ratio * offered + scale * residual);
+        let offered: f64 = series.offered.iter().sum();
+        series.blocked.fill(0.0);
+        // Each run's batches, as shares of all traffic; the runs may differ in what they can never carry.
+        for (weight, Self { unmerged, hopeless_share, .. }) in terms {
+            let (ratio, scale) = (unmerged.ratio(), offered / unmerged.offered.iter().sum::<f64>());
+            for ((blocked, offered), residual) in
+                series.blocked.iter_mut().zip(&series.offered).zip(unmerged.residuals())
+            {
+                *blocked += weight * (1.0 - hopeless_share) * (ratio * offered + scale * residual);
+            }
         }
         if !series.controls.is_empty() {
-            series.controls = vec![self.control.clone(), other.control.clone()];
+            series.controls = terms.iter().map(|(_, run)| run.control.clone()).collect();
         }
-        (0..self.merges.max(other.merges)).for_each(|_| series.merge_pairs());
-        let (sum, offered) = (Sum::controlled(&series), series.offered.iter().sum::<f64>());
-        let (below, above) = sum.reach(&Quantiles::new(plan.options.confidence, series.offered.len()));
-        let centre =
-            series.ratio() + sum.total / offered + (self.hopeless_share - factor * other.hopeless_share);
-        Some(Estimate::difference(centre, below / offered, above / offered))
+        (0..terms.iter().map(|(_, run)| run.merges).max()?).for_each(|_| series.merge_pairs());
+        let quantiles = Quantiles::new(plan.options.confidence, series.offered.len());
+        let sum = Sum::controlled(&series);
+        // The batches show only the spells of blocking in which the runs parted, and there may have been none.
+        let missed = |(weight, run): &(f64, &Self)| {
+            weight.abs() * (plan.ordinary_burst() * quantiles.most_missed()).hypot(run.unseen.traffic)
+        };
+        let missed = terms.iter().map(missed).fold(0.0, f64::max);
+        let [below, above] =
+            <[f64; 2]>::from(sum.reach(&quantiles)).map(|reach| reach.hypot(missed) / offered);
+        let hopeless: f64 = terms.iter().map(|(weight, run)| weight * run.hopeless_share).sum();
+        Some(Estimate::difference(series.ratio() + sum.total / offered + hopeless, below, above))
     }
 }
 

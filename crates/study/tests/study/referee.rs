@@ -12,6 +12,7 @@ use rayon::prelude::*;
 use score::Score;
 use trials::Trial;
 
+mod differences;
 mod rare;
 mod score;
 mod seldom;
