@@ -7,9 +7,11 @@
 mod adjoint;
 mod anderson;
 mod equations;
+mod first_offers;
 mod formula;
 mod gmres;
 mod iteration;
+mod levelling;
 mod lightpaths;
 mod occupancy;
 mod overlap;

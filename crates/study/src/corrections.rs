@@ -92,6 +92,13 @@ pub(crate) const CORRECTIONS: &[Correction] = &[
                 .any(|rule| width(rule) < least * (1.0 + job.network.total_load().sqrt())))
         },
     },
+    Correction {
+        concerns: "most-available routing, where its solver did not converge",
+        spoils: |job| {
+            let failed = matches!(job.found, JobResult::Solved(solved) if !solved.converged);
+            Ok(failed && job.network.policy() == Policy::MostAvailable)
+        },
+    },
 ];
 
 /// Whether a job may have split with calls that it never met, or a plain run have carried too few large ones.

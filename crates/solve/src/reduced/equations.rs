@@ -5,6 +5,7 @@ use std::ops::Range;
 use lossnet_model::{Class, DemandId, LinkId, Network, Policy, machine};
 use rayon::prelude::*;
 
+use super::first_offers::first_offers;
 use super::overlap::Overlap;
 use crate::{Algorithm, DepartureRates, Error, Options};
 
@@ -176,17 +177,18 @@ impl<'a> Equations<'a> {
             .collect()
     }
 
-    /// The rates if every call were offered to its primary route, times `factor`, and none were lost.
+    /// The rates if every call were offered to its primary route, times `factor`, and none were lost. Most-available
+    /// routing prefers no route, so there the calls are shared among all that are as short as the primary.
     pub(crate) fn primary_rates(&self, factor: f64) -> Vec<f64> {
         let network = self.network;
         let mut rates = vec![0.0; self.entries * self.classes()];
-        for demand in network.demand_ids() {
+        for (demand, position, load) in first_offers(network, factor) {
             let (class, needed) =
                 (network.demand(demand).class.index(), least_idle(network.class_of(demand)));
-            for primary in network.routes(demand).take(1) {
-                for &link in primary.iter().filter(|&&link| network.link(link).capacity >= needed) {
-                    rates[self.rate_index(link, class, needed as usize)] += factor * network.load(demand);
-                }
+            for &link in
+                network.route(demand, position).iter().filter(|&&link| network.link(link).capacity >= needed)
+            {
+                rates[self.rate_index(link, class, needed as usize)] += load;
             }
         }
         network

@@ -3,6 +3,7 @@
 use lossnet_model::{Observer, Policy, Progress};
 
 use super::anderson::Anderson;
+use super::levelling::Levelling;
 use super::occupancy::Summary;
 use super::paper::{SectionThree, State};
 use super::{Equations, Occupancy, Offers};
@@ -207,6 +208,8 @@ fn accelerate(
     let (mut earlier, mut tables, mut image) =
         (point.blocking.clone(), Vec::new(), vec![0.0; point.rates.len()]);
     let (mut anderson, mut is_rough) = (Anderson::new(equations), negligible > last_negligible);
+    let is_levelled = equations.network.policy() == Policy::MostAvailable && equations.network.reroutes();
+    let mut levelling = is_levelled.then(Levelling::default);
     loop {
         std::mem::swap(&mut earlier, &mut point.blocking);
         equations.setup_rates(
@@ -237,7 +240,9 @@ fn accelerate(
         let is_settled_roughly = is_rough && change < negligible;
         negligible = negligible.min(NEGLIGIBLE_TO_CHANGE * change * change).max(last_negligible);
         anderson.step(&mut point.rates, &image);
-        if is_settled_roughly {
+        let shift =
+            |levelling: &mut Levelling| levelling.shift(equations, &point.links, &image, &mut point.rates);
+        if levelling.as_mut().is_some_and(shift) || is_settled_roughly {
             anderson = Anderson::new(equations);
         }
         point.links.update(equations, &point.rates, None);

@@ -137,3 +137,24 @@ fn the_numbers_are_the_same_at_1_2_and_7_threads() {
     });
     assert!(one == two && two == seven);
 }
+
+#[test]
+fn most_available_routing_converges_however_far_its_level_links_must_move() {
+    let options =
+        lossnet_solve::Options::default().max_iterations(300).critical_check(false).second_start(false);
+    let solve = |network: &lossnet_model::Network| {
+        lossnet_solve::solve(network, &options, &lossnet_model::Silent).unwrap()
+    };
+    let mesh = crate::network("bistable").with_policy(lossnet_model::Policy::MostAvailable).unwrap();
+    for load_factor in [0.6, 0.7, 1.0] {
+        assert!(solve(&mesh.with_load_factor(load_factor).unwrap()).converged, "{load_factor}");
+    }
+    // With next to no blocking, all 1,200 erlangs are carried.
+    let groups = solve(&crate::network(
+        "routing: {policy: most-available}\nlinks: [{name: a, capacity: 400}, {name: b, capacity: 450}, {name: c, capacity: 600}]\n\
+         demands: [{name: d, load: 1200, routes: [{links: [a]}, {links: [b]}, {links: [c]}]}]",
+    ));
+    let carried: f64 =
+        groups.links.iter().map(|found| found.utilisation * f64::from(found.link.capacity)).sum();
+    assert!(groups.converged && (carried - 1200.0).abs() < 0.01, "{carried}");
+}
