@@ -16,6 +16,19 @@ pub fn parse_count(text: &str) -> Result<u64, String> {
     count.ok_or_else(|| format!("`{}` is not a whole number, 0 or more", excerpt(text)))
 }
 
+/// Reads a fraction written as `0.02` or `2%`.
+pub fn parse_fraction(text: &str) -> Result<f64, String> {
+    // Cut to 15 digits, 0.7% is the same number as 0.007.
+    let of_percent = |percent: f64| format!("{:.14e}", percent / 100.0).parse().ok();
+    let fraction = match text.trim().strip_suffix('%') {
+        Some(percent) => amount(percent.trim()).and_then(of_percent),
+        None => amount(text.trim()),
+    };
+    fraction.ok_or_else(|| {
+        format!("`{}` is neither a fraction, as in 0.02, nor a percentage, as in 2%", excerpt(text))
+    })
+}
+
 /// A finite number.
 pub fn finite(text: &str) -> Option<f64> {
     let value: f64 = text.parse().or_else(|_| text.replace('_', "").parse()).ok()?;

@@ -9,6 +9,9 @@ mod value;
 /// Reads a number that may be written with a unit.
 pub type NumberReader = fn(&str) -> Result<f64, String>;
 
+/// Reads a probability, or any other share, as `0.02` or `2%`.
+pub const FRACTION: NumberReader = crate::number::parse_fraction;
+
 /// One option, as the front ends see it.
 #[derive(Clone, Debug)]
 pub struct Setting {

@@ -120,7 +120,12 @@ class Network:
         return Sensitivity(text, scenario)._announced(warnings)
 
     def max_load(
-        self, target: float, *, out: Path | None = None, threads: int | None = None, **options: Unpack[MaxLoadArguments]
+        self,
+        target: str | float,
+        *,
+        out: Path | None = None,
+        threads: int | None = None,
+        **options: Unpack[MaxLoadArguments],
     ) -> MaxLoad:
         """Finds the load factor at which blocking is the target."""
         (text, warnings), scenario = self._native.max_load(keywords(options, target=target), out, threads)
@@ -128,7 +133,7 @@ class Network:
 
     def design(
         self,
-        target: float,
+        target: str | float,
         *,
         other_hours: Iterable["Network"] = (),
         report: Path | None = None,

@@ -33,8 +33,8 @@ class CheckArguments(Overrides, total=False):
 
 class SolveArguments(Overrides, total=False):
     algorithm: Algorithm | None
-    truncation: float | None
-    tolerance: float | None
+    truncation: str | float | None
+    tolerance: str | float | None
     max_iterations: float | None
     warm_start: float | None
     departure_rates: DepartureRates | None
@@ -45,12 +45,12 @@ class SolveArguments(Overrides, total=False):
 
 class SimulateArguments(Overrides, total=False):
     calls: float | None
-    precision: float | None
+    precision: str | float | None
     max_calls: float | None
     max_time: str | float | None
-    rare: float | None
+    rare: str | float | None
     seed: float | None
-    confidence: float | None
+    confidence: str | float | None
     batches: float | None
     warmup: float | None
     streams: float | None
@@ -60,26 +60,26 @@ class SimulateArguments(Overrides, total=False):
 
 
 class RegimesArguments(Overrides, total=False):
-    precision: float | None
+    precision: str | float | None
     max_calls: float | None
     max_time: str | float | None
     seed: float | None
-    confidence: float | None
+    confidence: str | float | None
     streams: float | None
 
 
 class CompareArguments(SimulateArguments, total=False):
     methods: Method | Iterable[Method] | None
     algorithm: Algorithm | None
-    truncation: float | None
-    tolerance: float | None
+    truncation: str | float | None
+    tolerance: str | float | None
     max_iterations: float | None
     warm_start: float | None
     departure_rates: DepartureRates | None
     second_start: bool | None
     critical_check: bool | None
-    floor: float | None
-    threshold: float | None
+    floor: str | float | None
+    threshold: str | float | None
 
 
 class ContrastArguments(TypedDict, total=False):
@@ -87,12 +87,12 @@ class ContrastArguments(TypedDict, total=False):
     reservation: float | Iterable[float] | None
     assignment: Assignment | Iterable[Assignment] | None
     calls: float | None
-    precision: float | None
+    precision: str | float | None
     max_calls: float | None
     max_time: str | float | None
-    rare: float | None
+    rare: str | float | None
     seed: float | None
-    confidence: float | None
+    confidence: str | float | None
     batches: float | None
     warmup: float | None
     streams: float | None
@@ -110,8 +110,8 @@ class SensitivityArguments(SimulateArguments, total=False):
     link: str | float | Iterable[str | float] | None
     demand: str | float | Iterable[str | float] | None
     algorithm: Algorithm | None
-    truncation: float | None
-    tolerance: float | None
+    truncation: str | float | None
+    tolerance: str | float | None
     max_iterations: float | None
     warm_start: float | None
     departure_rates: DepartureRates | None
@@ -121,11 +121,11 @@ class SensitivityArguments(SimulateArguments, total=False):
 
 class MaxLoadArguments(Overrides, total=False):
     per: Per | None
-    precision: float | None
+    precision: str | float | None
     methods: Method | Iterable[Method] | None
     max_calls: float | None
     seed: float | None
-    confidence: float | None
+    confidence: str | float | None
     holding: str | float | None
 
 
@@ -134,10 +134,10 @@ class DesignArguments(Overrides, total=False):
     module: float | None
     keep: bool | None
     vary: Vary | None
-    precision: float | None
+    precision: str | float | None
     max_calls: float | None
     seed: float | None
-    confidence: float | None
+    confidence: str | float | None
     holding: str | float | None
 
 
@@ -152,28 +152,28 @@ class SweepArguments(TypedDict, total=False):
     refine: bool | None
     methods: Method | Iterable[Method] | None
     algorithm: Algorithm | None
-    truncation: float | None
-    tolerance: float | None
+    truncation: str | float | None
+    tolerance: str | float | None
     max_iterations: float | None
     warm_start: float | None
     departure_rates: DepartureRates | None
     second_start: bool | None
     critical_check: bool | None
     calls: float | None
-    precision: float | None
+    precision: str | float | None
     max_calls: float | None
     max_time: str | float | None
-    rare: float | None
+    rare: str | float | None
     seed: float | None
-    confidence: float | None
+    confidence: str | float | None
     batches: float | None
     warmup: float | None
     streams: float | None
     engine: Engine | None
     estimator: Estimator | None
     holding: str | float | None
-    floor: float | None
-    threshold: float | None
+    floor: str | float | None
+    threshold: str | float | None
 
 
 class StudyArguments(SweepArguments, total=False):

@@ -9,13 +9,7 @@ use lossnet_model::words::excerpt;
 /// assert_eq!(lossnet_scenario::parse_fraction("0.7%"), Ok(0.007));
 /// ```
 pub fn parse_fraction(text: &str) -> Result<f64, String> {
-    let fraction = match text.trim().strip_suffix('%') {
-        Some(percent) => amount(percent.trim()).map(|percent| rounded(percent / 100.0, 15)),
-        None => amount(text.trim()),
-    };
-    fraction.ok_or_else(|| {
-        format!("`{}` is neither a fraction, as in 0.02, nor a percentage, as in 2%", excerpt(text))
-    })
+    lossnet_model::number::parse_fraction(text)
 }
 
 fn shown(text: &str) -> String {

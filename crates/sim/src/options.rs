@@ -1,6 +1,6 @@
 //! What to simulate, and for how long.
 
-use lossnet_model::settings::NumberReader;
+use lossnet_model::settings::{FRACTION, NumberReader};
 
 use crate::Holding;
 
@@ -37,7 +37,7 @@ lossnet_model::settings! {
         #[option(replaces = ["precision", "max_calls"])]
         calls: Option<u64>,
         /// Stop at this relative half-width of network blocking; by default 0.01, within a few seconds.
-        #[option(replaces = ["calls"])]
+        #[option(replaces = ["calls"], read = FRACTION)]
         precision: Option<f64>,
         /// Give up on the precision after about this many calls.
         #[option(replaces = ["calls"])]
@@ -47,11 +47,12 @@ lossnet_model::settings! {
         max_time: Option<f64>,
         /// Resolve every demand's blocking above this floor, such as 1e-12, by splitting; the precision is then
         /// that of each demand, by default 0.2.
-        #[option(value_name = "FLOOR")]
+        #[option(value_name = "FLOOR", read = FRACTION)]
         rare: Option<f64>,
         /// The seed of all random numbers.
         seed: u64 = 1,
         /// The confidence level of the intervals.
+        #[option(read = FRACTION)]
         confidence: f64 = 0.95,
         /// The number of batches in a run of fixed length; by default chosen from the run.
         batches: Option<u32>,

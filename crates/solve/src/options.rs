@@ -1,6 +1,6 @@
 //! What to solve, and how.
 
-use lossnet_model::settings::Settings;
+use lossnet_model::settings::{FRACTION, Settings};
 
 lossnet_model::named_enum! {
     /// The ways to compute blocking.
@@ -49,9 +49,11 @@ lossnet_model::settings! {
         /// The algorithm of the reduced-load method: ours, or the paper's first or second.
         algorithm: Algorithm,
         /// Truncate the links' distributions at this factor, such as 0.999. It implies plain substitution.
+        #[option(read = FRACTION)]
         truncation: Option<f64>,
         /// The change in every demand's blocking at which to stop; by default a relative 1e-7, or under plain
         /// substitution an absolute 1e-8.
+        #[option(read = FRACTION)]
         tolerance: Option<f64>,
         /// Give up after this many iterations; by default 2,000.
         max_iterations: Option<u32>,

@@ -1,6 +1,7 @@
 //! When an approximation counts as wrong.
 
 use lossnet_model::Interval;
+use lossnet_model::settings::FRACTION;
 use serde::{Deserialize, Serialize};
 
 use crate::Error;
@@ -10,8 +11,10 @@ lossnet_model::settings! {
     #[derive(Copy)]
     Criteria, "Comparison" {
         /// Simulated network blocking at or below this is negligible, whatever the error.
+        #[option(read = FRACTION)]
         floor: f64 = 1e-4,
         /// The relative error in network blocking that is critical.
+        #[option(read = FRACTION)]
         threshold: f64 = 0.2,
     }
 }

@@ -143,6 +143,18 @@ fn bad_input_exits_2_and_an_untrustworthy_result_1() {
 }
 
 #[test]
+fn a_probability_may_be_given_as_a_percentage() {
+    let folder = folder_with(&[]);
+    let settings =
+        |line: &str| run(folder.path(), &format!("{line} --format json")).json()["settings"].clone();
+    let simulated = settings("simulate triangle --calls 1e4 --rare 0.7% --precision 30% --confidence 99%");
+    assert_eq!([&simulated["rare"], &simulated["precision"], &simulated["confidence"]], [0.007, 0.3, 0.99]);
+    assert_eq!(settings("max-load triangle --target 5% --precision 5%")["target"], 0.05);
+    let refused = run(folder.path(), "design triangle --target 1%%");
+    assert!(refused.stderr.contains("--target: `1%%` is neither a fraction"), "{}", refused.stderr);
+}
+
+#[test]
 fn a_flag_replaces_only_the_settings_of_a_study_that_it_contradicts() {
     let study = "generate: {nodes: 3, capacity: 5}\nload: [1]\nprecision: 0.1";
     let folder = folder_with(&[("study.yaml", study)]);

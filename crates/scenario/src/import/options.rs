@@ -1,11 +1,11 @@
 //! What an import needs to be told.
 
-use lossnet_model::settings::NumberReader;
+use lossnet_model::settings::FRACTION;
 
 use crate::draft::columns::Reading;
 use crate::draft::entries::LINK_FIELDS;
 use crate::draft::header::Field;
-use crate::{Error, Overrides, parse_fraction};
+use crate::{Error, Overrides};
 
 lossnet_model::named_enum! {
     /// What the two directions of a pair mean where links are two-way.
@@ -30,7 +30,7 @@ lossnet_model::settings! {
         total_load: Option<f64>,
         /// Size every link by Erlang B to this blocking, as in 0.02 or 2%. By default, links without a capacity
         /// are sized to 1%.
-        #[option(read = parse_fraction as NumberReader)]
+        #[option(read = FRACTION)]
         target_blocking: Option<f64>,
         /// Give every link this many circuits, or slots.
         capacity: Option<u32>,

@@ -1,6 +1,6 @@
 //! How closely to measure a network's regimes.
 
-use lossnet_model::settings::NumberReader;
+use lossnet_model::settings::{FRACTION, NumberReader};
 
 use crate::Options;
 use crate::options::seconds;
@@ -9,6 +9,7 @@ lossnet_model::settings! {
     /// The settings of a search for regimes.
     RegimeOptions, "Simulation" {
         /// Stop at this relative half-width of each regime's mean stay and blocking.
+        #[option(read = FRACTION)]
         precision: f64 = 0.1,
         /// Give up on the precision after about this many calls; by default some minutes' work.
         max_calls: Option<u64>,
@@ -18,6 +19,7 @@ lossnet_model::settings! {
         /// The seed of all random numbers.
         seed: u64 = 1,
         /// The confidence level of the intervals.
+        #[option(read = FRACTION)]
         confidence: f64 = 0.95,
         /// Independent streams, and so the most threads that can help; by default 4 to 16.
         streams: Option<u32>,

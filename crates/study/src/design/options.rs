@@ -1,6 +1,7 @@
 //! What a design must meet, and what it may change.
 
 use lossnet_model::limits;
+use lossnet_model::settings::FRACTION;
 use lossnet_sim::Holding;
 
 use crate::Error;
@@ -22,7 +23,8 @@ lossnet_model::named_enum! {
 lossnet_model::settings! {
     /// The settings of a design.
     DesignOptions, "Design" {
-        /// The blocking to be met, such as 0.01 for 1%. It must be given.
+        /// The blocking to be met, as in 0.01 or 1%. It must be given.
+        #[option(read = FRACTION)]
         target: Option<f64>,
         /// Whose blocking: every demand's, or only the network's.
         per: Per = Per::Demand,
@@ -34,12 +36,14 @@ lossnet_model::settings! {
         /// What may change.
         vary: Vary,
         /// The relative half-width that the confirming run aims at. A smaller one leaves less to spare, and takes longer.
+        #[option(read = FRACTION)]
         precision: f64 = 0.02,
         /// The most calls in any one run; by default 1e9 to 3e9, by the number of demands.
         max_calls: Option<u64>,
         /// The seed of all random numbers.
         seed: u64 = 1,
         /// The confidence level of the intervals that must lie under the target.
+        #[option(read = FRACTION)]
         confidence: f64 = 0.95,
         /// The holding times: exponential, deterministic, `lognormal[:CV]` or `pareto[:SHAPE]`.
         #[option(value_name = "DISTRIBUTION")]

@@ -1,5 +1,6 @@
 //! Which target to find the load for, and how closely.
 
+use lossnet_model::settings::FRACTION;
 use lossnet_sim::Holding;
 use lossnet_solve::Method;
 
@@ -10,11 +11,13 @@ use crate::goal::{Goal, Per};
 lossnet_model::settings! {
     /// The settings of a search for the highest load.
     MaxLoadOptions, "Target" {
-        /// The blocking to be met, such as 0.01 for 1%. It must be given.
+        /// The blocking to be met, as in 0.01 or 1%. It must be given.
+        #[option(read = FRACTION)]
         target: Option<f64>,
         /// Whose blocking: the network's, or the worst demand's.
         per: Per,
         /// Stop at this relative half-width of the load factor.
+        #[option(read = FRACTION)]
         precision: f64 = 0.002,
         /// The methods whose answers are set beside the simulated one.
         #[option(flag = "method")]
@@ -24,6 +27,7 @@ lossnet_model::settings! {
         /// The seed of all random numbers.
         seed: u64 = 1,
         /// The confidence level of the interval.
+        #[option(read = FRACTION)]
         confidence: f64 = 0.95,
         /// The holding times: exponential, deterministic, `lognormal[:CV]` or `pareto[:SHAPE]`.
         #[option(value_name = "DISTRIBUTION")]
