@@ -23,8 +23,8 @@ pub(crate) struct Correction {
     spoils: fn(&Suspect<'_>) -> Result<bool, Error>,
 }
 
-/// An interval for a difference that is narrower than this many bursts of blocking lacked the allowance for missed ones.
-const FEW_BURSTS: f64 = 20.0;
+/// The width, in bursts of blocking, of a difference's allowance for missed ones. A narrower interval claimed too much.
+const FEW_BURSTS: f64 = 7.4;
 
 pub(crate) const CORRECTIONS: &[Correction] = &[
     Correction {
