@@ -32,6 +32,7 @@ mod network;
 #[doc(hidden)]
 pub mod number;
 mod observer;
+mod oversights;
 mod parts;
 mod policy;
 mod routing;

@@ -5,8 +5,7 @@ use std::sync::Arc;
 
 use crate::mesh::Mesh;
 use crate::{
-    Assignment, Class, Demand, DemandId, Invalid, Item, Link, LinkId, NodeId, Policy, Spectrum, Warning,
-    WarningCode, limits, words,
+    Assignment, Class, Demand, DemandId, Invalid, Item, Link, LinkId, NodeId, Policy, Spectrum, limits, words,
 };
 
 /// A loss network. One that exists is valid, and cloning it costs O(1).
@@ -262,34 +261,6 @@ impl Network {
     pub fn with_assignment(&self, assignment: Assignment) -> Result<Self, Invalid> {
         let spectrum = Spectrum { assignment, ..self.spectrum().cloned().unwrap_or_default() };
         Self { spectrum: Some(spectrum.into()), ..self.clone() }.checked()
-    }
-
-    /// Things about the network that a user should know before trusting any result.
-    pub fn warnings(&self) -> Vec<String> {
-        self.typed_warnings().iter().map(Warning::to_string).collect()
-    }
-
-    /// The same, with their codes.
-    pub fn typed_warnings(&self) -> Vec<Warning> {
-        let named = |wanted: &dyn Fn(DemandId) -> bool| {
-            words::some_of(
-                self.demand_ids().filter(|&id| wanted(id)).map(|id| self.demand_label(id).title()),
-                10,
-            )
-        };
-        let pathless = named(&|id| self.route_count(id) == 0);
-        let too_wide =
-            named(&|id| self.route_count(id) > 0 && self.load(id) > 0.0 && !self.can_ever_carry(id));
-        let lack = match self.spectrum {
-            Some(_) => "no route within reach that has enough slots for one call",
-            None => "no route with enough circuits for one call",
-        };
-        [("no path", pathless), (lack, too_wide)]
-            .into_iter()
-            .filter(|(_, demands)| !demands.is_empty())
-            .map(|(cause, demands)| format!("{cause}, so blocked with probability 1: {demands}"))
-            .map(|message| Warning::new(WarningCode::NeverCarried, message))
-            .collect()
     }
 
     /// Validates the settings that vary.

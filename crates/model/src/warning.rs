@@ -14,6 +14,8 @@ crate::named_enum! {
         Assumed = "assumed",
         /// Some demands can never be carried.
         NeverCarried = "never-carried",
+        /// No route uses some links.
+        UnusedLinks = "unused-links",
 
         /// The run was interrupted, or ran out of time.
         Partial = "partial",
@@ -44,7 +46,7 @@ crate::named_enum! {
         SeveralFixedPoints = "several-fixed-points",
         /// The search for a further solution did not converge.
         SearchIncomplete = "search-incomplete",
-        /// Reduced load is likely far off at this load.
+        /// The approximation is far off at this load, or likely to be.
         CriticalLoad = "critical-load",
         /// Routes that share links were treated as independent.
         SharedLinks = "shared-links",

@@ -32,7 +32,9 @@ pub(crate) fn solve(
     let message = "the solver gives a call the width of its first route on its longer ones too, which understates blocking";
     let narrowed =
         network.demand_ids().any(varies).then(|| Warning::new(WarningCode::WithoutContinuity, message));
-    let own = typed_warnings.into_iter().filter(|warning| warning.code != WarningCode::NeverCarried);
+    let own = typed_warnings
+        .into_iter()
+        .filter(|warning| !matches!(warning.code, WarningCode::NeverCarried | WarningCode::UnusedLinks));
     Ok(Solution { iterations, converged, fixed_points, ..labelled }.warned(narrowed.into_iter().chain(own)))
 }
 

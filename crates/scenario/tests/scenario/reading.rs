@@ -37,7 +37,25 @@ fn a_demand_without_a_path_is_named_in_a_warning() {
         build("directed: true\nlinks: [{from: A, to: B, capacity: 1}]\ndemands: [{from: B, to: A, load: 1}]")
             .unwrap();
     assert_eq!(network.route_count(DemandId::new(0)), 0);
-    assert_eq!(network.warnings(), ["no path, so blocked with probability 1: B-A"]);
+    assert_eq!(network.warnings()[0], "no path, so blocked with probability 1: B-A");
+}
+
+#[test]
+fn a_link_that_no_route_uses_is_named_with_the_way_to_use_it() {
+    let warnings = |routing: &str, more: &str| {
+        let hops = "{name: x, from: A, to: B, capacity: 4}, {name: y, from: B, to: C, capacity: 4}";
+        let text = format!(
+            "routing: {{{routing}}}\nlinks: [{hops}, {more}]\ndemands: [{{from: A, to: C, load: 3}}]"
+        );
+        lossnet_scenario::Scenario::parse(&text, "test").unwrap().build().unwrap().warnings().concat()
+    };
+    let (parallel, detour) = ("{name: z, from: B, to: A, capacity: 4}", "{from: A, to: C, capacity: 4}");
+    for routing in ["paths: 1", "policy: fixed"] {
+        assert!(warnings(routing, parallel).contains("count for nothing: z; parallel links"), "{routing}");
+    }
+    assert!(warnings("paths: 1", detour).contains("x, y; to use them, raise `paths`"));
+    let dead = "{name: z, capacity: 0}";
+    assert_eq!([warnings("", parallel), warnings("policy: fixed", detour), warnings("", dead)], ["", "", ""]);
 }
 
 #[test]

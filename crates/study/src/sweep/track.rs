@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use lossnet_model::{Interval, Network};
+use lossnet_model::{Interval, Network, WarningCode};
 use lossnet_sim::{Engine, Holding, RegimeOptions, Regimes};
 use lossnet_solve::{Curve, Method};
 
@@ -309,7 +309,8 @@ impl<'a> Track<'a> {
             .simulated
             .as_ref()
             .is_some_and(|simulated| simulated.network.high > self.options.comparison.criteria.floor);
-        let hopeless = !self.network.warnings().is_empty();
+        let hopeless =
+            self.network.typed_warnings().iter().any(|warning| warning.code == WarningCode::NeverCarried);
         let lower = (blocks && !hopeless).then(|| (first.load_factor - step).max(first.load_factor / 2.0));
         let higher = self.verdicts(last).contains(&Accuracy::Critical).then_some(last.load_factor + step);
         lower.into_iter().chain(higher).for_each(|load| self.add(tidy(load), 0));

@@ -1,0 +1,87 @@
+//! What is valid in a network, but probably not what its author meant.
+
+use std::collections::HashMap;
+
+use crate::{DemandId, LinkId, Network, Policy, Warning, WarningCode, words};
+
+impl Network {
+    /// Things about the network that a user should know before trusting any result.
+    pub fn warnings(&self) -> Vec<String> {
+        self.typed_warnings().iter().map(Warning::to_string).collect()
+    }
+
+    /// The same, with their codes.
+    pub fn typed_warnings(&self) -> Vec<Warning> {
+        let named = |wanted: &dyn Fn(DemandId) -> bool| {
+            words::some_of(
+                self.demand_ids().filter(|&id| wanted(id)).map(|id| self.demand_label(id).title()),
+                10,
+            )
+        };
+        let pathless = named(&|id| self.route_count(id) == 0);
+        let too_wide =
+            named(&|id| self.route_count(id) > 0 && self.load(id) > 0.0 && !self.can_ever_carry(id));
+        let lack = match self.spectrum {
+            Some(_) => "no route within reach that has enough slots for one call",
+            None => "no route with enough circuits for one call",
+        };
+        [("no path", pathless), (lack, too_wide)]
+            .into_iter()
+            .filter(|(_, demands)| !demands.is_empty())
+            .map(|(cause, demands)| format!("{cause}, so blocked with probability 1: {demands}"))
+            .map(|message| Warning::new(WarningCode::NeverCarried, message))
+            .chain(self.unused_links())
+            .collect()
+    }
+
+    /// By link, whether it has circuits that none of each demand's first `count` routes is on.
+    fn left_out(&self, count: impl Fn(DemandId) -> usize) -> Vec<bool> {
+        let mut is_left: Vec<_> = self.links().iter().map(|link| link.capacity > 0).collect();
+        let mut left = is_left.iter().filter(|&&is| is).count();
+        // The primaries usually settle it, and a mesh has far more alternatives.
+        for (skipped, most) in [(0, 1), (1, usize::MAX)] {
+            for demand in self.demand_ids() {
+                if left == 0 {
+                    return is_left;
+                }
+                for route in self.routes(demand).take(count(demand).min(most)).skip(skipped) {
+                    route
+                        .iter()
+                        .for_each(|link| left -= usize::from(std::mem::take(&mut is_left[link.index()])));
+                }
+            }
+        }
+        is_left
+    }
+
+    /// Names the links that can carry no call. Fixed routing is meant to leave some out, but not one of a parallel pair.
+    fn unused_links(&self) -> Option<Warning> {
+        let is_idle = self.left_out(|demand| self.usable_routes(demand));
+        if self.demands().is_empty() || !is_idle.contains(&true) {
+            return None;
+        }
+        let is_unrouted = match self.policy() {
+            Policy::Fixed => self.left_out(|demand| self.route_count(demand)),
+            _ => is_idle.clone(),
+        };
+        let ends = |id: LinkId| {
+            let (link, (from, to)) = (self.link(id), self.link(id).ends?);
+            Some(if link.directed { (from, to) } else { (from.min(to), from.max(to)) })
+        };
+        let mut in_use = HashMap::new();
+        self.link_ids().for_each(|id| *in_use.entry(ends(id)).or_insert(false) |= !is_idle[id.index()]);
+        let is_parallel = |id: LinkId| ends(id).is_some() && in_use[&ends(id)];
+        let is_unused = |&id: &LinkId| is_idle[id.index()] && (is_unrouted[id.index()] || is_parallel(id));
+        let unused: Vec<_> = self.link_ids().filter(is_unused).collect();
+        let names = words::some_of(unused.iter().map(|&id| self.link_label(id).title()), 10);
+        let advice = match unused.iter().any(|&id| is_parallel(id)) {
+            true => {
+                "parallel links are separate groups, each on routes of its own: to pool them, make them one link with all \
+                 their circuits"
+            }
+            false => "to use them, raise `paths` in the scenario's `routing`, or list the demands' `routes`",
+        };
+        let message = format!("no route uses these links, so their circuits count for nothing: {names}");
+        (!unused.is_empty()).then(|| Warning::new(WarningCode::UnusedLinks, message).advising(advice))
+    }
+}
