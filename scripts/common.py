@@ -50,7 +50,11 @@ def table(titles: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 
 
 def share(flags: list[bool]) -> str:
-    return f"{sum(flags)} of {len(flags)} ({sum(flags) / len(flags):.0%})" if flags else "none"
+    """How many are true. A share that would round to none or all, and is neither, gets a decimal."""
+    if not flags:
+        return "none"
+    part = sum(flags) / len(flags)
+    return f"{sum(flags)} of {len(flags)} ({part:.{int(0 < min(part, 1 - part) < 0.01)}%})"
 
 
 def hardware() -> str:

@@ -107,7 +107,7 @@ def fixed_point() -> str:
             "links": [{"name": k, "capacity": capacity} for k, capacity in enumerate(capacities)],
             "demands": [{"name": k, "load": loads[k], "routes": [{"links": route}]} for k, route in enumerate(routes)],
         }
-        ours = timed("solve", written("fixed.yaml", json.dumps(scenario)))
+        ours = timed("solve", written("fixed.yaml", json.dumps(scenario)), "--no-critical-check")
         blocking, seconds = with_line.solve(capacities, loads, routes)
         gap = max(
             abs(demand["blocking"] - theirs) for demand, theirs in zip(ours.result["demands"], blocking, strict=True)
@@ -252,9 +252,10 @@ def solver() -> str:
     rows = []
     for name, load in [("six-node-moderate", 1.2), ("mesh36", 0.84), ("mesh36", 0.867)]:
         case: Command = ["solve", name, "--load-factor", load]
-        fast, second = timed(*case, "--tolerance", 1e-6), timed(*case, "--algorithm", "second")
-        exact, conditioned = lossnet(*case, "--tolerance", 1e-12), timed(*case, "--method", "node-conditioned")
-        bare = timed(*case, "--no-critical-check")
+        plain: Command = [*case, "--no-critical-check"]
+        fast, second = timed(*plain, "--tolerance", 1e-6), timed(*plain, "--algorithm", "second")
+        exact, conditioned = lossnet(*plain, "--tolerance", 1e-12), timed(*plain, "--method", "node-conditioned")
+        bare = timed(*plain)
         errors = [
             max(
                 abs(a["blocking"] / b["blocking"] - 1)

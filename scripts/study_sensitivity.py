@@ -65,7 +65,7 @@ def section(scenario: str, loads: list[float], count: int, calls: str) -> str:
     by_kind: dict[str, list[list[object]]] = {kind: [] for kind in KINDS}
     for load in loads:
         network = [scenario, "--load-factor", load]
-        solving, _ = timed("solve", *network, repeats=5)
+        solving, _ = timed("solve", *network, "--no-critical-check", repeats=5)
         analysing, analytic = timed("sensitivity", *network, repeats=5)
         named = ["--link", sample(analytic["links"], count), "--demand", sample(analytic["demands"], count)]
         simulating, found = timed("sensitivity", *network, *named, "--calls", calls)

@@ -31,7 +31,7 @@ def measure(network: Network, load: float, run: Result) -> Point:
     at = [network.file, "--load-factor", load, "--no-second-start"]
     plain, conditioned = (
         lossnet("solve", *at, "--no-critical-check"),
-        lossnet("solve", *at, "--method", "node-conditioned"),
+        lossnet("solve", *at, "--method", "node-conditioned", "--no-critical-check"),
     )
     # A symmetric network's pairs differ only by noise and by the order of their routes.
     truth = [run["blocking"] if network.symmetric else demand["blocking"] for demand in run["demands"]]

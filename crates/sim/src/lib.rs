@@ -19,6 +19,7 @@
 
 mod alias;
 mod analysis;
+mod brief;
 mod call_size;
 mod clock;
 mod contrast;
@@ -31,6 +32,7 @@ mod handover;
 mod holding;
 mod lanes;
 mod options;
+mod pace;
 mod paired;
 mod plan;
 mod rare;
@@ -50,6 +52,7 @@ mod warmup;
 mod watch;
 mod xoshiro;
 
+pub use brief::{Allowance, simulate_briefly};
 pub use call_size::{large_calls, seldom_or_large_calls};
 pub use contrast::{Contrast, Difference, contrast, contrast_assignments};
 pub use dice::Dice;

@@ -6,6 +6,7 @@ use crate::call_size::large_calls;
 use crate::dice::Dice;
 use crate::engine::{Chooser, Simulator};
 use crate::lanes::{self, LANES};
+use crate::pace::Pace;
 use crate::watch::Watch;
 use crate::{Engine, Error, Holding, Options, general, uniformised};
 
@@ -91,6 +92,8 @@ pub(crate) struct Plan<'a> {
     pub(crate) paired: bool,
     /// Where they differ in loads or capacities too: a network that has the most of each.
     pub(crate) envelope: Option<&'a Network>,
+    /// The most calls for all warm-ups together, where that is less than usual.
+    pub(crate) most_warmup: Option<u64>,
     layout: Layout,
 }
 
@@ -150,6 +153,7 @@ impl<'a> Plan<'a> {
             large_calls: large_calls(network),
             paired,
             envelope: None,
+            most_warmup: None,
             layout,
         };
         plan.hopeless_share = plan.hopeless_share_of(network.demand_ids());
@@ -306,7 +310,17 @@ impl<'a> Plan<'a> {
         let run = match self.goal {
             Goal::Calls(calls) | Goal::Precision { most_calls: calls, .. } => calls,
         };
-        run.max(seconds_of_work)
+        self.most_warmup.unwrap_or(run.max(seconds_of_work))
+    }
+
+    /// About how long a call takes an ordinary core, if this share of them look beyond their primary route.
+    pub(crate) fn seconds_per_call(&self, overflow: f64) -> f64 {
+        let pace = Pace::new(self.network, overflow);
+        match &self.layout {
+            Layout::General(layout) => pace.general(layout.has_roll),
+            Layout::Uniformised(layout) => pace.uniformised(layout.events_per_call()),
+            Layout::Lanes(layout) => pace.lanes(layout.calls_per_strike()),
+        }
     }
 
     pub(crate) fn engine(&self) -> Engine {

@@ -160,6 +160,10 @@ impl Survey {
         !self.episode.is_empty() || !matches!(self.terrain, Terrain::Plain)
     }
 
+    pub(crate) fn is_lingering(&self) -> bool {
+        matches!(self.terrain, Terrain::Lingering)
+    }
+
     /// `plan` is for one network at a time.
     pub(crate) fn new(plan: &Plan<'_>, gate: Gate<'_>) -> Self {
         let network = plan.network;

@@ -90,7 +90,8 @@ pub(crate) fn check(
         ))
     };
     let direction = finding.map(|(direction, _)| direction);
-    solution.critical_check = Some(CriticalCheck { critical: finding.is_some(), direction, missed_share });
+    solution.critical_check =
+        Some(CriticalCheck { critical: finding.is_some(), direction, missed_share, simulated: None });
     let Some((direction, cause)) = finding else { return Ok(()) };
 
     let solved = percent(solution.blocking);

@@ -35,6 +35,7 @@ mod warm_start;
 #[doc(hidden)]
 pub use effects::{Effect, effects};
 pub use folds::{Curve, CurvePoint, follow_folds};
+pub use methods::exact_seconds;
 pub use options::{Algorithm, DepartureRates, Error, Method, Options};
 pub use result::{
     ClassSolution, CriticalCheck, DemandSolution, Direction, FixedPoint, LinkSolution, Solution, Start,

@@ -5,6 +5,7 @@ use lossnet_model::Network;
 use crate::Method;
 use crate::reduced::suits_birman;
 use definition::Definition;
+pub use exact::exact_seconds;
 
 mod definition;
 mod exact;

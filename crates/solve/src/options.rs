@@ -63,7 +63,8 @@ lossnet_model::settings! {
         departure_rates: DepartureRates,
         /// Look for a second fixed point from a congested start.
         second_start: bool = true,
-        /// Check whether the load looks critical. Only a plain solve does: a comparison has its simulation.
+        /// Check whether the result is far off, by some cheap calculations and a short simulation. Only a plain solve
+        /// does: a comparison has its own simulation.
         critical_check: bool = true,
     }
 }

@@ -1,6 +1,6 @@
 //! What a solve found. Probabilities are fractions.
 
-use lossnet_model::{DemandId, DemandLabel, LinkLabel, Network, Warned, Warning, WarningCode};
+use lossnet_model::{DemandId, DemandLabel, Interval, LinkLabel, Network, Warned, Warning, WarningCode};
 use serde::{Deserialize, Serialize};
 
 use crate::{Method, Options};
@@ -79,8 +79,8 @@ lossnet_model::named_enum! {
     }
 }
 
-/// What some cheap calculations say of a reduced-load solution.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+/// What some cheap calculations, and perhaps a pilot simulation, say of an approximate solution.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct CriticalCheck {
     /// Whether its network blocking is likely to be far off.
@@ -90,6 +90,9 @@ pub struct CriticalCheck {
     pub direction: Option<Direction>,
     /// A rough figure for the share of the true blocking that it misses.
     pub missed_share: f64,
+    /// Network blocking in the pilot simulation, if one was run. `lossnet-study` adds it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub simulated: Option<Interval>,
 }
 
 /// One demand's blocking.
@@ -103,6 +106,9 @@ pub struct DemandSolution {
     pub blocking: f64,
     /// Whether the critical check finds this figure likely to be much too low.
     pub likely_underestimated: bool,
+    /// Its blocking in the pilot simulation, if it matters and that shows this figure to be far off.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub simulated: Option<Interval>,
 }
 
 /// One class's blocking.
@@ -162,6 +168,7 @@ impl Solution {
             demand: network.demand_label(id),
             blocking: blocking.clamp(0.0, 1.0),
             likely_underestimated: false,
+            simulated: None,
         };
         let link = |(id, (full, busy)): (_, (f64, f64))| LinkSolution {
             link: network.link_label(id),

@@ -13,7 +13,7 @@ use crate::compare::{self, holding_warning};
 use crate::job::{Executor, Job, Outcome, Task};
 use crate::{
     CompareOptions, Comparison, ContrastOptions, Design, DesignOptions, Error, MaxLoad, MaxLoadOptions,
-    Placement, ScenarioInfo, Sensitivity, SensitivityOptions, Stamped, design, max_load, sensitivity,
+    Placement, ScenarioInfo, Sensitivity, SensitivityOptions, Stamped, design, max_load, pilot, sensitivity,
 };
 
 /// What `lossnet check` says of a valid scenario.
@@ -120,14 +120,16 @@ impl Case {
         Ok(self.stamp(description.warned(network.typed_warnings())))
     }
 
-    /// Solves the network, warning if its holding times are to be other than exponential.
+    /// Solves the network, and checks an approximation by a short simulation with these holding times. It warns if
+    /// they are other than exponential.
     pub fn solve(
         &self,
         options: &lossnet_solve::Options,
         holding: Holding,
         observer: &dyn Observer,
     ) -> Result<Stamped<Solution>, Error> {
-        let solution = lossnet_solve::solve(&self.network, options, observer)?;
+        let mut solution = lossnet_solve::solve(&self.network, options, observer)?;
+        pilot::check(&self.network, &mut solution, (options.method, holding), observer)?;
         Ok(self.stamp(solution.warned(holding_warning(holding))))
     }
 

@@ -27,6 +27,7 @@ mod job;
 mod key;
 mod max_load;
 pub mod paper;
+mod pilot;
 mod sensitivity;
 mod stamp;
 mod store;

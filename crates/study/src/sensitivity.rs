@@ -1,11 +1,11 @@
 //! Where more traffic would cost most, and where one more circuit would save most.
 
-use lossnet_model::words::{percent, unknown};
+use lossnet_model::words::unknown;
 use lossnet_model::{DemandId, LinkId, Network, Observer, Warned, Warning, WarningCode};
 use lossnet_solve::Slopes;
 
-use crate::Error;
 use crate::compare::holding_warning;
+use crate::{Error, pilot};
 pub use options::SensitivityOptions;
 pub use result::{DemandSensitivity, LinkSensitivity, Measured, Sensitivity};
 
@@ -45,8 +45,9 @@ pub(crate) fn sensitivity(
         )));
     }
 
-    let Slopes { solution, marginal_losses, circuit_values, rounds, .. } =
+    let Slopes { mut solution, marginal_losses, circuit_values, rounds, .. } =
         lossnet_solve::slopes(network, &options.solver, observer)?;
+    pilot::check(network, &mut solution, (options.solver.method, options.simulation.holding), observer)?;
     let (by_loss, by_value) = (ranked(&marginal_losses), ranked(&circuit_values));
     let demand = |(demand, (found, &marginal_loss)): (_, (&lossnet_solve::DemandSolution, _))| {
         DemandSensitivity { demand, blocking: found.blocking, marginal_loss, rank: 0, simulated: None }
@@ -76,7 +77,7 @@ pub(crate) fn sensitivity(
     by_loss.iter().zip(1..).for_each(|(&index, rank)| result.demands[index].rank = rank);
     by_value.iter().zip(1..).for_each(|(&index, rank)| result.links[index].rank = rank);
     let reworded = |warning: Warning| match warning.code {
-        WarningCode::CriticalLoad => critical_warning(&solution, options.simulates()),
+        WarningCode::CriticalLoad => critical_warning(warning, options.simulates()),
         _ => warning,
     };
     result.warn(
@@ -122,15 +123,14 @@ fn measure(
     Ok(())
 }
 
-fn critical_warning(solution: &lossnet_solve::Solution, is_simulated: bool) -> Warning {
-    let direction = solution.critical_check.as_ref().and_then(|check| check.direction).unwrap_or_default();
-    let message = format!(
-        "this load looks critical: reduced load's blocking of {} is likely {}, and its sensitivities may be as far off",
-        percent(solution.blocking),
-        direction.name().replace('-', " ")
-    );
-    let warning = Warning::new(WarningCode::CriticalLoad, message);
-    if is_simulated { warning } else { warning.advising_option("measure them with", "simulate", None) }
+/// What is said of a solution that is far off, as it bears on the sensitivities.
+fn critical_warning(mut warning: Warning, is_simulated: bool) -> Warning {
+    warning.message += "; the sensitivities may be as far off";
+    match warning.remedy.as_ref().and_then(|remedy| remedy.value.as_deref()) {
+        Some("exact") => warning,
+        _ if is_simulated => warning.without_remedy(),
+        _ => warning.advising_option("measure them with", "simulate", None),
+    }
 }
 
 /// The positions of the values, from the highest down.

@@ -29,7 +29,8 @@ fn results_carry_the_fields_that_scripts_rely_on() {
 fn a_doubt_that_a_comparison_settles_is_listed_but_not_shown() {
     let folder = folder_with(&[("three.yaml", "complete: {nodes: 3, capacity: 5, load: 3}")]);
     let said = |line: &str| run(folder.path(), line).stderr.contains("unvalidated");
-    assert!(said("solve three.yaml --method node-conditioned"));
+    assert!(said("solve three.yaml --method node-conditioned --no-critical-check"));
+    assert!(!said("solve three.yaml --method node-conditioned"));
     for command in ["compare three.yaml", "sweep three.yaml --load 1"] {
         let line = format!("{command} --method node-conditioned --calls 2e4");
         let result = run(folder.path(), &format!("{line} --format json")).json();

@@ -1,13 +1,17 @@
 //! A solution.
 
 use lossnet_model::words::{grouped, percent};
-use lossnet_solve::{Direction, Method, Solution};
+use lossnet_solve::{DemandSolution, Direction, Method, Solution};
 use lossnet_study::ScenarioInfo;
 use serde_json::{Value, json};
 
 use crate::document::{Cell, Document, Page, Rows};
 use crate::numbers::{amount, blocking, count, share};
 use crate::render::joined;
+
+fn note(doubt: Option<Direction>) -> String {
+    doubt.map_or(String::new(), |direction| format!("likely {}", direction.name().replace('-', " ")))
+}
 
 impl Page for Solution {
     const COMMAND: &str = "solve";
@@ -20,25 +24,28 @@ impl Page for Solution {
     fn document(&self, scenario: Option<&ScenarioInfo>) -> Document {
         let mut document = super::about(self.method.title(), scenario);
         let direction = self.critical_check.as_ref().and_then(|check| check.direction);
-        let flagged = direction.is_some() || self.demands.iter().any(|demand| demand.likely_underestimated);
-        let row = |label: String, load, fraction, doubt: Option<Direction>| {
-            let note = doubt
-                .map_or(String::new(), |direction| format!("likely {}", direction.name().replace('-', " ")));
+        let simulated = self.critical_check.as_ref().and_then(|check| check.simulated);
+        let note_of = |found: &DemandSolution| match found.simulated {
+            Some(simulated) => format!("simulated: {}", percent(simulated.value)),
+            None => note(found.likely_underestimated.then_some(Direction::TooLow)),
+        };
+        let flagged = direction.is_some() || self.demands.iter().any(|demand| !note_of(demand).is_empty());
+        let row = |label: String, load, fraction, note: String| {
             [Cell::text(label), amount(load), blocking(fraction)]
                 .into_iter()
                 .chain(flagged.then(|| Cell::text(note).alarming_if(true)))
                 .collect()
         };
         let load = self.demands.iter().map(|demand| demand.demand.load).sum();
-        let whole = row("network".into(), load, self.blocking, direction);
+        let whole = row("network".into(), load, self.blocking, note(direction));
         let classes = self
             .classes
             .iter()
-            .map(|class| row(format!("all {}", class.name), class.load, class.blocking, None));
-        let demands = self.demands.iter().map(|found| {
-            let doubt = found.likely_underestimated.then_some(Direction::TooLow);
-            row(found.demand.title(), found.demand.load, found.blocking, doubt)
-        });
+            .map(|class| row(format!("all {}", class.name), class.load, class.blocking, String::new()));
+        let demands = self
+            .demands
+            .iter()
+            .map(|found| row(found.demand.title(), found.demand.load, found.blocking, note_of(found)));
         let titles = ["Demand", "Erlangs", "Blocking %"].into_iter().chain(flagged.then_some("Note"));
         document
             .table(titles, [whole].into_iter().chain(classes).chain(demands))
@@ -76,6 +83,10 @@ impl Page for Solution {
             true => format!("Network blocking is {}, after {iterations}{states}.", percent(self.blocking)),
             false => format!("NOT CONVERGED after {iterations}{states}: these figures cannot be trusted."),
         };
+        if let Some(simulated) = simulated.filter(|simulated| simulated.low > 0.0) {
+            let (low, high) = (percent(simulated.low), percent(simulated.high));
+            document.verdict += &format!(" A short simulation gives {low} to {high}.");
+        }
         document
     }
 
@@ -90,7 +101,12 @@ impl Page for Solution {
         if self.method == Method::WithoutContinuity {
             whole["method"] = json!(self.method);
         }
-        Box::new(self.demands.iter().map(move |demand| joined([json!(demand), whole.clone()])))
+        Box::new(self.demands.iter().map(move |demand| {
+            let mut row = joined([json!(demand), whole.clone()]);
+            // Only some demands have it, and every row must have the same columns.
+            row.as_object_mut().and_then(|fields| fields.shift_remove("simulated"));
+            row
+        }))
     }
 
     fn settings(&self) -> Value {

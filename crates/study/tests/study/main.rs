@@ -4,6 +4,7 @@ mod agreement;
 mod designs;
 mod optical;
 mod paper;
+mod pilot;
 mod planning;
 mod referee;
 mod resuming;

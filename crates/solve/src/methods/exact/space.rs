@@ -21,6 +21,8 @@ const MOST_STATES: f64 = 3e6;
 const MOST_ENTRIES: f64 = 6e7;
 /// Beyond this many routes times slots, the patterns of slots are not even counted.
 const MOST_PLACES: usize = 5000;
+/// Looking at this many routes in a state takes as long as one more coordinate does.
+const ROUTES_PER_ENTRY: f64 = 50.0;
 
 pub(super) struct Kind {
     /// The stocks that a call draws on, and how much it takes of each.
@@ -59,6 +61,24 @@ fn power_of_ten(log: f64) -> String {
 impl<'a> Space<'a> {
     /// Refuses a chain that is too large, within a fraction of a second.
     pub(super) fn new(network: &'a Network) -> Result<Self, Error> {
+        let space = Self::of_any_size(network)?;
+        space.check_size()?;
+        Ok(space)
+    }
+
+    /// The states times what is looked at in each, unless that is over `most`. It takes time in proportion to `most`.
+    pub(super) fn entries(network: &'a Network, most: f64) -> Option<f64> {
+        let routes: usize = network.demand_ids().map(|demand| network.usable_routes(demand)).sum();
+        let may_be_small =
+            routes as f64 * 10f64.powf(log_states_of_primaries(network)) < most * ROUTES_PER_ENTRY;
+        let space = may_be_small.then(|| Self::of_any_size(network).ok())??;
+        let memories: f64 = space.memories.iter().map(|&values| values as f64).product();
+        let each = memories * (space.coordinates() as f64 + routes as f64 / ROUTES_PER_ENTRY);
+        Some(each * space.count(&mut Room::empty(&space.stocks), most / each)?)
+            .filter(|&entries| entries <= most)
+    }
+
+    fn of_any_size(network: &'a Network) -> Result<Self, Error> {
         let loaded = |demand: &DemandId| network.load(*demand) > 0.0;
         let routes: usize =
             network.demand_ids().filter(loaded).map(|demand| network.usable_routes(demand)).sum();
@@ -119,7 +139,6 @@ impl<'a> Space<'a> {
                 space.memories.push(network.route_count(demand) - 1);
             }
         }
-        space.check_size()?;
         Ok(space)
     }
 
