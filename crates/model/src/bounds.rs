@@ -17,3 +17,11 @@ pub(crate) fn check_circuits(what: &str, count: u32) -> Check {
 pub(crate) fn check_load(load: f64) -> Check {
     require(load.is_finite() && load >= 0.0, || format!("load is {load}; give erlangs, finite and 0 or more"))
 }
+
+/// Refuses what cannot be a target for blocking.
+#[doc(hidden)]
+pub fn check_target(target: f64) -> Result<(), String> {
+    require((1e-12..1.0).contains(&target), || {
+        format!("the target is {target}; give a fraction from 1e-12 up to 1, such as 0.01 for 1%")
+    })
+}

@@ -160,11 +160,12 @@ impl Builder {
             }
         }
         let Self { name, nodes, links, classes, demands, policy, reservation, .. } = self;
-        let topology = Topology { name, nodes, classes, route_sets, mesh, route_starts, route_links };
+        let topology = Topology { name, nodes, route_sets, mesh, route_starts, route_links };
         let load_factor = self.load_factor.unwrap_or(1.0);
         Network {
             topology: Arc::new(topology),
             links: links.into(),
+            classes: classes.into(),
             demands: demands.into(),
             load_factor,
             policy,

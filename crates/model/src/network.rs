@@ -13,6 +13,7 @@ use crate::{
 pub struct Network {
     pub(crate) topology: Arc<Topology>,
     pub(crate) links: Arc<[Link]>,
+    pub(crate) classes: Arc<[Class]>,
     pub(crate) demands: Arc<[Demand]>,
     pub(crate) load_factor: f64,
     pub(crate) policy: Policy,
@@ -26,7 +27,6 @@ pub struct Network {
 pub(crate) struct Topology {
     pub(crate) name: Option<String>,
     pub(crate) nodes: Vec<String>,
-    pub(crate) classes: Vec<Class>,
     pub(crate) route_sets: Vec<RouteSet>,
     pub(crate) mesh: Option<Mesh>,
     /// Stored route `r` is `route_links[route_starts[r]..route_starts[r + 1]]`.
@@ -89,7 +89,7 @@ impl Network {
     /// Its classes: at least one. A network that declares none has one with an empty name.
     #[inline]
     pub fn classes(&self) -> &[Class] {
-        &self.topology.classes
+        &self.classes
     }
 
     /// Its demands.
@@ -123,7 +123,7 @@ impl Network {
     /// The class of a demand's calls.
     #[inline]
     pub fn class_of(&self, id: DemandId) -> &Class {
-        &self.topology.classes[self.demand(id).class.index()]
+        &self.classes[self.demand(id).class.index()]
     }
 
     /// A demand's offered load in erlangs, load factor included.

@@ -63,12 +63,22 @@ pub struct Class {
     pub rate: Option<f64>,
     /// Whether a call's width follows from that rate and its route's format, in place of `bandwidth`.
     pub elastic: bool,
+    /// The blocking that planning holds its calls to, in place of the common target. Nothing else depends on it.
+    pub target: Option<f64>,
 }
 
 impl Class {
     /// A class with the given properties.
     pub fn new(name: impl Into<String>, bandwidth: u32, holding_time: f64) -> Self {
-        Self { name: name.into(), bandwidth, holding_time, reservation: 0, rate: None, elastic: false }
+        Self {
+            name: name.into(),
+            bandwidth,
+            holding_time,
+            reservation: 0,
+            rate: None,
+            elastic: false,
+            target: None,
+        }
     }
 
     /// A class of an optical network, whose calls are as wide as this rate needs on their route.

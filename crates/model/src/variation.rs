@@ -6,7 +6,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use crate::bounds::{Check, check_circuits, check_load};
-use crate::{DemandId, Invalid, Item, LinkId, Network};
+use crate::{ClassId, DemandId, Invalid, Item, LinkId, Network};
 
 /// Changes to some of a network's loads, capacities and reservations. It holds only what changes.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -61,6 +61,21 @@ impl Network {
             Arc::make_mut(&mut varied.links)[id.index()].reservation = Some(reservation);
         }
         varied.checked()
+    }
+
+    /// This network with other reservations for its first classes, given in their order.
+    #[doc(hidden)]
+    pub fn with_class_reservations(&self, reservations: &[u32]) -> Result<Self, Invalid> {
+        let mut varied = self.clone();
+        for (index, (class, &reservation)) in
+            Arc::make_mut(&mut varied.classes).iter_mut().zip(reservations).enumerate()
+        {
+            check_circuits("reservation", reservation).map_err(|cause| {
+                Invalid::new(Item::Class(ClassId::new(index)), format!("class {}: {cause}", class.name))
+            })?;
+            class.reservation = reservation;
+        }
+        Ok(varied)
     }
 
     /// Refuses a demand that is not of this network, and names one whose check failed.

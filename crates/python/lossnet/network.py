@@ -121,7 +121,7 @@ class Network:
 
     def max_load(
         self,
-        target: str | float,
+        target: str | float | None = None,
         *,
         out: Path | None = None,
         threads: int | None = None,
@@ -133,7 +133,7 @@ class Network:
 
     def design(
         self,
-        target: str | float,
+        target: str | float | None = None,
         *,
         other_hours: Iterable["Network"] = (),
         report: Path | None = None,

@@ -6,7 +6,7 @@ use lossnet_solve::Method;
 use lossnet_study::{ScenarioInfo, Stamped};
 
 use crate::Provenance;
-use crate::document::{Block, Document, Page};
+use crate::document::{Block, Cell, Document, Page};
 
 mod check;
 mod compare;
@@ -99,4 +99,8 @@ fn about(what: &str, scenario: Option<&ScenarioInfo>) -> Document {
 /// The title of a narrow column of a method's blocking.
 fn method_column(method: Method) -> String {
     method.title().replace(' ', "\n").replace("-conditioned", "-\ncond.") + " %"
+}
+
+fn target(target: f64) -> Cell {
+    Cell::number(lossnet_model::words::exact_percent(target), target)
 }

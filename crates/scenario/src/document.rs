@@ -216,6 +216,13 @@ impl Scenario {
         self
     }
 
+    /// This scenario with other reservations for its first classes, given in their order.
+    #[doc(hidden)]
+    pub fn with_class_reservations(mut self, reservations: &[u32]) -> Self {
+        self.classes.iter_mut().zip(reservations).for_each(|((class, _), &own)| class.reservation = own);
+        self
+    }
+
     /// This scenario with some values replaced. They are checked when it is built.
     pub fn with(mut self, overrides: &Overrides) -> Self {
         let routing = &mut self.routing;

@@ -29,7 +29,7 @@ const TOP: &[&str] = &[
     "total_load",
 ];
 const ROUTING: &[&str] = &["policy", "reservation", "levels", "max_alternatives", "paths", "max_hops"];
-const CLASS: &[&str] = &["name", "bandwidth", "holding_time", "reservation", "rate", "share"];
+const CLASS: &[&str] = &["name", "bandwidth", "holding_time", "reservation", "rate", "share", "target"];
 const SPECTRUM: &[&str] = &["assignment", "guard", "formats"];
 const FORMAT: &[&str] = &["rate", "reach"];
 const COMPLETE: &[&str] = &["nodes", "capacity", "load"];
@@ -171,6 +171,8 @@ fn class(value: Value<'_>) -> Result<Class, Error> {
         let holding_time = value.optional("holding_time", Value::amount)?.unwrap_or(1.0);
         let mut class = Class::new(name, bandwidth.unwrap_or(1), holding_time);
         (class.rate, class.elastic) = (rate, rate.is_some() && bandwidth.is_none());
+        class.target =
+            value.optional("target", |target| target.parsed(lossnet_model::number::parse_fraction))?;
         Ok(class.reserving(value.optional("reservation", Value::count)?.unwrap_or(0)))
     })
 }

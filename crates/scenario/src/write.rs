@@ -51,6 +51,7 @@ impl Scenario {
                 .add("share", self.spread.as_ref().map(|spread| spread.shares[index]))
                 .add("holding_time", Some(class.holding_time))
                 .add("reservation", (class.reservation > 0).then_some(class.reservation))
+                .add("target", class.target)
                 .flow()
         });
         block(&mut text, "links", &self.links, |entry| link(entry, directed));

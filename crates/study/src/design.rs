@@ -1,15 +1,16 @@
 //! Sizing a network to meet a target, with a simulation to confirm it.
 
-use lossnet_model::words::{exact_percent, grouped, percent};
-use lossnet_model::{Network, Observer, Warned, Warning, WarningCode};
+use lossnet_model::words::exact_percent;
+use lossnet_model::{DemandId, Interval, Network, Observer, Warned, Warning, WarningCode};
 use lossnet_scenario::{Overrides, Scenario};
 
 use crate::Error;
-use crate::goal::{Per, Trier, worst};
+use crate::goal::{Per, has_class_targets, highest, loaded};
+use crate::trier::Trier;
 use judge::Judged;
 pub use options::{DesignOptions, Vary};
 use problem::{Plan, Problem};
-pub use result::{Design, DesignedLink, Performance, Size, Unchecked};
+pub use result::{Design, DesignedClass, DesignedLink, Performance, Size, Unchecked};
 use stages::Simulated;
 
 mod descent;
@@ -20,6 +21,7 @@ mod problem;
 mod result;
 mod stages;
 mod surrogate;
+mod verdict;
 
 /// Designs for some busy hours, of which there is at least one. Also returns the first one's new network.
 pub(crate) fn design(
@@ -37,13 +39,8 @@ pub(crate) fn design(
     let size = |plan: &Plan| Size {
         cost: problem.cost(plan),
         circuits: plan.circuits(),
-        reservation: plan.reservation,
+        reservation: plan.reservations.network(),
     };
-    let levels = problem
-        .hours
-        .iter()
-        .zip(&approximate.blocking)
-        .map(|(hour, blocking)| problem.goal.level(hour, |demand| blocking[demand]));
     let link = |link: lossnet_model::LinkId| DesignedLink {
         link: networks[0].link_label(link),
         capacity_before: problem.existing.capacities[link.index()],
@@ -55,14 +52,15 @@ pub(crate) fn design(
         confirmed: found.meets,
         partial: is_partial,
         size: size(&found.plan),
-        outcome: performance(&problem, &found),
+        outcome: outcome(&problem, &found),
         before: size(&problem.existing),
         reduced_load: Unchecked {
             size: size(&approximate.plan),
-            predicted: levels.fold(0.0, f64::max),
-            outcome: performance(&problem, &start),
+            predicted: outcome(&problem, &approximate).blocking,
+            outcome: outcome(&problem, &start),
         },
         links: networks[0].link_ids().map(link).collect(),
+        classes: classes(&problem, &found),
         scenarios: hours
             .iter()
             .filter(|_| found.meets)
@@ -75,32 +73,62 @@ pub(crate) fn design(
         warnings: Vec::new(),
         typed_warnings: Vec::new(),
     };
-    design.verdict = verdict(&design, &problem, &found);
+    design.verdict = verdict::verdict(&design, &problem, &found);
+    design.warn(problem.goal.unused(options.target));
     design.warn(warnings(&problem, &found, is_partial));
     design.confirmations = found.runs;
     Ok((design, networks[0].clone()))
 }
 
-fn performance(problem: &Problem<'_>, judged: &Judged) -> Performance {
-    let each = || problem.hours.iter().zip(&judged.runs).map(|(hour, run)| problem.goal.interval(hour, run));
-    let highest = |end: fn(lossnet_model::Interval) -> f64| each().map(end).fold(0.0, f64::max);
-    let tips = judged.tips();
-    Performance {
-        blocking: highest(|own| own.value),
-        low: highest(|own| own.low),
-        high: highest(|own| own.high),
-        tips,
-    }
+/// The worst blocking of the constraints that hold any of the chosen demands, if there are any.
+fn performance(
+    problem: &Problem<'_>,
+    judged: &Judged,
+    is_chosen: impl Fn(&Network, DemandId) -> bool,
+) -> Option<Performance> {
+    let held = problem.hours.iter().zip(&judged.held).flat_map(|(hour, held)| {
+        let chosen = loaded(hour).filter(|&demand| is_chosen(hour, demand));
+        chosen.map(|demand| held[problem.goal.constraint_of(hour, demand)])
+    });
+    let mut held = held.peekable();
+    held.peek()?;
+    let Interval { value: blocking, low, high } = highest(held);
+    Some(Performance { blocking, low, high, tips: judged.tips() })
+}
+
+/// The performance against the common target.
+fn outcome(problem: &Problem<'_>, judged: &Judged) -> Performance {
+    let goal = problem.goal;
+    performance(problem, judged, |hour, demand| goal.target_of(hour, demand) == goal.target)
+        .expect("the common target is some demand's")
+}
+
+fn classes(problem: &Problem<'_>, found: &Judged) -> Vec<DesignedClass> {
+    let each = problem.hours[0].classes().iter().zip(found.plan.reservations.classes()).enumerate();
+    each.filter_map(|(index, (class, &reservation))| {
+        Some(DesignedClass {
+            name: class.name.clone(),
+            target: class.target.unwrap_or(problem.goal.target),
+            reservation,
+            reservation_before: class.reservation,
+            outcome: performance(problem, found, |hour, demand| hour.demand(demand).class.index() == index)?,
+        })
+    })
+    .collect()
 }
 
 fn written(scenario: &Scenario, problem: &Problem<'_>, plan: &Plan) -> String {
-    let mut scenario = scenario.clone().with(&Overrides::default().reservation(plan.reservation));
+    let mut scenario = scenario
+        .clone()
+        .with(&Overrides::default().reservation(plan.reservations.network()))
+        .with_class_reservations(plan.reservations.classes());
     if plan.capacities != problem.existing.capacities {
         scenario = scenario.with_capacities(&plan.capacities);
     }
     let whose = if problem.goal.per == Per::Demand { "each demand" } else { "the network" };
+    let unless = if has_class_targets(problem.hours[0]) { ", unless a class has its own target" } else { "" };
     format!(
-        "# Designed so that {whose} blocks at most {}.\n{}",
+        "# Designed so that {whose} blocks at most {}{unless}.\n{}",
         exact_percent(problem.goal.target),
         scenario.to_canonical_yaml()
     )
@@ -127,54 +155,4 @@ fn warnings(problem: &Problem<'_>, found: &Judged, is_partial: bool) -> Vec<Warn
     let message = "partial result: interrupted, so a cheaper design may have been missed";
     warnings.extend(is_partial.then(|| Warning::new(WarningCode::Partial, message)));
     warnings
-}
-
-fn verdict(design: &Design, problem: &Problem<'_>, found: &Judged) -> String {
-    let (Size { circuits, reservation, .. }, outcome, target) =
-        (design.size, design.outcome, exact_percent(problem.goal.target));
-    let worst = problem
-        .hours
-        .iter()
-        .zip(&found.runs)
-        .filter_map(|(hour, run)| worst(hour, run))
-        .max_by(|a, b| a.blocking.total_cmp(&b.blocking));
-    let (whose, who) = match worst.filter(|_| problem.goal.per == Per::Demand) {
-        Some(worst) => ("every demand", format!("the worst, {},", worst.demand.title())),
-        None => ("the network", "it".into()),
-    };
-    let reserving =
-        if problem.hours[0].reroutes() { format!(" with reservation {reservation}") } else { String::new() };
-    let plan = format!("{} circuits{reserving}", grouped(circuits));
-    let blocks = match outcome.blocking > 0.0 {
-        true => format!("{who} blocks {}", percent(outcome.blocking)),
-        false => "no call is blocked".into(),
-    };
-    if design.confirmed {
-        let hours = if problem.hours.len() > 1 {
-            format!(" in all {} busy hours", problem.hours.len())
-        } else {
-            String::new()
-        };
-        return format!(
-            "Confirmed: on {plan}, {whose} meets {target}{hours}. In the last simulation {blocks}, and the interval ends at {}.",
-            percent(outcome.high)
-        );
-    }
-    let cause = if outcome.tips {
-        "the network can tip into lasting congestion".into()
-    } else if outcome.low > problem.goal.target {
-        blocks
-    } else {
-        format!("{blocks}, but the run cannot rule out {}", percent(outcome.high))
-    };
-    let advice = match (problem.varies_capacity, outcome.tips) {
-        (false, _) if outcome.tips || outcome.low > problem.goal.target => {
-            "No reservation is enough: the network needs more circuits."
-        }
-        (true, true) if !problem.varies_reservation => "Let the reservation vary, or raise it.",
-        _ => "Allow longer runs with `max_calls`, or a smaller `precision`.",
-    };
-    format!(
-        "No design was confirmed for {whose} at {target}. On the last that was tried, {plan}, {cause}. {advice}"
-    )
 }

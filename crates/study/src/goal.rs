@@ -1,8 +1,10 @@
-//! A target for blocking, and the simulations that say whether a network meets it.
+//! Targets for blocking, and the blocking that is held to them.
+
+use std::cmp::Ordering;
 
 use lossnet_model::words::{exact_percent, percent, some_of};
-use lossnet_model::{DemandId, Interval, Network, Observer};
-use lossnet_sim::{Holding, Options, Simulation};
+use lossnet_model::{DemandId, Interval, Network, Warning, WarningCode, check_target};
+use lossnet_sim::Simulation;
 
 use crate::Error;
 
@@ -17,59 +19,127 @@ lossnet_model::named_enum! {
     }
 }
 
-/// A relative half-width of h takes about this many of a demand's blocked calls, over h².
-const BLOCKED_CALLS: f64 = 16.0;
-/// The length of a run is set for a demand that is smaller than this share of the others.
-const SMALL_DEMAND: f64 = 0.9;
-/// No run is shorter than this many of the longest holding times, or this many calls.
-const LEAST_HOLDING_TIMES: f64 = 400.0;
-const LEAST_CALLS: f64 = 2e5;
-/// A plain run that could not do better than this half-width goes on to splitting, which aims no finer than the
-/// second. It resolves blocking down to the third, as a share of the target.
-const ROUGHEST: f64 = 0.3;
-const FINEST_SPLIT: f64 = 0.02;
-const FLOOR: f64 = 0.2;
-/// A call of splitting costs about as much as this many plain ones.
-const SPLITTING_COST: f64 = 10.0;
-
+/// What a network must meet: `target`, except for the classes that have their own.
 #[derive(Clone, Copy)]
 pub(crate) struct Goal {
     pub(crate) target: f64,
     pub(crate) per: Per,
 }
 
+/// Demands whose blocking, weighted by load, is held to a target. Under [`Per::Demand`] each demand is one. Otherwise
+/// each class with its own target is one, and all other classes together are the first.
+#[derive(Clone, Copy)]
+pub(crate) struct Constraint {
+    /// Where this is 0, there is nothing to be met.
+    pub(crate) load: f64,
+    pub(crate) target: f64,
+}
+
 impl Goal {
-    pub(crate) fn new(target: Option<f64>, per: Per) -> Result<Self, Error> {
-        match target {
-            Some(target) if (1e-12..1.0).contains(&target) => Ok(Self { target, per }),
-            Some(target) => Err(Error::Invalid(format!(
-                "the target is {target}; give a fraction from 1e-12 up to 1, such as 0.01 for 1%"
-            ))),
-            None => {
-                Err(Error::Invalid("give the blocking to be met as `target`, such as 0.01 for 1%".into()))
+    /// Where all traffic has targets of its own, the loosest of those stands for `target`.
+    pub(crate) fn new(target: Option<f64>, per: Per, hours: &[&Network]) -> Result<Self, Error> {
+        target.map_or(Ok(()), check_target).map_err(Error::Invalid)?;
+        let own = || hours.iter().flat_map(|hour| loaded(hour).map(|demand| hour.class_of(demand)));
+        let loosest = own().filter_map(|class| class.target).reduce(f64::max);
+        let without = own().find(|class| class.target.is_none());
+        let whose = without
+            .filter(|_| loosest.is_some())
+            .map(|class| format!("; class {} has none of its own", class.name));
+        let target = if without.is_some() { target } else { loosest.or(target) };
+        target.map(|target| Self { target, per }).ok_or_else(|| {
+            let whose = whose.unwrap_or_default();
+            Error::Invalid(format!("give the blocking to be met as `target`, such as 0.01 for 1%{whose}"))
+        })
+    }
+
+    /// Says so if the target that was `given` applies to no call.
+    pub(crate) fn unused(self, given: Option<f64>) -> Option<Warning> {
+        let given = exact_percent(given.filter(|&given| given != self.target)?);
+        let message = format!("the target of {given} applies to no call, because every class has its own");
+        Some(Warning::new(WarningCode::Assumed, message))
+    }
+
+    pub(crate) fn target_of(self, network: &Network, demand: DemandId) -> f64 {
+        network.class_of(demand).target.unwrap_or(self.target)
+    }
+
+    /// The position of a demand's constraint.
+    pub(crate) fn constraint_of(self, network: &Network, demand: DemandId) -> usize {
+        match self.per {
+            Per::Demand => demand.index(),
+            Per::Network => {
+                network.class_of(demand).target.map_or(0, |_| 1 + network.demand(demand).class.index())
             }
         }
     }
 
-    /// The blocking that is held to the target, from each demand's.
+    pub(crate) fn constraints(self, network: &Network) -> Vec<Constraint> {
+        let count = match self.per {
+            Per::Demand => network.demands().len(),
+            Per::Network => 1 + if has_class_targets(network) { network.classes().len() } else { 0 },
+        };
+        let mut constraints = vec![Constraint { load: 0.0, target: self.target }; count];
+        for demand in loaded(network) {
+            let own = &mut constraints[self.constraint_of(network, demand)];
+            *own =
+                Constraint { load: own.load + network.load(demand), target: self.target_of(network, demand) };
+        }
+        constraints
+    }
+
+    /// Each constraint's blocking, from each demand's.
+    pub(crate) fn held(self, network: &Network, blocking: impl Fn(usize) -> f64) -> Vec<f64> {
+        let constraints = self.constraints(network);
+        let mut held = vec![0.0; constraints.len()];
+        for demand in loaded(network) {
+            let place = self.constraint_of(network, demand);
+            held[place] += network.load(demand) / constraints[place].load * blocking(demand.index());
+        }
+        held
+    }
+
+    /// The same from a simulation.
+    pub(crate) fn intervals(self, network: &Network, run: &Simulation) -> Vec<Interval> {
+        let constraints = self.constraints(network);
+        if self.per == Per::Network
+            && constraints.iter().filter(|constraint| constraint.load > 0.0).count() == 1
+        {
+            return constraints.iter().map(|own| scaled(run.interval(), (own.load > 0.0).into())).collect();
+        }
+        // The mean of some classes' ends is a safe end for them together.
+        let own = |demand: usize| match self.per {
+            Per::Demand => run.demands[demand].interval(),
+            Per::Network => run.classes[network.demands()[demand].class.index()].interval(),
+        };
+        let [value, low, high] =
+            [0, 1, 2].map(|end| self.held(network, |demand| <[f64; 3]>::from(own(demand))[end]));
+        (0..value.len())
+            .map(|place| Interval { value: value[place], low: low[place], high: high[place] })
+            .collect()
+    }
+
+    /// The highest blocking of any constraint, each scaled as if it were held to `target`.
     pub(crate) fn level(self, network: &Network, blocking: impl Fn(usize) -> f64) -> f64 {
-        let each = loaded(network).map(|demand| (network.load(demand), blocking(demand.index())));
-        match self.per {
-            Per::Network => each.map(|(load, blocking)| load * blocking).sum::<f64>() / network.total_load(),
-            Per::Demand => each.fold(0.0, |worst, (_, blocking)| blocking.max(worst)),
-        }
+        let each = self.held(network, blocking).into_iter().zip(self.constraints(network));
+        each.map(|(held, constraint)| held * (self.target / constraint.target)).fold(0.0, f64::max)
     }
 
-    /// The same from a simulation. For the worst demand, each end is the highest of all demands' ends.
+    /// The same from a simulation. Each end is the highest of all constraints' ends.
     pub(crate) fn interval(self, network: &Network, run: &Simulation) -> Interval {
-        let end =
-            |end: fn(Interval) -> f64| self.level(network, |demand| end(run.demands[demand].interval()));
-        match self.per {
-            Per::Network => run.interval(),
-            Per::Demand => {
-                Interval { value: end(|own| own.value), low: end(|own| own.low), high: end(|own| own.high) }
-            }
-        }
+        let each = self.intervals(network, run).into_iter().zip(self.constraints(network));
+        highest(each.map(|(held, constraint)| scaled(held, self.target / constraint.target)))
+    }
+
+    /// The demand that blocks most for its target, of the constraint that does.
+    pub(crate) fn worst(self, network: &Network, blocking: impl Fn(usize) -> f64) -> Option<DemandId> {
+        let held = self.held(network, &blocking);
+        let rank = |&demand: &DemandId| {
+            (
+                held[self.constraint_of(network, demand)] / self.target_of(network, demand),
+                blocking(demand.index()),
+            )
+        };
+        loaded(network).max_by(|a, b| rank(a).partial_cmp(&rank(b)).unwrap_or(Ordering::Equal))
     }
 
     /// Refuses a network without traffic, or in which the demands that are `lost` whatever is done miss the target.
@@ -82,22 +152,25 @@ impl Goal {
         if loaded(network).next().is_none() {
             return Err(Error::Invalid("no traffic is offered, so there is nothing to block".into()));
         }
-        let least = self.level(network, |demand| lost(DemandId::new(demand)).into());
-        if least < self.target {
-            return Ok(());
-        }
+        let is_lost = |demand: usize| lost(DemandId::new(demand)).into();
+        let least = self.held(network, is_lost);
+        let least_of = |demand| least[self.constraint_of(network, demand)];
+        let worst =
+            self.worst(network, is_lost).filter(|&worst| least_of(worst) >= self.target_of(network, worst));
+        let Some(worst) = worst else { return Ok(()) };
         let names = some_of(
             loaded(network).filter(|&demand| lost(demand)).map(|demand| network.demand_label(demand).title()),
             8,
         );
         let share = if self.per == Per::Network {
-            format!(", which is {} of the traffic", percent(least))
+            let whose = if has_class_targets(network) { " that is held to it" } else { "" };
+            format!(", which is {} of the traffic{whose}", percent(least_of(worst)))
         } else {
             String::new()
         };
         Err(Error::Invalid(format!(
             "a target of {} cannot be reached, because these demands {cause}: {names}{share}",
-            exact_percent(self.target)
+            exact_percent(self.target_of(network, worst))
         )))
     }
 }
@@ -106,105 +179,19 @@ pub(crate) fn loaded(network: &Network) -> impl Iterator<Item = DemandId> {
     network.demand_ids().filter(|&demand| network.load(demand) > 0.0)
 }
 
-/// The demand with load that blocks most.
-pub(crate) fn worst<'a>(network: &Network, run: &'a Simulation) -> Option<&'a lossnet_sim::DemandResult> {
-    loaded(network)
-        .map(|demand| &run.demands[demand.index()])
-        .max_by(|a, b| a.blocking.total_cmp(&b.blocking))
+pub(crate) fn has_class_targets(network: &Network) -> bool {
+    network.classes().iter().any(|class| class.target.is_some())
 }
 
-/// How hard to look at one network.
-#[derive(Clone, Copy)]
-pub(crate) struct Effort {
-    /// The relative half-width wanted of blocking that is near the target.
-    pub(crate) precision: f64,
-    pub(crate) most_calls: f64,
-    /// The share of such a run that is made, for a rough look.
-    pub(crate) length: f64,
+/// The highest value, and the highest of either end.
+pub(crate) fn highest(intervals: impl Iterator<Item = Interval>) -> Interval {
+    intervals.fold([0.0; 3].into(), |top, own| Interval {
+        value: top.value.max(own.value),
+        low: top.low.max(own.low),
+        high: top.high.max(own.high),
+    })
 }
 
-/// Simulates one network after another, each on random numbers that no earlier run has seen.
-pub(crate) struct Trier {
-    goal: Goal,
-    options: Options,
-    pub(crate) runs: u32,
-    pub(crate) calls: u64,
-}
-
-impl Trier {
-    pub(crate) fn new(goal: Goal, seed: u64, confidence: f64, holding: Holding) -> Result<Self, Error> {
-        let options =
-            Options::default().seed(seed.wrapping_mul(10_000)).confidence(confidence).holding(holding);
-        options.check()?;
-        Ok(Self { goal, options, runs: 0, calls: 0 })
-    }
-
-    /// The seed for the next run.
-    pub(crate) fn fresh_seed(&mut self) -> u64 {
-        self.runs += 1;
-        self.options.seed.wrapping_add(self.runs.into())
-    }
-
-    /// A whole run, by splitting where the target is too small for a plain one and the network allows it.
-    pub(crate) fn simulate(
-        &mut self,
-        network: &Network,
-        effort: Effort,
-        observer: &dyn Observer,
-    ) -> Result<Simulation, Error> {
-        let (plain, split) = self.options_for(network, effort);
-        let run = |options: &Options| lossnet_sim::simulate(network, options, observer);
-        let run = match split.as_ref().map(run) {
-            None | Some(Err(lossnet_sim::Error::Invalid(_))) => run(&plain),
-            Some(found) => found,
-        };
-        if observer.cancelled() {
-            return Err(Error::Interrupted);
-        }
-        let run = run?;
-        self.calls += run.calls + run.splitting.map_or(0, |splitting| splitting.calls);
-        Ok(run)
-    }
-
-    /// The settings of a plain run, and of one with splitting if that is needed.
-    fn options_for(
-        &mut self,
-        network: &Network,
-        Effort { precision, most_calls, length }: Effort,
-    ) -> (Options, Option<Options>) {
-        let (Goal { target, per }, options) = (self.goal, self.options.clone().seed(self.fresh_seed()));
-        let mut rates: Vec<_> = loaded(network).map(|demand| network.arrival_rate(demand)).collect();
-        rates.sort_by(|a, b| b.total_cmp(a));
-        let (rate, longest) = (
-            rates.iter().sum::<f64>(),
-            loaded(network).map(|id| network.class_of(id).holding_time).fold(0.0, f64::max),
-        );
-        let least = (LEAST_HOLDING_TIMES * rate * longest).clamp(LEAST_CALLS, 1e14);
-        // The calls for a half-width of 1: of a demand with this rate, or of the network, whose losses come in bursts.
-        let unit_calls = |own: f64| {
-            BLOCKED_CALLS / target
-                * if per == Per::Demand { rate / own } else { 1.0 + network.total_load().sqrt() / 4.0 }
-        };
-        let usual = unit_calls(rates[(SMALL_DEMAND * rates.len() as f64) as usize]);
-        let calls =
-            |margin: f64| ((margin * usual / precision.powi(2)).min(most_calls) * length).max(least) as u64;
-        let rough = (precision / length.sqrt()).min(0.5);
-        let plain = match per {
-            Per::Demand => options.clone().calls(calls(1.0)),
-            Per::Network => options.clone().precision(rough).max_calls(calls(4.0)),
-        };
-        let split = |calls: u64, precision: f64| {
-            let most = (most_calls * length.sqrt() / SPLITTING_COST).max(1.0) as u64;
-            options.clone().calls(calls).rare(FLOOR * target).precision(precision).max_calls(most)
-        };
-        let split = if usual / ROUGHEST.powi(2) > most_calls {
-            Some(split(least as u64, rough.clamp(FINEST_SPLIT, ROUGHEST)))
-        } else {
-            // Only the few demands with next to no calls are left to it.
-            let is_starved = unit_calls(rates[rates.len() - 1]) / ROUGHEST.powi(2) > calls(1.0) as f64;
-            (is_starved && per == Per::Demand && length == 1.0)
-                .then(|| split(calls(1.0), ROUGHEST.max(precision)))
-        };
-        (plain, split)
-    }
+pub(crate) fn scaled(interval: Interval, factor: f64) -> Interval {
+    <[f64; 3]>::from(interval).map(|end| end * factor).into()
 }

@@ -4,13 +4,14 @@
 //! and one whose whole interval is over it an upper bound. That holds across a cliff too, where no curve would fit.
 
 use lossnet_model::words::{exact_percent, percent};
-use lossnet_model::{AsPart, Interval, Network, Observer, Quietly, Warned, Warning, WarningCode};
+use lossnet_model::{AsPart, DemandId, Interval, Network, Observer, Quietly, Warned, Warning, WarningCode};
 use lossnet_sim::{RegimeOptions, Simulation};
 use lossnet_solve::Method;
 
 use crate::Error;
 use crate::compare::{holding_warning, methods_on};
-use crate::goal::{Effort, Goal, Per, Trier, loaded, worst};
+use crate::goal::{Goal, Per, scaled};
+use crate::trier::{Effort, Trier};
 use analytic::Root;
 use bracket::Bracket;
 pub use options::MaxLoadOptions;
@@ -31,12 +32,12 @@ pub(crate) fn max_load(
     options: &MaxLoadOptions,
     observer: &dyn Observer,
 ) -> Result<MaxLoad, Error> {
-    let goal = options.checked_goal()?;
     let network =
         &if network.load_factor() > 0.0 { network.clone() } else { network.with_load_factor(1.0)? };
+    let goal = options.checked_goal(network)?;
     goal.check_reachable(network, "can never be carried", |demand| !network.can_ever_carry(demand))?;
-    // The worst demand's lower bound is the highest of many, so each must be that much surer.
-    let bounds = if goal.per == Per::Demand { loaded(network).count() as f64 } else { 1.0 };
+    // The worst constraint's lower bound is the highest of many, so each must be that much surer.
+    let bounds = goal.constraints(network).iter().filter(|constraint| constraint.load > 0.0).count() as f64;
     let confidence = 1.0 - (1.0 - options.confidence) / bounds;
     let trier = Trier::new(goal, options.seed, confidence, options.holding)?;
 
@@ -88,6 +89,7 @@ impl Search<'_> {
             let mut found = self.goal.interval(&network, &run);
             if run.regimes_differ
                 && self.goal.per == Per::Network
+                && self.bounds == 1.0
                 && (found.low..=found.high).contains(&self.goal.target)
             {
                 found = self.long_run(&network, &observer)?.unwrap_or(found);
@@ -98,6 +100,7 @@ impl Search<'_> {
                 low: found.low,
                 high: found.high,
                 regimes_differ: run.regimes_differ,
+                target: None,
             });
             self.runs.push(run);
         }
@@ -149,7 +152,16 @@ impl Search<'_> {
         let over = within().find(|(trial, _)| trial.load_factor == high).map(|(_, run)| run);
         let reached = (high - low) / (2.0 * load_factor);
 
+        let worst_in =
+            |run: &Simulation| self.goal.worst(self.network, |demand| run.demands[demand].blocking);
+        let worst = over.and_then(worst_in);
+        let at = self.network.with_load_factor(load_factor)?;
+        let trials = self.bracket.trials.iter().zip(&self.runs);
+        let trials =
+            trials.map(|(&trial, run)| unscaled(trial, self.goal, own_target(self.network, worst_in(run))));
+
         let mut warnings = self.network.typed_warnings();
+        warnings.extend(self.goal.unused(self.options.target));
         warnings.extend(holding_warning(self.options.holding));
         let own = |code| {
             matches!(
@@ -191,20 +203,27 @@ impl Search<'_> {
             load_factor,
             low,
             high,
-            load: self.network.with_load_factor(load_factor)?.total_load(),
-            worst_demand: over.and_then(|run| worst(self.network, run)).map(|found| {
-                let mut demand = found.demand.clone();
-                demand.load *= load_factor / high;
-                demand
-            }),
+            load: at.total_load(),
+            worst_demand: worst.map(|demand| at.demand_label(demand)),
+            class_target: own_target(self.network, worst),
             approximations: roots.iter().map(approximation).collect(),
             calls: self.trier.calls,
             partial,
-            trials: self.bracket.trials,
+            trials: trials.collect(),
             settings: self.options.clone(),
             warnings: Vec::new(),
             typed_warnings: Vec::new(),
         }
         .warned(warnings))
     }
+}
+
+fn own_target(network: &Network, demand: Option<DemandId>) -> Option<f64> {
+    network.class_of(demand?).target
+}
+
+/// A trial whose blocking is scaled to the common target, in the terms of the class that decided it.
+fn unscaled(trial: Trial, goal: Goal, target: Option<f64>) -> Trial {
+    let Interval { value, low, high } = scaled(trial.interval(), target.map_or(1.0, |own| own / goal.target));
+    Trial { blocking: value, low, high: high.min(1.0), target, ..trial }
 }

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::{Builder, Routes, first_repeat};
-use crate::bounds::{Check, check_circuits, check_load, require};
+use crate::bounds::{Check, check_circuits, check_load, check_target, require};
 use crate::words::{excerpt, is_control};
 use crate::{Class, ClassId, Demand, DemandId, Invalid, Item, Link, LinkId, NodeId, Spectrum, limits};
 
@@ -44,6 +44,7 @@ fn check_class(class: &Class, spectrum: Option<&Spectrum>) -> Check {
     })?;
     check_circuits("reservation", class.reservation)?;
     check_name(&class.name)?;
+    class.target.map_or(Ok(()), check_target)?;
     require(class.bandwidth > 0, || "bandwidth is 0; give a whole number of circuits, 1 or more".into())?;
     check_circuits("bandwidth", class.bandwidth)?;
     let (shortest, longest) = limits::HOLDING_TIME;

@@ -1,7 +1,7 @@
 //! A design, beside the network as it was and what reduced load alone would build.
 
 use lossnet_model::words::{grouped, percent};
-use lossnet_study::{Design, DesignedLink, Per, Performance, ScenarioInfo, Size};
+use lossnet_study::{Design, DesignedClass, DesignedLink, Per, Performance, ScenarioInfo, Size};
 use serde_json::{Value, json};
 
 use super::network::{self, LinkMap};
@@ -91,6 +91,23 @@ fn summary(design: &Design, document: &mut Document, has_costs: bool) {
     );
 }
 
+fn classes(design: &Design, document: &mut Document) {
+    let row = |class: &DesignedClass| {
+        let cells = [
+            Cell::text(&class.name),
+            count(class.reservation_before),
+            count(class.reservation),
+            super::target(class.target),
+        ];
+        cells.into_iter().chain(estimate(class.outcome.interval())).collect()
+    };
+    let blocking =
+        if design.settings.per == Per::Demand { "Worst demand's\nblocking %" } else { "Blocking %" };
+    let interval = interval_title(design.settings.confidence);
+    let titles = ["Class", "Reservation\nbefore", "Reservation\nnow", "Target", blocking, &interval];
+    document.table(titles, design.classes.iter().map(row));
+}
+
 impl Page for Design {
     const COMMAND: &str = "design";
     const MARK: &str = "confirmations";
@@ -106,6 +123,9 @@ impl Page for Design {
             links(self, &mut document, has_costs);
         }
         summary(self, &mut document, has_costs);
+        if !self.classes.is_empty() {
+            classes(self, &mut document);
+        }
         let tips = if self.reduced_load.outcome.tips {
             ", and does not see that it can tip into lasting congestion"
         } else {

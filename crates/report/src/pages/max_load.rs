@@ -1,7 +1,7 @@
 //! The highest load, by simulation and by each method.
 
-use lossnet_model::Interval;
 use lossnet_model::words::{exact_percent, grouped};
+use lossnet_model::{DemandLabel, Interval};
 use lossnet_study::{LoadApproximation, MaxLoad, Per, ScenarioInfo};
 use serde_json::{Value, json};
 
@@ -56,9 +56,12 @@ impl Page for MaxLoad {
             grouped(self.calls),
             self.settings.seed
         ));
-        let target = exact_percent(self.settings.target.unwrap_or(0.0));
+        let target = exact_percent(self.class_target.or(self.settings.target).unwrap_or(0.0));
         let whose = match (self.settings.per, &self.worst_demand) {
             (Per::Demand, Some(worst)) => format!("The worst demand, {},", worst.title()),
+            (Per::Network, Some(DemandLabel { class: Some(class), .. })) if self.class_target.is_some() => {
+                format!("Class {class}")
+            }
             _ => "The network".into(),
         };
         document.verdict = format!(
@@ -72,10 +75,15 @@ impl Page for MaxLoad {
         let mut trials = self.trials.clone();
         trials.sort_by(|a, b| a.load_factor.total_cmp(&b.load_factor));
         document.heading("The loads that were simulated");
+        let has_targets = trials.iter().any(|trial| trial.target.is_some());
         let row = |trial: &lossnet_study::Trial| {
-            [&[factor(trial.load_factor)], &estimate(trial.interval())[..]].concat()
+            let target = trial.target.or(self.settings.target).filter(|_| has_targets);
+            let cells = [factor(trial.load_factor)].into_iter().chain(estimate(trial.interval()));
+            cells.chain(target.map(super::target)).collect()
         };
-        document.table(["Load factor", "Blocking %", "Interval"], trials.iter().map(row));
+        let titles =
+            ["Load factor", "Blocking %", "Interval"].into_iter().chain(has_targets.then_some("Its target"));
+        document.table(titles, trials.iter().map(row));
     }
 
     fn rows(&self) -> Rows<'_> {

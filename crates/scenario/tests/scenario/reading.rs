@@ -97,6 +97,21 @@ fn json_is_read_as_python_writes_it() {
 }
 
 #[test]
+fn a_classs_target_is_a_fraction_or_a_percentage_and_survives_being_written() {
+    let text = |target: &str| {
+        format!("links: [{{name: g, capacity: 5, load: 1}}]\nclasses: [{{name: a, target: {target}}}]")
+    };
+    for target in ["0.001", "0.1%", "1e-3"] {
+        let written = Scenario::parse(&text(target), "net.yaml").unwrap().to_yaml();
+        assert_eq!(build(&written).unwrap().classes()[0].target, Some(0.001), "{written}");
+    }
+    for target in ["0", "1", "150%", "low", ".nan"] {
+        let error = build(&text(target)).unwrap_err().to_string();
+        assert!(error.starts_with("net.yaml:2: class a: "), "{error}");
+    }
+}
+
+#[test]
 fn anchors_and_merge_keys_work() {
     let network = build("links:\n- &usual {from: A, to: B, capacity: 9, load: 2}\n- {<<: *usual, to: C}");
     assert_eq!(summary(&network.unwrap()), "A-B:9 A-C:9 A-B=2 A-C=2");

@@ -3,13 +3,14 @@
 //! The judge says where a plan stands, and reduced load says what each step from there would change. An error of
 //! the approximation in the level of blocking therefore does no harm.
 
-use lossnet_model::Observer;
+use lossnet_model::{Network, Observer};
 
 use super::judge::{Judge, Judged};
 use super::outlook::Outlook;
 use super::problem::{Plan, Problem};
 use crate::Error;
-use crate::goal::Per;
+use crate::goal::{Per, has_class_targets, loaded};
+use crate::reservations::Reservations;
 
 /// A plan whose worst excess is this much more than it should be has gone over a cliff, and is taken back.
 const CLIFF: f64 = 0.6;
@@ -70,31 +71,42 @@ impl<'a, J: Judge> Descent<'a, J> {
         Ok(())
     }
 
-    /// The blocking by which reservations are ranked. Where capacities can still even the demands out, their mean
-    /// says more than the worst.
+    /// The blocking by which reservations are ranked, scaled as [`Goal::level`](crate::goal::Goal::level) does. Where
+    /// capacities can still even the demands out, their mean says more than the worst. They cannot even classes out.
     fn congestion(&self, judged: &Judged) -> f64 {
-        let of_hour = |(hour, blocking): (&&lossnet_model::Network, &Vec<f64>)| match self.problem.goal.per {
-            Per::Demand if self.problem.varies_capacity => {
-                crate::goal::loaded(hour).map(|demand| blocking[demand.index()]).sum::<f64>()
-                    / blocking.len() as f64
+        let goal = self.problem.goal;
+        let of_hour = |(hour, blocking): (&&Network, &Vec<f64>)| {
+            if goal.per == Per::Network || !self.problem.varies_capacity {
+                return goal.level(hour, |demand| blocking[demand]);
             }
-            _ => self.problem.goal.level(hour, |demand| blocking[demand]),
+            let mut sums = vec![(0.0, 0.0); hour.classes().len()];
+            for demand in loaded(hour) {
+                let (sum, count) =
+                    &mut sums[if has_class_targets(hour) { hour.demand(demand).class.index() } else { 0 }];
+                *sum += blocking[demand.index()] * (goal.target / goal.target_of(hour, demand));
+                *count += 1.0;
+            }
+            sums.into_iter().map(|(sum, count)| sum / f64::max(count, 1.0)).fold(0.0, f64::max)
         };
         self.problem.hours.iter().zip(&judged.blocking).map(of_hour).fold(0.0, f64::max)
     }
 
-    /// Raises the reservation for as long as that helps, or else lowers it. The steps grow, and then come back to 1.
-    pub(super) fn tune_reservation(&mut self) -> Result<(), Error> {
+    pub(super) fn tune_reservations(&mut self) -> Result<(), Error> {
+        self.problem.knobs.iter().try_for_each(|&knob| self.tune(knob))
+    }
+
+    /// Raises one reservation for as long as that helps, or else lowers it. The steps grow, and then come back to 1.
+    fn tune(&mut self, knob: usize) -> Result<(), Error> {
         let widest = self.at.plan.capacities.iter().copied().max().unwrap_or(0);
-        let (mut tried, mut step, mut failures) = (vec![self.at.plan.reservation], 1i32, 0);
-        while self.problem.varies_reservation && failures < 2 {
-            let reservation = self.at.plan.reservation.saturating_add_signed(step).min(widest);
+        let (mut tried, mut step, mut failures) = (vec![self.at.plan.reservations.get(knob)], 1i32, 0);
+        while failures < 2 {
+            let reservation = self.at.plan.reservations.get(knob).saturating_add_signed(step).min(widest);
             let next = (!tried.contains(&reservation))
-                .then(|| self.judged(Plan { reservation, ..self.at.plan.clone() }))
+                .then(|| self.judged(self.at.plan.reserving(knob, reservation)))
                 .transpose()?;
             tried.push(reservation);
-            // More reservation is also the cure for tipping, however little it does at first.
-            let tips = step > 0 && self.at.tips();
+            // More trunk reservation is also the cure for tipping, however little it does at first.
+            let tips = knob == Reservations::NETWORK && step > 0 && self.at.tips();
             match next
                 .filter(|next| tips || self.congestion(next) < (1.0 - WORTHWHILE) * self.congestion(&self.at))
             {
@@ -139,7 +151,7 @@ impl<'a, J: Judge> Descent<'a, J> {
                 beyond = Some(share);
             }
             // At a cliff it is the safe side that is kept, unless more reservation may take the cliff away.
-            let needs_reservation = side < 0.0 && next.tips() && self.problem.varies_reservation;
+            let needs_reservation = side < 0.0 && next.tips() && self.problem.varies_reservation();
             if now <= 0.0 || beyond.is_none() || needs_reservation {
                 self.at = next;
             }
@@ -163,8 +175,9 @@ impl<'a, J: Judge> Descent<'a, J> {
             let cuts =
                 plan.capacities.iter().zip(&self.at.plan.capacities).filter(|(new, old)| new < old).count();
             let mut next = self.judged(plan)?;
-            if next.tips() && self.problem.varies_reservation {
-                next = self.judged(Plan { reservation: next.plan.reservation + 1, ..next.plan })?;
+            if next.tips() && self.problem.varies_reservation() {
+                let more = next.plan.reservations.network() + 1;
+                next = self.judged(next.plan.reserving(Reservations::NETWORK, more))?;
             }
             if next.worst() > self.at.worst().max(0.0) + CLIFF && cuts > 0 {
                 self.most_cuts = cuts / 2;

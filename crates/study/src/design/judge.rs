@@ -1,11 +1,12 @@
 //! The two judges of a plan: reduced load, which is quick, and simulation, which is right.
 
-use lossnet_model::{AsPart, Interval, Network, Observer, Quietly, WarningCode};
+use lossnet_model::{AsPart, Interval, Observer, Quietly, WarningCode};
 use lossnet_sim::Simulation;
 
 use super::problem::{Plan, Problem};
 use crate::Error;
-use crate::goal::{Effort, Goal, Per, Trier};
+use crate::goal::Constraint;
+use crate::trier::{Effort, Trier};
 
 /// A plan is aimed this many half-widths under the target. One is for the confirming interval itself, and the rest
 /// for the noise of two runs over many demands.
@@ -22,8 +23,9 @@ pub(super) struct Judged {
     pub(super) plan: Plan,
     /// By hour and demand.
     pub(super) blocking: Vec<Vec<f64>>,
-    /// By hour and constraint, the logarithm of blocking over what a plan should aim at. The constraints are the
-    /// demands, or else the network alone.
+    /// By hour and [constraint](crate::goal::Constraint): its blocking, and the logarithm of that over what a plan
+    /// should aim at.
+    pub(super) held: Vec<Vec<Interval>>,
     pub(super) excesses: Vec<Vec<f64>>,
     /// Whether it meets the target, as far as this judge can tell.
     pub(super) meets: bool,
@@ -42,7 +44,43 @@ impl Judged {
     }
 
     fn new(plan: Plan) -> Self {
-        Self { plan, blocking: Vec::new(), excesses: Vec::new(), meets: true, runs: Vec::new() }
+        Self {
+            plan,
+            blocking: Vec::new(),
+            held: Vec::new(),
+            excesses: Vec::new(),
+            meets: true,
+            runs: Vec::new(),
+        }
+    }
+
+    /// Takes each demand's blocking in each hour at face value.
+    pub(super) fn certain(problem: &Problem<'_>, plan: Plan, blocking: Vec<Vec<f64>>) -> Self {
+        let mut judged = Self::new(plan);
+        for (hour, blocking) in problem.hours.iter().zip(blocking) {
+            let held = problem.goal.held(hour, |demand| blocking[demand]);
+            let held = held.into_iter().map(|held| [held; 3].into()).collect();
+            judged.add(&problem.goal.constraints(hour), held, |held, target| (held.value / target).ln());
+            judged.blocking.push(blocking);
+        }
+        judged
+    }
+
+    /// Adds an hour. `excess` takes a constraint's blocking and its target.
+    fn add(
+        &mut self,
+        constraints: &[Constraint],
+        held: Vec<Interval>,
+        excess: impl Fn(Interval, f64) -> f64,
+    ) {
+        let each = || constraints.iter().zip(&held);
+        self.meets &= each().all(|(constraint, held)| held.high <= constraint.target);
+        let excess = |(constraint, held): (&Constraint, &Interval)| match constraint.load > 0.0 {
+            true => excess(*held, constraint.target).min(MOST_EXCESS),
+            false => f64::NEG_INFINITY,
+        };
+        self.excesses.push(each().map(excess).collect());
+        self.held.push(held);
     }
 }
 
@@ -55,42 +93,23 @@ pub(super) fn solver() -> lossnet_solve::Options {
     lossnet_solve::Options::default().tolerance(1e-4).max_iterations(300).critical_check(false)
 }
 
-/// `of_demand` and `of_network` give the excess of either kind of constraint.
-fn excesses(goal: Goal, network: &Network, of_demand: impl Fn(usize) -> f64, of_network: f64) -> Vec<f64> {
-    let of_demand =
-        |demand| if network.load(demand) > 0.0 { of_demand(demand.index()) } else { f64::NEG_INFINITY };
-    let excesses = if goal.per == Per::Demand {
-        network.demand_ids().map(of_demand).collect()
-    } else {
-        vec![of_network]
-    };
-    excesses.into_iter().map(|excess: f64| excess.min(MOST_EXCESS)).collect()
-}
-
 pub(super) struct ByReducedLoad<'a>(pub(super) &'a dyn Observer);
 
 impl Judge for ByReducedLoad<'_> {
     fn judge(&mut self, problem: &Problem<'_>, plan: Plan) -> Result<Judged, Error> {
-        let (networks, goal, mut judged) = (problem.networks(&plan)?, problem.goal, Judged::new(plan));
-        for network in &networks {
+        let (mut blocking, mut converged) = (Vec::new(), true);
+        for network in &problem.networks(&plan)? {
             let solution = lossnet_solve::solve(network, &solver(), &Quietly(self.0))?;
             // Of several fixed points it is the worst that counts.
             let worst = solution.fixed_points.iter().skip(1).max_by(|a, b| a.blocking.total_cmp(&b.blocking));
-            let blocking: Vec<_> = match worst.filter(|other| other.blocking > solution.blocking) {
+            blocking.push(match worst.filter(|other| other.blocking > solution.blocking) {
                 Some(congested) => congested.demand_blocking.clone(),
                 None => solution.demands.iter().map(|found| found.blocking).collect(),
-            };
-            let excess = |blocking: f64| (blocking / goal.target).ln();
-            judged.excesses.push(excesses(
-                goal,
-                network,
-                |demand| excess(blocking[demand]),
-                excess(goal.level(network, |demand| blocking[demand])),
-            ));
-            judged.meets &= solution.converged && judged.worst() <= 0.0;
-            judged.blocking.push(blocking);
+            });
+            converged &= solution.converged;
         }
-        Ok(judged)
+        let judged = Judged::certain(problem, plan, blocking);
+        Ok(Judged { meets: judged.meets && converged, ..judged })
     }
 }
 
@@ -115,27 +134,15 @@ impl Judge for BySimulation<'_> {
             )?;
             let is_doubtful = |code| matches!(code, WarningCode::Unsettled | WarningCode::ShortRun);
             let tips = run.regime_changes.is_some();
-            judged.meets &= goal.interval(network, &run).high <= goal.target
-                && !tips
-                && !run.typed_warnings.iter().any(|warning| is_doubtful(warning.code));
-
-            // Where next to nothing was blocked the bound says more than the estimate, but is no reason to build.
-            let level = |found: Interval| {
-                if tips { found.high } else { found.value.max(found.high.min(goal.target) / 4.0) }
-            };
-            let excess = |found: Interval| {
-                let half_width_at_target =
-                    (found.high - found.value) / (level(found) * goal.target).sqrt().max(level(found));
+            judged.meets &= !tips && !run.typed_warnings.iter().any(|warning| is_doubtful(warning.code));
+            judged.add(&goal.constraints(network), goal.intervals(network, &run), |found, target| {
+                // Where next to nothing was blocked the bound says more than the estimate, but is no reason to build.
+                let level = if tips { found.high } else { found.value.max(found.high.min(target) / 4.0) };
+                let half_width_at_target = (found.high - found.value) / (level * target).sqrt().max(level);
                 let margin = (MARGIN * half_width_at_target).min(MOST_MARGIN * self.effort.length.cbrt());
-                let excess = (level(found) / goal.target).ln() + margin;
+                let excess = (level / target).ln() + margin;
                 if tips { excess.max(TIPPING_EXCESS) } else { excess }
-            };
-            judged.excesses.push(excesses(
-                goal,
-                network,
-                |demand| excess(run.demands[demand].interval()),
-                excess(run.interval()),
-            ));
+            });
             judged.blocking.push(
                 run.demands.iter().map(|found| if tips { found.high } else { found.blocking }).collect(),
             );

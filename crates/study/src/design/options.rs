@@ -1,7 +1,7 @@
 //! What a design must meet, and what it may change.
 
-use lossnet_model::limits;
 use lossnet_model::settings::FRACTION;
+use lossnet_model::{Network, limits};
 use lossnet_sim::Holding;
 
 use crate::Error;
@@ -10,12 +10,12 @@ use crate::goal::{Goal, Per};
 lossnet_model::named_enum! {
     /// What a design may change.
     Vary, "choice of what to vary" {
-        /// The capacities, and the network's trunk reservation.
+        /// The capacities, and the reservations: the network's, and the classes' if one has its own target.
         #[default]
         Both = "both",
         /// Only the capacities.
         Capacity = "capacity",
-        /// Only the reservation.
+        /// Only the reservations.
         Reservation = "reservation",
     }
 }
@@ -23,7 +23,7 @@ lossnet_model::named_enum! {
 lossnet_model::settings! {
     /// The settings of a design.
     DesignOptions, "Design" {
-        /// The blocking to be met, as in 0.01 or 1%. It must be given.
+        /// The blocking to be met, as in 0.01 or 1%, by all classes that have no target of their own.
         #[option(read = FRACTION)]
         target: Option<f64>,
         /// Whose blocking: every demand's, or only the network's.
@@ -52,7 +52,7 @@ lossnet_model::settings! {
 }
 
 impl DesignOptions {
-    pub(super) fn checked_goal(&self) -> Result<Goal, Error> {
+    pub(super) fn checked_goal(&self, hours: &[&Network]) -> Result<Goal, Error> {
         let mut shared = lossnet_sim::Options::default().precision(self.precision);
         shared.max_calls = self.max_calls;
         shared.check()?;
@@ -65,6 +65,6 @@ impl DesignOptions {
                     .into(),
             ));
         }
-        Goal::new(self.target, self.per)
+        Goal::new(self.target, self.per, hours)
     }
 }

@@ -1,5 +1,7 @@
 //! Reduced load's view of the steps around one plan, in the form that the surrogate searches.
 
+use std::collections::BTreeMap;
+
 use lossnet_model::{LinkId, Network, Observer, Quietly};
 use lossnet_solve::Effect;
 
@@ -7,7 +9,7 @@ use super::judge::{Judged, solver};
 use super::problem::{Plan, Problem};
 use super::surrogate::{Change, Step, Surrogate};
 use crate::Error;
-use crate::goal::Per;
+use crate::goal::{Constraint, Per};
 
 /// The gain is learnt only from plans that were to move blocking by this much, as a logarithm, and stays in these bounds.
 const TELLING_CHANGE: f64 = 0.15;
@@ -19,6 +21,8 @@ struct Hour {
     network: Network,
     /// By demand, how much it counts in the constraints that are near their bounds. They sum to 1.
     shares: Vec<f64>,
+    /// The same by constraint.
+    sums: Vec<f64>,
     effects: Vec<[Effect; 2]>,
 }
 
@@ -38,19 +42,27 @@ impl<'a> Outlook<'a> {
         observer: &dyn Observer,
     ) -> Result<Self, Error> {
         let [fewer, more] = problem.steps(&at.plan, stride);
-        let least = LEAST_BLOCKING * problem.goal.target;
+        let goal = problem.goal;
         let hour = |(network, blocking): (Network, &Vec<f64>)| {
-            let weight = |(demand, blocking): (_, &f64)| match problem.goal.per {
-                Per::Network => network.load(demand) * blocking.max(least),
-                Per::Demand if network.load(demand) > 0.0 => blocking.clamp(least, problem.goal.target),
-                Per::Demand => 0.0,
+            let constraints = goal.constraints(&network);
+            let weight = |(demand, blocking): (_, &f64)| {
+                let Constraint { load, target } = constraints[goal.constraint_of(&network, demand)];
+                match goal.per {
+                    _ if network.load(demand) == 0.0 => 0.0,
+                    Per::Network => network.load(demand) / load * (blocking / target).max(LEAST_BLOCKING),
+                    Per::Demand => (blocking / target).clamp(LEAST_BLOCKING, 1.0),
+                }
             };
             let weights: Vec<_> = network.demand_ids().zip(blocking).map(weight).collect();
             let total = weights.iter().sum::<f64>().max(f64::MIN_POSITIVE);
             let shares: Vec<_> = weights.iter().map(|weight| weight / total).collect();
             let effects =
                 lossnet_solve::effects(&network, [&fewer, &more], &shares, (&solver(), &Quietly(observer)))?;
-            Ok(Hour { network, shares, effects })
+            let mut sums = vec![0.0; constraints.len()];
+            network
+                .demand_ids()
+                .for_each(|demand| sums[goal.constraint_of(&network, demand)] += shares[demand.index()]);
+            Ok(Hour { network, shares, sums, effects })
         };
         let hours = problem
             .networks(&at.plan)?
@@ -70,24 +82,17 @@ impl<'a> Outlook<'a> {
             let circuits = self.capacities[side + 1][link] - self.capacities[side][link];
             // To take the lower step is to undo its effect.
             let sign = [-1.0, 1.0][side];
-            let change = |Hour { network, shares, effects }: &Hour| {
+            let change = |Hour { network, shares, sums, effects }: &Hour| {
                 let Effect { direct, spread } = &effects[link][side];
-                let own = direct.iter().filter(|(demand, _)| network.load(*demand) > 0.0).map(
-                    |&(demand, change)| {
-                        let is_primary = network.route(demand, 0).contains(&LinkId::new(link));
-                        (demand.index(), if is_primary { change } else { gain * change })
-                    },
-                );
-                match self.problem.goal.per {
-                    Per::Demand => {
-                        Change::new(sign * gain * spread, own.map(|(index, change)| (index, sign * change)))
-                    }
-                    Per::Network => {
-                        let ratio =
-                            1.0 + own.map(|(index, change)| shares[index] * change.exp_m1()).sum::<f64>();
-                        Change::new(sign * (ratio.max(1e-9).ln() + gain * spread), [].into_iter())
-                    }
+                let mut rises = BTreeMap::<_, f64>::new();
+                for &(demand, change) in direct.iter().filter(|(demand, _)| network.load(*demand) > 0.0) {
+                    let is_primary = network.route(demand, 0).contains(&LinkId::new(link));
+                    let place = self.problem.goal.constraint_of(network, demand);
+                    *rises.entry(place).or_default() += shares[demand.index()] / sums[place]
+                        * f64::exp_m1(if is_primary { change } else { gain * change });
                 }
+                let own = rises.into_iter().map(|(place, rise)| (place, sign * (1.0 + rise).max(1e-9).ln()));
+                Change::new(sign * gain * spread, own)
             };
             Step {
                 cost: f64::from(circuits) * self.problem.costs[link].max(least_cost),
@@ -103,10 +108,7 @@ impl<'a> Outlook<'a> {
         let excesses: Vec<Vec<_>> =
             at.excesses.iter().map(|own| own.iter().map(|excess| excess + margin).collect()).collect();
         let taken = Surrogate::new(&self.steps(gain), &excesses, most_cuts).search();
-        Plan {
-            capacities: taken.iter().enumerate().map(|(link, &taken)| self.capacities[taken][link]).collect(),
-            reservation: at.plan.reservation,
-        }
+        at.plan.sized(taken.iter().enumerate().map(|(link, &taken)| self.capacities[taken][link]).collect())
     }
 
     /// The gain that would have foreseen the change in the first hour from `at` to `next`, if that change tells.
@@ -114,7 +116,7 @@ impl<'a> Outlook<'a> {
         let (shares, pairs) = (&self.hours[0].shares, at.plan.capacities.iter().zip(&next.plan.capacities));
         let taken: Vec<_> = pairs.map(|(was, is)| (is.cmp(was) as isize + 1) as usize).collect();
         let [without, with] =
-            [0.0, 1.0].map(|gain| Surrogate::mean_change(&self.steps(gain), &taken, shares));
+            [0.0, 1.0].map(|gain| Surrogate::mean_change(&self.steps(gain), &taken, &self.hours[0].sums));
         let ratios = shares
             .iter()
             .zip(next.blocking[0].iter().zip(&at.blocking[0]))
@@ -124,7 +126,7 @@ impl<'a> Outlook<'a> {
         let seen = f64::ln(now / before);
         let gain = (seen - without) / (with - without);
         let is_known = |judged: &Judged| {
-            judged.plan.reservation == at.plan.reservation
+            judged.plan.reservations == at.plan.reservations
                 && judged.runs.first().is_none_or(|run| run.high < 1.5 * run.low)
         };
         ((with - without).abs() > TELLING_CHANGE && is_known(at) && is_known(next) && gain.is_finite())

@@ -1,18 +1,21 @@
 //! The networks to be sized, and the plans that are open to them.
 
+use std::collections::BTreeSet;
+
 use lossnet_model::{LinkId, Network, Variation, Warning, WarningCode, limits};
 
 use super::options::{DesignOptions, Vary};
 use crate::Error;
-use crate::goal::{Goal, loaded};
+use crate::goal::{Goal, has_class_targets, loaded};
+use crate::reservations::Reservations;
 
 const GOLDEN_RATIO: f64 = 1.618_033_988_749_895;
 
-/// Capacities by link, and the reservation of the links that have none of their own.
+/// Capacities by link, and reservations.
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Plan {
     pub(super) capacities: Vec<u32>,
-    pub(super) reservation: u32,
+    pub(super) reservations: Reservations,
 }
 
 impl Plan {
@@ -25,7 +28,15 @@ impl Plan {
             .link_ids()
             .zip(&self.capacities)
             .fold(Variation::default(), |all, (link, &capacity)| all.capacity(link, capacity));
-        Ok(network.varied(&variation)?.with_reservation(self.reservation)?)
+        Ok(self.reservations.applied_to(&network.varied(&variation)?)?)
+    }
+
+    pub(super) fn reserving(&self, knob: usize, circuits: u32) -> Self {
+        Self { capacities: self.capacities.clone(), reservations: self.reservations.with(knob, circuits) }
+    }
+
+    pub(super) fn sized(&self, capacities: Vec<u32>) -> Self {
+        Self { capacities, reservations: self.reservations.clone() }
     }
 }
 
@@ -39,13 +50,15 @@ pub(super) struct Problem<'a> {
     least: Vec<u32>,
     module: u32,
     pub(super) varies_capacity: bool,
-    pub(super) varies_reservation: bool,
+    /// The reservations that may change; see [`Reservations`].
+    pub(super) knobs: Vec<usize>,
 }
 
 impl<'a> Problem<'a> {
     pub(super) fn new(hours: Vec<&'a Network>, options: &DesignOptions) -> Result<Self, Error> {
-        let (goal, first) = (options.checked_goal()?, hours[0]);
+        let (goal, first) = (options.checked_goal(&hours)?, hours[0]);
         let varies_capacity = options.vary != Vary::Reservation;
+        let knobs = if options.vary == Vary::Capacity { Vec::new() } else { knobs(&hours) };
         for (number, hour) in (1..).zip(&hours) {
             let placed = |error: Error| {
                 if hours.len() > 1 { Error::Invalid(format!("scenario {number}: {error}")) } else { error }
@@ -55,20 +68,19 @@ impl<'a> Problem<'a> {
                              link to link; `max-load` finds what an optical network can carry";
                 return Err(placed(Error::Invalid(cause.into())));
             }
-            check_same_links(first, hour).map_err(placed)?;
+            check_same_links(first, hour).and(check_same_classes(first, hour)).map_err(placed)?;
             match varies_capacity {
                 true => goal.check_reachable(hour, "have no route", |demand| hour.route_count(demand) == 0),
                 false => {
+                    let open = Reservations::of(hour).cleared(&knobs).applied_to(hour)?;
                     goal.check_reachable(hour, "have no route with enough circuits for one call", |demand| {
-                        hour.with_reservation(0).is_ok_and(|open| !open.can_ever_carry(demand))
+                        !open.can_ever_carry(demand)
                     })
                 }
             }
             .map_err(placed)?;
         }
-        let has_effect = hours.iter().any(|hour| hour.reroutes())
-            && first.links().iter().any(|link| link.reservation.is_none());
-        if !varies_capacity && !has_effect {
+        if !varies_capacity && knobs.is_empty() {
             return Err(Error::Invalid("the network's reservation changes nothing here, because no call has an alternative route or every link has a reservation of its own".into()));
         }
         let capacities: Vec<_> = first.links().iter().map(|link| link.capacity).collect();
@@ -76,12 +88,17 @@ impl<'a> Problem<'a> {
             goal,
             costs: first.links().iter().map(|link| link.cost.unwrap_or(1.0)).collect(),
             least: if options.keep { capacities.clone() } else { vec![0; capacities.len()] },
-            existing: Plan { capacities, reservation: first.reservation() },
+            existing: Plan { capacities, reservations: Reservations::of(first) },
             module: options.module,
             varies_capacity,
-            varies_reservation: has_effect && options.vary != Vary::Capacity,
+            knobs,
             hours,
         })
+    }
+
+    /// Whether the network's own reservation may change.
+    pub(super) fn varies_reservation(&self) -> bool {
+        self.knobs.contains(&Reservations::NETWORK)
     }
 
     pub(super) fn cost(&self, plan: &Plan) -> f64 {
@@ -118,7 +135,7 @@ impl<'a> Problem<'a> {
     }
 
     /// Capacities that hold each link's primary traffic, and this many standard deviations more, in every hour.
-    pub(super) fn with_headroom(&self, deviations: f64) -> Vec<u32> {
+    pub(super) fn with_headroom(&self, deviations: f64, reservations: &Reservations) -> Plan {
         let mut wanted = vec![0.0; self.costs.len()];
         for hour in &self.hours {
             // By link: the mean and variance of the circuits asked for, and the most that one call needs idle.
@@ -130,7 +147,8 @@ impl<'a> Problem<'a> {
                     let (mean, variance, needed) = &mut traffic[link.index()];
                     *mean += circuits;
                     *variance += circuits * f64::from(class.bandwidth);
-                    *needed = (class.bandwidth + class.reservation).max(*needed);
+                    *needed = (class.bandwidth + reservations.of_class(hour, hour.demand(demand).class))
+                        .max(*needed);
                 }
             }
             for (wanted, (mean, variance, needed)) in
@@ -142,7 +160,8 @@ impl<'a> Problem<'a> {
                     (mean + deviations * (variance + needed * needed / 4.0).sqrt()).max(needed).max(*wanted);
             }
         }
-        wanted.into_iter().enumerate().map(|(link, circuits)| self.allowed(link, circuits)).collect()
+        let capacities = wanted.into_iter().enumerate().map(|(link, circuits)| self.allowed(link, circuits));
+        Plan { capacities: capacities.collect(), reservations: reservations.clone() }
     }
 
     /// The plan with each capacity moved by this share of its root; `None` if modules are too coarse for that.
@@ -155,7 +174,7 @@ impl<'a> Problem<'a> {
             self.allowed(link, f64::from(capacity) + share * root(capacity) - rounding)
         };
         (self.module == 1 || 2.0 * module * plan.capacities.len() as f64 <= roots)
-            .then(|| Plan { capacities: plan.capacities.iter().enumerate().map(shifted).collect(), ..*plan })
+            .then(|| plan.sized(plan.capacities.iter().enumerate().map(shifted).collect()))
     }
 
     /// Each link's capacity one step down, and one step up. A step is this share of the root of its capacity, but at
@@ -177,6 +196,31 @@ impl<'a> Problem<'a> {
             plan.capacities.iter().enumerate().map(stepped).collect()
         })
     }
+}
+
+/// The reservations that make a difference.
+fn knobs(hours: &[&Network]) -> Vec<usize> {
+    let reroutes = hours.iter().any(|hour| hour.reroutes())
+        && hours[0].links().iter().any(|link| link.reservation.is_none());
+    let classes: BTreeSet<_> =
+        hours.iter().flat_map(|hour| loaded(hour).map(|demand| hour.demand(demand).class)).collect();
+    let compete = has_class_targets(hours[0]) && classes.len() > 1;
+    let of_classes = classes.into_iter().filter(|_| compete).map(Reservations::knob_of);
+    reroutes.then_some(Reservations::NETWORK).into_iter().chain(of_classes).collect()
+}
+
+fn check_same_classes(first: &Network, other: &Network) -> Result<(), Error> {
+    let rules = |network: &Network| {
+        Vec::from_iter(
+            network.classes().iter().map(|class| (class.name.clone(), class.target, class.reservation)),
+        )
+    };
+    if (has_class_targets(first) || has_class_targets(other)) && rules(first) != rules(other) {
+        let cause = "its classes are not as the first scenario has them; where a class has its own target, busy hours \
+                     must list the same classes in the same order, with the same targets and reservations";
+        return Err(Error::Invalid(cause.into()));
+    }
+    Ok(())
 }
 
 fn check_same_links(first: &Network, other: &Network) -> Result<(), Error> {

@@ -19,7 +19,7 @@ pub struct Design {
     /// The design in brief.
     #[serde(flatten)]
     pub size: Size,
-    /// The blocking that was held to the target, in the worst hour.
+    /// The blocking that was held to the common target, in the worst hour. If every class has its own, that is the loosest.
     #[serde(flatten)]
     pub outcome: Performance,
     /// The network as it was given.
@@ -28,6 +28,9 @@ pub struct Design {
     pub reduced_load: Unchecked,
     /// By link, in the network's order.
     pub links: Vec<DesignedLink>,
+    /// If any class has its own target: the classes that have traffic.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub classes: Vec<DesignedClass>,
     /// By busy hour, the last simulation of this design. Its random numbers played no part in choosing it.
     pub confirmations: Vec<Simulation>,
     /// By busy hour, the text of the new scenario. It is empty unless the design is confirmed.
@@ -101,4 +104,21 @@ pub struct DesignedLink {
     pub reduced_load_capacity: u32,
     /// The cost of one circuit.
     pub cost: f64,
+}
+
+/// One class of a design.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct DesignedClass {
+    /// Its name.
+    pub name: String,
+    /// Its own target, or else the common one.
+    pub target: f64,
+    /// The circuits that its calls must now leave idle.
+    pub reservation: u32,
+    /// The reservation that it had.
+    pub reservation_before: u32,
+    /// The blocking that is held to its target. Classes that share a target for the network share this too.
+    #[serde(flatten)]
+    pub outcome: Performance,
 }

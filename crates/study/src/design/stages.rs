@@ -7,7 +7,8 @@ use super::judge::{ByReducedLoad, BySimulation, Judge, Judged};
 use super::options::DesignOptions;
 use super::problem::{Plan, Problem};
 use crate::Error;
-use crate::goal::{Effort, Trier};
+use crate::reservations::Reservations;
+use crate::trier::{Effort, Trier};
 
 /// The reservations that reduced load tries in turn, until two running have been no cheaper.
 const RESERVATIONS: [u32; 14] = [0, 1, 2, 3, 4, 5, 7, 9, 12, 16, 22, 30, 45, 70];
@@ -60,19 +61,21 @@ pub(super) fn by_reduced_load(problem: &Problem<'_>, observer: &dyn Observer) ->
     let mut judge = ByReducedLoad(observer);
     if !problem.varies_capacity {
         let mut descent = Descent::new(problem, judge, problem.existing.clone(), observer)?;
-        descent.tune_reservation()?;
+        descent.tune_reservations()?;
         return Ok(descent.at);
     }
     // Each reservation is sized for, since its blocking at fixed capacities does not show how near it is to a fold.
-    let reservations =
-        if problem.varies_reservation { &RESERVATIONS[..] } else { &[problem.existing.reservation] };
-    let (mut start, mut failures) = (evenly_sized(problem, reservations[0], &mut judge)?, 0);
-    for &reservation in &reservations[1..] {
-        let plan = evenly_sized(problem, reservation, &mut judge)?;
-        (start, failures) =
-            if problem.cost(&plan) < problem.cost(&start) { (plan, 0) } else { (start, failures + 1) };
-        if failures == 2 {
-            break;
+    let mut start =
+        evenly_sized(problem, &problem.existing.reservations.cleared(&problem.knobs), &mut judge)?;
+    for &knob in &problem.knobs {
+        let mut failures = 0;
+        for &reservation in &RESERVATIONS[1..] {
+            let plan = evenly_sized(problem, &start.reservations.with(knob, reservation), &mut judge)?;
+            (start, failures) =
+                if problem.cost(&plan) < problem.cost(&start) { (plan, 0) } else { (start, failures + 1) };
+            if failures == 2 {
+                break;
+            }
         }
     }
     let mut descent = Descent::new(problem, judge, start, observer)?;
@@ -85,8 +88,12 @@ pub(super) fn by_reduced_load(problem: &Problem<'_>, observer: &dyn Observer) ->
 }
 
 /// The plan with the least headroom, the same on every link, that meets the target.
-fn evenly_sized(problem: &Problem<'_>, reservation: u32, judge: &mut impl Judge) -> Result<Plan, Error> {
-    let plan = |deviations: f64| Plan { capacities: problem.with_headroom(deviations), reservation };
+fn evenly_sized(
+    problem: &Problem<'_>,
+    reservations: &Reservations,
+    judge: &mut impl Judge,
+) -> Result<Plan, Error> {
+    let plan = |deviations: f64| problem.with_headroom(deviations, reservations);
     let mut meets = |deviations: f64| judge.judge(problem, plan(deviations)).map(|judged| judged.meets);
     let (mut low, mut high) = (-1.0, 3.0);
     while !meets(high)? && high < 200.0 {
@@ -143,7 +150,7 @@ pub(super) fn by_simulation(
             for &rounds in stage.rounds {
                 if stage.length < 1.0 || !problem.varies_capacity {
                     descent.level()?;
-                    descent.tune_reservation()?;
+                    descent.tune_reservations()?;
                     descent.level()?;
                 }
                 descent.resize(stage.stride, rounds)?;

@@ -138,7 +138,14 @@ mod tests {
             assert!(bracket.trials.len() < 30, "{:?}", bracket.trials);
             let (blocking, half_width) = (curve(load_factor), half_width.max(least));
             let [low, high] = [-half_width, half_width].map(|side| blocking * side.exp());
-            bracket.trials.push(Trial { load_factor, blocking, low, high, regimes_differ: false });
+            bracket.trials.push(Trial {
+                load_factor,
+                blocking,
+                low,
+                high,
+                regimes_differ: false,
+                target: None,
+            });
         }
         (bracket.root().unwrap(), bracket.trials.len())
     }

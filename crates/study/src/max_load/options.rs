@@ -1,5 +1,6 @@
 //! Which target to find the load for, and how closely.
 
+use lossnet_model::Network;
 use lossnet_model::settings::FRACTION;
 use lossnet_sim::Holding;
 use lossnet_solve::Method;
@@ -11,7 +12,7 @@ use crate::goal::{Goal, Per};
 lossnet_model::settings! {
     /// The settings of a search for the highest load.
     MaxLoadOptions, "Target" {
-        /// The blocking to be met, as in 0.01 or 1%. It must be given.
+        /// The blocking to be met, as in 0.01 or 1%, by all classes that have no target of their own.
         #[option(read = FRACTION)]
         target: Option<f64>,
         /// Whose blocking: the network's, or the worst demand's.
@@ -41,11 +42,11 @@ impl MaxLoadOptions {
         if self.precision == Self::default().precision { 5.0 * self.precision } else { self.precision }
     }
 
-    pub(super) fn checked_goal(&self) -> Result<Goal, Error> {
+    pub(super) fn checked_goal(&self, network: &Network) -> Result<Goal, Error> {
         let mut shared =
             lossnet_sim::Options::default().precision(self.precision).confidence(self.confidence);
         shared.max_calls = self.max_calls;
         shared.check()?;
-        Goal::new(self.target, self.per)
+        Goal::new(self.target, self.per, &[network])
     }
 }

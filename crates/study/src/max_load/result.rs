@@ -18,8 +18,11 @@ pub struct MaxLoad {
     pub high: f64,
     /// The erlangs offered at `load_factor`.
     pub load: f64,
-    /// The demand that blocked most at `high`.
+    /// The demand that blocked most for its target at `high`.
     pub worst_demand: Option<DemandLabel>,
+    /// The target of that demand's class, if it has its own. That is then the one that is reached.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub class_target: Option<f64>,
     /// Each method's answer.
     pub approximations: Vec<LoadApproximation>,
     /// The loads that were simulated, in turn.
@@ -68,6 +71,9 @@ pub struct Trial {
     pub high: f64,
     /// Whether the network had two regimes, with too few changes between them for a plain run.
     pub regimes_differ: bool,
+    /// The target of the class whose blocking this is, if it has its own.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub target: Option<f64>,
 }
 
 lossnet_model::with_interval!(Trial);

@@ -1,6 +1,7 @@
 //! Behaviour of comparisons and studies, and the simulator against the exact solver.
 
 mod agreement;
+mod class_targets;
 mod designs;
 mod optical;
 mod paper;
