@@ -73,7 +73,7 @@
 //!
 //! # A design
 //!
-//! [`Case::design`] finds the cheapest capacities that meet a target, and confirms them by simulation.
+//! [`Case::design`] finds the cheapest capacities that meet a target, and confirms them exactly or by simulation.
 //!
 //! ```
 //! use lossnet::{Case, DesignOptions};

@@ -121,6 +121,7 @@ class SensitivityArguments(SimulateArguments, total=False):
 
 class MaxLoadArguments(Overrides, total=False):
     per: Per | None
+    exact: bool | None
     precision: str | float | None
     methods: Method | Iterable[Method] | None
     max_calls: float | None
@@ -134,6 +135,7 @@ class DesignArguments(Overrides, total=False):
     module: float | None
     keep: bool | None
     vary: Vary | None
+    exact: bool | None
     precision: str | float | None
     max_calls: float | None
     seed: float | None

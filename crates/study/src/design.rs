@@ -1,12 +1,15 @@
-//! Sizing a network to meet a target, with a simulation to confirm it.
+//! Sizing a network to meet a target, and confirming it exactly or by simulation.
 
 use lossnet_model::words::exact_percent;
-use lossnet_model::{DemandId, Interval, Network, Observer, Warned, Warning, WarningCode};
+use lossnet_model::{DemandId, Interval, Network, Observer, Silent, Warned, Warning, WarningCode};
 use lossnet_scenario::{Overrides, Scenario};
 
-use crate::Error;
+use lossnet_sim::Simulation;
+
 use crate::goal::{Per, has_class_targets, highest, loaded};
-use crate::trier::Trier;
+use crate::trier::{Effort, Trier};
+use crate::{Error, exact};
+use exactly::Calculated;
 use judge::Judged;
 pub use options::{DesignOptions, Vary};
 use problem::{Plan, Problem};
@@ -14,7 +17,9 @@ pub use result::{Design, DesignedClass, DesignedLink, Performance, Size, Uncheck
 use stages::Simulated;
 
 mod descent;
+mod exactly;
 mod judge;
+mod optimum;
 mod options;
 mod outlook;
 mod problem;
@@ -22,6 +27,9 @@ mod result;
 mod stages;
 mod surrogate;
 mod verdict;
+
+/// The simulation that is shown beside an exact design.
+const SHORT_RUN: Effort = Effort { precision: 0.1, most_calls: 4e6, length: 1.0 };
 
 /// Designs for some busy hours, of which there is at least one. Also returns the first one's new network.
 pub(crate) fn design(
@@ -31,9 +39,8 @@ pub(crate) fn design(
 ) -> Result<(Design, Network), Error> {
     let problem = Problem::new(hours.iter().map(|hour| hour.1).collect(), options)?;
     let trier = Trier::new(problem.goal, options.seed, options.confidence, options.holding)?;
-    let approximate = stages::by_reduced_load(&problem, observer)?;
-    let Simulated { start, found, trier, is_partial } =
-        stages::by_simulation(&problem, approximate.plan.clone(), (options, trier), observer)?;
+    let Ending { approximate, start, found, runs, trier, is_exact, is_optimal, is_partial } =
+        search(&problem, options, trier, observer)?;
 
     let networks = problem.networks(&found.plan)?;
     let size = |plan: &Plan| Size {
@@ -50,6 +57,8 @@ pub(crate) fn design(
     let mut design = Design {
         verdict: String::new(),
         confirmed: found.meets,
+        exact: is_exact,
+        optimal: is_optimal,
         partial: is_partial,
         size: size(&found.plan),
         outcome: outcome(&problem, &found),
@@ -75,9 +84,60 @@ pub(crate) fn design(
     };
     design.verdict = verdict::verdict(&design, &problem, &found);
     design.warn(problem.goal.unused(options.target));
-    design.warn(warnings(&problem, &found, is_partial));
-    design.confirmations = found.runs;
+    design.warn(warnings(&problem, &found, &networks, is_partial));
+    design.confirmations = runs;
     Ok((design, networks[0].clone()))
+}
+
+/// How a search ended.
+struct Ending {
+    /// Reduced load's plan as it judges that, and as it really blocks.
+    approximate: Judged,
+    start: Judged,
+    found: Judged,
+    /// By hour, the last simulation of `found`.
+    runs: Vec<Simulation>,
+    trier: Trier,
+    is_exact: bool,
+    is_optimal: bool,
+    is_partial: bool,
+}
+
+fn search(
+    problem: &Problem<'_>,
+    options: &DesignOptions,
+    mut trier: Trier,
+    observer: &dyn Observer,
+) -> Result<Ending, Error> {
+    let groups = options.exact.then(|| exact::groups(&problem.hours, options.holding).ok()).flatten();
+    let calculate = |start: Option<&Plan>| match &groups {
+        Some(groups) => exactly::design(problem, groups, start, observer),
+        None => Ok(None),
+    };
+    // On separate links without reservations, reduced load is no approximation.
+    let is_plain = problem.knobs.is_empty()
+        && problem.hours.iter().all(|hour| !hour.reserves_by_class())
+        && groups.iter().flatten().all(|group| group.links.len() == 1);
+    let (approximate, calculated) = match is_plain.then(|| calculate(None)).transpose()?.flatten() {
+        Some(calculated) => (calculated.found.clone(), Some(calculated)),
+        None => {
+            let approximate = stages::by_reduced_load(problem, observer)?;
+            let calculated = calculate(Some(&approximate.plan))?;
+            (approximate, calculated)
+        }
+    };
+    if let Some(Calculated { start, found, is_optimal, is_partial }) = calculated {
+        let most_calls =
+            options.max_calls.map_or(SHORT_RUN.most_calls, |most| SHORT_RUN.most_calls.min(most as f64));
+        // It is too short to be worth interrupting.
+        let simulate = |network| trier.simulate(network, Effort { most_calls, ..SHORT_RUN }, &Silent);
+        let runs = problem.networks(&found.plan)?.iter().map(simulate).collect::<Result<_, _>>()?;
+        return Ok(Ending { approximate, start, found, runs, trier, is_exact: true, is_optimal, is_partial });
+    }
+    let Simulated { start, found, trier, is_partial } =
+        stages::by_simulation(problem, approximate.plan.clone(), (options, trier), observer)?;
+    let runs = found.runs.clone();
+    Ok(Ending { approximate, start, found, runs, trier, is_exact: false, is_optimal: false, is_partial })
 }
 
 /// The worst blocking of the constraints that hold any of the chosen demands, if there are any.
@@ -134,23 +194,29 @@ fn written(scenario: &Scenario, problem: &Problem<'_>, plan: &Plan) -> String {
     )
 }
 
-/// Those of the last runs that bear on the design. Their precision does not, since their intervals decide.
-fn warnings(problem: &Problem<'_>, found: &Judged, is_partial: bool) -> Vec<Warning> {
+/// What bears on the design. The precision of its last runs does not, since their intervals decide.
+fn warnings(problem: &Problem<'_>, found: &Judged, networks: &[Network], is_partial: bool) -> Vec<Warning> {
     let mut warnings = Vec::from_iter(problem.cost_warning());
-    for (number, run) in (1..).zip(&found.runs) {
-        let subject = if found.runs.len() > 1 { format!("scenario {number}") } else { String::new() };
+    for (number, hour) in problem.hours.iter().enumerate() {
+        let subject =
+            if problem.hours.len() > 1 { format!("scenario {}", number + 1) } else { String::new() };
+        // The design takes an unused link's circuits away, which hides it.
+        let unused = hour.typed_warnings().into_iter().filter(|own| own.code == WarningCode::UnusedLinks);
+        let of_design = match found.runs.get(number) {
+            Some(run) => run.all_warnings(),
+            None => networks[number].typed_warnings(),
+        };
         let matters = |warning: &Warning| {
             !matches!(
                 warning.code,
-                WarningCode::PrecisionMissed | WarningCode::NothingBlocked | WarningCode::Unresolved
+                WarningCode::PrecisionMissed
+                    | WarningCode::NothingBlocked
+                    | WarningCode::Unresolved
+                    | WarningCode::UnusedLinks
             )
         };
-        warnings.extend(
-            run.all_warnings()
-                .into_iter()
-                .filter(matters)
-                .map(|warning| warning.without_remedy().about(&subject)),
-        );
+        let of_design = of_design.into_iter().filter(matters).map(Warning::without_remedy);
+        warnings.extend(unused.chain(of_design).map(|warning| warning.about(&subject)));
     }
     let message = "partial result: interrupted, so a cheaper design may have been missed";
     warnings.extend(is_partial.then(|| Warning::new(WarningCode::Partial, message)));

@@ -15,12 +15,14 @@
 //! ```
 
 mod assess;
+mod budget;
 mod case;
 mod compare;
 mod contrast;
 mod corrections;
 mod design;
 mod error;
+mod exact;
 mod folder;
 mod goal;
 mod job;

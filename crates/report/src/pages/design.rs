@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use super::network::{self, LinkMap};
 use crate::document::{Block, Cell, Document, Page, Rows};
-use crate::numbers::{absent, amount, count, estimate, interval_title};
+use crate::numbers::{absent, amount, blocking, count, estimate, interval_title};
 use crate::plot::Scale;
 use crate::render::joined;
 
@@ -61,11 +61,19 @@ fn links(design: &Design, document: &mut Document, has_costs: bool) {
         .ranked(["most changed", "links"], 0, |row| row[3].value.map(f64::abs));
 }
 
+/// Blocking, and its interval unless it is exact.
+fn blocking_cells(design: &Design, outcome: Option<Performance>) -> Vec<Cell> {
+    match design.exact {
+        true => vec![outcome.map_or_else(absent, |outcome| blocking(outcome.blocking))],
+        false => outcome.map_or([absent(), absent()], |outcome| estimate(outcome.interval())).into(),
+    }
+}
+
 fn summary(design: &Design, document: &mut Document, has_costs: bool) {
     let row = |name: &str, size: Size, outcome: Option<Performance>| {
         let cost = has_costs
             .then(|| if size.cost >= 1e3 { count(size.cost.round() as u64) } else { amount(size.cost) });
-        let blocking = outcome.map_or([absent(), absent()], |outcome| estimate(outcome.interval()));
+        let blocking = blocking_cells(design, outcome);
         [Cell::text(name), count(size.circuits)]
             .into_iter()
             .chain(cost)
@@ -76,19 +84,24 @@ fn summary(design: &Design, document: &mut Document, has_costs: bool) {
     let rows = [
         row("Before", design.before, None),
         row("Reduced load alone", design.reduced_load.size, Some(design.reduced_load.outcome)),
-        row(if design.confirmed { "This design" } else { "Last attempt" }, design.size, Some(design.outcome)),
+        row(
+            if design.confirmed {
+                "This design"
+            } else if design.exact {
+                "Best attempt"
+            } else {
+                "Last attempt"
+            },
+            design.size,
+            Some(design.outcome),
+        ),
     ];
     let blocking =
         if design.settings.per == Per::Demand { "Worst demand's\nblocking %" } else { "Network\nblocking %" };
     let interval = interval_title(design.settings.confidence);
-    document.table(
-        ["Network", "Circuits"].into_iter().chain(has_costs.then_some("Cost")).chain([
-            "Reservation",
-            blocking,
-            &interval,
-        ]),
-        rows,
-    );
+    let titles = ["Network", "Circuits"].into_iter().chain(has_costs.then_some("Cost"));
+    document
+        .table(titles.chain(["Reservation", blocking]).chain((!design.exact).then_some(&*interval)), rows);
 }
 
 fn classes(design: &Design, document: &mut Document) {
@@ -99,13 +112,16 @@ fn classes(design: &Design, document: &mut Document) {
             count(class.reservation),
             super::target(class.target),
         ];
-        cells.into_iter().chain(estimate(class.outcome.interval())).collect()
+        cells.into_iter().chain(blocking_cells(design, Some(class.outcome))).collect()
     };
     let blocking =
         if design.settings.per == Per::Demand { "Worst demand's\nblocking %" } else { "Blocking %" };
     let interval = interval_title(design.settings.confidence);
-    let titles = ["Class", "Reservation\nbefore", "Reservation\nnow", "Target", blocking, &interval];
-    document.table(titles, design.classes.iter().map(row));
+    let titles = ["Class", "Reservation\nbefore", "Reservation\nnow", "Target", blocking];
+    document.table(
+        titles.into_iter().chain((!design.exact).then_some(&*interval)),
+        design.classes.iter().map(row),
+    );
 }
 
 impl Page for Design {
@@ -131,14 +147,18 @@ impl Page for Design {
         } else {
             ""
         };
-        document.text(format!(
-            "{}The blocking above is simulated. Reduced load gives its own design {}{tips}. The search took {} and about {} calls, with seed {}.",
-            if self.partial { "PARTIAL RESULT. " } else { "" },
-            percent(self.reduced_load.predicted),
-            super::counted(self.runs as usize, "run"),
-            grouped(self.calls),
-            self.settings.seed,
-        ));
+        let partial = if self.partial { "PARTIAL RESULT. " } else { "" };
+        let predicted =
+            format!("Reduced load gives its own design {}{tips}.", percent(self.reduced_load.predicted));
+        document.text(match self.exact {
+            true => format!("{partial}The blocking above is exact. {predicted}"),
+            false => format!(
+                "{partial}The blocking above is simulated. {predicted} The search took {} and about {} calls, with seed {}.",
+                super::counted(self.runs as usize, "run"),
+                grouped(self.calls),
+                self.settings.seed,
+            ),
+        });
         document.verdict.clone_from(&self.verdict);
         document
     }
@@ -146,10 +166,10 @@ impl Page for Design {
     fn illustrate(&self, document: &mut Document, scenario: Option<&ScenarioInfo>) {
         document.lead_with(changes(self, scenario));
         for (number, run) in (1..).zip(&self.confirmations) {
-            document.heading(if self.confirmations.len() > 1 {
-                format!("The last simulation of scenario {number}")
-            } else {
-                "The last simulation".into()
+            let title = if self.exact { "A short simulation" } else { "The last simulation" };
+            document.heading(match self.confirmations.len() {
+                1 => title.into(),
+                _ => format!("{title} of scenario {number}"),
             });
             let mut demands: Vec<_> = run.demands.iter().filter(|found| found.demand.load > 0.0).collect();
             demands.sort_by(|a, b| b.blocking.total_cmp(&a.blocking));

@@ -1,4 +1,4 @@
-//! The highest load, by simulation and by each method.
+//! The highest load, as it really is and by each method.
 
 use lossnet_model::words::{exact_percent, grouped};
 use lossnet_model::{DemandLabel, Interval};
@@ -13,6 +13,14 @@ fn factor(value: f64) -> Cell {
     Cell::number(format!("{value:.decimals$}"), value)
 }
 
+/// A row without its interval and its test against noise, if there is no noise.
+fn columns<T>(result: &MaxLoad, [by, factor, interval, erlangs, error, noise]: [T; 6]) -> Vec<T> {
+    match result.exact {
+        true => vec![by, factor, erlangs, error],
+        false => vec![by, factor, interval, erlangs, error, noise],
+    }
+}
+
 impl Page for MaxLoad {
     const COMMAND: &str = "max-load";
     const MARK: &str = "trials";
@@ -24,11 +32,13 @@ impl Page for MaxLoad {
         let [value, range] =
             plain_estimate(Interval { value: self.load_factor, low: self.low, high: self.high });
         let row = |found: &LoadApproximation| {
-            let error = Cell::number(format!("{:+.1}%", 100.0 * found.relative_error), found.relative_error);
+            // An error that rounds to nothing has no sign.
+            let shown = (1e3 * found.relative_error).round() / 10.0 + 0.0;
+            let error = Cell::number(format!("{shown:+.1}%"), found.relative_error);
             let erlangs = amount(self.load * found.load_factor / self.load_factor);
             let title =
                 format!("{}{}", found.method.title(), if found.converged { "" } else { " (not converged)" });
-            vec![
+            [
                 Cell::text(title),
                 factor(found.load_factor),
                 absent(),
@@ -37,25 +47,22 @@ impl Page for MaxLoad {
                 yes_no(found.exceeds_noise),
             ]
         };
-        let simulated = vec![
-            Cell::text("Simulation"),
-            value.clone(),
-            range.clone(),
-            amount(self.load),
-            absent(),
-            absent(),
-        ];
+        let (by, value) =
+            if self.exact { ("Exact calculation", factor(self.load_factor)) } else { ("Simulation", value) };
+        let truth = [Cell::text(by), value.clone(), range.clone(), amount(self.load), absent(), absent()];
         document.table(
-            ["By", "Load\nfactor", &interval, "Erlangs", "Error", "Beyond\nnoise"],
-            [simulated].into_iter().chain(self.approximations.iter().map(row)),
+            columns(self, ["By", "Load\nfactor", &interval, "Erlangs", "Error", "Beyond\nnoise"]),
+            [truth].into_iter().chain(self.approximations.iter().map(row)).map(|row| columns(self, row)),
         );
-        document.text(format!(
-            "{}Simulated {} at about {} calls in all, with seed {}.",
-            if self.partial { "PARTIAL RESULT. " } else { "" },
-            super::counted(self.trials.len(), "load"),
-            grouped(self.calls),
-            self.settings.seed
-        ));
+        if !self.exact {
+            document.text(format!(
+                "{}Simulated {} at about {} calls in all, with seed {}.",
+                if self.partial { "PARTIAL RESULT. " } else { "" },
+                super::counted(self.trials.len(), "load"),
+                grouped(self.calls),
+                self.settings.seed
+            ));
+        }
         let target = exact_percent(self.class_target.or(self.settings.target).unwrap_or(0.0));
         let whose = match (self.settings.per, &self.worst_demand) {
             (Per::Demand, Some(worst)) => format!("The worst demand, {},", worst.title()),
@@ -64,14 +71,16 @@ impl Page for MaxLoad {
             }
             _ => "The network".into(),
         };
-        document.verdict = format!(
-            "{whose} reaches {target} blocking at load factor {} ({interval}: {}).",
-            value.text, range.text
-        );
+        let basis = if self.exact { "exact".into() } else { format!("{interval}: {}", range.text) };
+        document.verdict =
+            format!("{whose} reaches {target} blocking at load factor {} ({basis}).", value.text);
         document
     }
 
     fn illustrate(&self, document: &mut Document, _: Option<&ScenarioInfo>) {
+        if self.exact {
+            return;
+        }
         let mut trials = self.trials.clone();
         trials.sort_by(|a, b| a.load_factor.total_cmp(&b.load_factor));
         document.heading("The loads that were simulated");
@@ -87,9 +96,9 @@ impl Page for MaxLoad {
     }
 
     fn rows(&self) -> Rows<'_> {
-        let simulated = json!({"method": "simulation", "load_factor": self.load_factor, "low": self.low, "high": self.high, "relative_error": null, "converged": null, "partial": self.partial});
+        let simulated = json!({"method": "simulation", "load_factor": self.load_factor, "low": self.low, "high": self.high, "relative_error": null, "converged": null, "partial": self.partial, "exact": self.exact});
         Box::new([simulated].into_iter().chain(self.approximations.iter().map(|found| {
-            json!({"method": found.method, "load_factor": found.load_factor, "low": null, "high": null, "relative_error": found.relative_error, "converged": found.converged, "partial": self.partial})
+            json!({"method": found.method, "load_factor": found.load_factor, "low": null, "high": null, "relative_error": found.relative_error, "converged": found.converged, "partial": self.partial, "exact": !found.method.is_approximate()})
         })))
     }
 

@@ -1,4 +1,4 @@
-//! The search for a cheaper plan, under either judge.
+//! The search for a cheaper plan, under any judge.
 //!
 //! The judge says where a plan stands, and reduced load says what each step from there would change. An error of
 //! the approximation in the level of blocking therefore does no harm.
@@ -209,6 +209,20 @@ impl<'a, J: Judge> Descent<'a, J> {
                 break;
             }
             self.go_to(plan)?;
+        }
+        Ok(())
+    }
+
+    /// Takes a step from each link of the best plan in turn, for as long as it still meets the target.
+    pub(super) fn trim(&mut self) -> Result<(), Error> {
+        for link in (0..self.problem.costs.len()).take_while(|_| self.problem.varies_capacity) {
+            while let Some(Judged { plan, .. }) = &self.best {
+                let ([fewer, _], mut smaller) = (self.problem.steps(plan, 0.0), plan.clone());
+                smaller.capacities[link] = fewer[link];
+                if self.problem.cost(&smaller) >= self.problem.cost(plan) || !self.judged(smaller)?.meets {
+                    break;
+                }
+            }
         }
         Ok(())
     }

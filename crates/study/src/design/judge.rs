@@ -1,10 +1,13 @@
-//! The two judges of a plan: reduced load, which is quick, and simulation, which is right.
+//! The judges of a plan: reduced load, which is quick; simulation, which is right; and exact calculation, which is both
+//! where it applies.
 
 use lossnet_model::{AsPart, Interval, Observer, Quietly, WarningCode};
 use lossnet_sim::Simulation;
 
 use super::problem::{Plan, Problem};
 use crate::Error;
+use crate::budget::Budget;
+use crate::exact::{self, Group};
 use crate::goal::Constraint;
 use crate::trier::{Effort, Trier};
 
@@ -110,6 +113,21 @@ impl Judge for ByReducedLoad<'_> {
         }
         let judged = Judged::certain(problem, plan, blocking);
         Ok(Judged { meets: judged.meets && converged, ..judged })
+    }
+}
+
+pub(super) struct ByExact<'a> {
+    pub(super) groups: &'a [Group],
+    /// The [`Budget`] for one plan.
+    pub(super) seconds: f64,
+    pub(super) observer: &'a dyn Observer,
+}
+
+impl Judge for ByExact<'_> {
+    fn judge(&mut self, problem: &Problem<'_>, plan: Plan) -> Result<Judged, Error> {
+        let (all, budget) = ((&problem.hours[..], self.groups), Budget::new(self.seconds, self.observer));
+        let blocking = exact::blocking(all, &plan.capacities, &plan.reservations, &budget)?;
+        Ok(Judged::certain(problem, plan, blocking))
     }
 }
 

@@ -35,6 +35,8 @@ lossnet_model::settings! {
         keep: bool,
         /// What may change.
         vary: Vary,
+        /// Calculate blocking exactly where that is quick, in place of simulating it.
+        exact: bool = true,
         /// The relative half-width that the confirming run aims at. A smaller one leaves less to spare, and takes longer.
         #[option(read = FRACTION)]
         precision: f64 = 0.02,

@@ -76,8 +76,6 @@ impl<'a> Outlook<'a> {
     /// Every link's two steps. Reduced load knows well what a link does for the demands whose primary it is on.
     /// The rest of its effect is multiplied by `gain`.
     fn steps(&self, gain: f64) -> Vec<[Step; 2]> {
-        // Circuits that are free are still not given away for nothing.
-        let least_cost = 1e-6 * self.problem.costs.iter().copied().fold(1e-9, f64::max);
         let step = |link: usize, side: usize| {
             let circuits = self.capacities[side + 1][link] - self.capacities[side][link];
             // To take the lower step is to undo its effect.
@@ -95,7 +93,7 @@ impl<'a> Outlook<'a> {
                 Change::new(sign * gain * spread, own)
             };
             Step {
-                cost: f64::from(circuits) * self.problem.costs[link].max(least_cost),
+                cost: f64::from(circuits) * self.problem.price(link),
                 changes: self.hours.iter().filter(|_| circuits > 0).map(change).collect(),
             }
         };

@@ -10,6 +10,8 @@ use crate::goal::{Goal, has_class_targets, loaded};
 use crate::reservations::Reservations;
 
 const GOLDEN_RATIO: f64 = 1.618_033_988_749_895;
+/// A free circuit is priced at this share of the cheapest other.
+const FREE: f64 = 1e-6;
 
 /// Capacities by link, and reservations.
 #[derive(Clone, Debug, PartialEq)]
@@ -48,6 +50,8 @@ pub(super) struct Problem<'a> {
     /// By link: the cost of a circuit, and the least capacity, to which whole modules are added.
     pub(super) costs: Vec<f64>,
     least: Vec<u32>,
+    /// See [`Self::price`].
+    least_price: f64,
     module: u32,
     pub(super) varies_capacity: bool,
     /// The reservations that may change; see [`Reservations`].
@@ -84,9 +88,12 @@ impl<'a> Problem<'a> {
             return Err(Error::Invalid("the network's reservation changes nothing here, because no call has an alternative route or every link has a reservation of its own".into()));
         }
         let capacities: Vec<_> = first.links().iter().map(|link| link.capacity).collect();
+        let costs: Vec<_> = first.links().iter().map(|link| link.cost.unwrap_or(1.0)).collect();
+        let cheapest = costs.iter().copied().filter(|&cost| cost > 0.0).reduce(f64::min);
         Ok(Self {
             goal,
-            costs: first.links().iter().map(|link| link.cost.unwrap_or(1.0)).collect(),
+            least_price: FREE * cheapest.unwrap_or(1.0),
+            costs,
             least: if options.keep { capacities.clone() } else { vec![0; capacities.len()] },
             existing: Plan { capacities, reservations: Reservations::of(first) },
             module: options.module,
@@ -103,6 +110,11 @@ impl<'a> Problem<'a> {
 
     pub(super) fn cost(&self, plan: &Plan) -> f64 {
         plan.capacities.iter().zip(&self.costs).map(|(&capacity, cost)| f64::from(capacity) * cost).sum()
+    }
+
+    /// The cost of a circuit to a search. One that is free is still not given away for nothing.
+    pub(super) fn price(&self, link: usize) -> f64 {
+        self.costs[link].max(self.least_price)
     }
 
     pub(super) fn networks(&self, plan: &Plan) -> Result<Vec<Network>, Error> {
@@ -127,7 +139,7 @@ impl<'a> Problem<'a> {
     }
 
     /// The least capacity that a link may have, of those no smaller than `circuits`.
-    fn allowed(&self, link: usize, circuits: f64) -> u32 {
+    pub(super) fn allowed(&self, link: usize, circuits: f64) -> u32 {
         let modules = ((circuits - f64::from(self.least[link])) / f64::from(self.module)).ceil().max(0.0);
         // One circuit is left for the derivatives.
         let most = (limits::CIRCUITS - 1).saturating_sub(self.least[link]) / self.module;

@@ -12,8 +12,15 @@ use super::options::DesignOptions;
 pub struct Design {
     /// The finding, in plain words.
     pub verdict: String,
-    /// Whether a simulation showed the target to be met. If not, the other fields describe the last attempt.
+    /// Whether a simulation or an exact calculation showed the target to be met. If not, the other fields describe the
+    /// last attempt.
     pub confirmed: bool,
+    /// Whether blocking was calculated exactly. Each interval outside `confirmations` is then a single value.
+    #[serde(default)]
+    pub exact: bool,
+    /// Whether no design with these options is cheaper; or blocks less, if only reservations were varied.
+    #[serde(default)]
+    pub optimal: bool,
     /// Whether the search was cut short by cancellation, so that a cheaper design may have been missed.
     pub partial: bool,
     /// The design in brief.
@@ -31,7 +38,8 @@ pub struct Design {
     /// If any class has its own target: the classes that have traffic.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub classes: Vec<DesignedClass>,
-    /// By busy hour, the last simulation of this design. Its random numbers played no part in choosing it.
+    /// By busy hour, the last simulation of this design. Its random numbers played no part in choosing it. For an exact
+    /// design it is a short one, on which nothing rests.
     pub confirmations: Vec<Simulation>,
     /// By busy hour, the text of the new scenario. It is empty unless the design is confirmed.
     pub scenarios: Vec<String>,
@@ -61,7 +69,7 @@ pub struct Size {
     pub reservation: u32,
 }
 
-/// The simulated blocking that a target is for: the worst demand's, or the network's.
+/// The true blocking that a target is for: the worst demand's, or the network's.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Performance {

@@ -13,8 +13,8 @@ use crate::trier::{Effort, Trier};
 /// The reservations that reduced load tries in turn, until two running have been no cheaper.
 const RESERVATIONS: [u32; 14] = [0, 1, 2, 3, 4, 5, 7, 9, 12, 16, 22, 30, 45, 70];
 /// Reduced load's strides in turn, as for [`Problem::steps`], and its rounds at each.
-const STRIDES: [f64; 5] = [0.4, 0.2, 0.1, 0.04, 0.01];
-const ROUNDS: usize = 5;
+pub(super) const STRIDES: [f64; 5] = [0.4, 0.2, 0.1, 0.04, 0.01];
+pub(super) const ROUNDS: usize = 5;
 /// By default a confirming run has at most this many calls for each demand, within these bounds.
 const CALLS_FOR_A_DEMAND: f64 = 1e7;
 const CALLS: [f64; 2] = [1e9, 3e9];
@@ -52,7 +52,7 @@ const LAST: Stage =
     Stage { name: "confirming", length: 1.0, stride: 0.015, rounds: &[2], span: [0.45, 1.0], pace: 0.35 };
 /// Reduced load overrates what a link does for other pairs, so only this much of that is believed at first.
 const FIRST_GAIN: f64 = 0.6;
-const MOST_REPAIRS: usize = 8;
+pub(super) const MOST_REPAIRS: usize = 8;
 
 /// What reduced load alone would build, as it judges that.
 pub(super) fn by_reduced_load(problem: &Problem<'_>, observer: &dyn Observer) -> Result<Judged, Error> {

@@ -72,8 +72,18 @@ pub(super) fn verdict(design: &Design, problem: &Problem<'_>, found: &Judged) ->
             1 => String::new(),
             hours => format!(" in all {hours} busy hours"),
         };
-        let evidence =
-            format!("In the last simulation {blocks}, and the interval ends at {}.", percent(held.high));
+        let evidence = match (design.exact, design.optimal, problem.varies_capacity) {
+            (false, ..) => {
+                format!("In the last simulation {blocks}, and the interval ends at {}.", percent(held.high))
+            }
+            (true, false, _) => format!(
+                "By exact calculation {blocks}. Not every design was tried, so a better one may exist."
+            ),
+            (true, true, true) => format!("By exact calculation {blocks}. No cheaper design would do."),
+            (true, true, false) => {
+                format!("By exact calculation {blocks}. No other reservation does better.")
+            }
+        };
         return format!("Confirmed: on {plan}, {whose} meets {aim}{hours}. {evidence}");
     }
     let (tips, is_over) = (found.tips(), held.low > target);
@@ -89,7 +99,8 @@ pub(super) fn verdict(design: &Design, problem: &Problem<'_>, found: &Judged) ->
         true if tips && !problem.varies_reservation() => "Let the reservation vary, or raise it.",
         _ => "Allow longer runs with `max_calls`, or a smaller `precision`.",
     };
+    let last = if design.exact { "best" } else { "last" };
     format!(
-        "No design was confirmed for {whose} at {aim}. On the last that was tried, {plan}, {cause}. {advice}"
+        "No design was confirmed for {whose} at {aim}. On the {last} that was tried, {plan}, {cause}. {advice}"
     )
 }

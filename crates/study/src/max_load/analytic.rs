@@ -7,13 +7,12 @@ use crate::Error;
 use crate::goal::Goal;
 
 /// The root is found to this share of itself.
-const TOLERANCE: f64 = 2e-5;
+pub(super) const TOLERANCE: f64 = 2e-5;
 /// The slope of blocking in the load, both as logarithms, is taken to lie within these.
 pub(super) const SLOPES: [f64; 2] = [0.1, 200.0];
 
 #[derive(Clone)]
 pub(super) struct Root {
-    pub(super) method: Method,
     pub(super) load_factor: f64,
     /// See [`SLOPES`].
     pub(super) slope: f64,
@@ -37,20 +36,31 @@ pub(super) fn root(
     method: Method,
     near: Option<&Root>,
     observer: &dyn Observer,
-) -> Result<Root, Error> {
+) -> Result<(Method, Root), Error> {
     let options = Options::default().method(method).second_start(false).critical_check(false);
-    let at = |load: f64| {
-        let network = network.with_load_factor(load.exp())?;
+    let level = |load_factor: f64| {
+        let network = network.with_load_factor(load_factor)?;
         let solution = lossnet_solve::solve(&network, &options, observer)?;
-        let level = goal.level(&network, |demand| solution.demands[demand].blocking);
-        Ok::<_, Error>(Point {
-            load,
-            excess: (level.max(1e-300) / goal.target).ln(),
-            warnings: solution.all_warnings(),
-        })
+        Ok((goal.level(&network, |demand| solution.demands[demand].blocking), solution.all_warnings()))
     };
-    let mut last = at(near.map_or(network.load_factor(), |root| root.load_factor).ln())?;
-    let mut step = near.map_or(0.1, |root| (last.excess.abs() / root.slope).clamp(1e-3, 0.1));
+    let start = (near.map_or(network.load_factor(), |root| root.load_factor), near.map(|root| root.slope));
+    Ok((method, crossing(goal.target, start, TOLERANCE, level)?))
+}
+
+/// Where blocking passes the target, given a first load factor and perhaps the slope there. `level` gives the blocking
+/// at a load factor, with any warnings.
+pub(super) fn crossing(
+    target: f64,
+    (start, slope): (f64, Option<f64>),
+    tolerance: f64,
+    level: impl Fn(f64) -> Result<(f64, Vec<Warning>), Error>,
+) -> Result<Root, Error> {
+    let at = |load: f64| {
+        let (level, warnings) = level(load.exp())?;
+        Ok::<_, Error>(Point { load, excess: (level.max(1e-300) / target).ln(), warnings })
+    };
+    let mut last = at(start.ln())?;
+    let mut step = slope.map_or(0.1, |slope| (last.excess.abs() / slope).clamp(1e-3, 0.1));
     let (mut under, mut over) = loop {
         let next = at(last.load - if last.excess < 0.0 { -step } else { step })?;
         match (last.excess < 0.0, next.excess < 0.0) {
@@ -61,7 +71,7 @@ pub(super) fn root(
     };
     // False position, with the Illinois rule: an end that stays put has its excess halved.
     let (mut excesses, mut moved) = ([under.excess, over.excess], None);
-    while over.load - under.load > TOLERANCE && over.excess.min(-under.excess) > TOLERANCE * SLOPES[0] {
+    while over.load - under.load > tolerance && over.excess.min(-under.excess) > tolerance * SLOPES[0] {
         let share = (excesses[0] / (excesses[0] - excesses[1])).clamp(0.001, 0.999);
         let next = at(under.load + share * (over.load - under.load))?;
         let side = usize::from(next.excess >= 0.0);
@@ -74,7 +84,6 @@ pub(super) fn root(
     let slope = (over.excess - under.excess) / (over.load - under.load);
     let warnings = [under.warnings, over.warnings].concat();
     Ok(Root {
-        method,
         load_factor: (under.load - under.excess / slope).exp(),
         slope: slope.clamp(SLOPES[0], SLOPES[1]),
         converged: warnings.iter().all(|warning| warning.code != WarningCode::NotConverged),

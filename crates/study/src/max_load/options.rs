@@ -17,6 +17,8 @@ lossnet_model::settings! {
         target: Option<f64>,
         /// Whose blocking: the network's, or the worst demand's.
         per: Per,
+        /// Calculate blocking exactly where that is quick, in place of simulating it.
+        exact: bool = true,
         /// Stop at this relative half-width of the load factor.
         #[option(read = FRACTION)]
         precision: f64 = 0.002,
@@ -43,8 +45,10 @@ impl MaxLoadOptions {
     }
 
     pub(super) fn checked_goal(&self, network: &Network) -> Result<Goal, Error> {
-        let mut shared =
-            lossnet_sim::Options::default().precision(self.precision).confidence(self.confidence);
+        let mut shared = lossnet_sim::Options::default()
+            .precision(self.precision)
+            .confidence(self.confidence)
+            .holding(self.holding);
         shared.max_calls = self.max_calls;
         shared.check()?;
         Goal::new(self.target, self.per, &[network])

@@ -10,12 +10,15 @@ use super::options::MaxLoadOptions;
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct MaxLoad {
-    /// The simulated load factor. It stands in place of the scenario's own.
+    /// The load factor, simulated or exact. It stands in place of the scenario's own.
     pub load_factor: f64,
     /// The highest load factor that was shown to meet the target.
     pub low: f64,
     /// The lowest that was shown to miss it.
     pub high: f64,
+    /// Whether blocking was calculated exactly, so that `low` and `high` are certain and nothing was simulated.
+    #[serde(default)]
+    pub exact: bool,
     /// The erlangs offered at `load_factor`.
     pub load: f64,
     /// The demand that blocked most for its target at `high`.
@@ -25,7 +28,7 @@ pub struct MaxLoad {
     pub class_target: Option<f64>,
     /// Each method's answer.
     pub approximations: Vec<LoadApproximation>,
-    /// The loads that were simulated, in turn.
+    /// The loads that were simulated, in turn; or else `low` and `high`, with their exact blocking.
     pub trials: Vec<Trial>,
     /// About how many calls that took.
     pub calls: u64,
@@ -51,13 +54,13 @@ pub struct LoadApproximation {
     pub load_factor: f64,
     /// Whether its solves on both sides of that load converged.
     pub converged: bool,
-    /// That load factor less the simulated one, over the simulated one.
+    /// That load factor less the true one, over the true one.
     pub relative_error: f64,
-    /// Whether it lies outside the simulated interval.
+    /// Whether it lies outside the true one's interval.
     pub exceeds_noise: bool,
 }
 
-/// One simulated load.
+/// One load that was tried.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Trial {

@@ -23,7 +23,7 @@ fn by_the_chain(case: &Case, load_factor: f64) -> Vec<f64> {
 }
 
 fn simulated() -> DesignOptions {
-    DesignOptions::default().target(0.02).precision(0.04).max_calls(20_000_000)
+    DesignOptions::default().target(0.02).exact(false).precision(0.04).max_calls(20_000_000)
 }
 
 #[test]
@@ -49,8 +49,11 @@ fn guard_channels_alone_are_found_for_a_cell_that_has_the_circuits() {
 
 #[test]
 fn the_highest_load_is_that_at_which_the_first_class_reaches_its_target() {
-    for (guard, first, target) in [(0, 1, 0.001), (6, 0, 0.02)] {
-        let (cell, options) = (cell(53, guard), MaxLoadOptions::default().target(0.02).precision(0.01));
+    for (guard, first, target, exact) in
+        [(0, 1, 0.001, false), (6, 0, 0.02, false), (0, 1, 0.001, true), (6, 0, 0.02, true)]
+    {
+        let (cell, options) =
+            (cell(53, guard), MaxLoadOptions::default().target(0.02).exact(exact).precision(0.01));
         let found = cell.max_load(&options, &Silent).unwrap();
         let [low, high] = [found.low, found.high].map(|factor| by_the_chain(&cell, factor)[first]);
         assert!(low < target && target < high, "{guard}: {low} to {high}");

@@ -1,4 +1,4 @@
-//! Designs, checked by methods that played no part in them.
+//! Designs by simulation, checked by methods that played no part in them.
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
@@ -10,7 +10,7 @@ use lossnet_study::{Case, Design, DesignOptions, Error, Per, Vary};
 use crate::case;
 
 fn quick(target: f64) -> DesignOptions {
-    DesignOptions::default().target(target).precision(0.04).max_calls(10_000_000)
+    DesignOptions::default().target(target).exact(false).precision(0.04).max_calls(10_000_000)
 }
 
 #[track_caller]

@@ -3,6 +3,7 @@
 mod agreement;
 mod class_targets;
 mod designs;
+mod exact_planning;
 mod optical;
 mod paper;
 mod pilot;

@@ -12,6 +12,10 @@ fn measured(result: &Sensitivity) -> Vec<Measured> {
     links.chain(result.demands.iter().filter_map(|demand| demand.simulated)).collect()
 }
 
+fn by_simulation() -> MaxLoadOptions {
+    MaxLoadOptions::default().exact(false)
+}
+
 fn against_the_chain(simulation: lossnet_sim::Options) -> SensitivityOptions {
     SensitivityOptions::default()
         .top(9)
@@ -81,7 +85,7 @@ fn the_highest_load_of_one_link_is_erlangs_from_tiny_targets_to_overload_and_for
     for (target, holding) in
         [(1e-9, Holding::Exponential), (0.01, Holding::Deterministic), (0.5, Holding::Exponential)]
     {
-        let options = MaxLoadOptions::default().target(target).precision(0.01).holding(holding);
+        let options = by_simulation().target(target).precision(0.01).holding(holding);
         let found = link.max_load(&options, &Silent).unwrap();
         let [low, high, solved] = [found.low, found.high, found.approximations[0].load_factor]
             .map(|factor| erlang_b(30, 10.0 * factor));
@@ -93,8 +97,7 @@ fn the_highest_load_of_one_link_is_erlangs_from_tiny_targets_to_overload_and_for
 #[test]
 fn the_worst_demand_reaches_a_target_before_the_network_and_where_the_exact_chain_says() {
     let [network, worst] = [Per::Network, Per::Demand].map(|per| {
-        let options =
-            MaxLoadOptions::default().target(0.05).per(per).precision(0.01).methods(vec![Method::Exact]);
+        let options = by_simulation().target(0.05).per(per).precision(0.01).methods(vec![Method::Exact]);
         case("triangle").max_load(&options, &Silent).unwrap()
     });
     assert!(!network.approximations[0].exceeds_noise && !worst.approximations[0].exceeds_noise);
@@ -106,9 +109,9 @@ fn a_target_that_no_load_can_meet_is_explained() {
     let cut = case(
         "nodes: [Z]\nlinks: [{from: A, to: B, capacity: 5, load: 9}]\ndemands: [{from: A, to: Z, load: 1}]",
     );
-    let error = cut.max_load(&MaxLoadOptions::default().target(0.05), &Silent).unwrap_err().to_string();
+    let error = cut.max_load(&by_simulation().target(0.05), &Silent).unwrap_err().to_string();
     assert!(error.contains("never be carried: A-Z, which is 10.0% of the traffic"), "{error}");
-    let found = cut.max_load(&MaxLoadOptions::default().target(0.2).precision(0.01), &Silent).unwrap();
+    let found = cut.max_load(&by_simulation().target(0.2).precision(0.01), &Silent).unwrap();
     let blocking = |factor: f64| 0.1 + 0.9 * erlang_b(5, 9.0 * factor);
     assert!(blocking(found.low) < 0.2 && 0.2 < blocking(found.high));
 }

@@ -13,6 +13,7 @@ use score::Score;
 use trials::Trial;
 
 mod differences;
+mod planning;
 mod rare;
 mod score;
 mod seldom;
