@@ -23,13 +23,15 @@ pub(super) const METHOD: Definition = Definition {
 
 /// About how long a sweep takes an ordinary core, for each state and coordinate.
 const SECONDS_PER_ENTRY: f64 = 8e-9;
-/// About how many sweeps any chain takes, and how many more for each circuit of a link that passes calls to another.
+/// About how many sweeps any chain takes, and how many more for each circuit of a link that passes calls to another
+/// or reserves circuits.
 const SWEEPS: [f64; 2] = [70.0, 3.5];
 
 /// About how many seconds the exact method would take, unless that is over `most`. This takes a hundredth of that.
 #[doc(hidden)]
 pub fn exact_seconds(network: &Network, most: f64) -> Option<f64> {
-    let widest = network.links().iter().map(|link| link.capacity).max().filter(|_| network.links().len() > 1);
+    let is_slow = network.links().len() > 1 || network.reserves_by_class();
+    let widest = network.links().iter().map(|link| link.capacity).max().filter(|_| is_slow);
     let each = SECONDS_PER_ENTRY * (SWEEPS[0] + SWEEPS[1] * f64::from(widest.unwrap_or(0)));
     Space::entries(network, most / each).map(|entries| entries * each)
 }

@@ -11,10 +11,10 @@ use crate::Error;
 use crate::budget::{Budget, within_reach};
 use crate::exact::Group;
 
-/// The work that may go into judging the first plan, into judging any later one, and into trying all plans.
+/// The work that may go into judging the first plan, into trying all plans, and into improving one.
 const FIRST_PLAN_SECONDS: f64 = 0.25;
-const PLAN_SECONDS: f64 = 1.0;
 const SEARCH_SECONDS: f64 = 5.0;
+const DESCENT_SECONDS: f64 = 15.0;
 
 /// Where the exact calculations ended.
 pub(super) struct Calculated {
@@ -34,7 +34,7 @@ pub(super) fn design(
     observer: &dyn Observer,
 ) -> Result<Option<Calculated>, Error> {
     observer.progress(Progress::new("calculating exactly", 0.1));
-    let judge = |seconds| ByExact { groups, seconds, observer };
+    let judge = |seconds| ByExact::new(groups, Budget::new(seconds, observer));
     let start = start.map(|plan| judge(FIRST_PLAN_SECONDS).judge(problem, plan.clone()));
     let Some(start) = within_reach(start.transpose())? else { return Ok(None) };
 
@@ -42,8 +42,8 @@ pub(super) fn design(
     let mut search = Search::new(problem, groups, &budget);
     let is_complete = within_reach(search.run())?.is_some();
     let Some(plan) = search.best.or(start.as_ref().map(|start| start.plan.clone())) else { return Ok(None) };
-    let seconds = if is_complete { SEARCH_SECONDS } else { PLAN_SECONDS };
-    let Some(mut descent) = within_reach(Descent::new(problem, judge(seconds), plan, observer))? else {
+    let Some(mut descent) = within_reach(Descent::new(problem, judge(DESCENT_SECONDS), plan, observer))?
+    else {
         return Ok(None);
     };
     let is_optimal = is_complete && (descent.at.meets || !problem.varies_capacity);

@@ -1,6 +1,8 @@
 //! The judges of a plan: reduced load, which is quick; simulation, which is right; and exact calculation, which is both
 //! where it applies.
 
+use std::collections::hash_map::{Entry, HashMap};
+
 use lossnet_model::{AsPart, Interval, Observer, Quietly, WarningCode};
 use lossnet_sim::Simulation;
 
@@ -117,17 +119,29 @@ impl Judge for ByReducedLoad<'_> {
 }
 
 pub(super) struct ByExact<'a> {
-    pub(super) groups: &'a [Group],
-    /// The [`Budget`] for one plan.
-    pub(super) seconds: f64,
-    pub(super) observer: &'a dyn Observer,
+    groups: &'a [Group],
+    budget: Budget<'a>,
+    /// A search often comes back to a plan.
+    known: HashMap<Plan, Vec<Vec<f64>>>,
+}
+
+impl<'a> ByExact<'a> {
+    /// `budget` is for all plans together.
+    pub(super) fn new(groups: &'a [Group], budget: Budget<'a>) -> Self {
+        Self { groups, budget, known: HashMap::new() }
+    }
 }
 
 impl Judge for ByExact<'_> {
     fn judge(&mut self, problem: &Problem<'_>, plan: Plan) -> Result<Judged, Error> {
-        let (all, budget) = ((&problem.hours[..], self.groups), Budget::new(self.seconds, self.observer));
-        let blocking = exact::blocking(all, &plan.capacities, &plan.reservations, &budget)?;
-        Ok(Judged::certain(problem, plan, blocking))
+        let all = (&problem.hours[..], self.groups);
+        let blocking = match self.known.entry(plan.clone()) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(new) => {
+                new.insert(exact::blocking(all, &plan.capacities, &plan.reservations, &self.budget)?)
+            }
+        };
+        Ok(Judged::certain(problem, plan, blocking.clone()))
     }
 }
 

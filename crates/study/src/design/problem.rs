@@ -14,7 +14,7 @@ const GOLDEN_RATIO: f64 = 1.618_033_988_749_895;
 const FREE: f64 = 1e-6;
 
 /// Capacities by link, and reservations.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Plan {
     pub(super) capacities: Vec<u32>,
     pub(super) reservations: Reservations,
