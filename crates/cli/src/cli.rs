@@ -10,6 +10,7 @@ mod commands;
 mod console;
 mod convert;
 mod design;
+mod files;
 mod flags;
 mod output;
 

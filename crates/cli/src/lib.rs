@@ -131,7 +131,8 @@ pub fn reproduce(options: &ReproduceOptions) -> Result<Stamped<Reproduction>, Er
     lossnet_study::paper::reproduce(options, &lossnet_model::Silent)
 }
 
-/// Writes a result's report to a folder, as `--out` does. Returns a warning for each edited file that was set aside.
+/// Writes a result's report to a folder, as `--out` does. Returns a warning for each edited file that was set aside, and
+/// one if an interrupted result was put beside a finished one.
 pub fn save(result: &dyn Report, folder: impl Into<PathBuf>) -> Result<Vec<String>, Error> {
     lossnet_study::Folder::open(folder)?.publish(&result.to_files(&Provenance::default()))
 }

@@ -2,25 +2,51 @@
 //!
 //! For each file it writes, lossnet keeps a claim under `.lossnet/` with the digests of what it wrote. A
 //! file without a claim is the user's and is never touched. A claimed file that has since changed is set
-//! aside before it is replaced.
+//! aside before it is replaced. A result that was interrupted never replaces one that was finished.
 
 use std::fs;
-use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use lossnet_model::words::visible;
+use lossnet_sim::Stop;
+use serde::Deserialize;
 use sha2::{Digest, Sha256};
 
 use crate::Error;
+use crate::atomic::{UNFINISHED, staged};
 
 const PRIVATE: &str = ".lossnet";
+const RESULTS: &str = "results.json";
+/// The folder within a folder for a result that may not replace the one there.
+const PARTIAL: &str = "partial";
 /// A temporary file this old was left by a run that was killed.
 const ABANDONED: Duration = Duration::from_secs(600);
 
 /// The first 128 bits of the SHA-256 of some bytes, in hexadecimal.
 pub(crate) fn digest(bytes: &[u8]) -> String {
     Sha256::digest(bytes)[..16].iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+/// What any result says of how it ended.
+#[derive(Default, Deserialize)]
+#[serde(default)]
+struct Ending {
+    partial: bool,
+    stopped: Option<Stop>,
+    simulation: Option<Box<Ending>>,
+}
+
+impl Ending {
+    fn of(json: &[u8]) -> Self {
+        serde_json::from_slice(json).unwrap_or_default()
+    }
+
+    /// A run that was given a time and used it up has finished.
+    fn is_interrupted(&self) -> bool {
+        self.partial && self.stopped != Some(Stop::MaxTime)
+            || self.simulation.as_deref().is_some_and(Self::is_interrupted)
+    }
 }
 
 /// A folder for results.
@@ -31,7 +57,7 @@ pub struct Folder {
 
 impl Folder {
     /// The files that every report consists of.
-    pub const REPORT_FILES: [&str; 4] = ["results.json", "results.csv", "report.html", "report.md"];
+    pub const REPORT_FILES: [&str; 4] = [RESULTS, "results.csv", "report.html", "report.md"];
 
     /// Creates or opens a folder, and makes sure before any long run that a report can be written to it.
     pub fn open(root: impl Into<PathBuf>) -> Result<Self, Error> {
@@ -44,7 +70,7 @@ impl Folder {
         for entry in fs::read_dir(&private).into_iter().flatten().flatten() {
             let age =
                 entry.metadata().and_then(|data| data.modified()).ok().and_then(|time| time.elapsed().ok());
-            if entry.file_name().to_string_lossy().starts_with(".tmp")
+            if entry.file_name().to_string_lossy().starts_with(UNFINISHED)
                 && age.is_some_and(|age| age > ABANDONED)
             {
                 let _ = fs::remove_file(entry.path());
@@ -80,9 +106,26 @@ impl Folder {
         Some((found, unchanged))
     }
 
-    /// Writes files, each named by a relative path with `/`, in place of those written before.
-    /// Returns a warning for each changed file that had to be set aside.
+    /// Where [`Self::publish`] would put these files.
+    #[doc(hidden)]
+    pub fn place_for(&self, files: &[(String, String)]) -> PathBuf {
+        let is_interrupted = |json: &[u8]| Ending::of(json).is_interrupted();
+        let would_harm = files.iter().any(|(name, text)| name == RESULTS && is_interrupted(text.as_bytes()))
+            && fs::read(self.root.join(RESULTS)).is_ok_and(|earlier| !is_interrupted(&earlier));
+        if would_harm { self.root.join(PARTIAL) } else { self.root.clone() }
+    }
+
+    /// Writes files, each named by a relative path with `/`, in place of those written before. But a result that was
+    /// interrupted goes to the subfolder `partial`, if a finished one is here. Returns a warning of that, and of each
+    /// changed file that had to be set aside.
     pub fn publish(&self, files: &[(String, String)]) -> Result<Vec<String>, Error> {
+        let place = self.place_for(files);
+        if place != self.root {
+            let (root, beside) = (self.root.display(), place.display());
+            let kept =
+                visible(&format!("the finished result in {root} is kept; this partial one is in {beside}"));
+            return Ok([vec![kept], Self::open(place)?.publish(files)?].concat());
+        }
         files.iter().try_for_each(|(name, _)| self.check_ours(name))?;
         let mut warnings = Vec::new();
         for (name, text) in files {
@@ -128,12 +171,7 @@ impl Folder {
     pub(crate) fn write(&self, path: &Path, bytes: &[u8]) -> Result<(), Error> {
         let attempt = || {
             fs::create_dir_all(path.parent().unwrap_or(&self.root))?;
-            let mut builder = tempfile::Builder::new();
-            #[cfg(unix)]
-            builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
-            let mut file = builder.tempfile_in(self.root.join(PRIVATE))?;
-            file.as_file_mut().write_all(bytes)?;
-            file.as_file().sync_all()?;
+            let file = staged(&self.root.join(PRIVATE), bytes)?;
             file.persist(path).map(drop).map_err(|failed| failed.error)
         };
         attempt().map_err(|error| Error::io(path, &error))

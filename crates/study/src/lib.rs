@@ -15,6 +15,7 @@
 //! ```
 
 mod assess;
+mod atomic;
 mod budget;
 mod case;
 mod compare;
@@ -39,6 +40,8 @@ mod topology;
 mod trier;
 
 pub use assess::{Accuracy, Assessment, Criteria, Gap};
+#[doc(hidden)]
+pub use atomic::Destination;
 pub use case::{Case, Description, open_scenario};
 pub use compare::{Approximation, CompareOptions, Comparison};
 pub use contrast::ContrastOptions;

@@ -12,6 +12,7 @@ use lossnet_study::{Case, Error, Local, Networks, Study, open_scenario, paper};
 
 use super::args::{Cli, Command, Input, Reported, SweepArgs};
 use super::console::{print, tell, watched};
+use super::files::{self, Existing};
 use super::output::Output;
 use super::{convert, design};
 use crate::offered;
@@ -111,8 +112,9 @@ fn report(path: &Path, out: Option<PathBuf>, mut output: Output) -> Result<bool,
     if let (Some(folder), None) = (&output.folder, stored.provenance()) {
         let [page, kept] = ["report.html", "report.original.html"].map(|name| folder.path().join(name));
         if page.exists() && !kept.exists() {
-            fs::copy(&page, &kept)
-                .map_err(|error| Error::Io(format!("cannot write {}: {error}", kept.display())))?;
+            let earlier = fs::read(&page)
+                .map_err(|error| Error::Io(format!("cannot read {}: {error}", page.display())))?;
+            files::write(&kept, &earlier, Existing::Keep("move it"))?;
             tell("note", &format!("the earlier page is kept as {}", kept.display()));
         }
     }

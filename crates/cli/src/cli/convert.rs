@@ -1,8 +1,6 @@
 //! The commands that write scenarios.
 
-use std::fs::{self, OpenOptions};
-use std::io::{ErrorKind, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use lossnet_model::words::unknown;
 use lossnet_scenario::{Scenario, Source};
@@ -10,6 +8,7 @@ use lossnet_study::Error;
 
 use super::args::{Destination, GenerateArgs, ImportArgs};
 use super::console::{print, tell};
+use super::files::{Existing, write};
 
 pub(crate) fn generate(arguments: GenerateArgs) -> Result<(), Error> {
     let (recipe, overrides) = arguments.flags.options()?;
@@ -26,7 +25,7 @@ pub(crate) fn import(arguments: ImportArgs) -> Result<(), Error> {
 fn deliver(scenario: &Scenario, destination: Destination) -> Result<(), Error> {
     let (network, text) = (scenario.build()?, scenario.to_yaml());
     match destination.out {
-        Some(path) => write(&path, &text, destination.force, "give --force to replace it")?,
+        Some(path) => write(&path, text.as_bytes(), Existing::by_force(destination.force))?,
         None => print(&text)?,
     }
     scenario.notes().iter().for_each(|note| tell("note", note));
@@ -42,23 +41,8 @@ pub(crate) fn examples(name: Option<String>, out: Option<PathBuf>) -> Result<(),
             lossnet_examples::text(&name).ok_or_else(|| Error::Invalid(unknown("example", &name, &names)))?,
         ),
         (None, None) => print(&(names.join("\n") + "\n")),
-        (None, Some(folder)) => lossnet_examples::FILES
-            .iter()
-            .try_for_each(|(path, text)| write(&folder.join(path), text, false, "choose another folder")),
-    }
-}
-
-/// Writes a file, but replaces another only if told to.
-pub(super) fn write(path: &Path, text: &str, replace: bool, remedy: &str) -> Result<(), Error> {
-    if path.is_file() && fs::read(path).is_ok_and(|bytes| bytes == text.as_bytes()) {
-        return Ok(());
-    }
-    let failed = |error| Error::Io(format!("cannot write {}: {error}", path.display()));
-    path.parent().map_or(Ok(()), fs::create_dir_all).map_err(failed)?;
-    match OpenOptions::new().write(true).create(true).truncate(true).create_new(!replace).open(path) {
-        Err(error) if error.kind() == ErrorKind::AlreadyExists => {
-            Err(Error::Invalid(format!("{} exists; {remedy}", path.display())))
-        }
-        opened => opened.and_then(|mut file| file.write_all(text.as_bytes())).map_err(failed),
+        (None, Some(folder)) => lossnet_examples::FILES.iter().try_for_each(|(path, text)| {
+            write(&folder.join(path), text.as_bytes(), Existing::Keep("choose another folder"))
+        }),
     }
 }

@@ -1,16 +1,13 @@
 //! The command that designs a network, and writes it as new scenarios.
 
-use std::fs::{self, OpenOptions};
 use std::path::{Path, PathBuf};
 
 use lossnet_study::{Case, Error, open_scenario};
 
 use super::args::DesignArgs;
 use super::console::{tell, watched};
-use super::convert::write;
+use super::files::{self, Existing};
 use super::output::Output;
-
-const REPLACE: &str = "give --force to replace it";
 
 pub(super) fn run(arguments: DesignArgs, mut output: Output) -> Result<bool, Error> {
     let (options, overrides) = arguments.flags.options()?;
@@ -18,7 +15,9 @@ pub(super) fn run(arguments: DesignArgs, mut output: Output) -> Result<bool, Err
     let hours = arguments.files.iter().map(open).collect::<Result<Vec<_>, _>>()?;
     let paths: Vec<_> =
         arguments.out.iter().flat_map(|out| (1..=hours.len()).map(|hour| numbered(out, hour))).collect();
-    paths.iter().try_for_each(|path| check_writable(path, arguments.force))?;
+    let existing = Existing::by_force(arguments.force);
+    // A file that cannot be written is found before the long search.
+    paths.iter().try_for_each(|path| files::open(path, existing).map(drop))?;
     output.open(arguments.report)?;
     output.leave_lines(paths.len().max(1));
 
@@ -30,8 +29,13 @@ pub(super) fn run(arguments: DesignArgs, mut output: Output) -> Result<bool, Err
     })?;
     // Neither a closed pipe nor a full disk should lose the other half of the result.
     let shown = output.show(&design);
+    let would_harm = design.partial && paths.iter().any(|path| path.is_file());
+    if would_harm {
+        tell("warning", "the search was interrupted, so its design does not replace the earlier one");
+    }
     for (path, text) in paths.iter().zip(&design.scenarios) {
-        write(path, text, arguments.force, REPLACE)?;
+        let path = if would_harm { with_suffix(path, ".partial") } else { path.clone() };
+        files::write(&path, text.as_bytes(), existing)?;
         tell("note", &format!("wrote {}", path.display()));
     }
     match (design.confirmed, paths.is_empty()) {
@@ -44,24 +48,16 @@ pub(super) fn run(arguments: DesignArgs, mut output: Output) -> Result<bool, Err
 
 /// `new.yaml` for the first hour, then `new-2.yaml` and so on.
 fn numbered(path: &Path, hour: usize) -> PathBuf {
-    if hour == 1 {
-        return path.into();
-    }
+    if hour == 1 { path.into() } else { with_suffix(path, &format!("-{hour}")) }
+}
+
+/// Adds to a file's name, before its extension.
+fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
     let mut name = path.file_stem().unwrap_or_default().to_owned();
-    name.push(format!("-{hour}"));
+    name.push(suffix);
     if let Some(extension) = path.extension() {
         name.push(".");
         name.push(extension);
     }
     path.with_file_name(name)
-}
-
-/// Finds out before the long search that a file can be written, and leaves it as it was.
-fn check_writable(path: &Path, replace: bool) -> Result<(), Error> {
-    let failed = |error| Error::Io(format!("cannot write {}: {error}", path.display()));
-    match path.exists() {
-        true if !replace => Err(Error::Invalid(format!("{} exists; {REPLACE}", path.display()))),
-        true => OpenOptions::new().append(true).open(path).map(drop).map_err(failed),
-        false => write(path, "", false, REPLACE).and_then(|()| fs::remove_file(path).map_err(failed)),
-    }
 }

@@ -47,11 +47,10 @@ impl Output {
         })?;
         report.open_warnings().iter().for_each(|warning| tell("warning", warning));
         if let Some(folder) = &self.folder {
-            folder
-                .publish(&report.to_files(&self.provenance))?
-                .iter()
-                .for_each(|warning| tell("warning", warning));
-            tell("note", &format!("wrote {}", folder.path().join("report.html").display()));
+            let files = report.to_files(&self.provenance);
+            let page = folder.place_for(&files).join("report.html");
+            folder.publish(&files)?.iter().for_each(|warning| tell("warning", warning));
+            tell("note", &format!("wrote {}", page.display()));
         }
         Ok(report.is_trustworthy())
     }

@@ -50,3 +50,12 @@ fn folder_with(files: &[(&str, &str)]) -> tempfile::TempDir {
     files.iter().for_each(|(name, text)| std::fs::write(folder.path().join(name), text).unwrap());
     folder
 }
+
+/// Runs a command under a limit, which is given as for `ulimit`.
+#[cfg(unix)]
+fn run_limited(folder: &Path, limit: &str, line: &str) -> Finished {
+    let script = format!("trap '' XFSZ; ulimit {limit}; exec \"$0\" {line}");
+    let mut shell = Command::new("sh");
+    shell.args(["-c", &script, env!("CARGO_BIN_EXE_lossnet")]).current_dir(folder);
+    shell.output().unwrap().into()
+}
