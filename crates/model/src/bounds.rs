@@ -25,3 +25,14 @@ pub fn check_target(target: f64) -> Result<(), String> {
         format!("the target is {target}; give a fraction from 1e-12 up to 1, such as 0.01 for 1%")
     })
 }
+
+/// Refuses routes that hold this many links in all, if that is too many.
+#[doc(hidden)]
+pub fn check_route_links(links: usize) -> Result<(), String> {
+    require(links <= limits::ROUTE_LINKS, || {
+        format!(
+            "the routes hold over {} links in all; lower `paths`, set `max_alternatives` or `max_hops`, or have fewer demands",
+            limits::ROUTE_LINKS
+        )
+    })
+}

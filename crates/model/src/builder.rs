@@ -1,8 +1,10 @@
 //! Assembles a network and refuses one that is not valid.
 
-use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
+use foldhash::HashMap;
+
+use crate::bounds::check_route_links;
 use crate::mesh::Mesh;
 use crate::network::{RouteSet, Topology};
 use crate::{
@@ -116,6 +118,12 @@ impl Builder {
         DemandId::new(self.demands.len() - 1)
     }
 
+    /// Gives a demand other routes.
+    #[doc(hidden)]
+    pub fn reroute(&mut self, demand: DemandId, routes: Routes) {
+        self.routes[demand.index()] = routes;
+    }
+
     /// Validates everything and makes the network. O(size), plus O(N) a demand in an incomplete mesh.
     pub fn build(mut self) -> Result<Network, Invalid> {
         self.check()?;
@@ -128,7 +136,8 @@ impl Builder {
         let complete = mesh.as_ref().is_some_and(Mesh::is_complete);
         let exits = if computed && mesh.is_none() { self.exits() } else { Vec::new() };
 
-        let (mut route_starts, mut route_links, mut route_sets) = (vec![0], Vec::new(), Vec::new());
+        let (mut route_starts, mut route_links, mut route_sets) =
+            (vec![0], Vec::new(), Vec::with_capacity(self.routes.len()));
         for (index, routes) in std::mem::take(&mut self.routes).into_iter().enumerate() {
             let id = DemandId::new(index);
             let no_direct_link = || self.demand_fault(id, "it has no direct link; list its routes".into());
@@ -151,13 +160,7 @@ impl Builder {
                 route_links.extend(route);
                 route_starts.push(route_links.len() as u32);
             }
-            if route_links.len() > limits::ROUTE_LINKS {
-                let cause = format!(
-                    "the routes hold over {} links in all; set `max_alternatives`",
-                    limits::ROUTE_LINKS
-                );
-                return Err(Invalid::new(Item::Routing, cause));
-            }
+            check_route_links(route_links.len()).map_err(|cause| Invalid::new(Item::Routing, cause))?;
         }
         let Self { name, nodes, links, classes, demands, policy, reservation, .. } = self;
         let topology = Topology { name, nodes, route_sets, mesh, route_starts, route_links };
@@ -204,10 +207,4 @@ fn list_two_link(exits: &[Vec<(NodeId, LinkId)>], (from, to): (NodeId, NodeId)) 
         routes.extend(arriving(middle).map(|second| vec![first, second]));
     }
     Some(routes)
-}
-
-/// The first item that repeats an earlier one.
-fn first_repeat<T: std::hash::Hash + Eq + Copy>(items: impl IntoIterator<Item = T>) -> Option<T> {
-    let mut seen = HashSet::new();
-    items.into_iter().find(|&item| !seen.insert(item))
 }

@@ -44,7 +44,7 @@ mod warning;
 mod widths;
 pub mod words;
 
-pub use bounds::check_target;
+pub use bounds::{check_route_links, check_target};
 pub use builder::{Builder, Routes};
 pub use erlang::{circuits_for, erlang_b};
 pub use ids::{ClassId, DemandId, LinkId, NodeId};

@@ -3,47 +3,87 @@
 use std::sync::LazyLock;
 
 use pulp::Arch;
-use sysinfo::{ProcessRefreshKind, ProcessesToUpdate, System};
+use sysinfo::{Process, ProcessRefreshKind, ProcessesToUpdate, System};
+
+use crate::number::amount;
+use crate::words::excerpt;
+
+const MB: f64 = 1e6;
 
 /// Refuses work that cannot fit in memory, before it allocates.
 ///
-/// The ceiling is the machine's memory, its control group's if lower, or `LOSSNET_MEMORY_MB`.
+/// The ceiling is `LOSSNET_MEMORY_MB`, or else the machine's memory or its control group's if lower. On Linux it is never
+/// more than what `ulimit -v` and `ulimit -d` leave.
 pub fn check_memory(bytes: f64) -> Result<(), String> {
-    const MB: f64 = 1e6;
-    let chosen = std::env::var("LOSSNET_MEMORY_MB").ok().and_then(|text| text.parse::<f64>().ok());
-    // Asking the system costs more than a small solve.
-    if chosen.is_none() && bytes < 100.0 * MB {
-        return Ok(());
-    }
-    let ceiling = chosen.map_or_else(installed_memory, |megabytes| megabytes * MB);
-    if bytes <= ceiling {
+    let ceiling = match chosen_memory()? {
+        Some(chosen) => chosen,
+        // Asking the system costs more than a small solve.
+        None if bytes < 100.0 * MB => f64::INFINITY,
+        None => installed_memory(),
+    };
+    let left = if bytes < MB { f64::INFINITY } else { address_space_left() };
+    let (allowed, limit) =
+        if left < ceiling { (left, "`ulimit -v` or `-d`") } else { (ceiling, "LOSSNET_MEMORY_MB") };
+    if bytes <= allowed {
         return Ok(());
     }
     Err(format!(
-        "this run needs about {:.0} MB of memory and {:.0} MB is allowed; use fewer threads or a smaller \
-         network, or raise LOSSNET_MEMORY_MB",
+        "this needs about {:.0} MB of memory and {:.0} MB is allowed; use fewer threads or a smaller network, or raise {limit}",
         bytes / MB,
-        ceiling / MB
+        allowed / MB
     ))
+}
+
+fn chosen_memory() -> Result<Option<f64>, String> {
+    let Some(text) = std::env::var_os("LOSSNET_MEMORY_MB").filter(|text| !text.is_empty()) else {
+        return Ok(None);
+    };
+    let text = text.to_string_lossy();
+    match amount(text.trim()) {
+        Some(megabytes) => Ok(Some(megabytes * MB)),
+        None if text.parse() == Ok(f64::INFINITY) => Ok(Some(f64::INFINITY)),
+        None => Err(format!(
+            "LOSSNET_MEMORY_MB is `{}`; give a number of megabytes, such as 4000",
+            excerpt(&text)
+        )),
+    }
+}
+
+fn own_process(system: &mut System) -> Option<&Process> {
+    let pid = sysinfo::get_current_pid().ok()?;
+    let refreshed = ProcessRefreshKind::nothing().with_memory();
+    system.refresh_processes_specifics(ProcessesToUpdate::Some(&[pid]), false, refreshed);
+    system.process(pid)
 }
 
 fn installed_memory() -> f64 {
     let Ok(mut system) = System::new() else { return f64::INFINITY };
     system.refresh_memory();
     // The system's limits are the root group's, as in a container. Slurm and systemd limit the process's own.
-    let own = sysinfo::get_current_pid().ok().and_then(|pid| {
-        system.refresh_processes_specifics(
-            ProcessesToUpdate::Some(&[pid]),
-            false,
-            ProcessRefreshKind::nothing(),
-        );
-        system.process(pid)?.cgroup_limits()
-    });
+    let own = own_process(&mut system).and_then(Process::cgroup_limits);
     let groups = own.into_iter().chain(system.cgroup_limits());
     match groups.map(|limits| limits.total_memory).fold(system.total_memory(), u64::min) {
         0 => f64::INFINITY,
         bytes => bytes as f64,
     }
+}
+
+#[cfg(target_os = "linux")]
+fn address_space_left() -> f64 {
+    use rustix::process::{Resource, getrlimit};
+
+    let left = |resource, used: fn(&Process) -> u64| {
+        getrlimit(resource).current.map_or(f64::INFINITY, |limit| {
+            let used = System::new().ok().and_then(|mut system| own_process(&mut system).map(used));
+            limit.saturating_sub(used.unwrap_or(0)) as f64
+        })
+    };
+    left(Resource::As, Process::virtual_memory).min(left(Resource::Data, Process::memory))
+}
+
+#[cfg(not(target_os = "linux"))]
+fn address_space_left() -> f64 {
+    f64::INFINITY
 }
 
 /// The widest vector instructions the CPU has, unless `LOSSNET_SIMD` is `none` or `avx2`.

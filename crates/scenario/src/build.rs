@@ -1,9 +1,11 @@
 //! Resolves a scenario's names, finds its routes and builds the network.
 
-use std::collections::HashMap;
-
+use foldhash::HashMap;
 use lossnet_model::words::{excerpt, unknown};
-use lossnet_model::{Builder, ClassId, Demand, Item, Link, LinkId, Network, NodeId, Routes, limits};
+use lossnet_model::{
+    Builder, ClassId, Demand, DemandId, Item, Link, LinkId, Network, NodeId, Routes, check_route_links,
+    limits, machine,
+};
 
 use crate::document::{Complete, DemandEntry, LinkEntry, RouteEntry, Spread, title};
 use crate::error::Place;
@@ -13,6 +15,8 @@ use crate::{Error, Scenario};
 
 /// Shortest paths for a demand without a direct link, unless `routing.paths` says otherwise.
 pub(crate) const DEFAULT_PATHS: u32 = 3;
+/// About the most memory that a link or demand takes while a network is built.
+const BYTES_OF_A_PART: f64 = 250.0;
 
 impl Scenario {
     /// Builds the network. Linear in the scenario's size, apart from finding shortest paths.
@@ -21,13 +25,19 @@ impl Scenario {
         if routing.paths.is_some_and(|paths| !(1..=PATHS).contains(&paths)) {
             return Err(routing.place.error(format!("`paths` must be from 1 to the limit of {PATHS}")));
         }
+        let pairs = self.complete.as_ref().map_or(0, |complete| complete.pairs().take(limits::LINKS).count());
+        machine::check_memory(BYTES_OF_A_PART * (pairs + self.links.len() + self.demands.len()) as f64)
+            .map_err(Error::plain)?;
         let mut resolver = Resolver {
             scenario: self,
             builder: Builder::new(),
             graph: Graph::default(),
-            link_names: HashMap::new(),
+            link_names: HashMap::default(),
             link_places: Vec::new(),
-            demands: Vec::new(),
+            link_loads: Vec::new(),
+            demand_places: Vec::new(),
+            requests: Vec::new(),
+            route_links: 0,
         };
         let builder = &mut resolver.builder;
         builder
@@ -70,13 +80,17 @@ impl Scenario {
             }
         }
         resolver.graph.finish(nodes);
-        for demand in &self.demands {
-            resolver.add_demand(demand).map_err(|cause| {
-                demand.place.error(cause).about(&title("demand", &demand.name, &demand.ends))
-            })?;
+        for (link, demand) in std::mem::take(&mut resolver.link_loads) {
+            let routes = if demand.ends.is_some() { Vec::new() } else { vec![vec![link]] };
+            let place = resolver.link_places[link.index()];
+            resolver.add(Pending { demand, routes, own_link: Some(link), max_hops: None, place })?;
+        }
+        for entry in &self.demands {
+            let about = |cause| entry.place.error(cause).about(&title("demand", &entry.name, &entry.ends));
+            resolver.add(resolver.resolve(entry).map_err(about)?)?;
         }
         if let Some(spread) = &self.spread {
-            resolver.add_spread(spread).map_err(|cause| spread.place.error(cause).about("total_load"))?;
+            resolver.add_spread(spread)?;
         }
         resolver.finish()
     }
@@ -88,7 +102,12 @@ struct Resolver<'a> {
     graph: Graph,
     link_names: HashMap<&'a str, LinkId>,
     link_places: Vec<&'a Place>,
-    demands: Vec<Pending<'a>>,
+    /// The demands that links' loads stand for. Their routes must wait for all links.
+    link_loads: Vec<(LinkId, Demand)>,
+    demand_places: Vec<&'a Place>,
+    /// The demands that wait for shortest paths, and the links on all other stored routes.
+    requests: Vec<(DemandId, Request)>,
+    route_links: usize,
 }
 
 /// A demand whose routes may still have to be found.
@@ -151,14 +170,13 @@ impl<'a> Resolver<'a> {
             let mut demand = Demand::new(load);
             demand.name = link.name.clone();
             demand.ends = link.ends;
-            let routes = if link.ends.is_some() { Vec::new() } else { vec![vec![id]] };
-            self.demands.push(Pending { demand, routes, own_link: Some(id), max_hops: None, place });
+            self.link_loads.push((id, demand));
         }
         self.link_places.push(place);
         self.builder.link(link)
     }
 
-    fn add_demand(&mut self, entry: &'a DemandEntry) -> Result<(), String> {
+    fn resolve(&self, entry: &'a DemandEntry) -> Result<Pending<'a>, String> {
         let mut demand = Demand::new(entry.load);
         demand.name.clone_from(&entry.name);
         if let Some((from, to)) = &entry.ends {
@@ -177,18 +195,11 @@ impl<'a> Resolver<'a> {
         }
         let routes =
             entry.routes.iter().map(|route| self.route(route, demand.ends)).collect::<Result<_, _>>()?;
-        self.demands.push(Pending {
-            demand,
-            routes,
-            own_link: None,
-            max_hops: entry.max_hops,
-            place: &entry.place,
-        });
-        Ok(())
+        Ok(Pending { demand, routes, own_link: None, max_hops: entry.max_hops, place: &entry.place })
     }
 
     /// A demand for each pair of nodes and each class with a share. Pairs are ordered if any link is one-way.
-    fn add_spread(&mut self, spread: &'a Spread) -> Result<(), String> {
+    fn add_spread(&mut self, spread: &'a Spread) -> Result<(), Error> {
         let scenario = self.scenario;
         let directed = scenario.links.iter().any(|link| link.directed)
             || scenario.complete.as_ref().is_some_and(|complete| complete.directed);
@@ -198,14 +209,15 @@ impl<'a> Resolver<'a> {
         let (all, classes) =
             (shares.iter().sum::<f64>(), shares.iter().enumerate().filter(|(_, share)| **share > 0.0));
         match pairs * classes.clone().count() {
-            0 if pairs == 0 => return Err("there are no pairs of nodes to spread it over".into()),
-            0 => return Err("every class has a `share` of 0".into()),
-            _ if all.is_infinite() => return Err("the classes' shares are too large to add up".into()),
+            0 if pairs == 0 => Err("there are no pairs of nodes to spread it over".into()),
+            0 => Err("every class has a `share` of 0".into()),
+            _ if all.is_infinite() => Err("the classes' shares are too large to add up".into()),
             count if count > limits::DEMANDS => {
-                return Err(format!("it makes {count} demands; the limit is {}", limits::DEMANDS));
+                Err(format!("it makes {count} demands; the limit is {}", limits::DEMANDS))
             }
-            _ => {}
+            count => machine::check_memory(BYTES_OF_A_PART * count as f64),
         }
+        .map_err(|cause| spread.place.error(cause).about("total_load"))?;
         let ends = (0..nodes).flat_map(|from| (0..nodes).map(move |to| (from, to)));
         for (from, to) in ends.filter(|(from, to)| to > from || (directed && to < from)) {
             for (class, share) in classes.clone() {
@@ -213,13 +225,7 @@ impl<'a> Resolver<'a> {
                     .between(NodeId::new(from), NodeId::new(to));
                 demand.class = ClassId::new(class);
                 let place = &spread.place;
-                self.demands.push(Pending {
-                    demand,
-                    routes: Vec::new(),
-                    own_link: None,
-                    max_hops: None,
-                    place,
-                });
+                self.add(Pending { demand, routes: Vec::new(), own_link: None, max_hops: None, place })?;
             }
         }
         Ok(())
@@ -263,34 +269,46 @@ impl<'a> Resolver<'a> {
         })
     }
 
-    /// The routes of a demand, or the search that will find them.
-    fn plan(&self, pending: &mut Pending<'_>) -> Result<Routes, Request> {
+    /// Adds a demand with its routes, or with the search that will find them.
+    fn add(
+        &mut self,
+        Pending { demand, routes, own_link: first, max_hops, place }: Pending<'a>,
+    ) -> Result<(), Error> {
         let routing = &self.scenario.routing;
-        let Some(ends) = pending.demand.ends.filter(|_| pending.routes.is_empty()) else {
-            return Ok(Routes::Listed(std::mem::take(&mut pending.routes)));
+        let max_hops = match max_hops.map(|own| (own, place)).or(routing.max_hops.zip(Some(&routing.place))) {
+            Some((0, place)) => return Err(place.error("max_hops is 0; a route has at least 1 link")),
+            given => given.map_or(u32::MAX, |given| given.0),
         };
-        let max_hops = pending.max_hops.or(routing.max_hops).unwrap_or(u32::MAX);
-        let direct = self.graph.between(ends.0, ends.1);
-        let first = pending.own_link;
-        if routing.paths.is_some() || direct.is_empty() {
-            Err(Request { ends, first, count: routing.paths.unwrap_or(DEFAULT_PATHS), max_hops })
-        } else if max_hops > 1 && direct.len() == 1 {
-            Ok(Routes::DirectThenTwoLink)
-        } else {
-            Ok(Routes::Listed(self.graph.direct_then_two_link(ends, first, max_hops)))
-        }
+        let most = routing.max_alternatives.map_or(u32::MAX, |alternatives| alternatives.saturating_add(1));
+        let direct = |(from, to)| self.graph.between(from, to).len();
+        let routes = match demand.ends.filter(|_| routes.is_empty()).map(|ends| (ends, direct(ends))) {
+            None => Routes::Listed(routes),
+            Some((ends, direct)) if routing.paths.is_some() || direct == 0 => {
+                let count = routing.paths.unwrap_or(DEFAULT_PATHS).min(most);
+                self.requests.push((
+                    DemandId::new(self.demand_places.len()),
+                    Request { ends, first, count, max_hops },
+                ));
+                Routes::Listed(Vec::new())
+            }
+            Some((_, 1)) if max_hops > 1 => Routes::DirectThenTwoLink,
+            Some((ends, _)) => {
+                let routes = Vec::from_iter(
+                    self.graph.direct_then_two_link(ends, first, max_hops).take(most as usize),
+                );
+                self.route_links += routes.iter().map(Vec::len).sum::<usize>();
+                check_route_links(self.route_links).map_err(|cause| routing.place.error(cause))?;
+                Routes::Listed(routes)
+            }
+        };
+        self.demand_places.push(place);
+        self.builder.demand(demand, routes);
+        Ok(())
     }
 
     fn finish(mut self) -> Result<Network, Error> {
         let scenario = self.scenario;
-        let mut demands = std::mem::take(&mut self.demands);
-        let no_hops = |pending: &&Pending<'_>| pending.max_hops.or(scenario.routing.max_hops) == Some(0);
-        if let Some(pending) = demands.iter().find(no_hops) {
-            let place = if pending.max_hops.is_some() { pending.place } else { &scenario.routing.place };
-            return Err(place.error("max_hops is 0; a route has at least 1 link"));
-        }
-        let plans: Vec<_> = demands.iter_mut().map(|pending| self.plan(pending)).collect();
-        let requests: Vec<_> = plans.iter().filter_map(|plan| plan.as_ref().err().copied()).collect();
+        let (waiting, requests): (Vec<_>, Vec<_>) = self.requests.into_iter().unzip();
         let wanted: usize = requests.iter().map(|request| request.count as usize).sum();
         if wanted > ALL_PATHS {
             let cause = format!(
@@ -298,20 +316,18 @@ impl<'a> Resolver<'a> {
             );
             return Err(scenario.routing.place.error(cause));
         }
-        let mut found = self.graph.shortest_paths(&requests).into_iter();
-        let mut demand_places = Vec::with_capacity(demands.len());
-        for (pending, plan) in demands.into_iter().zip(plans) {
-            demand_places.push(pending.place);
-            self.builder.demand(
-                pending.demand,
-                plan.unwrap_or_else(|_| Routes::Listed(found.next().unwrap_or_default())),
-            );
+        let found = self.graph.shortest_paths(&requests, self.route_links);
+        for (demand, paths) in
+            waiting.into_iter().zip(found.map_err(|cause| scenario.routing.place.error(cause))?)
+        {
+            self.builder.reroute(demand, Routes::Listed(paths));
         }
+        drop((self.graph, self.link_names));
         self.builder.build().map_err(|invalid| {
             let place = match invalid.item {
                 Item::Class(id) => &scenario.classes[id.index()].1,
                 Item::Link(id) => self.link_places[id.index()],
-                Item::Demand(id) => demand_places[id.index()],
+                Item::Demand(id) => self.demand_places[id.index()],
                 Item::Routing => &scenario.routing.place,
                 Item::Spectrum => scenario.spectrum.as_ref().map_or(&scenario.place, |(_, place)| place),
                 _ => &scenario.place,

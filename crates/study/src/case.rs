@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use lossnet_model::words::unknown;
-use lossnet_model::{Network, Observer, Policy, Warned, Warning, WarningCode};
+use lossnet_model::{Network, Observer, Policy, Warned, Warning, WarningCode, machine};
 use lossnet_scenario::Scenario;
 use lossnet_sim::{Contrast, Holding, RegimeOptions, Regimes, Simulation};
 use lossnet_solve::Solution;
@@ -93,6 +93,16 @@ impl Case {
             return Err(Error::Invalid(format!(
                 "the network has {route_count} routes, and at most {MOST_LISTED} are listed"
             )));
+        }
+        if routes {
+            let links: usize =
+                network.demand_ids().flat_map(|demand| network.routes(demand)).map(|route| route.len()).sum();
+            let names = network.link_ids().map(|link| network.link_label(link).to_string().len());
+            let name = names.sum::<usize>() as f64 / network.links().len() as f64;
+            // Each link's name is kept once, and written out a few times.
+            machine::check_memory(links as f64 * (100.0 + 5.0 * name) + 400.0 * route_count as f64).map_err(
+                |cause| Error::Invalid(format!("the routes hold {links} links, too many to list: {cause}")),
+            )?;
         }
         let labels = |route: lossnet_model::Route<'_>| {
             route.iter().map(|&link| network.link_label(link).to_string()).collect()

@@ -187,6 +187,36 @@ fn a_run_that_cannot_fit_in_memory_is_refused() {
 }
 
 #[test]
+fn a_limit_on_memory_that_is_no_number_is_refused() {
+    let folder = folder_with(&[]);
+    for limit in ["2GB", "-1", "NaN"] {
+        let done: Finished =
+            command(folder.path(), "solve triangle").env("LOSSNET_MEMORY_MB", limit).output().unwrap().into();
+        assert!(
+            done.code == Some(2) && done.stderr.contains("give a number of megabytes"),
+            "{}",
+            done.stderr
+        );
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn what_would_not_fit_under_ulimit_is_refused() {
+    let links = (0..1000).map(|node| format!("- {{from: {node}, to: {}, capacity: 1}}\n", (node + 1) % 1000));
+    let demands = "- {from: 0, to: 500, load: 1}\n".repeat(20_000);
+    let ring = format!("links:\n{}demands:\n{demands}", String::from_iter(links));
+    let folder = folder_with(&[
+        ("big.yaml", "complete: {nodes: 200, capacity: 1e4, load: 9e3}"),
+        ("ring.yaml", &ring),
+    ]);
+    for line in ["solve big.yaml --threads 2", "check ring.yaml --routes --threads 2"] {
+        let done = crate::run_limited(folder.path(), "-v 2000000", line);
+        assert!(done.code == Some(2) && done.stderr.contains("`ulimit -v`"), "{}", done.stderr);
+    }
+}
+
+#[test]
 fn names_stay_text_in_csv_and_never_steer_the_terminal() {
     let folder =
         folder_with(&[("net.yaml", r#"links: [{from: "=1+1", to: "a,\"b\e[2J", capacity: 2, load: 1}]"#)]);

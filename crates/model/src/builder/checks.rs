@@ -1,8 +1,8 @@
 //! What makes the parts of a network valid.
 
-use std::collections::HashSet;
+use foldhash::{HashSet, HashSetExt};
 
-use super::{Builder, Routes, first_repeat};
+use super::{Builder, Routes};
 use crate::bounds::{Check, check_circuits, check_load, check_target, require};
 use crate::words::{excerpt, is_control};
 use crate::{Class, ClassId, Demand, DemandId, Invalid, Item, Link, LinkId, NodeId, Spectrum, limits};
@@ -71,15 +71,18 @@ impl Builder {
                     )
                 })?;
         }
-        let (mut names, mut unnamed) = (HashSet::new(), HashSet::with_capacity(2 * self.links.len()));
+        let named = self.links.iter().filter(|link| link.name.is_some()).count();
+        let (mut names, mut unnamed) =
+            (HashSet::with_capacity(named), HashSet::with_capacity(self.links.len() - named));
         for (index, link) in self.links.iter().enumerate() {
             self.check_link(link, &mut names, &mut unnamed).map_err(|cause| {
                 let title = self.title(&link.name, link.ends, index);
                 Invalid::new(Item::Link(LinkId::new(index)), format!("link {title}: {cause}"))
             })?;
         }
+        let mut is_taken = vec![false; self.links.len()];
         for (index, (demand, routes)) in self.demands.iter().zip(&self.routes).enumerate() {
-            self.check_demand(demand, routes)
+            self.check_demand(demand, routes, &mut is_taken)
                 .map_err(|cause| self.demand_fault(DemandId::new(index), cause))?;
         }
         Ok(())
@@ -141,7 +144,8 @@ impl Builder {
         }
     }
 
-    fn check_demand(&self, demand: &Demand, routes: &Routes) -> Check {
+    /// `is_taken` is false for every link, and is left so unless there is a fault.
+    fn check_demand(&self, demand: &Demand, routes: &Routes, is_taken: &mut [bool]) -> Check {
         self.check_identity(&demand.name, demand.ends)?;
         check_load(demand.base_load)?;
         require(demand.class.index() < self.classes.len().max(1), || {
@@ -153,13 +157,14 @@ impl Builder {
             require(route.iter().all(|link| link.index() < self.links.len()), || {
                 format!("route {number} uses a link that is not of this network")
             })?;
-            if let Some(id) = first_repeat(route.iter().copied()) {
+            if let Some(id) = route.iter().find(|link| std::mem::replace(&mut is_taken[link.index()], true)) {
                 let link = &self.links[id.index()];
                 return Err(format!(
                     "route {number} uses link {} twice",
                     self.title(&link.name, link.ends, id.index())
                 ));
             }
+            route.iter().for_each(|link| is_taken[link.index()] = false);
         }
         Ok(())
     }

@@ -65,3 +65,20 @@ proptest! {
         prop_assert_eq!(routes(&build(&yaml).unwrap(), 0), found.iter().take(count).map(spelled).collect::<Vec<_>>());
     }
 }
+
+fn ring(nodes: u32, rest: &str) -> Result<lossnet_model::Network, lossnet_scenario::Error> {
+    let links =
+        (0..nodes).map(|node| format!("- {{from: {node}, to: {}, capacity: 1}}\n", (node + 1) % nodes));
+    crate::build(&format!("{rest}\nlinks:\n{}", String::from_iter(links)))
+}
+
+#[test]
+fn only_the_paths_that_are_kept_count_and_routes_over_the_limit_are_refused() {
+    let kept = ring(150, "total_load: 1\nrouting: {paths: 100, max_alternatives: 1}").unwrap();
+    assert!(
+        kept.demand_ids().all(|demand| kept.routes(demand).map(|route| route.len()).sum::<usize>() == 150)
+    );
+    let demands = "- {from: 0, to: 500, load: 1}\n".repeat(50_001);
+    let error = ring(1000, &format!("demands:\n{demands}")).unwrap_err().to_string();
+    assert!(error.contains("the routes hold over 50000000 links"), "{error}");
+}
