@@ -8,7 +8,7 @@ use crate::bounds::check_route_links;
 use crate::mesh::Mesh;
 use crate::network::{RouteSet, Topology};
 use crate::{
-    Class, ClassId, Demand, DemandId, Invalid, Item, Link, LinkId, Network, NodeId, Policy, Spectrum, limits,
+    Class, ClassId, Demand, DemandId, Invalid, Item, Link, LinkId, Network, NodeId, Policy, Spectrum,
 };
 
 mod checks;

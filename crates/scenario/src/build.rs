@@ -145,7 +145,7 @@ impl<'a> Resolver<'a> {
     fn add_link(&mut self, entry: &'a LinkEntry) -> Result<(), String> {
         let mut link =
             Link::new(entry.capacity.ok_or("it has no capacity; `lossnet import` can size links")?);
-        link.name = entry.name.clone();
+        link.name = entry.name.as_ref().map(String::from);
         link.directed = entry.directed;
         link.reservation = entry.reservation;
         link.cost = entry.cost;
@@ -178,7 +178,7 @@ impl<'a> Resolver<'a> {
 
     fn resolve(&self, entry: &'a DemandEntry) -> Result<Pending<'a>, String> {
         let mut demand = Demand::new(entry.load);
-        demand.name.clone_from(&entry.name);
+        demand.name = entry.name.as_ref().map(String::from);
         if let Some((from, to)) = &entry.ends {
             demand.ends = Some((self.node(from)?, self.node(to)?));
         } else if entry.routes.is_empty() {

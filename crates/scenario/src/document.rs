@@ -1,11 +1,11 @@
 //! A scenario as written: names unresolved, each part with its place in the file.
 
-use std::collections::{HashMap, HashSet};
-
+use foldhash::{HashMap, HashMapExt, HashSet, HashSetExt};
 use lossnet_model::{Class, Policy, Spectrum};
 
 use crate::Overrides;
 use crate::error::Place;
+use crate::source::Text;
 
 /// A scenario document. Its tables are already read, so it stands alone.
 #[derive(Clone, Debug, Default)]
@@ -17,8 +17,8 @@ pub struct Scenario {
     pub(crate) classes: Vec<(Class, Place)>,
     pub(crate) spread: Option<Spread>,
     /// Nodes declared by name, so that one without links can be told from a typing mistake.
-    pub(crate) nodes: Vec<String>,
-    pub(crate) coordinates: Vec<(String, [f64; 2], Place)>,
+    pub(crate) nodes: Vec<Text>,
+    pub(crate) coordinates: Vec<(Text, [f64; 2], Place)>,
     pub(crate) complete: Option<Complete>,
     pub(crate) links: Vec<LinkEntry>,
     pub(crate) demands: Vec<DemandEntry>,
@@ -63,11 +63,11 @@ impl Complete {
     }
 }
 
-pub(crate) type Ends = Option<(String, String)>;
+pub(crate) type Ends = Option<(Text, Text)>;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct LinkEntry {
-    pub(crate) name: Option<String>,
+    pub(crate) name: Option<Text>,
     pub(crate) ends: Ends,
     pub(crate) directed: bool,
     /// Absent only while an import has yet to size the link.
@@ -80,16 +80,16 @@ pub(crate) struct LinkEntry {
 }
 
 impl LinkEntry {
-    pub(crate) fn nodes(&self) -> impl Iterator<Item = &String> {
+    pub(crate) fn nodes(&self) -> impl Iterator<Item = &Text> {
         self.ends.iter().flat_map(|(from, to)| [from, to])
     }
 }
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct DemandEntry {
-    pub(crate) name: Option<String>,
+    pub(crate) name: Option<Text>,
     pub(crate) ends: Ends,
-    pub(crate) class: Option<String>,
+    pub(crate) class: Option<Text>,
     pub(crate) load: f64,
     pub(crate) max_hops: Option<u32>,
     /// Empty where the routes are left to lossnet.
@@ -99,12 +99,12 @@ pub(crate) struct DemandEntry {
 
 #[derive(Clone, Debug)]
 pub(crate) enum RouteEntry {
-    Via(Vec<String>),
-    Links(Vec<String>),
+    Via(Vec<Text>),
+    Links(Vec<Text>),
 }
 
 /// Pairs `from` with `to`, which come together or not at all.
-pub(crate) fn ends(from: Option<String>, to: Option<String>) -> Result<Ends, String> {
+pub(crate) fn ends(from: Option<Text>, to: Option<Text>) -> Result<Ends, String> {
     match (from, to) {
         (Some(_), None) => Err("it has `from` but no `to`".into()),
         (None, Some(_)) => Err("it has `to` but no `from`".into()),
@@ -113,7 +113,7 @@ pub(crate) fn ends(from: Option<String>, to: Option<String>) -> Result<Ends, Str
 }
 
 /// What messages call a link or demand.
-pub(crate) fn title(kind: &str, name: &Option<String>, ends: &Ends) -> String {
+pub(crate) fn title(kind: &str, name: &Option<Text>, ends: &Ends) -> String {
     use lossnet_model::words::{excerpt, pair};
     match (name, ends) {
         (Some(name), _) => format!("{kind} {}", excerpt(name)),
@@ -134,7 +134,7 @@ impl Scenario {
     }
 
     /// Every node that is named, in the order the built network will have them.
-    pub(crate) fn named_nodes(&self) -> Vec<&String> {
+    pub(crate) fn named_nodes(&self) -> Vec<&Text> {
         let mut seen = HashSet::new();
         self.links
             .iter()
@@ -148,7 +148,7 @@ impl Scenario {
     pub(crate) fn note_lookalike_nodes(&mut self) {
         let mut first = HashMap::new();
         let twins = self.named_nodes().into_iter().filter_map(|node| {
-            let earlier = *first.entry(node.to_lowercase().replace(' ', "")).or_insert(node);
+            let earlier = *first.entry(node.to_lowercase().replace(" ", "")).or_insert(node);
             (earlier != node).then(|| format!("`{earlier}` and `{node}`"))
         });
         let twins = lossnet_model::words::some_of(twins, 5);
@@ -204,7 +204,7 @@ impl Scenario {
     pub fn with_capacities(mut self, capacities: &[u32]) -> Self {
         if let Some(complete) = self.complete.take() {
             let link = |(from, to): (u32, u32)| LinkEntry {
-                ends: Some((from.to_string(), to.to_string())),
+                ends: Some((from.to_string().into(), to.to_string().into())),
                 directed: complete.directed,
                 load: complete.load,
                 place: complete.place.clone(),

@@ -4,8 +4,10 @@
 //! unused are decided once, in [`entries`].
 
 use std::collections::HashMap;
+use std::rc::Rc;
 
 use crate::error::Place;
+use crate::source::Text;
 
 pub(crate) mod columns;
 pub(crate) mod decimals;
@@ -15,14 +17,25 @@ pub(crate) mod nodes;
 
 /// One node, link or demand.
 pub(crate) struct Record {
-    /// The text under each column that has some.
-    pub(crate) cells: Vec<(usize, String)>,
+    cells: Rc<[Text]>,
+    /// The column of each cell, unless they are simply in turn.
+    columns: Option<Rc<[usize]>>,
     pub(crate) place: Place,
 }
 
 impl Record {
-    pub(crate) fn cell(&self, column: usize) -> Option<&str> {
-        self.cells.iter().find(|(own, _)| *own == column).map(|(_, text)| text.as_str())
+    /// A record with a cell for each column in turn.
+    pub(crate) fn new(cells: Rc<[Text]>, place: Place) -> Self {
+        Self { cells, columns: None, place }
+    }
+
+    /// The text under a column, unless there is none.
+    pub(crate) fn cell(&self, column: usize) -> Option<&Text> {
+        let position = match &self.columns {
+            Some(columns) => columns.iter().position(|&own| own == column)?,
+            None => column,
+        };
+        self.cells.get(position).filter(|text| !text.is_empty())
     }
 }
 
@@ -65,10 +78,18 @@ impl Table {
                 self.headers.push(key.as_ref().into());
                 self.headers.len() - 1
             });
-            (column, value)
+            (column, Text::from(value))
         };
-        let cells = pairs.into_iter().filter(|(_, value)| !value.is_empty()).map(cell).collect();
-        self.records.push(Record { cells, place });
+        let (columns, cells): (Vec<_>, Vec<_>) =
+            pairs.into_iter().filter(|(_, value)| !value.is_empty()).map(cell).unzip();
+        // Most records have the keys of the one before.
+        let earlier =
+            self.records.last().and_then(|last| last.columns.clone()).filter(|own| **own == columns);
+        self.records.push(Record {
+            cells: cells.into(),
+            columns: earlier.or_else(|| Some(columns.into())),
+            place,
+        });
     }
 }
 

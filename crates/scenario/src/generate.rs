@@ -95,7 +95,7 @@ impl Generator {
             .zip(&capacities)
             .map(|(&(i, j), size)| size * nodes[i].1 * nodes[j].1 * factor(PAIR_SIGMA));
         let link = |((&(i, j), &capacity), load): ((&(usize, usize), &f64), f64)| LinkEntry {
-            ends: Some(((i + 1).to_string(), (j + 1).to_string())),
+            ends: Some(((i + 1).to_string().into(), (j + 1).to_string().into())),
             capacity: Some(capacity as u32),
             load: Some(crate::number::rounded(load, 4)),
             ..LinkEntry::default()

@@ -5,6 +5,7 @@ use crate::{Error, Source};
 pub(crate) use rows::{Grid, Row};
 pub(crate) use text::is_comment;
 
+mod ods;
 mod rows;
 mod text;
 mod workbook;
@@ -26,7 +27,9 @@ impl Grid {
                 "the file holds only comments"
             })
         })?;
-        grid.rows.iter_mut().for_each(|row| drop(row.cells.drain(..margin)));
+        if margin > 0 {
+            grid.rows.iter_mut().for_each(|row| *row = row.with(&row.cells[margin..]));
+        }
         Ok(grid)
     }
 }

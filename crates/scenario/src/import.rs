@@ -13,12 +13,14 @@ use crate::limits::FILE_BYTES;
 use crate::source::clean_name;
 use crate::{Error, Scenario, Source};
 pub use options::{Directions, ImportOptions};
+use pairs::Numbering;
 
 mod classes;
 mod links;
 mod matching;
 mod optical;
 mod options;
+mod pairs;
 mod sizing;
 mod traffic;
 
@@ -34,9 +36,9 @@ pub fn import(
 ) -> Result<Scenario, Error> {
     options.check()?;
     let reading = options.reading()?;
-    let (draft, traffic_draft) = drafts(network, traffic, options, &reading)?;
+    let (mut draft, traffic_draft) = drafts(network, traffic, options, &reading)?;
     let mut entries = draft.entries(&reading)?;
-    let file_name = || Some(clean_name(&Path::new(&*network.name).file_stem()?.to_string_lossy()));
+    let file_name = || Some(clean_name(&Path::new(&*network.name).file_stem()?.to_string_lossy()).into());
     let mut scenario = Scenario {
         name: draft.name.filter(|name| !name.is_empty()).or_else(file_name).filter(|name| !name.is_empty()),
         nodes: entries.nodes.names.clone(),
@@ -61,7 +63,7 @@ pub fn import(
             .place
             .error("it holds no links; give the network file first, and the traffic file second"));
     }
-    if let Some(draft) = traffic_draft {
+    if let Some(mut draft) = traffic_draft {
         let mut read = draft.entries(&reading)?;
         if read.demands.is_empty() {
             return Err(draft.place.error("the traffic file holds no traffic"));
@@ -86,8 +88,7 @@ pub fn import(
     sizing::size_links(&mut scenario, options)?;
 
     let mut scenario = scenario.with(&options.overrides);
-    let built = scenario.build()?;
-    scenario.notes.extend(tipping_note(&built, options));
+    scenario.notes.extend(tipping_note(&scenario.build()?, options));
     let mut said = std::collections::HashSet::new();
     scenario.notes.retain(|note| said.insert(note.clone()));
     make_readable(&mut scenario)?;
@@ -137,8 +138,10 @@ fn drafts(
 
 fn choose_routes(scenario: &mut Scenario, options: &ImportOptions) {
     let nodes = scenario.named_nodes().len();
-    let mut joined = std::collections::HashSet::new();
-    for (link, (from, to)) in scenario.links.iter().filter_map(|link| Some((link, link.ends.as_ref()?))) {
+    let (mut names, mut joined) = (Numbering::default(), foldhash::HashSet::default());
+    for (link, (from, to)) in
+        scenario.links.iter().filter_map(|link| Some((link, names.pair(link.ends.as_ref()?, true))))
+    {
         joined.extend([(from, to), (to, from)].into_iter().take(if link.directed { 1 } else { 2 }));
     }
     let complete = joined.len() == nodes * nodes.saturating_sub(1);

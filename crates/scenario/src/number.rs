@@ -35,5 +35,10 @@ pub(crate) fn flag_of(what: &str, text: &str) -> Result<bool, String> {
 
 /// A computed value cut to `digits` significant ones, so that it reads well in a file.
 pub(crate) fn rounded(value: f64, digits: usize) -> f64 {
+    // Most values have only a few decimals, and are found so without writing them out.
+    let millionths = (value * 1e6).round();
+    if millionths.abs() < 10f64.powi(digits as i32) && millionths / 1e6 == value {
+        return value;
+    }
     format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
 }

@@ -9,6 +9,7 @@ use crate::draft::columns::Reading;
 use crate::draft::entries::Entries;
 use crate::error::Place;
 use crate::formats::{self, Role};
+use crate::source::Text;
 use crate::yaml::{Tree, Value};
 use crate::{Error, Scenario, Source};
 
@@ -94,7 +95,7 @@ impl Scenario {
                 .unwrap_or_default(),
             spectrum: root.optional("spectrum", |value| Ok((spectrum(value)?, value.place())))?,
             spread: spread(root)?,
-            nodes: root.optional("nodes", |list| list.list(Value::name))?.unwrap_or_default(),
+            nodes: root.optional("nodes", |list| list.list(Value::label))?.unwrap_or_default(),
             coordinates: root.optional("coordinates", |list| list.list(coordinates))?.unwrap_or_default(),
             complete: root.optional("complete", |value| complete(value, directed))?,
             links,
@@ -140,10 +141,10 @@ fn table(
     Ok(entries)
 }
 
-fn coordinates(value: Value<'_>) -> Result<(String, [f64; 2], Place), Error> {
+fn coordinates(value: Value<'_>) -> Result<(Text, [f64; 2], Place), Error> {
     value.expect_keys(COORDINATES)?;
     let position = [value.required("x")?.coordinate()?, value.required("y")?.coordinate()?];
-    Ok((value.required("node")?.name()?, position, value.place()))
+    Ok((value.required("node")?.label()?, position, value.place()))
 }
 
 fn routing(value: Value<'_>) -> Result<Routing, Error> {
@@ -225,7 +226,7 @@ fn link(value: Value<'_>, directed: bool) -> Result<LinkEntry, Error> {
     described("link", value, || {
         value.expect_keys(LINK)?;
         Ok(LinkEntry {
-            name: value.optional("name", Value::name)?,
+            name: value.optional("name", Value::label)?,
             ends: ends(value)?,
             directed: value.optional("directed", Value::flag)?.unwrap_or(directed),
             capacity: Some(value.required("capacity")?.count()?),
@@ -246,9 +247,9 @@ fn demand(value: Value<'_>) -> Result<DemandEntry, Error> {
             return Err(value.error("`routes` is empty; list some, or leave it out"));
         }
         Ok(DemandEntry {
-            name: value.optional("name", Value::name)?,
+            name: value.optional("name", Value::label)?,
             ends: ends(value)?,
-            class: value.optional("class", Value::name)?,
+            class: value.optional("class", Value::label)?,
             load: value.required("load")?.amount()?,
             max_hops: value.optional("max_hops", Value::count)?,
             routes: routes.unwrap_or_default(),
@@ -260,21 +261,21 @@ fn demand(value: Value<'_>) -> Result<DemandEntry, Error> {
 fn route(value: Value<'_>) -> Result<RouteEntry, Error> {
     value.expect_keys(ROUTE)?;
     match (value.get("via"), value.get("links")) {
-        (Some(nodes), None) => nodes.list(Value::name).map(RouteEntry::Via),
-        (None, Some(links)) => links.list(Value::name).map(RouteEntry::Links),
+        (Some(nodes), None) => nodes.list(Value::label).map(RouteEntry::Via),
+        (None, Some(links)) => links.list(Value::label).map(RouteEntry::Links),
         _ => Err(value.error("a route is either `{via: [nodes]}` or `{links: [names]}`")),
     }
 }
 
 fn ends(value: Value<'_>) -> Result<Ends, Error> {
-    document::ends(value.optional("from", Value::name)?, value.optional("to", Value::name)?)
+    document::ends(value.optional("from", Value::label)?, value.optional("to", Value::label)?)
         .map_err(|cause| value.error(cause))
 }
 
 /// Runs `read`, and says in any error which link, demand or class it is about.
 fn described<T>(kind: &str, value: Value<'_>, read: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
     read().map_err(|error| {
-        let name = value.optional("name", Value::name).unwrap_or_default();
+        let name = value.optional("name", Value::label).unwrap_or_default();
         error.about(&document::title(kind, &name, &ends(value).unwrap_or_default()))
     })
 }

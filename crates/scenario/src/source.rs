@@ -6,6 +6,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use lossnet_model::machine;
 use lossnet_model::words::visible;
 use unicode_normalization::UnicodeNormalization;
 
@@ -57,11 +58,17 @@ impl Source {
         }
         // DOS tools end a file with Ctrl-Z.
         let text = text.trim_start_matches('\u{feff}').trim_end_matches('\x1a');
-        let text = text.replace("\r\n", "\n").replace('\r', "\n");
+        let text =
+            if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into() };
         let guess =
             format!("{} is not UTF-8 and was read as Windows-1252; check accented names", visible(&name));
         let notes = Vec::from_iter((marked.is_none() && encoding == WINDOWS_1252).then_some(guess));
         Ok(Self { name, text, workbook: None, notes })
+    }
+
+    /// Refuses to read it, if that would take this much memory and there is less.
+    pub(crate) fn check_memory(&self, bytes: usize) -> Result<(), Error> {
+        machine::check_memory(bytes as f64).map_err(|cause| self.place(0).error(cause))
     }
 
     pub(crate) fn place(&self, line: usize) -> Place {
@@ -86,8 +93,12 @@ fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
     }
 }
 
+/// A name or a cell, of which a file may hold millions. A short one needs no memory of its own, and copies of a long one
+/// share theirs.
+pub(crate) type Text = ecow::EcoString;
+
 /// Text trimmed, with ordinary spaces for no-break ones and without those of no width.
-pub(crate) fn with_plain_spaces(text: &str) -> String {
+pub(crate) fn with_plain_spaces(text: &str) -> Text {
     if text.is_ascii() {
         return text.trim().into();
     }
@@ -95,10 +106,10 @@ pub(crate) fn with_plain_spaces(text: &str) -> String {
 }
 
 /// A name in the one form lossnet keeps: plain spaces, accents composed, control characters spelled out.
-pub(crate) fn clean_name(text: &str) -> String {
-    if text.is_ascii() {
-        visible(text.trim())
+pub(crate) fn clean_name(text: &str) -> Text {
+    if text.bytes().all(|byte| (b' '..=b'~').contains(&byte)) {
+        text.trim().into()
     } else {
-        visible(&with_plain_spaces(text).nfc().collect::<String>())
+        visible(&with_plain_spaces(text).nfc().collect::<String>()).into()
     }
 }

@@ -1,150 +1,193 @@
 //! A [`Scenario`] to YAML that people can read and edit.
 
-use std::fmt::{Display, Write};
+use std::fmt::{self, Display, Formatter, Write, from_fn};
 
 use lossnet_model::{Format, Spectrum};
 
 use crate::Scenario;
-use crate::document::{DemandEntry, Ends, LinkEntry, RouteEntry};
+use crate::document::{Complete, DemandEntry, Ends, LinkEntry, RouteEntry, Routing};
+use crate::source::Text;
 
 impl Scenario {
     /// The scenario as self-contained YAML, which reads back as the same network. Its notes lead as comments.
     pub fn to_yaml(&self) -> String {
-        self.notes.iter().map(|note| format!("# {note}\n")).collect::<String>() + &self.to_canonical_yaml()
+        let mut text = String::from_iter(self.notes.iter().map(|note| format!("# {note}\n")));
+        let _ = write!(text, "{}", from_fn(|out| self.write(out)));
+        text
     }
 
     /// As [`Self::to_yaml`] without comments: equal for files that differ only in layout or encoding.
     pub fn to_canonical_yaml(&self) -> String {
-        let routing = &self.routing;
-        let mut top = Entries::default();
-        top.add("version", Some(1))
-            .add("name", self.name.as_deref().map(quoted))
-            .add("load_factor", self.load_factor);
-        let mut rules = Entries::default();
-        rules.add("policy", Some(routing.policy)).add("reservation", Some(routing.reservation));
-        rules.add("levels", (!routing.levels.is_empty()).then(|| flow_list(routing.levels.iter())));
-        rules
-            .add("max_alternatives", routing.max_alternatives)
-            .add("paths", routing.paths)
-            .add("max_hops", routing.max_hops);
-        top.add("routing", Some(rules.flow()));
-        top.add("spectrum", self.spectrum.as_ref().map(|(own, _)| spectrum(own)));
-        top.add("total_load", self.spread.as_ref().map(|spread| spread.total_load));
-        top.add("nodes", (!self.nodes.is_empty()).then(|| names(&self.nodes)));
+        from_fn(|out| self.write(out)).to_string()
+    }
+
+    fn write(&self, out: &mut Formatter<'_>) -> fmt::Result {
         let directed = self.complete.as_ref().is_some_and(|complete| complete.directed);
-        top.add("directed", directed.then_some(true));
-        if let Some(complete) = &self.complete {
-            let mut entries = Entries::default();
-            entries
-                .add("nodes", Some(complete.nodes))
-                .add("capacity", Some(complete.capacity))
-                .add("load", complete.load);
-            top.add("complete", Some(entries.flow()));
-        }
-        let mut text = top.0.join("\n") + "\n";
-        let classes: Vec<_> = self.classes.iter().enumerate().collect();
-        block(&mut text, "classes", &classes, |&(index, (class, _))| {
-            Entries::default()
-                .add("name", Some(quoted(&class.name)))
+        Map::new(out, ["", "\n", "\n"])
+            .add("version", Some(1))
+            .add("name", self.name.as_deref().map(quoted))
+            .add("load_factor", self.load_factor)
+            .add("routing", Some(routing(&self.routing)))
+            .add("spectrum", self.spectrum.as_ref().map(|(own, _)| spectrum(own)))
+            .add("total_load", self.spread.as_ref().map(|spread| spread.total_load))
+            .add("nodes", (!self.nodes.is_empty()).then(|| names(&self.nodes)))
+            .add("directed", directed.then_some(true))
+            .add("complete", self.complete.as_ref().map(complete))
+            .end()?;
+        block(out, "classes", self.classes.iter().enumerate(), |map, (index, (class, _))| {
+            map.add("name", Some(quoted(&class.name)))
                 .add("bandwidth", (!class.elastic).then_some(class.bandwidth))
                 .add("rate", class.rate)
                 .add("share", self.spread.as_ref().map(|spread| spread.shares[index]))
                 .add("holding_time", Some(class.holding_time))
                 .add("reservation", (class.reservation > 0).then_some(class.reservation))
-                .add("target", class.target)
-                .flow()
-        });
-        block(&mut text, "links", &self.links, |entry| link(entry, directed));
-        block(&mut text, "demands", &self.demands, demand);
-        block(&mut text, "coordinates", &self.coordinates, |(node, [x, y], _)| {
-            format!("{{node: {}, x: {x}, y: {y}}}", quoted(node))
-        });
-        text
+                .add("target", class.target);
+        })?;
+        block(out, "links", self.links.iter(), |map, entry| link(map, entry, directed))?;
+        block(out, "demands", self.demands.iter(), demand)?;
+        block(out, "coordinates", self.coordinates.iter(), |map, (node, [x, y], _)| {
+            map.add("node", Some(quoted(node))).add("x", Some(x)).add("y", Some(y));
+        })
     }
 }
 
-#[derive(Default)]
-struct Entries(Vec<String>);
+/// Writes keys with their values, at least one of them.
+struct Map<'a, 'b> {
+    out: &'a mut Formatter<'b>,
+    /// What comes before the next key, between any two, and at the end.
+    marks: [&'static str; 3],
+    result: fmt::Result,
+}
 
-impl Entries {
-    fn identified(name: &Option<String>, ends: &Ends) -> Self {
-        let mut entries = Self::default();
-        let (from, to) = ends.as_ref().map(|(from, to)| (quoted(from), quoted(to))).unzip();
-        entries.add("name", name.as_deref().map(quoted)).add("from", from).add("to", to);
-        entries
+impl<'a, 'b> Map<'a, 'b> {
+    fn new(out: &'a mut Formatter<'b>, marks: [&'static str; 3]) -> Self {
+        Self { out, marks, result: Ok(()) }
+    }
+
+    fn flow(out: &'a mut Formatter<'b>) -> Self {
+        Self::new(out, ["{", ", ", "}"])
     }
 
     fn add(&mut self, key: &str, value: Option<impl Display>) -> &mut Self {
-        self.0.extend(value.map(|value| format!("{key}: {value}")));
+        if let Some(value) = value {
+            let mut parts = [self.marks[0], key, ": "].into_iter();
+            let written =
+                parts.try_for_each(|part| self.out.write_str(part)).and_then(|()| value.fmt(self.out));
+            (self.marks[0], self.result) = (self.marks[1], self.result.and(written));
+        }
         self
     }
 
-    fn flow(&self) -> String {
-        format!("{{{}}}", self.0.join(", "))
+    fn identify(&mut self, name: &Option<Text>, ends: &Ends) -> &mut Self {
+        let (from, to) = ends.as_ref().map(|(from, to)| (quoted(from), quoted(to))).unzip();
+        self.add("name", name.as_deref().map(quoted)).add("from", from).add("to", to)
+    }
+
+    fn end(&mut self) -> fmt::Result {
+        self.result.and_then(|()| self.out.write_str(self.marks[2]))
     }
 }
 
-fn block<T>(text: &mut String, key: &str, items: &[T], line: impl Fn(&T) -> String) {
-    if !items.is_empty() {
-        let _ = writeln!(text, "{key}:");
+/// A list with a line for each item, unless there are none.
+fn block<T>(
+    out: &mut Formatter<'_>,
+    key: &str,
+    mut items: impl ExactSizeIterator<Item = T>,
+    fill: impl Fn(&mut Map<'_, '_>, T),
+) -> fmt::Result {
+    if items.len() > 0 {
+        writeln!(out, "{key}:")?;
     }
-    for item in items {
-        let _ = writeln!(text, "  - {}", line(item));
-    }
+    items.try_for_each(|item| {
+        let mut map = Map::new(out, ["  - {", ", ", "}\n"]);
+        fill(&mut map, item);
+        map.end()
+    })
 }
 
-fn spectrum(spectrum: &Spectrum) -> String {
-    let format =
-        |format: &Format| Entries::default().add("reach", format.reach).add("rate", Some(format.rate)).flow();
-    Entries::default()
-        .add("assignment", Some(spectrum.assignment))
-        .add("guard", Some(spectrum.guard))
-        .add(
-            "formats",
-            (!spectrum.formats.is_empty()).then(|| flow_list(spectrum.formats.iter().map(format))),
-        )
-        .flow()
+fn routing(routing: &Routing) -> impl Display {
+    from_fn(move |out| {
+        Map::flow(out)
+            .add("policy", Some(routing.policy))
+            .add("reservation", Some(routing.reservation))
+            .add("levels", (!routing.levels.is_empty()).then(|| flow_list(&routing.levels, |level| level)))
+            .add("max_alternatives", routing.max_alternatives)
+            .add("paths", routing.paths)
+            .add("max_hops", routing.max_hops)
+            .end()
+    })
 }
 
-fn link(link: &LinkEntry, directed_by_default: bool) -> String {
-    Entries::identified(&link.name, &link.ends)
+fn complete(&Complete { nodes, capacity, load, .. }: &Complete) -> impl Display {
+    from_fn(move |out| {
+        Map::flow(out).add("nodes", Some(nodes)).add("capacity", Some(capacity)).add("load", load).end()
+    })
+}
+
+fn spectrum(spectrum: &Spectrum) -> impl Display {
+    let format = |&Format { reach, rate, .. }: &Format| {
+        from_fn(move |out| Map::flow(out).add("reach", reach).add("rate", Some(rate)).end())
+    };
+    from_fn(move |out| {
+        Map::flow(out)
+            .add("assignment", Some(spectrum.assignment))
+            .add("guard", Some(spectrum.guard))
+            .add("formats", (!spectrum.formats.is_empty()).then(|| flow_list(&spectrum.formats, format)))
+            .end()
+    })
+}
+
+fn link(map: &mut Map<'_, '_>, link: &LinkEntry, directed_by_default: bool) {
+    map.identify(&link.name, &link.ends)
         .add("directed", (link.directed != directed_by_default).then_some(link.directed))
         .add("capacity", link.capacity)
         .add("reservation", link.reservation)
         .add("length", link.length)
         .add("cost", link.cost)
-        .add("load", link.load)
-        .flow()
+        .add("load", link.load);
 }
 
-fn demand(demand: &DemandEntry) -> String {
-    let routes = demand.routes.iter().map(|route| match route {
-        RouteEntry::Via(nodes) => format!("{{via: {}}}", names(nodes)),
-        RouteEntry::Links(links) => format!("{{links: {}}}", names(links)),
-    });
-    Entries::identified(&demand.name, &demand.ends)
+fn demand(map: &mut Map<'_, '_>, demand: &DemandEntry) {
+    map.identify(&demand.name, &demand.ends)
         .add("class", demand.class.as_deref().map(quoted))
         .add("load", Some(demand.load))
         .add("max_hops", demand.max_hops)
-        .add("routes", (!demand.routes.is_empty()).then(|| flow_list(routes)))
-        .flow()
+        .add("routes", (!demand.routes.is_empty()).then(|| flow_list(&demand.routes, route)));
 }
 
-fn flow_list(items: impl Iterator<Item = impl Display>) -> String {
-    format!("[{}]", items.map(|item| item.to_string()).collect::<Vec<_>>().join(", "))
+fn route(route: &RouteEntry) -> impl Display {
+    let (key, parts) = match route {
+        RouteEntry::Via(nodes) => ("via", nodes),
+        RouteEntry::Links(links) => ("links", links),
+    };
+    from_fn(move |out| Map::flow(out).add(key, Some(names(parts))).end())
 }
 
-fn names(names: &[String]) -> String {
-    flow_list(names.iter().map(|name| quoted(name)))
+fn flow_list<'a, T, D: Display>(items: &'a [T], shown: impl Fn(&'a T) -> D) -> impl Display {
+    from_fn(move |out| {
+        out.write_str("[")?;
+        for (index, item) in items.iter().enumerate() {
+            write!(out, "{}{}", if index == 0 { "" } else { ", " }, shown(item))?;
+        }
+        out.write_str("]")
+    })
+}
+
+fn names(names: &[Text]) -> impl Display {
+    flow_list(names, |name| quoted(name))
 }
 
 /// A name, bare only where other YAML readers, of version 1.1 too, would keep it as written.
-fn quoted(name: &str) -> String {
+fn quoted(name: &str) -> impl Display {
     const TYPED: &[&str] = &["y", "n", "yes", "no", "on", "off", "true", "false", "null"];
-    let is_integer = name.parse::<u32>().is_ok_and(|number| number.to_string() == name);
+    let is_integer =
+        name == "0" || name.starts_with(|c| matches!(c, '1'..='9')) && name.parse::<u32>().is_ok();
     let is_word = name.starts_with(char::is_alphabetic)
-        && name.chars().all(|c| c.is_alphanumeric() || "_-.".contains(c))
+        && name.chars().all(|c| c.is_alphanumeric() || matches!(c, '_' | '-' | '.'))
         && !name.ends_with('-')
-        && !TYPED.contains(&name.to_lowercase().as_str());
-    if is_integer || is_word { name.into() } else { serde_json::Value::from(name).to_string() }
+        && !TYPED.iter().any(|typed| name.eq_ignore_ascii_case(typed));
+    from_fn(move |out| match is_integer || is_word {
+        true => out.write_str(name),
+        false => out.write_str(&serde_json::Value::from(name).to_string()),
+    })
 }

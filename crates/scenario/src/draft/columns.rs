@@ -6,7 +6,7 @@ use lossnet_model::words::{excerpt, some_of, unknown};
 use super::decimals::Decimals;
 use super::header::{Field, Header, Unit};
 use super::{Origin, Record, Table};
-use crate::source::clean_name;
+use crate::source::{Text, clean_name};
 use crate::{Error, number};
 
 /// What the user has said about how to read a file.
@@ -57,7 +57,8 @@ impl<'a> Columns<'a> {
             let cells = table
                 .records
                 .iter()
-                .flat_map(|record| numeric.iter().filter_map(|(column, _)| record.cell(*column)));
+                .flat_map(|record| numeric.iter().filter_map(|(column, _)| record.cell(*column)))
+                .map(Text::as_str);
             columns.decimals = Some(Decimals::of(cells, point_by_default));
         }
         notes.extend(columns.unused(kind, fields));
@@ -164,11 +165,13 @@ impl<'a> Columns<'a> {
     }
 
     pub(super) fn text(&self, record: &'a Record, field: Field) -> Option<&'a str> {
-        record.cell(self.find(field)?.0)
+        record.cell(self.find(field)?.0).map(Text::as_str)
     }
 
-    pub(super) fn name(&self, record: &'a Record, field: Field) -> Option<String> {
-        self.text(record, field).map(clean_name)
+    pub(super) fn name(&self, record: &'a Record, field: Field) -> Option<Text> {
+        let cell = record.cell(self.find(field)?.0)?;
+        // A long name is shared with the cell, where it can be.
+        Some(Some(clean_name(cell)).filter(|name| name != cell).unwrap_or_else(|| cell.clone()))
     }
 
     fn parsed<T>(

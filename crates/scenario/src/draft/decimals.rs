@@ -1,16 +1,24 @@
 //! Numbers in a sheet, whatever marks their decimals and thousands.
 
+use std::borrow::Cow;
+
 use lossnet_model::words::excerpt;
 
 fn is_digits(text: &str) -> bool {
     !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
 }
 
+/// Whether a cell has only digits and perhaps a point, as most do.
+fn is_plain(cell: &str) -> bool {
+    let digits = cell.bytes().filter(u8::is_ascii_digit).count();
+    digits > 0 && cell.len() - digits == usize::from(cell.bytes().any(|byte| byte == b'.'))
+}
+
 /// Whether a whole number has its thousands set apart by `marks`, as in `1,200,000`.
 fn is_grouped(whole: &str, marks: &[char]) -> bool {
     let mut groups = whole.split(marks);
     let head = groups.next().unwrap_or("");
-    whole.contains(marks)
+    head.len() < whole.len()
         && (is_digits(head) && head.len() <= 3 && !head.starts_with('0'))
         && groups.all(|group| is_digits(group) && group.len() == 3)
 }
@@ -31,7 +39,9 @@ enum Evidence {
 }
 
 fn evidence(cell: &str) -> Evidence {
-    let Some(last) = cell.rfind(['.', ',']) else { return Evidence::None };
+    let Some(last) = cell.bytes().rposition(|byte| matches!(byte, b'.' | b',')) else {
+        return Evidence::None;
+    };
     let (whole, mark) = (&cell[..last], char::from(cell.as_bytes()[last]));
     match (whole.contains(['.', ',']), is_grouped(cell, &[mark])) {
         (false, true) => Evidence::Ambiguous(mark),
@@ -82,7 +92,10 @@ impl Decimals {
     }
 
     /// A cell that gives `what`, with a decimal point and no other mark.
-    pub(crate) fn plain(self, what: &str, cell: &str) -> Result<String, String> {
+    pub(crate) fn plain<'a>(self, what: &str, cell: &'a str) -> Result<Cow<'a, str>, String> {
+        if is_digits(cell) || self.decimals == Some('.') && is_plain(cell) {
+            return Ok(cell.into());
+        }
         let thousands = match evidence(cell) {
             Evidence::None | Evidence::Decimals(_) => None,
             Evidence::Ambiguous(mark) if self.decimals == Some(mark) => None,
@@ -105,7 +118,8 @@ impl Decimals {
 
     /// Whether a cell could be a number, under some way of writing them.
     pub(crate) fn is_number(cell: &str) -> bool {
-        !matches!(evidence(cell), Evidence::Malformed)
-            && without_spaces(cell).replace(['.', ','], "").parse::<f64>().is_ok()
+        is_plain(cell)
+            || !matches!(evidence(cell), Evidence::Malformed)
+                && without_spaces(cell).replace(['.', ','], "").parse::<f64>().is_ok()
     }
 }

@@ -8,6 +8,7 @@ use super::header::{Field, Unit};
 use super::nodes::Nodes;
 use super::{Direction, Draft, Record, Table};
 use crate::document::{self, DemandEntry, Ends, LinkEntry, RouteEntry};
+use crate::source::Text;
 use crate::{Error, number};
 
 pub(crate) const LINK_FIELDS: &[Field] = {
@@ -34,11 +35,20 @@ pub(crate) struct Entries {
 }
 
 impl Draft {
-    pub(crate) fn entries(&self, reading: &Reading) -> Result<Entries, Error> {
+    /// This uses up the draft's links and demands.
+    pub(crate) fn entries(&mut self, reading: &Reading) -> Result<Entries, Error> {
         let mut notes = self.notes.clone();
         let mut entries = Entries { nodes: Nodes::read(self, reading, &mut notes)?, ..Entries::default() };
+        // A file may list each link once in each direction.
+        if self.links.records.len() > 2 * limits::LINKS {
+            let cause =
+                format!("it lists {} links; the limit is {}", self.links.records.len(), limits::LINKS);
+            return Err(self.place.error(cause));
+        }
         self.read_links(reading, &mut entries, &mut notes)?;
+        self.links.records = Vec::new();
         self.read_demands(reading, &mut entries, &mut notes)?;
+        self.demands.records = Vec::new();
         if !self.unused.is_empty() {
             let mut seen = std::collections::HashSet::new();
             notes.push(format!(
@@ -149,8 +159,7 @@ impl Draft {
                     demand.routes = paths
                         .iter()
                         .filter(|links| links.len() <= most)
-                        .cloned()
-                        .map(RouteEntry::Links)
+                        .map(|links| RouteEntry::Links(links.iter().map(Text::from).collect()))
                         .collect();
                     if demand.routes.is_empty() {
                         return Err("every admissible path is over its hop limit".into());
@@ -176,13 +185,13 @@ fn each<'a, T>(
     kind: &str,
     columns: &Columns<'a>,
     nodes: &Nodes,
-    read: impl Fn(usize, &'a Record, Option<String>, Ends) -> Result<T, String>,
+    read: impl Fn(usize, &'a Record, Option<Text>, Ends) -> Result<T, String>,
 ) -> Result<Vec<T>, Error> {
     let entry = |(position, record): (usize, &'a Record)| {
         // Where there is no line to point to, the record's number does.
-        let numbered =
-            (record.place.line == 0).then(|| format!("{} {}", kind.replace("link", "edge"), position + 1));
         let about = |title: &str, cause: String| {
+            let numbered = (record.place.line == 0)
+                .then(|| format!("{} {}", kind.replace("link", "edge"), position + 1));
             record.place.error(cause).about(numbered.as_deref().unwrap_or(title))
         };
         let end = |field| columns.name(record, field).map(|id| nodes.resolve(id)).transpose();
@@ -193,8 +202,12 @@ fn each<'a, T>(
         if name.is_none() && ends.is_none() {
             return Err(about(kind, "it has no `from` and `to` (or `source` and `target`)".into()));
         }
-        let title = document::title(kind, &name, &ends);
-        read(position, record, name, ends).map_err(|cause| about(&title, cause))
+        read(position, record, name.clone(), ends.clone())
+            .map_err(|cause| about(&document::title(kind, &name, &ends), cause))
     };
-    table.records.iter().enumerate().map(entry).collect()
+    let mut entries = Vec::with_capacity(table.records.len());
+    for numbered in table.records.iter().enumerate() {
+        entries.push(entry(numbered)?);
+    }
+    Ok(entries)
 }

@@ -207,7 +207,7 @@ impl Header {
             SPELLINGS.iter().filter(|spelling| fields.contains(&spelling.0)).find_map(of_field)
         };
         // No header is long, and trying every split of a long text would be slow.
-        if text.len() > 200 {
+        if text.len() > 200 || !text.contains(char::is_alphabetic) {
             return None;
         }
         if let Some(header) = spelled(&words(text).concat()) {

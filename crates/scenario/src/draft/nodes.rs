@@ -1,21 +1,21 @@
 //! The nodes that a file lists: their names, the ids they are referred to by, and their coordinates.
 
-use std::collections::HashMap;
-
+use foldhash::{HashMap, HashMapExt};
 use lossnet_model::words::{excerpt, some_of};
 
 use super::Draft;
 use super::columns::{Columns, Reading};
 use super::header::Field;
 use crate::Error;
+use crate::source::Text;
 
 #[derive(Default)]
 pub(crate) struct Nodes {
     /// In the file's order.
-    pub(crate) names: Vec<String>,
-    pub(crate) coordinates: Vec<(String, [f64; 2])>,
+    pub(crate) names: Vec<Text>,
+    pub(crate) coordinates: Vec<(Text, [f64; 2])>,
     /// The name for each id, and for each name itself.
-    known: HashMap<String, String>,
+    known: HashMap<Text, Text>,
 }
 
 impl Nodes {
@@ -39,7 +39,7 @@ impl Nodes {
             let id = match columns.name(record, Field::Id) {
                 Some(id) => id,
                 // Without any ids, links refer to nodes by position or by name.
-                None if !columns.has(Field::Id) && label.is_some() => position.to_string(),
+                None if !columns.has(Field::Id) && label.is_some() => position.to_string().into(),
                 None => return Err(record.place.error(format!("node {} has no `id`", position + 1))),
             };
             let mut name = label.clone().filter(|_| !by_ids).unwrap_or_else(|| id.clone());
@@ -48,7 +48,7 @@ impl Nodes {
             if nodes.known.contains_key(&id) {
                 return Err(record.place.error(format!("two nodes have the id `{}`", excerpt(&id))));
             } else if is_repeated {
-                name = format!("{name}#{id}");
+                name = format!("{name}#{id}").into();
                 renamed.push(name.clone());
             }
             if !taken.insert(name.clone()) {
@@ -84,12 +84,12 @@ impl Nodes {
     }
 
     /// The name of the node with this id or name, if the file lists it.
-    pub(crate) fn find(&self, id: &str) -> Option<&String> {
+    pub(crate) fn find(&self, id: &str) -> Option<&Text> {
         self.known.get(id)
     }
 
     /// The name that a link or demand means by `id`.
-    pub(super) fn resolve(&self, id: String) -> Result<String, String> {
+    pub(super) fn resolve(&self, id: Text) -> Result<Text, String> {
         match self.find(&id) {
             Some(name) => Ok(name.clone()),
             None if self.names.is_empty() => Ok(id),

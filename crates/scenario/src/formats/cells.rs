@@ -18,7 +18,7 @@ pub(super) fn is_none(cell: &str) -> bool {
 }
 
 pub(super) fn is_value(cell: &str) -> bool {
-    is_blank(cell) || is_unbounded(cell) || Decimals::is_number(cell)
+    Decimals::is_number(cell) || is_blank(cell) || is_unbounded(cell)
 }
 
 /// Whether a label stands for the sum of the others.

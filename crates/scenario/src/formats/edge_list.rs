@@ -1,7 +1,6 @@
 //! Lists of edges whose columns have no headers that lossnet knows.
 
-use std::collections::HashSet;
-
+use foldhash::HashSet;
 use lossnet_model::words::excerpt;
 
 use super::cells::{is_none, is_value};
@@ -12,6 +11,7 @@ use crate::draft::Table;
 use crate::draft::decimals::Decimals;
 use crate::draft::header::Field;
 use crate::grid::{Grid, Row};
+use crate::source::Text;
 
 /// A table of numbers that is wider than this is no list.
 const MOST_COLUMNS: usize = 7;
@@ -39,7 +39,7 @@ fn split_header(rows: &[Row]) -> (Option<&Row>, &[Row]) {
 }
 
 fn filled(row: &Row) -> impl Iterator<Item = &str> {
-    row.cells.iter().map(String::as_str).filter(|cell| !cell.is_empty())
+    row.cells.iter().map(Text::as_str).filter(|cell| !cell.is_empty())
 }
 
 /// Whether rows are more like a list of edges than like a matrix.
@@ -96,9 +96,9 @@ pub(super) fn read(
     };
     // Tabs that only line columns up leave empty cells.
     let is_padded = header.is_none() && edges.iter().all(|row| row.filled() == edges[0].filled());
-    let unpadded = |row: &Row| Row {
-        cells: row.cells.iter().filter(|cell| !is_padded || !cell.is_empty()).cloned().collect(),
-        place: row.place.clone(),
+    let unpadded = |row: &Row| match is_padded && row.filled() < row.cells.len() {
+        true => row.with(&Vec::from_iter(filled(row).map(Text::from))),
+        false => row.clone(),
     };
     let edges: Vec<_> = edges.iter().map(unpadded).collect();
     if layout.columns.is_empty() && edges.iter().any(|row| row.cell(2).starts_with('{')) {
@@ -156,7 +156,7 @@ fn guess(
     let third = if role == Role::Network { Field::Length } else { Field::Load };
     let mut headers = vec![Field::From.name().to_owned(), Field::To.name().into()];
     match header {
-        Some(header) => headers.extend(header.tail(2).iter().cloned()),
+        Some(header) => headers.extend(header.tail(2).iter().map(String::from)),
         None if width > 2 => headers.push(third.name().into()),
         None => {}
     }

@@ -130,7 +130,7 @@ impl<'a> Parser<'a> {
             let (text, list) = match self.token()? {
                 "[" => (String::new(), self.list(depth + 1)?),
                 "" | "]" => return Err(self.error(format!("`{}` has no value", excerpt(key)))),
-                value => (clean_name(&unescaped(value.trim_matches('"'))), Vec::new()),
+                value => (clean_name(&unescaped(value.trim_matches('"'))).into(), Vec::new()),
             };
             entries.push(Entry { key, line, text, list });
         }

@@ -10,6 +10,7 @@ use crate::draft::header::{Field, Header};
 use crate::draft::{Origin, Record, Table};
 use crate::error::Place;
 use crate::grid::{Grid, Row};
+use crate::source::Text;
 
 /// The rows among which a header is looked for.
 const HEADING_ROWS: usize = 50;
@@ -29,8 +30,11 @@ fn has_ends(row: &Row) -> bool {
 fn is_header(row: &Row) -> bool {
     // Two columns of text before the first figure would be ends, under headers that lossnet does not know.
     let starts_early = || (0..2).any(|column| field_of(row.cell(column)).is_some_and(Field::is_numeric));
-    let [name, capacity, load] = [Field::Name, Field::Capacity, Field::Load].map(|field| has(row, field));
-    has_ends(row) || name && (capacity || load) || capacity && load && starts_early()
+    let fields = Vec::from_iter(row.cells.iter().filter_map(|cell| field_of(cell)));
+    let [from, to, name, capacity, load] =
+        [Field::From, Field::To, Field::Name, Field::Capacity, Field::Load]
+            .map(|field| fields.contains(&field));
+    from && to || name && (capacity || load) || capacity && load && starts_early()
 }
 
 /// The header, and the position of the first row below it. NumPy and others write it as a comment.
@@ -40,10 +44,9 @@ fn header(grid: &Grid) -> Option<(Row, usize)> {
     }
     let first = &grid.rows[0];
     let unmarked = |comment: &Row| {
-        let mut row = comment.clone();
-        row.cells[0] = row.cells[0].trim_start_matches(['#', '%', '/', ' ']).into();
-        row.cells.drain(..usize::from(row.cells[0].is_empty()));
-        row
+        let mut cells = comment.cells.to_vec();
+        cells[0] = cells[0].trim_start_matches(['#', '%', '/', ' ']).into();
+        comment.with(&cells[usize::from(cells[0].is_empty())..])
     };
     let above =
         grid.comments.iter().take(HEADING_ROWS).filter(|comment| comment.place.line < first.place.line);
@@ -88,9 +91,9 @@ pub(super) fn read(grid: &Grid, notes: &mut Vec<String>) -> Result<Table, Error>
         notes.push(format!("line {} was taken for a total, and left out", row.place.line));
     }
 
-    let mut headers = header.tail(0).to_vec();
+    let mut headers = Vec::from_iter(header.tail(0).iter().map(String::from));
     if let Some(units) = rows.first().filter(|row| gives_units(&header, row)) {
-        let stated = headers.iter_mut().zip(&units.cells).filter(|(_, unit)| !unit.is_empty());
+        let stated = headers.iter_mut().zip(&*units.cells).filter(|(_, unit)| !unit.is_empty());
         stated
             .for_each(|(header, unit)| *header += &format!(" ({})", unit.trim_matches(['(', ')', '[', ']'])));
         rows.remove(0);
@@ -112,12 +115,12 @@ pub(super) fn read(grid: &Grid, notes: &mut Vec<String>) -> Result<Table, Error>
 
 /// Whether a row is a second line of the header: it has words under the figures, and nothing under the names.
 fn gives_units(header: &Row, row: &Row) -> bool {
-    let is_unit = |(title, cell): (&String, &String)| match field_of(title) {
+    let is_unit = |(title, cell): (&Text, &Text)| match field_of(title) {
         Some(field) if field.is_numeric() => !Decimals::is_number(cell),
         Some(_) => cell.is_empty(),
         None => true,
     };
-    (has_ends(header) || has(header, Field::Name)) && header.cells.iter().zip(&row.cells).all(is_unit)
+    (has_ends(header) || has(header, Field::Name)) && header.cells.iter().zip(&*row.cells).all(is_unit)
 }
 
 /// Rows as records under `headers`.
@@ -133,14 +136,13 @@ pub(super) fn table(grid: &Grid, headers: Vec<String>, place: &Place, rows: &[&R
                 "the row has more cells than the header; is there a decimal comma, or a comma in a name?";
             return Err(row.place.error(cause));
         }
-        let cells = row.cells.iter().cloned().enumerate().filter(|(_, cell)| !cell.is_empty());
-        table.records.push(Record { cells: cells.collect(), place: row.place.clone() });
-    }
-    for (column, _) in table.records.iter().flat_map(|record| &record.cells) {
-        if table.headers[*column].is_empty() {
-            table.headers[*column] = format!("column {}", column + 1);
+        for (column, (header, cell)) in table.headers.iter_mut().zip(&*row.cells).enumerate() {
+            if header.is_empty() && !cell.is_empty() {
+                *header = format!("column {}", column + 1);
+            }
         }
     }
+    table.records = rows.iter().map(|row| Record::new(row.cells.clone(), row.place.clone())).collect();
     Ok(table)
 }
 
@@ -154,7 +156,9 @@ fn name_groups(table: &mut Table, notes: &mut Vec<String>) {
     }
     notes.push("each row is a trunk group by itself, named by its line".into());
     for record in &mut table.records {
-        record.cells.push((table.headers.len(), format!("line {}", record.place.line)));
+        let cells = (0..table.headers.len()).map(|column| record.cell(column).cloned().unwrap_or_default());
+        let named = cells.chain([format!("line {}", record.place.line).into()]).collect();
+        *record = Record::new(named, record.place.clone());
     }
     table.headers.push(Field::Name.name().into());
 }

@@ -1,6 +1,5 @@
 //! Square matrices of capacity, length or traffic: full or triangular, with or without node names.
 
-use lossnet_model::limits;
 use lossnet_model::words::excerpt;
 
 use super::cells::{is_blank, is_unbounded, is_value};
@@ -9,6 +8,7 @@ use crate::draft::decimals::Decimals;
 use crate::draft::{Direction, Draft, Origin, Record, Table};
 use crate::error::Place;
 use crate::grid::{Grid, Row};
+use crate::source::Text;
 use crate::{Error, number};
 use frame::Frame;
 
@@ -20,7 +20,7 @@ pub(super) fn is_triangle(rows: &[Row]) -> bool {
 }
 
 struct Matrix {
-    nodes: Vec<String>,
+    nodes: Vec<Text>,
     /// By row and column, both in the order of `nodes`; a blank is 0.
     values: Vec<Vec<f64>>,
     places: Vec<Place>,
@@ -35,14 +35,10 @@ impl Matrix {
         notes: &mut Vec<String>,
     ) -> Result<Self, Error> {
         let size = frame.rows.len();
-        if size > limits::MESH_NODES {
-            let cause =
-                format!("the matrix has {size} nodes; the limit is {}, so use a list", limits::MESH_NODES);
-            return Err(grid.place.error(cause));
-        }
-        let nodes = frame.nodes.unwrap_or_else(|| (1..=size).map(|number| number.to_string()).collect());
+        let nodes =
+            frame.nodes.unwrap_or_else(|| (1..=size).map(|number| number.to_string().into()).collect());
         let decimals = Decimals::of(
-            frame.rows.iter().flat_map(|(_, row)| &row.cells).map(String::as_str),
+            frame.rows.iter().flat_map(|(_, row)| &*row.cells).map(Text::as_str),
             grid.point_by_default,
         );
         let (mut values, mut places) = (vec![vec![0.0; size]; size], vec![grid.place.clone(); size]);
@@ -119,8 +115,8 @@ pub(super) fn read(
             (false, true) => format!("each entry of the {what} matrix is a one-way link from its row to its column"),
             (false, false) => format!("the {what} matrix is not symmetric, so each entry is a one-way link from its row to its column"),
         });
-        let is_infinite = |cell: &String| is_unbounded(cell) && !cell.contains(['a', 'A']);
-        if layout.columns.is_empty() && rows.iter().flat_map(|row| &row.cells).any(is_infinite) {
+        let is_infinite = |cell: &Text| is_unbounded(cell) && !cell.contains(['a', 'A']);
+        if layout.columns.is_empty() && rows.iter().flat_map(|row| &*row.cells).any(is_infinite) {
             notes.push(
                 "a matrix with Inf for no link often holds lengths; if this does, give --columns length"
                     .into(),
@@ -137,17 +133,18 @@ pub(super) fn read(
     let keeps_zeros = role == Role::Traffic && matrix.fills(true) && matrix.fills(false);
     for (i, j) in matrix.positions() {
         if matrix.values[i][j] > 0.0 || keeps_zeros && matrix.values[j][i] > 0.0 {
-            let cells = [matrix.nodes[i].clone(), matrix.nodes[j].clone(), matrix.values[i][j].to_string()];
-            table.records.push(Record {
-                cells: cells.into_iter().enumerate().collect(),
-                place: matrix.places[i].clone(),
-            });
+            let cells = [
+                matrix.nodes[i].clone(),
+                matrix.nodes[j].clone(),
+                ecow::eco_format!("{}", matrix.values[i][j]),
+            ];
+            table.records.push(Record::new(cells.into(), matrix.places[i].clone()));
         }
     }
     matrix
         .nodes
         .into_iter()
         .zip(matrix.places)
-        .for_each(|(node, place)| draft.nodes.add(place, [("id", node)]));
+        .for_each(|(node, place)| draft.nodes.add(place, [("id", node.into())]));
     Ok(table)
 }

@@ -18,7 +18,7 @@ const RENAMED: [(&str, &str); 5] = [
 
 pub(super) fn read(root: Element<'_>) -> Result<Draft, Error> {
     let mut draft = Draft { direction: Direction::OneWay, ..Draft::new(root.place().whole()) };
-    draft.name = root.attribute("name").map(clean_name);
+    draft.name = root.attribute("name").map(|name| clean_name(name).into());
     let layers = || root.children().filter(|child| child.name() == "layer");
     let default = layers().position(|layer| layer.attribute("isDefaultLayer") == Some("true")).unwrap_or(0);
     let layer = layers().nth(default).ok_or_else(|| {

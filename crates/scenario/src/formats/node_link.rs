@@ -19,7 +19,7 @@ pub(super) fn read(source: &Source) -> Result<Draft, Error> {
 fn text(value: &Value) -> String {
     match value {
         Value::Null => String::new(),
-        Value::String(text) => clean_name(text),
+        Value::String(text) => clean_name(text).into(),
         Value::Number(number) if number.is_f64() => number.as_f64().unwrap_or(f64::NAN).to_string(),
         other => other.to_string(),
     }

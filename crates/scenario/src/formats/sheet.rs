@@ -6,6 +6,7 @@ use super::{edge_list, list, matrix};
 use crate::Error;
 use crate::draft::{Draft, Table};
 use crate::grid::{Grid, Row};
+use crate::source::Text;
 
 /// The draft of a grid, whose one table `read` finds.
 pub(super) fn drafted(
@@ -44,7 +45,7 @@ pub(super) fn read(grid: &Grid, layout: &Layout<'_>) -> Result<Draft, Error> {
 /// The titles above a table, the counts of its nodes or links that stand there, and its rows.
 fn split_heading(grid: &Grid) -> (&[Row], Vec<usize>, &[Row]) {
     let rows = &grid.rows;
-    let count = |cell: &String| cell.parse::<usize>().ok();
+    let count = |cell: &Text| cell.parse::<usize>().ok();
     let widest = rows.iter().map(|row| row.tail(0).len()).max().unwrap_or(0);
     let is_text = |row: &Row| row.tail(0).iter().all(|cell| !is_value(cell));
     // In a file separated by spaces, a title is a row of words that is not as wide as the table.

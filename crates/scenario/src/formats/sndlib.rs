@@ -29,7 +29,7 @@ pub(super) fn read(source: &Source) -> Result<Draft, Error> {
         }
         tokens.expect("(")?;
         while !tokens.eat(")") {
-            let (id, place) = (clean_name(tokens.word("an entry or `)`")?), tokens.place());
+            let (id, place) = (String::from(clean_name(tokens.word("an entry or `)`")?)), tokens.place());
             match section {
                 "NODES" => draft.nodes.add(place, node(&mut tokens, id)?),
                 "LINKS" => draft.links.add(place, link(&mut tokens, id)?),
@@ -197,7 +197,7 @@ impl<'a, I: Words<'a>> Tokens<'a, I> {
     fn rest_of_group(&mut self) -> Result<Vec<String>, Error> {
         let mut words = Vec::new();
         while !self.eat(")") {
-            words.push(clean_name(self.word("`)`")?));
+            words.push(clean_name(self.word("`)`")?).into());
         }
         Ok(words)
     }

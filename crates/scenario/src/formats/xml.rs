@@ -88,14 +88,14 @@ impl<'a> Element<'a> {
     }
 
     pub(super) fn attributes(self) -> impl Iterator<Item = (&'a str, String)> {
-        self.node.attributes().map(|attribute| (attribute.name(), clean_name(attribute.value())))
+        self.node.attributes().map(|attribute| (attribute.name(), clean_name(attribute.value()).into()))
     }
 
     /// Its text; or if it holds elements instead, a mark that it holds something.
     pub(super) fn text(self) -> String {
         match self.children().next() {
             Some(_) => "<…>".into(),
-            None => clean_name(self.node.text().unwrap_or("")),
+            None => clean_name(self.node.text().unwrap_or("")).into(),
         }
     }
 

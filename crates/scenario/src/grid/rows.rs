@@ -1,17 +1,26 @@
 //! The rows and cells that both kinds of file become.
 
+use std::rc::Rc;
+
 use crate::error::Place;
+use crate::source::Text;
 
 #[derive(Clone)]
 pub(crate) struct Row {
-    pub(crate) cells: Vec<String>,
+    /// Shared with its copies, and with the record that it becomes.
+    pub(crate) cells: Rc<[Text]>,
     pub(crate) place: Place,
 }
 
 impl Row {
+    /// This row with other cells.
+    pub(crate) fn with(&self, cells: &[Text]) -> Self {
+        Self { cells: cells.into(), place: self.place.clone() }
+    }
+
     /// The cell in a column, empty beyond the row's end.
     pub(crate) fn cell(&self, column: usize) -> &str {
-        self.cells.get(column).map_or("", String::as_str)
+        self.cells.get(column).map_or("", Text::as_str)
     }
 
     pub(crate) fn filled(&self) -> usize {
@@ -19,7 +28,7 @@ impl Row {
     }
 
     /// Its cells from `start`, without the empty ones at its end.
-    pub(crate) fn tail(&self, start: usize) -> &[String] {
+    pub(crate) fn tail(&self, start: usize) -> &[Text] {
         let end = self.cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1);
         &self.cells[start.min(end)..end]
     }

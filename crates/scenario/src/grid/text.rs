@@ -2,13 +2,15 @@
 
 use super::rows::{Grid, Row};
 use crate::draft::decimals::Decimals;
-use crate::source::with_plain_spaces;
+use crate::source::{Text, with_plain_spaces};
 use crate::{Error, Source};
 
 /// Commas come last, since they also stand in numbers and names.
 const DELIMITERS: [u8; 3] = [b'\t', b';', b','];
 /// The lines from which the delimiter is told.
 const SAMPLE: usize = 50;
+/// About the most memory that a line and a cell take, until they are part of a scenario.
+const BYTES: [usize; 2] = [330, 20];
 
 pub(crate) fn is_comment(line: &str) -> bool {
     ["#", "%", "//"].iter().any(|mark| line.trim_start().starts_with(mark))
@@ -18,6 +20,9 @@ pub(super) fn read(source: &Source) -> Result<Grid, Error> {
     // Comments leave their lines behind, so that the others keep their numbers.
     let body: String =
         source.text.lines().flat_map(|line| [if is_comment(line) { "" } else { line }, "\n"]).collect();
+    let lines = source.text.lines().filter(|line| !line.is_empty()).count();
+    let cells = body.bytes().filter(|byte| matches!(byte, b'\t' | b';' | b',' | b' ')).count() + lines;
+    source.check_memory(BYTES[0] * lines + BYTES[1] * cells + body.len())?;
     let delimiter = delimiter(source, &body);
     let rows = match delimiter {
         Some(delimiter) => delimited(source, &body, delimiter).collect::<Result<_, _>>()?,
@@ -54,7 +59,7 @@ fn delimiter(source: &Source, body: &str) -> Option<u8> {
     // Spaces mixed with tabs, or decimal commas, in what is all numbers.
     let is_all_numbers = by_spaces
         .iter()
-        .flat_map(|row| &row.cells)
+        .flat_map(|row| &*row.cells)
         .all(|cell| cell.ends_with(|c: char| c.is_ascii_digit()) && Decimals::is_number(cell));
     let cells = delimited(source, body, delimiter).take(SAMPLE).flatten().filter(|row| row.cells.len() > 1);
     let is_finer =
@@ -67,7 +72,7 @@ fn delimiter(source: &Source, body: &str) -> Option<u8> {
 }
 
 /// The words of a line. Quotes and braces keep words together, and a unit in brackets stays with its header.
-fn words(line: &str) -> impl Iterator<Item = String> {
+fn words(line: &str) -> impl Iterator<Item = Text> {
     let mut rest = line;
     std::iter::from_fn(move || {
         rest = rest.trim_start_matches([' ', '\t']);
@@ -100,13 +105,19 @@ fn delimited<'a>(
     text: &'a str,
     delimiter: u8,
 ) -> impl Iterator<Item = Result<Row, Error>> {
-    let reader = csv::ReaderBuilder::new()
+    let mut reader = csv::ReaderBuilder::new()
         .delimiter(delimiter)
         .has_headers(false)
         .flexible(true)
         .from_reader(text.as_bytes());
-    let row = move |record: csv::Result<csv::StringRecord>| {
-        let record = record.map_err(|error| source.place(0).error(format!("not valid CSV: {error}")))?;
+    let (mut record, mut cells) = (csv::StringRecord::new(), Vec::new());
+    let mut row = move || {
+        if !reader
+            .read_record(&mut record)
+            .map_err(|error| source.place(0).error(format!("not valid CSV: {error}")))?
+        {
+            return Ok(None);
+        }
         // The reader's position lies before any blank lines that it skipped.
         let line = record.position().map_or(0, |at| {
             let skipped =
@@ -114,18 +125,20 @@ fn delimited<'a>(
             at.line() as usize + skipped
         });
         let unclosed = |cell: &str| cell.contains('\n') && cell.contains(char::from(delimiter));
-        if record.iter().any(unclosed) {
+        if record.as_slice().contains('\n') && record.iter().any(unclosed) {
             return Err(source
                 .place(line)
                 .error("a quotation mark opens a cell that runs over the next rows"));
         }
-        Ok(Row { cells: record.iter().map(unquoted).collect(), place: source.place(line) })
+        cells.extend(record.iter().map(unquoted));
+        Ok(Some(Row { cells: cells.drain(..).collect(), place: source.place(line) }))
     };
-    reader.into_records().map(row).filter(|row| !row.as_ref().is_ok_and(|row| row.filled() == 0))
+    std::iter::from_fn(move || row().transpose())
+        .filter(|row| !row.as_ref().is_ok_and(|row| row.filled() == 0))
 }
 
 /// A cell trimmed, and freed of the quotes that CSV leaves in place when a space precedes them.
-fn unquoted(cell: &str) -> String {
+fn unquoted(cell: &str) -> Text {
     let trimmed = cell.trim();
     let inner =
         trimmed.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).filter(|_| cell.starts_with(' '));

@@ -3,12 +3,14 @@
 use std::io::{self, Cursor, Read};
 
 use calamine::{Data, Reader, Sheets};
+use lossnet_model::machine;
 use lossnet_model::words::{excerpt, unknown};
 
+use super::ods;
 use super::rows::{Grid, Row};
 use crate::error::Place;
 use crate::limits::{CELLS, UNPACKED_BYTES};
-use crate::source::with_plain_spaces;
+use crate::source::{Text, with_plain_spaces};
 use crate::{Error, Source};
 
 type Workbook<'a> = Sheets<Cursor<&'a [u8]>>;
@@ -24,6 +26,16 @@ fn damaged(error: impl std::fmt::Display) -> String {
     format!("it cannot be read as an xlsx, xls or ods workbook ({error}); save the sheet as CSV")
 }
 
+fn check_sheet(cells: u64, bytes: u64) -> Result<(), String> {
+    if cells > CELLS as u64 || bytes > UNPACKED_BYTES {
+        return Err(format!(
+            "a sheet is over the limit of {CELLS} cells or {} MB",
+            UNPACKED_BYTES / 1_000_000
+        ));
+    }
+    Ok(())
+}
+
 /// Unpacks an archive and counts its bytes, since the sizes that it declares may be false.
 fn check_unpacked_size(bytes: &[u8]) -> Result<(), String> {
     let (mut archive, mut left) =
@@ -34,6 +46,12 @@ fn check_unpacked_size(bytes: &[u8]) -> Result<(), String> {
         let limit =
             || format!("the workbook unpacks to more than the limit of {} MB", UNPACKED_BYTES / 1_000_000);
         left = left.checked_sub(size).ok_or_else(limit)?;
+    }
+    machine::check_memory(2.0 * (UNPACKED_BYTES - left) as f64)?;
+    if let Ok(content) = archive.by_name("content.xml") {
+        let size = ods::expanded(content).map_err(damaged)?;
+        check_sheet(size.most_cells, size.most_bytes)?;
+        machine::check_memory(size.memory)?;
     }
     Ok(())
 }
@@ -74,29 +92,24 @@ fn chosen_sheet(file: &str, bytes: &[u8], wanted: Option<&str>) -> Result<Grid, 
 }
 
 fn rows(workbook: &mut Workbook<'_>, sheet: &str, place: &Place) -> Result<Vec<Row>, String> {
-    let (mut rows, mut cells, mut bytes) = (Vec::<Row>::new(), 0, 0);
+    let (mut rows, mut cells, mut bytes) = (Vec::<(u32, Vec<Text>)>::new(), 0, 0);
     let mut add = |(row, column): (u32, u32), value: &Data| {
         let (text, line, column) = (text(value), row.saturating_add(1), column as usize);
         if text.is_empty() {
             return Ok(());
         }
-        if rows.last().is_none_or(|last| last.place.line != line) {
-            rows.push(Row { cells: Vec::new(), place: Place { line, ..place.clone() } });
+        if rows.last().is_none_or(|last| last.0 != line) {
+            rows.push((line, Vec::new()));
         }
         let last = rows.len() - 1;
-        let row = &mut rows[last].cells;
+        let row = &mut rows[last].1;
         // Cells can share one text, so these are bounded apart from the unpacked size.
         cells += (column + 1).saturating_sub(row.len());
         bytes += text.len() as u64;
-        if cells > CELLS || bytes > UNPACKED_BYTES {
-            return Err(format!(
-                "the sheet is over the limit of {CELLS} cells or {} MB",
-                UNPACKED_BYTES / 1_000_000
-            ));
-        }
-        row.resize(row.len().max(column + 1), String::new());
+        check_sheet(cells as u64, bytes)?;
+        row.resize(row.len().max(column + 1), Text::new());
         row[column] = text;
-        Ok(())
+        Ok::<_, String>(())
     };
     if let Sheets::Xlsx(xlsx) = workbook {
         // Cell by cell, so that one far from the others takes no room.
@@ -114,25 +127,28 @@ fn rows(workbook: &mut Workbook<'_>, sheet: &str, place: &Place) -> Result<Vec<R
             .used_cells()
             .try_for_each(|(row, column, value)| add((top + row as u32, left + column as u32), value))?;
     }
-    Ok(rows)
+    Ok(rows
+        .into_iter()
+        .map(|(line, cells)| Row { cells: cells.into(), place: Place { line, ..place.clone() } })
+        .collect())
 }
 
 /// A cell's value as a CSV file would have it, and a time as `h:mm:ss`.
-fn text(value: &Data) -> String {
+fn text(value: &Data) -> Text {
     let clock = |seconds: f64| {
         format!("{}:{:02}:{:02}", (seconds / 3600.0).floor(), (seconds / 60.0).floor() % 60.0, seconds % 60.0)
     };
     match value {
         Data::DateTime(time) if time.as_f64() < 1.0 || time.is_duration() => {
-            clock((time.as_f64() * 86_400.0).round())
+            clock((time.as_f64() * 86_400.0).round()).into()
         }
         // A date's number would pass for a capacity.
         Data::DateTime(time) => {
             let (year, month, day, ..) = time.to_ymd_hms_milli();
-            format!("{year}-{month:02}-{day:02}")
+            format!("{year}-{month:02}-{day:02}").into()
         }
         Data::DurationIso(time) => {
-            time.trim_start_matches("PT").trim_end_matches('S').replace(['H', 'M'], ":")
+            time.trim_start_matches("PT").trim_end_matches('S').replace(['H', 'M'], ":").into()
         }
         other => with_plain_spaces(&other.to_string()),
     }

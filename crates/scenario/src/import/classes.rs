@@ -11,23 +11,24 @@ pub(super) fn declare(scenario: &mut Scenario, demands: Vec<(DemandEntry, u32)>,
     let is_replaced = options.replaces_traffic();
     let named = !is_replaced && demands.iter().any(|(demand, _)| demand.class.is_some());
     let wide = !is_replaced && demands.iter().any(|(_, bandwidth)| *bandwidth > 1);
-    for (mut demand, bandwidth) in demands {
+    let classed = |(mut demand, bandwidth): (DemandEntry, u32)| {
         if named || wide {
             let name = match (demand.class.take(), wide) {
-                (Some(name), true) => format!("{name}-{bandwidth}"),
-                (None, true) => format!("unit-{bandwidth}"),
+                (Some(name), true) => format!("{name}-{bandwidth}").into(),
+                (None, true) => format!("unit-{bandwidth}").into(),
                 (name, false) => name.unwrap_or_else(|| "default".into()),
             };
             // One class over the limit is enough for the network to be refused.
             if scenario.classes.len() <= limits::CLASSES
-                && scenario.classes.iter().all(|(class, _)| class.name != name)
+                && scenario.classes.iter().all(|(class, _)| class.name != *name)
             {
-                scenario.classes.push((Class::new(&name, bandwidth, 1.0), demand.place.clone()));
+                scenario.classes.push((Class::new(&*name, bandwidth, 1.0), demand.place.clone()));
             }
             demand.class = Some(name);
         }
-        scenario.demands.push(demand);
-    }
+        demand
+    };
+    scenario.demands = demands.into_iter().map(classed).collect();
     if wide {
         scenario.notes.push(
             "a demand's routing unit is the circuits that each of its calls takes, so each unit is a class"

@@ -1,12 +1,12 @@
 //! Matches the nodes of a traffic file to those of the network.
 
-use std::collections::{HashMap, HashSet};
-
+use foldhash::{HashMap, HashSet};
 use lossnet_model::words::{some_of, visible};
 
 use crate::draft::Draft;
 use crate::draft::entries::Entries;
 use crate::draft::nodes::Nodes;
+use crate::source::Text;
 use crate::{Error, Scenario};
 
 /// Calls the traffic's nodes by the network's names: by position if it names none, else by name or by id.
@@ -50,7 +50,7 @@ pub(super) fn rename_nodes(
 }
 
 /// The network's nodes: by value if all are numbers, else as its file lists them or its links first name them.
-fn in_order(scenario: &Scenario) -> Vec<String> {
+fn in_order(scenario: &Scenario) -> Vec<Text> {
     let mut nodes = match scenario.nodes.is_empty() {
         true => scenario.named_nodes().into_iter().cloned().collect(),
         false => scenario.nodes.clone(),

@@ -1,9 +1,9 @@
 //! Turns a file's traffic into demands in erlangs.
 
-use std::collections::HashMap;
-
+use foldhash::{HashMap, HashMapExt};
 use lossnet_model::limits;
 
+use super::pairs::Numbering;
 use super::{Directions, ImportOptions};
 use crate::document::{DemandEntry, Spread};
 use crate::number::rounded;
@@ -65,13 +65,14 @@ pub(super) fn move_onto_links(scenario: &mut Scenario) {
     if scenario.routing.paths.is_some() || !scenario.classes.is_empty() {
         return;
     }
-    let mut free = HashMap::new();
+    let (mut nodes, mut free) = (Numbering::default(), HashMap::new());
     for link in scenario.links.iter_mut().filter(|link| link.name.is_none() && link.load.is_none()) {
-        free.extend(link.ends.as_ref().map(|ends| (ends, &mut link.load)));
+        free.extend(link.ends.as_ref().map(|ends| (nodes.pair(ends, true), &mut link.load)));
     }
     scenario.demands.retain(|demand| {
         let is_plain = demand.name.is_none() && demand.routes.is_empty() && demand.max_hops.is_none();
-        let link = demand.ends.as_ref().filter(|_| is_plain).and_then(|ends| free.remove(ends));
+        let link =
+            demand.ends.as_ref().filter(|_| is_plain).and_then(|ends| free.remove(&nodes.pair(ends, true)));
         link.map(|load| *load = Some(demand.load)).is_none()
     });
 }
@@ -88,14 +89,10 @@ fn offer_uniformly(scenario: &mut Scenario, load: f64) -> Result<(), Error> {
         );
         return Err(scenario.place.error(cause));
     }
-    let mut demands = Vec::with_capacity(pairs);
+    let (alike, mut demands) = (DemandEntry { load, ..DemandEntry::default() }, Vec::with_capacity(pairs));
     for (i, &from) in nodes.iter().enumerate() {
         for (_, &to) in nodes.iter().enumerate().filter(|&(j, _)| j > i || (directed && j < i)) {
-            demands.push(DemandEntry {
-                ends: Some((from.clone(), to.clone())),
-                load,
-                ..DemandEntry::default()
-            });
+            demands.push(DemandEntry { ends: Some((from.clone(), to.clone())), ..alike.clone() });
         }
     }
     scenario.demands = demands;
@@ -105,29 +102,34 @@ fn offer_uniformly(scenario: &mut Scenario, load: f64) -> Result<(), Error> {
 /// Makes one demand of those that differ only in load or, on two-way links, in direction.
 fn merge_pairs(scenario: &mut Scenario, directions: Directions) {
     let directed = scenario.links.iter().any(|link| link.directed);
-    let (mut merged, mut positions) = (Vec::<(DemandEntry, bool)>::new(), HashMap::new());
-    let mut repeats = 0;
-    for demand in std::mem::take(&mut scenario.demands) {
-        let position = match demand.ends.clone() {
-            Some((from, to)) if demand.name.is_none() && demand.routes.is_empty() => {
-                let pair = if directed || from < to { (from, to) } else { (to, from) };
-                *positions.entry((pair, demand.class.clone(), demand.max_hops)).or_insert(merged.len())
+    let (demands, mut names) = (&mut scenario.demands, Numbering::default());
+    // The first `both_ways.len()` demands are the merged ones.
+    let (mut positions, mut both_ways, mut repeats) = (HashMap::new(), Vec::new(), 0);
+    for index in 0..demands.len() {
+        let (demand, next) = (&demands[index], both_ways.len() as u32);
+        let position = match &demand.ends {
+            Some(ends) if demand.name.is_none() && demand.routes.is_empty() => {
+                let class = demand.class.as_ref().map(|class| names.number(class));
+                *positions.entry((names.pair(ends, directed), class, demand.max_hops)).or_insert(next)
             }
-            _ => merged.len(),
-        };
-        match merged.get_mut(position) {
-            Some((first, both_ways)) => {
-                first.load += demand.load;
-                *both_ways |= first.ends != demand.ends;
-                repeats += usize::from(first.ends == demand.ends);
-            }
-            None => merged.push((demand, false)),
+            _ => next,
+        } as usize;
+        if position == both_ways.len() {
+            demands.swap(position, index);
+            both_ways.push(false);
+        } else {
+            let is_repeat = demands[position].ends == demand.ends;
+            demands[position].load += demands[index].load;
+            both_ways[position] |= !is_repeat;
+            repeats += usize::from(is_repeat);
         }
     }
+    demands.truncate(both_ways.len());
+    demands.shrink_to_fit();
     if repeats > 0 {
         scenario.notes.push(format!("summed {repeats} repeated demands into the first of their pair"));
     }
-    let two_way = merged.iter().filter(|(_, both_ways)| *both_ways).count();
+    let two_way = both_ways.iter().filter(|&&is| is).count();
     let (share, note) = match directions {
         Directions::Sum => (
             1.0,
@@ -138,9 +140,10 @@ fn merge_pairs(scenario: &mut Scenario, directions: Directions) {
         Directions::Mean => (0.5, format!("took the mean of the two directions of {two_way} pairs")),
     };
     scenario.notes.extend((two_way > 0).then_some(note));
-    let load = |demand: &DemandEntry, both_ways| if both_ways { share * demand.load } else { demand.load };
-    scenario.demands = merged
-        .into_iter()
-        .map(|(demand, both_ways)| DemandEntry { load: load(&demand, both_ways), ..demand })
-        .collect();
+    scenario
+        .demands
+        .iter_mut()
+        .zip(both_ways)
+        .filter(|(_, is)| *is)
+        .for_each(|(demand, _)| demand.load *= share);
 }

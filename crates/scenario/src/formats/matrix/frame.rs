@@ -2,17 +2,18 @@
 
 use std::collections::{HashMap, HashSet};
 
+use lossnet_model::limits::MESH_NODES;
 use lossnet_model::words::excerpt;
 
 use crate::Error;
 use crate::error::Place;
 use crate::formats::cells::{is_total, is_value};
 use crate::grid::Row;
-use crate::source::clean_name;
+use crate::source::{Text, clean_name};
 
 pub(super) struct Frame {
     /// The nodes of the columns; `None` if they have no names.
-    pub(super) nodes: Option<Vec<String>>,
+    pub(super) nodes: Option<Vec<Text>>,
     /// Each row's values, with its node's position.
     pub(super) rows: Vec<(usize, Row)>,
     /// The text in its top left cell.
@@ -21,6 +22,15 @@ pub(super) struct Frame {
 
 fn not_square(place: &Place, detail: String) -> Error {
     place.error(format!("neither a list of links nor a square matrix: {detail}"))
+}
+
+fn check_size(nodes: usize, place: &Place) -> Result<(), Error> {
+    if nodes > MESH_NODES {
+        return Err(
+            place.error(format!("the matrix has {nodes} nodes; the limit is {MESH_NODES}, so use a list"))
+        );
+    }
+    Ok(())
 }
 
 /// The rows without a last row or column of totals.
@@ -33,9 +43,9 @@ fn without_totals(rows: &[Row], notes: &mut Vec<String>) -> Vec<Row> {
         // The header has one cell less than the rows if it leaves out the corner.
         let last = rows[0].tail(0).len() - 1;
         let width = rows.iter().map(|row| row.tail(0).len()).max().unwrap_or(0);
-        rows.iter_mut()
-            .enumerate()
-            .for_each(|(at, row)| row.cells.truncate(if at == 0 { last } else { width - 1 }));
+        rows.iter_mut().enumerate().for_each(|(at, row)| {
+            *row = row.with(&row.cells[..row.cells.len().min(if at == 0 { last } else { width - 1 })])
+        });
     }
     notes.extend((row || column).then(|| "the totals at the end of the matrix were left out".into()));
     rows
@@ -47,7 +57,7 @@ pub(super) fn find(rows: &[Row], place: &Place, notes: &mut Vec<String>) -> Resu
     let labels: Vec<_> = body.iter().map(|row| clean_name(row.cell(0))).collect();
     // A header in another case still names the rows' nodes.
     let by_case: HashMap<_, _> = labels.iter().map(|label| (label.to_lowercase(), label)).collect();
-    let respelled = |name: String| match by_case.get(&name.to_lowercase()) {
+    let respelled = |name: Text| match by_case.get(&name.to_lowercase()) {
         Some(&label) if by_case.len() == labels.len() => label.clone(),
         _ => name,
     };
@@ -59,7 +69,7 @@ pub(super) fn find(rows: &[Row], place: &Place, notes: &mut Vec<String>) -> Resu
     let distinct = labels.iter().collect::<HashSet<_>>().len() == labels.len();
     let named = mirrored && (!all_values || (header.cell(0).is_empty() && distinct && labels.len() > 1));
     let counts_up =
-        labels.len() > 1 && labels.iter().zip(1..).all(|(label, number)| *label == number.to_string());
+        labels.len() > 1 && labels.iter().zip(1..).all(|(label, number)| **label == number.to_string());
     if named && all_values {
         notes.push("its first row and column were read as node names".into());
     } else if mirrored && all_values && counts_up {
@@ -81,6 +91,7 @@ pub(super) fn find(rows: &[Row], place: &Place, notes: &mut Vec<String>) -> Resu
             );
             return Err(not_square(&header.place, detail));
         }
+        check_size(rows.len(), place)?;
         return Ok(Frame { nodes: None, rows: rows.into_iter().enumerate().collect(), corner: None });
     } else if all_values && !header.cell(0).is_empty() {
         return Err(not_square(
@@ -101,13 +112,14 @@ pub(super) fn find(rows: &[Row], place: &Place, notes: &mut Vec<String>) -> Resu
         );
         return Err(not_square(&header.place, detail));
     }
+    check_size(nodes.len(), place)?;
     let mut unseen: HashMap<_, _> = nodes.iter().zip(0..).collect();
     let mut ordered = Vec::new();
     for (index, (row, label)) in body.iter().zip(&labels).enumerate() {
         let position = unseen.remove(if labelled { label } else { &nodes[index] });
         let stray =
             || not_square(&row.place, format!("row `{}` is repeated or has no column", excerpt(label)));
-        let values = Row { cells: row.cells[usize::from(labelled)..].to_vec(), place: row.place.clone() };
+        let values = row.with(&row.cells[usize::from(labelled)..]);
         ordered.push((position.ok_or_else(stray)?, values));
     }
     let corner = (header.tail(0).len() > nodes.len()).then(|| header.cell(0).into());
