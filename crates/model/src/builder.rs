@@ -118,6 +118,14 @@ impl Builder {
         DemandId::new(self.demands.len() - 1)
     }
 
+    /// Makes room for this many more links and demands.
+    #[doc(hidden)]
+    pub fn reserve(&mut self, links: usize, demands: usize) {
+        self.links.reserve_exact(links);
+        self.demands.reserve_exact(demands);
+        self.routes.reserve_exact(demands);
+    }
+
     /// Gives a demand other routes.
     #[doc(hidden)]
     pub fn reroute(&mut self, demand: DemandId, routes: Routes) {
@@ -167,9 +175,9 @@ impl Builder {
         let load_factor = self.load_factor.unwrap_or(1.0);
         Network {
             topology: Arc::new(topology),
-            links: links.into(),
+            links: shared(links),
             classes: classes.into(),
-            demands: demands.into(),
+            demands: shared(demands),
             load_factor,
             policy,
             levels: self.levels.into(),
@@ -192,6 +200,19 @@ impl Builder {
         exits.iter_mut().for_each(|row| row.sort_unstable());
         exits
     }
+}
+
+/// Moves items into shared memory, and gives back the old as it goes, so that they are never held twice.
+fn shared<T>(mut items: Vec<T>) -> Arc<[T]> {
+    const STRIDE: usize = 1 << 15;
+    items.reverse();
+    let moved = (0..items.len()).rev().map(|left| {
+        if left % STRIDE == STRIDE - 1 {
+            items.shrink_to_fit();
+        }
+        items.swap_remove(left)
+    });
+    moved.collect()
 }
 
 /// Every direct link and then every two-link route, where no table can stand for them.

@@ -1,5 +1,7 @@
 //! Resolves a scenario's names, finds its routes and builds the network.
 
+use std::cell::OnceCell;
+
 use foldhash::HashMap;
 use lossnet_model::words::{excerpt, unknown};
 use lossnet_model::{
@@ -16,7 +18,7 @@ use crate::{Error, Scenario};
 /// Shortest paths for a demand without a direct link, unless `routing.paths` says otherwise.
 pub(crate) const DEFAULT_PATHS: u32 = 3;
 /// About the most memory that a link or demand takes while a network is built.
-const BYTES_OF_A_PART: f64 = 250.0;
+const BYTES_OF_A_PART: f64 = 200.0;
 
 impl Scenario {
     /// Builds the network. Linear in the scenario's size, apart from finding shortest paths.
@@ -26,20 +28,23 @@ impl Scenario {
             return Err(routing.place.error(format!("`paths` must be from 1 to the limit of {PATHS}")));
         }
         let pairs = self.complete.as_ref().map_or(0, |complete| complete.pairs().take(limits::LINKS).count());
-        machine::check_memory(BYTES_OF_A_PART * (pairs + self.links.len() + self.demands.len()) as f64)
-            .map_err(Error::plain)?;
+        let loaded_pairs = self.complete.as_ref().and_then(|complete| complete.load).map_or(0, |_| pairs);
+        let loads = loaded_pairs + self.links.iter().filter(|link| link.load.is_some()).count();
+        let (links, demands) = (pairs + self.links.len(), loads + self.demands.len());
+        machine::check_memory(BYTES_OF_A_PART * (links + demands) as f64).map_err(Error::plain)?;
         let mut resolver = Resolver {
             scenario: self,
             builder: Builder::new(),
-            graph: Graph::default(),
-            link_names: HashMap::default(),
-            link_places: Vec::new(),
-            link_loads: Vec::new(),
-            demand_places: Vec::new(),
+            graph: Graph::with_room(links),
+            link_names: OnceCell::new(),
+            link_places: Vec::with_capacity(links),
+            link_loads: Vec::with_capacity(loads),
+            demand_places: Vec::with_capacity(demands),
             requests: Vec::new(),
             route_links: 0,
         };
         let builder = &mut resolver.builder;
+        builder.reserve(links, demands);
         builder
             .routing(routing.policy, routing.reservation, &routing.levels)
             .load_factor(self.load_factor.unwrap_or(1.0));
@@ -100,7 +105,8 @@ struct Resolver<'a> {
     scenario: &'a Scenario,
     builder: Builder,
     graph: Graph,
-    link_names: HashMap<&'a str, LinkId>,
+    /// Made only if some route names a link.
+    link_names: OnceCell<HashMap<&'a str, LinkId>>,
     link_places: Vec<&'a Place>,
     /// The demands that links' loads stand for. Their routes must wait for all links.
     link_loads: Vec<(LinkId, Demand)>,
@@ -156,12 +162,11 @@ impl<'a> Resolver<'a> {
         {
             return Err("some links have a `length` and some do not; give it to all or none".into());
         }
-        let id = self.register(link, entry.length, entry.load, &entry.place);
-        self.link_names.extend(entry.name.as_deref().map(|name| (name, id)));
+        self.register(link, entry.length, entry.load, &entry.place);
         Ok(())
     }
 
-    fn register(&mut self, link: Link, length: Option<f64>, load: Option<f64>, place: &'a Place) -> LinkId {
+    fn register(&mut self, link: Link, length: Option<f64>, load: Option<f64>, place: &'a Place) {
         let id = LinkId::new(self.link_places.len());
         if let Some(ends) = link.ends {
             self.graph.add(id, ends, link.directed, length);
@@ -173,7 +178,7 @@ impl<'a> Resolver<'a> {
             self.link_loads.push((id, demand));
         }
         self.link_places.push(place);
-        self.builder.link(link)
+        self.builder.link(link);
     }
 
     fn resolve(&self, entry: &'a DemandEntry) -> Result<Pending<'a>, String> {
@@ -260,7 +265,11 @@ impl<'a> Resolver<'a> {
     }
 
     fn named_link(&self, name: &str) -> Result<LinkId, String> {
-        self.link_names.get(name).copied().ok_or_else(|| {
+        let by_name = || {
+            let listed = self.scenario.links.iter().zip(self.link_places.len() - self.scenario.links.len()..);
+            listed.filter_map(|(link, index)| Some((link.name.as_deref()?, LinkId::new(index)))).collect()
+        };
+        self.link_names.get_or_init(by_name).get(name).copied().ok_or_else(|| {
             unknown(
                 "link",
                 name,

@@ -6,6 +6,7 @@
 use std::collections::HashMap;
 use std::rc::Rc;
 
+use crate::cells::Cells;
 use crate::error::Place;
 use crate::source::Text;
 
@@ -17,15 +18,15 @@ pub(crate) mod nodes;
 
 /// One node, link or demand.
 pub(crate) struct Record {
-    cells: Rc<[Text]>,
+    cells: Cells,
     /// The column of each cell, unless they are simply in turn.
-    columns: Option<Rc<[usize]>>,
+    columns: Option<Rc<Vec<usize>>>,
     pub(crate) place: Place,
 }
 
 impl Record {
     /// A record with a cell for each column in turn.
-    pub(crate) fn new(cells: Rc<[Text]>, place: Place) -> Self {
+    pub(crate) fn new(cells: Cells, place: Place) -> Self {
         Self { cells, columns: None, place }
     }
 
@@ -86,7 +87,7 @@ impl Table {
         let earlier =
             self.records.last().and_then(|last| last.columns.clone()).filter(|own| **own == columns);
         self.records.push(Record {
-            cells: cells.into(),
+            cells: cells.into_iter().collect(),
             columns: earlier.or_else(|| Some(columns.into())),
             place,
         });

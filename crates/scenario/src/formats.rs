@@ -19,6 +19,9 @@ mod sndlib;
 mod sndlib_xml;
 mod xml;
 
+/// About the most memory that each of the [`tokens`] of a file with keys takes, until it is part of a scenario.
+const TOKEN_BYTES: usize = 130;
+
 pub(crate) fn read(source: &Source, layout: &Layout<'_>) -> Result<Draft, Error> {
     let mut lines = source.text.lines().map(str::trim).filter(|line| !line.is_empty() && !is_comment(line));
     let first = lines.next().unwrap_or("");
@@ -43,7 +46,15 @@ pub(crate) fn read(source: &Source, layout: &Layout<'_>) -> Result<Draft, Error>
             .place(0)
             .error("this file has keys, not columns; say which gives what, as in --columns length=weight"));
     }
+    source.check_memory(TOKEN_BYTES * tokens(&source.text))?;
     keyed(source)
+}
+
+/// About how many words, numbers and groups a text has.
+fn tokens(text: &str) -> usize {
+    let is_in_word = |byte: u8| byte.is_ascii_alphanumeric() || !byte.is_ascii();
+    let starts = |pair: &&[u8]| is_in_word(pair[1]) && !is_in_word(pair[0]) || b"{[,".contains(&pair[1]);
+    text.as_bytes().windows(2).filter(starts).count()
 }
 
 /// Reads what must be a list with a header, since nobody is there to see a guess.

@@ -27,9 +27,7 @@ impl Grid {
                 "the file holds only comments"
             })
         })?;
-        if margin > 0 {
-            grid.rows.iter_mut().for_each(|row| *row = row.with(&row.cells[margin..]));
-        }
+        grid.rows.iter_mut().for_each(|row| *row = row.part(margin..row.cells.len()));
         Ok(grid)
     }
 }

@@ -34,6 +34,16 @@ pub fn import(
     traffic: Option<&Source>,
     options: &ImportOptions,
 ) -> Result<Scenario, Error> {
+    import_with_warnings(network, traffic, options).map(|(scenario, _)| scenario)
+}
+
+/// The same, with the warnings of the scenario's network. That saves building it again.
+#[doc(hidden)]
+pub fn import_with_warnings(
+    network: &Source,
+    traffic: Option<&Source>,
+    options: &ImportOptions,
+) -> Result<(Scenario, Vec<String>), Error> {
     options.check()?;
     let reading = options.reading()?;
     let (mut draft, traffic_draft) = drafts(network, traffic, options, &reading)?;
@@ -88,11 +98,13 @@ pub fn import(
     sizing::size_links(&mut scenario, options)?;
 
     let mut scenario = scenario.with(&options.overrides);
-    scenario.notes.extend(tipping_note(&scenario.build()?, options));
+    let (tipping, warnings) =
+        scenario.build().map(|built| (tipping_note(&built, options), built.warnings()))?;
+    scenario.notes.extend(tipping);
     let mut said = std::collections::HashSet::new();
     scenario.notes.retain(|note| said.insert(note.clone()));
     make_readable(&mut scenario)?;
-    Ok(scenario)
+    Ok((scenario, warnings))
 }
 
 /// The network's draft, and the traffic's if that is apart.

@@ -15,6 +15,7 @@
 //! ```
 
 mod build;
+mod cells;
 mod document;
 mod draft;
 mod error;
@@ -35,6 +36,8 @@ pub mod yaml;
 pub use document::Scenario;
 pub use error::Error;
 pub use generate::{Generator, Kind};
+#[doc(hidden)]
+pub use import::import_with_warnings;
 pub use import::{Directions, ImportOptions, import};
 #[doc(inline)]
 pub use lossnet_model::number::parse_count;

@@ -14,3 +14,5 @@ pub const ALL_PATHS: usize = 1_000_000;
 pub const UNPACKED_BYTES: u64 = 200_000_000;
 /// Cells in a sheet, counting the empty ones that lie left of a filled one.
 pub const CELLS: usize = 10_000_000;
+/// Cells or words in one line of a table.
+pub const LINE_CELLS: usize = 100_000;

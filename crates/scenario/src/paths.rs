@@ -14,42 +14,52 @@ mod yen;
 /// keeps this many digits.
 const LENGTH_DIGITS: f64 = 12.0;
 
-#[derive(Default)]
+struct Edge {
+    link: LinkId,
+    ends: (NodeId, NodeId),
+    directed: bool,
+    length: Option<f64>,
+}
+
+impl Edge {
+    /// From which node it leads to which.
+    fn ways(&self) -> impl Iterator<Item = (NodeId, NodeId)> {
+        let (from, to) = self.ends;
+        [(from, to), (to, from)].into_iter().take(if self.directed { 1 } else { 2 })
+    }
+}
+
 pub(crate) struct Graph {
-    arcs: Vec<(NodeId, NodeId, LinkId, Option<f64>)>,
+    edges: Vec<Edge>,
     /// For each node, the hops that leave it, sorted.
     exits: Vec<Vec<Hop>>,
 }
 
 impl Graph {
-    pub(crate) fn add(
-        &mut self,
-        link: LinkId,
-        (from, to): (NodeId, NodeId),
-        directed: bool,
-        length: Option<f64>,
-    ) {
-        self.arcs.push((from, to, link, length));
-        if !directed {
-            self.arcs.push((to, from, link, length));
-        }
+    pub(crate) fn with_room(links: usize) -> Self {
+        Self { edges: Vec::with_capacity(links), exits: Vec::new() }
+    }
+
+    pub(crate) fn add(&mut self, link: LinkId, ends: (NodeId, NodeId), directed: bool, length: Option<f64>) {
+        self.edges.push(Edge { link, ends, directed, length });
     }
 
     /// Whether the links added so far have lengths; `None` before the first.
     pub(crate) fn has_lengths(&self) -> Option<bool> {
-        self.arcs.first().map(|(.., length)| length.is_some())
+        self.edges.first().map(|edge| edge.length.is_some())
     }
 
     /// Ends the adding of links.
     pub(crate) fn finish(&mut self, nodes: usize) {
-        let longest = self.arcs.iter().filter_map(|arc| arc.3).fold(1e-200, f64::max);
+        let (edges, mut degrees) = (std::mem::take(&mut self.edges), vec![0; nodes]);
+        let longest = edges.iter().filter_map(|edge| edge.length).fold(1e-200, f64::max);
         let scale = 10f64.powf(LENGTH_DIGITS - longest.log10().ceil());
-        self.exits = vec![Vec::new(); nodes];
-        for (from, node, link, length) in std::mem::take(&mut self.arcs) {
-            self.exits[from.index()].push(Hop {
-                node,
-                link,
-                length: length.map_or(1, |length| (length * scale).round() as u64),
+        edges.iter().flat_map(Edge::ways).for_each(|(from, _)| degrees[from.index()] += 1);
+        self.exits = degrees.into_iter().map(Vec::with_capacity).collect();
+        for edge in &edges {
+            let length = edge.length.map_or(1, |length| (length * scale).round() as u64);
+            edge.ways().for_each(|(from, node)| {
+                self.exits[from.index()].push(Hop { node, link: edge.link, length })
             });
         }
         self.exits.iter_mut().for_each(|row| row.sort_unstable());
@@ -58,7 +68,12 @@ impl Graph {
     /// The direct links from one node to another.
     pub(crate) fn between(&self, from: NodeId, to: NodeId) -> &[Hop] {
         let row = &self.exits[from.index()];
-        &row[row.partition_point(|hop| hop.node < to)..row.partition_point(|hop| hop.node <= to)]
+        // In a complete network the place is known, which saves a search through cold memory.
+        let guess = to.index().saturating_sub(usize::from(from < to));
+        let is_right =
+            guess > 0 && row.get(guess).is_some_and(|hop| hop.node == to && row[guess - 1].node < to);
+        let rest = &row[if is_right { guess } else { row.partition_point(|hop| hop.node < to) }..];
+        &rest[..rest.iter().take_while(|hop| hop.node == to).count()]
     }
 
     /// Every direct link, `first` leading, and then every two-link route that `max_hops` allows.

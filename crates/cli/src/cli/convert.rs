@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use lossnet_model::words::unknown;
-use lossnet_scenario::{Scenario, Source};
+use lossnet_scenario::{Scenario, Source, import_with_warnings};
 use lossnet_study::Error;
 
 use super::args::{Destination, GenerateArgs, ImportArgs};
@@ -12,24 +12,27 @@ use super::files::{Existing, write};
 
 pub(crate) fn generate(arguments: GenerateArgs) -> Result<(), Error> {
     let (recipe, overrides) = arguments.flags.options()?;
-    deliver(&recipe.generate()?.with(&overrides), arguments.destination)
+    let scenario = recipe.generate()?.with(&overrides);
+    let warnings = scenario.build()?.warnings();
+    deliver(&scenario, &warnings, arguments.destination)
 }
 
 pub(crate) fn import(arguments: ImportArgs) -> Result<(), Error> {
     let options = arguments.flags.options()?;
     let (network, traffic) =
         (Source::read(&arguments.network)?, arguments.traffic.as_deref().map(Source::read).transpose()?);
-    deliver(&lossnet_scenario::import(&network, traffic.as_ref(), &options)?, arguments.destination)
+    let (scenario, warnings) = import_with_warnings(&network, traffic.as_ref(), &options)?;
+    deliver(&scenario, &warnings, arguments.destination)
 }
 
-fn deliver(scenario: &Scenario, destination: Destination) -> Result<(), Error> {
-    let (network, text) = (scenario.build()?, scenario.to_yaml());
+fn deliver(scenario: &Scenario, warnings: &[String], destination: Destination) -> Result<(), Error> {
+    let text = scenario.to_yaml();
     match destination.out {
         Some(path) => write(&path, text.as_bytes(), Existing::by_force(destination.force))?,
         None => print(&text)?,
     }
     scenario.notes().iter().for_each(|note| tell("note", note));
-    network.warnings().iter().for_each(|warning| tell("warning", warning));
+    warnings.iter().for_each(|warning| tell("warning", warning));
     Ok(())
 }
 

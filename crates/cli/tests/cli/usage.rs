@@ -209,8 +209,11 @@ fn what_would_not_fit_under_ulimit_is_refused() {
     let folder = folder_with(&[
         ("big.yaml", "complete: {nodes: 200, capacity: 1e4, load: 9e3}"),
         ("ring.yaml", &ring),
+        ("rows.csv", &"1,2\n".repeat(7_000_000)),
     ]);
-    for line in ["solve big.yaml --threads 2", "check ring.yaml --routes --threads 2"] {
+    for line in
+        ["solve big.yaml --threads 2", "check ring.yaml --routes --threads 2", "import rows.csv --threads 2"]
+    {
         let done = crate::run_limited(folder.path(), "-v 2000000", line);
         assert!(done.code == Some(2) && done.stderr.contains("`ulimit -v`"), "{}", done.stderr);
     }

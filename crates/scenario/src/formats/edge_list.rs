@@ -97,7 +97,7 @@ pub(super) fn read(
     // Tabs that only line columns up leave empty cells.
     let is_padded = header.is_none() && edges.iter().all(|row| row.filled() == edges[0].filled());
     let unpadded = |row: &Row| match is_padded && row.filled() < row.cells.len() {
-        true => row.with(&Vec::from_iter(filled(row).map(Text::from))),
+        true => Row { cells: filled(row).map(Text::from).collect(), place: row.place.clone() },
         false => row.clone(),
     };
     let edges: Vec<_> = edges.iter().map(unpadded).collect();

@@ -46,7 +46,8 @@ fn header(grid: &Grid) -> Option<(Row, usize)> {
     let unmarked = |comment: &Row| {
         let mut cells = comment.cells.to_vec();
         cells[0] = cells[0].trim_start_matches(['#', '%', '/', ' ']).into();
-        comment.with(&cells[usize::from(cells[0].is_empty())..])
+        let skipped = usize::from(cells[0].is_empty());
+        Row { cells: cells.into_iter().skip(skipped).collect(), place: comment.place.clone() }
     };
     let above =
         grid.comments.iter().take(HEADING_ROWS).filter(|comment| comment.place.line < first.place.line);

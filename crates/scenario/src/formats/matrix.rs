@@ -4,6 +4,7 @@ use lossnet_model::words::excerpt;
 
 use super::cells::{is_blank, is_unbounded, is_value};
 use super::layout::{Layout, Role};
+use crate::cells::Cells;
 use crate::draft::decimals::Decimals;
 use crate::draft::{Direction, Draft, Origin, Record, Table};
 use crate::error::Place;
@@ -131,16 +132,18 @@ pub(super) fn read(
     table.preamble.extend(corner);
     // A pair with traffic one way keeps its zero the other way, so that the mean of its directions is right.
     let keeps_zeros = role == Role::Traffic && matrix.fills(true) && matrix.fills(false);
-    for (i, j) in matrix.positions() {
-        if matrix.values[i][j] > 0.0 || keeps_zeros && matrix.values[j][i] > 0.0 {
-            let cells = [
-                matrix.nodes[i].clone(),
-                matrix.nodes[j].clone(),
-                ecow::eco_format!("{}", matrix.values[i][j]),
-            ];
-            table.records.push(Record::new(cells.into(), matrix.places[i].clone()));
-        }
-    }
+    let is_kept =
+        |&(i, j): &(usize, usize)| matrix.values[i][j] > 0.0 || keeps_zeros && matrix.values[j][i] > 0.0;
+    let kept = Vec::from_iter(matrix.positions().filter(is_kept));
+    let cell = |position: usize| match (kept[position / 3], position % 3) {
+        ((i, _), 0) | ((_, i), 1) => matrix.nodes[i].clone(),
+        ((i, j), _) => ecow::eco_format!("{}", matrix.values[i][j]),
+    };
+    let cells = Cells::from_iter((0..3 * kept.len()).map(cell));
+    let record = |(index, &(i, _)): (usize, &(usize, usize))| {
+        Record::new(cells.part(3 * index..3 * index + 3), matrix.places[i].clone())
+    };
+    table.records = kept.iter().enumerate().map(record).collect();
     matrix
         .nodes
         .into_iter()

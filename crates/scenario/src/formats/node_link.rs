@@ -1,14 +1,20 @@
 //! Node-link JSON, as NetworkX, topohub and most optical simulators write it.
 
+use indexmap::IndexMap;
 use lossnet_model::words::excerpt;
-use serde_json::{Map, Value};
+use serde_json::Value;
+use serde_json::value::RawValue;
 
-use crate::draft::{Direction, Draft};
+use crate::draft::{Direction, Draft, Table};
+use crate::error::Place;
 use crate::source::clean_name;
 use crate::{Error, Source, number};
 
+/// An object whose values are still text. A long list is parsed an item at a time, which takes a tenth of the memory.
+type Object<'a> = IndexMap<String, &'a RawValue>;
+
 pub(super) fn read(source: &Source) -> Result<Draft, Error> {
-    let root: Map<_, _> = serde_json::from_str(&source.text)
+    let root: Object<'_> = serde_json::from_str(&source.text)
         .map_err(|error| source.place(error.line()).error(format!("not valid JSON: {error}")))?;
     let mut draft = Draft { ids_unless_distinct: true, ..Draft::new(source.place(0)) };
     fill(&mut draft, &root).map_err(|cause| source.place(0).error(cause))?;
@@ -40,26 +46,51 @@ fn pairs(item: &Value) -> Vec<(&str, String)> {
     pairs
 }
 
-fn fill(draft: &mut Draft, root: &Map<String, Value>) -> Result<(), String> {
-    let edges = ["edges", "links"].into_iter().find(|key| root.get(*key).is_some_and(Value::is_array));
+fn parsed<'a, T: serde::Deserialize<'a>>(value: &'a RawValue) -> Result<T, String> {
+    serde_json::from_str(value.get())
+        .map_err(|error| format!("not valid JSON: {error} of `{}`", excerpt(value.get())))
+}
+
+fn is_list(value: &RawValue) -> bool {
+    value.get().starts_with('[')
+}
+
+/// Adds a list's items to a table, with their keys as `renamed` has them.
+fn add(table: &mut Table, list: &RawValue, place: &Place, renamed: fn(&str) -> &str) -> Result<(), String> {
+    for item in parsed::<Vec<&RawValue>>(list)? {
+        table.add(place.clone(), pairs(&parsed(item)?).into_iter().map(|(key, value)| (renamed(key), value)));
+    }
+    Ok(())
+}
+
+fn fill(draft: &mut Draft, root: &Object<'_>) -> Result<(), String> {
+    let edges = ["edges", "links"].into_iter().find(|key| root.get(*key).is_some_and(|value| is_list(value)));
     if edges.is_none() && !root.contains_key("demands") {
         return Err("not node-link JSON: there is no list `edges` or `links`".into());
     }
-    let graph = root.get("graph").and_then(Value::as_object).into_iter().flatten();
+    let is_object = |value: &RawValue| value.get().starts_with('{');
+    let graph: Option<Object<'_>> =
+        root.get("graph").copied().filter(|value| is_object(value)).map(parsed).transpose()?;
     let (mut directed, mut multigraph) = (None, false);
-    for (key, value) in root.iter().chain(graph).filter(|(_, value)| !value.is_null()) {
-        let items = value.as_array().into_iter().flatten();
+    for (key, &value) in root.iter().chain(graph.iter().flatten()).filter(|(_, value)| value.get() != "null")
+    {
         match key.as_str() {
-            "graph" if value.is_object() => {}
-            "name" => draft.name = Some(text(value)),
-            "directed" => directed = Some(number::flag_of("directed", &text(value))?),
-            "multigraph" => multigraph = number::flag_of("multigraph", &text(value))?,
-            "nodes" if value.is_array() => {
-                items.for_each(|node| draft.nodes.add(draft.place.clone(), pairs(node)))
+            "graph" if is_object(value) => {}
+            "name" => draft.name = Some(text(&parsed(value)?)),
+            "directed" => directed = Some(number::flag_of("directed", &text(&parsed(value)?))?),
+            "multigraph" => multigraph = number::flag_of("multigraph", &text(&parsed(value)?))?,
+            "nodes" if is_list(value) => add(&mut draft.nodes, value, &draft.place, |key| key)?,
+            "demands" if is_list(value) => {
+                add(
+                    &mut draft.demands,
+                    value,
+                    &draft.place,
+                    |key| if key == "value" { "demand" } else { key },
+                )?
             }
-            "demands" => demands(draft, value)?,
-            _ if edges == Some(key) && value.is_array() => {
-                items.for_each(|edge| draft.links.add(draft.place.clone(), pairs(edge)))
+            "demands" => nested_demands(draft, &parsed(value)?)?,
+            _ if edges == Some(key) && is_list(value) => {
+                add(&mut draft.links, value, &draft.place, |key| key)?
             }
             _ => draft.unused.push(format!("the key `{}`", excerpt(key))),
         }
@@ -68,14 +99,8 @@ fn fill(draft: &mut Draft, root: &Map<String, Value>) -> Result<(), String> {
     Ok(())
 }
 
-fn demands(draft: &mut Draft, demands: &Value) -> Result<(), String> {
+fn nested_demands(draft: &mut Draft, demands: &Value) -> Result<(), String> {
     const SHAPE: &str = "demands: expected {source: {target: traffic}}, or a list of {source, target, load}";
-    if let Some(list) = demands.as_array() {
-        let renamed = |(key, value)| (if key == "value" { "demand" } else { key }, value);
-        list.iter()
-            .for_each(|item| draft.demands.add(draft.place.clone(), pairs(item).into_iter().map(renamed)));
-        return Ok(());
-    }
     for (from, targets) in demands.as_object().ok_or(SHAPE)? {
         for (to, traffic) in targets.as_object().ok_or(SHAPE)? {
             draft.demands.add(

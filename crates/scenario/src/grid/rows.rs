@@ -1,21 +1,21 @@
 //! The rows and cells that both kinds of file become.
 
-use std::rc::Rc;
+use std::ops::Range;
 
+use crate::cells::Cells;
 use crate::error::Place;
 use crate::source::Text;
 
 #[derive(Clone)]
 pub(crate) struct Row {
-    /// Shared with its copies, and with the record that it becomes.
-    pub(crate) cells: Rc<[Text]>,
+    pub(crate) cells: Cells,
     pub(crate) place: Place,
 }
 
 impl Row {
-    /// This row with other cells.
-    pub(crate) fn with(&self, cells: &[Text]) -> Self {
-        Self { cells: cells.into(), place: self.place.clone() }
+    /// This row with only these columns.
+    pub(crate) fn part(&self, columns: Range<usize>) -> Self {
+        Self { cells: self.cells.part(columns), place: self.place.clone() }
     }
 
     /// The cell in a column, empty beyond the row's end.

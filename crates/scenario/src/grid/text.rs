@@ -2,6 +2,7 @@
 
 use super::rows::{Grid, Row};
 use crate::draft::decimals::Decimals;
+use crate::limits::LINE_CELLS;
 use crate::source::{Text, with_plain_spaces};
 use crate::{Error, Source};
 
@@ -17,12 +18,10 @@ pub(crate) fn is_comment(line: &str) -> bool {
 }
 
 pub(super) fn read(source: &Source) -> Result<Grid, Error> {
+    check_size(source)?;
     // Comments leave their lines behind, so that the others keep their numbers.
     let body: String =
         source.text.lines().flat_map(|line| [if is_comment(line) { "" } else { line }, "\n"]).collect();
-    let lines = source.text.lines().filter(|line| !line.is_empty()).count();
-    let cells = body.bytes().filter(|byte| matches!(byte, b'\t' | b';' | b',' | b' ')).count() + lines;
-    source.check_memory(BYTES[0] * lines + BYTES[1] * cells + body.len())?;
     let delimiter = delimiter(source, &body);
     let rows = match delimiter {
         Some(delimiter) => delimited(source, &body, delimiter).collect::<Result<_, _>>()?,
@@ -43,6 +42,18 @@ pub(super) fn read(source: &Source) -> Result<Grid, Error> {
         point_by_default: matches!(delimiter, None | Some(b',')),
         unused: Vec::new(),
     })
+}
+
+fn check_size(source: &Source) -> Result<(), Error> {
+    let mut bytes = source.text.len();
+    for (line, number) in source.text.lines().zip(1..).filter(|(line, _)| !line.is_empty()) {
+        let cells = 1 + line.bytes().filter(|byte| matches!(byte, b'\t' | b';' | b',' | b' ')).count();
+        if cells > LINE_CELLS {
+            return Err(source.place(number).error(format!("the line has over {LINE_CELLS} cells or words")));
+        }
+        bytes += BYTES[0] + BYTES[1] * cells;
+    }
+    source.check_memory(bytes)
 }
 
 /// The delimiter that splits most rows, or `None` for spaces.

@@ -129,7 +129,10 @@ fn rows(workbook: &mut Workbook<'_>, sheet: &str, place: &Place) -> Result<Vec<R
     }
     Ok(rows
         .into_iter()
-        .map(|(line, cells)| Row { cells: cells.into(), place: Place { line, ..place.clone() } })
+        .map(|(line, cells)| Row {
+            cells: cells.into_iter().collect(),
+            place: Place { line, ..place.clone() },
+        })
         .collect())
 }
 

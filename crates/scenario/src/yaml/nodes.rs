@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use foldhash::{HashMap, HashSet};
+use lossnet_model::limits::DEMANDS;
 use lossnet_model::words::excerpt;
 use saphyr_parser::{Event, Parser, ScalarStyle};
 
@@ -136,6 +137,10 @@ impl Nodes {
                 Some(parent) => {
                     parent.size += size;
                     waiting.push(node);
+                    if waiting.len() - parent.start > DEMANDS {
+                        let cause = format!("this list or map has more than the limit of {DEMANDS} items");
+                        return Err(source.place(parent.line as usize).error(cause));
+                    }
                 }
                 None if node.kind == Kind::Empty => {}
                 None if root.is_some() => {

@@ -19,6 +19,39 @@ fn read(network: &[u8], traffic: Option<&[u8]>, options: &ImportOptions) -> Resu
 }
 
 #[test]
+fn repeated_cells_of_an_ods_file_are_counted_before_they_are_written_out() {
+    let book = |rows: u32, cell: &str| {
+        let mut book = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
+        let word = |text| {
+            format!(
+                r#"<table:table-cell office:value-type="string"><text:p>{text}</text:p></table:table-cell>"#
+            )
+        };
+        let content = format!(
+            r#"<office:document-content><table:table table:name="a"><table:table-row>{}</table:table-row>
+            <table:table-row>{}</table:table-row><table:table-row table:number-rows-repeated="{rows}">
+            <table:table-cell table:number-columns-repeated="1000" {cell}/></table:table-row></table:table></office:document-content>"#,
+            ["name", "capacity", "load"].map(word).concat(),
+            ["g", "5", "2"].map(word).concat(),
+        );
+        let kind = "application/vnd.oasis.opendocument.spreadsheet";
+        for (name, text) in
+            [("mimetype", kind), ("META-INF/manifest.xml", "<manifest/>"), ("content.xml", &content)]
+        {
+            book.start_file(name, zip::write::SimpleFileOptions::default()).unwrap();
+            std::io::Write::write_all(&mut book, text.as_bytes()).unwrap();
+        }
+        read(&book.finish().unwrap().into_inner(), None, &options(|_| {}))
+    };
+    // Office programs pad a sheet with empty cells to its full size.
+    assert_eq!(book(1_000_000, "").unwrap(), book(1, "").unwrap());
+    let long = format!(r#"office:string-value="{}""#, "x".repeat(3000));
+    for (rows, cell) in [(90_000, r#"office:value="7""#), (5000, &long)] {
+        assert!(book(rows, cell).unwrap_err().contains("over the limit of 10000000 cells or 200 MB"));
+    }
+}
+
+#[test]
 fn each_kind_of_workbook_reads_as_its_csv_would() {
     let sheet = |name: &'static str| options(|options| options.sheet = Some(name.into()));
     for book in BOOKS {

@@ -44,7 +44,7 @@ fn without_totals(rows: &[Row], notes: &mut Vec<String>) -> Vec<Row> {
         let last = rows[0].tail(0).len() - 1;
         let width = rows.iter().map(|row| row.tail(0).len()).max().unwrap_or(0);
         rows.iter_mut().enumerate().for_each(|(at, row)| {
-            *row = row.with(&row.cells[..row.cells.len().min(if at == 0 { last } else { width - 1 })])
+            *row = row.part(0..row.cells.len().min(if at == 0 { last } else { width - 1 }))
         });
     }
     notes.extend((row || column).then(|| "the totals at the end of the matrix were left out".into()));
@@ -119,7 +119,7 @@ pub(super) fn find(rows: &[Row], place: &Place, notes: &mut Vec<String>) -> Resu
         let position = unseen.remove(if labelled { label } else { &nodes[index] });
         let stray =
             || not_square(&row.place, format!("row `{}` is repeated or has no column", excerpt(label)));
-        let values = row.with(&row.cells[usize::from(labelled)..]);
+        let values = row.part(usize::from(labelled)..row.cells.len());
         ordered.push((position.ok_or_else(stray)?, values));
     }
     let corner = (header.tail(0).len() > nodes.len()).then(|| header.cell(0).into());
