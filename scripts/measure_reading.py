@@ -55,10 +55,14 @@ def grid(path: Path) -> None:
 
 
 def repeated_cells(path: Path, rows: int, text: str) -> None:
-    spaces = " ".join(f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"' for name in ("office", "table", "text"))
-    cell = f'<table:table-cell table:number-columns-repeated="1000" office:value-type="string"><text:p>{text}</text:p></table:table-cell>'
+    spaces = " ".join(
+        f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"' for name in ("office", "table", "text")
+    )
+    cell = '<table:table-cell table:number-columns-repeated="1000" office:value-type="string">'
+    cell += f"<text:p>{text}</text:p></table:table-cell>"
     row = f'<table:table-row table:number-rows-repeated="{rows}">{cell}</table:table-row>'
-    sheet = f'<office:body><office:spreadsheet><table:table table:name="a">{row}</table:table></office:spreadsheet></office:body>'
+    sheet = f'<table:table table:name="a">{row}</table:table>'
+    sheet = f"<office:body><office:spreadsheet>{sheet}</office:spreadsheet></office:body>"
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as book:
         book.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
         book.writestr("META-INF/manifest.xml", "<manifest/>")

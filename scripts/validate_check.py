@@ -106,8 +106,8 @@ def cost(points: list[Point]) -> str:
     added = sorted(checked - plain for checked, plain in times)
     return (
         f"{len(times)} of these solves were timed on {hardware()}, where the slowest takes\n"
-        f"{max(plain for _, plain in times):.2f} s without the check. The pilot and the solver's own signs together add "
-        f"a median of {statistics.median(added):.2f} s.\n"
+        f"{max(plain for _, plain in times):.2f} s without the check. The pilot and the solver's own signs together "
+        f"add a median of {statistics.median(added):.2f} s.\n"
         f"Nine times in ten they add under {added[9 * len(added) // 10]:.2f} s, and at most {added[-1]:.2f} s."
     )
 

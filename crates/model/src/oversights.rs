@@ -79,6 +79,9 @@ impl Network {
                 "parallel links are separate groups, each on routes of its own: to pool them, make them one link with all \
                  their circuits"
             }
+            false if unused.iter().all(|&id| ends(id).is_none()) => {
+                "give them a `load`, or name them in some demand's `routes`"
+            }
             false => "to use them, raise `paths` in the scenario's `routing`, or list the demands' `routes`",
         };
         let message = format!("no route uses these links, so their circuits count for nothing: {names}");

@@ -46,6 +46,14 @@ def test_a_design_gives_a_network_for_each_hour_or_raises():
     assert caught.value.result.networks == []
 
 
+def test_classes_with_their_own_targets_need_no_common_one():
+    classes = [{"name": "calls", "target": "1%"}]
+    group = lossnet.from_dict({"classes": classes, "links": [{"name": "trunks", "capacity": 900, "load": 1000}]})
+    assert group.design().data["circuits"] == 1029
+    assert group.max_load().data["exact"]
+    assert not group.max_load(exact=False, precision="5%").data["exact"]
+
+
 def test_a_dict_matrices_and_a_graph_give_the_network_of_the_file():
     links = [{"from": a, "to": b, "capacity": numpy.int64(c), "load": load} for a, b, c, load in TRIANGLE]
     graph = networkx.Graph((a, b, {"capacity": c, "load": load}) for a, b, c, load in TRIANGLE)

@@ -24,6 +24,9 @@ const EXTRAPOLATED: [f64; 4] = [2.0 / 3.0, -2.0 / 3.0, -1.0 / 12.0, 1.0 / 12.0];
 /// The interval allows for an error that is still this share of what was taken away.
 const ERROR_LEFT: f64 = 0.5;
 
+/// The erlangs that a run was offered, and what it found.
+type Loaded<'a> = (f64, &'a LongRun<'a>);
+
 /// What the paired runs measured. Lost traffic is in erlangs.
 #[derive(Clone, Debug)]
 pub struct Responses {
@@ -81,7 +84,7 @@ pub fn responses(
     let first = measure(0)?;
     let baseline = runs.long_run(0, &first);
     let mut warnings = analysis::cautions(&runs.plans[0], &first, &baseline);
-    let mut long_runs = |indices: Range<usize>, read: &mut dyn FnMut(&[(f64, &LongRun<'_>)]) -> Interval| {
+    let mut long_runs = |indices: Range<usize>, read: &mut dyn FnMut(&[Loaded<'_>]) -> Interval| {
         let logs = indices.clone().map(measure).collect::<Result<Vec<_>, _>>()?;
         let found: Vec<_> =
             indices.clone().zip(&logs).map(|(index, logs)| runs.long_run(index, logs)).collect();
@@ -94,8 +97,8 @@ pub fn responses(
         }
         Ok::<_, Error>(read(&Vec::from_iter(networks[indices].iter().map(Network::total_load).zip(&found))))
     };
-    // A weighted sum of the traffic that runs lose, each of which is given with its load.
-    let lost = |weights: &[f64], found: &[(f64, &LongRun<'_>)]| {
+    // A weighted sum of the traffic that runs lose.
+    let lost = |weights: &[f64], found: &[Loaded<'_>]| {
         let most = found.iter().map(|(load, _)| *load).fold(0.0, f64::max);
         let terms = weights.iter().zip(found).map(|(weight, &(load, run))| (weight * load / most, run));
         let sum = LongRun::weighted_sum(&Vec::from_iter(terms), &runs.plans[0]);
@@ -103,12 +106,11 @@ pub fn responses(
     };
     let (mut circuit_values, mut marginal_losses) = (Vec::new(), Vec::new());
     for index in 1..=links.len() {
-        let mut saved =
-            |grown: &[(f64, &LongRun<'_>)]| lost(&[1.0, -1.0], &[(grown[0].0, &baseline), grown[0]]);
+        let mut saved = |grown: &[Loaded<'_>]| lost(&[1.0, -1.0], &[(grown[0].0, &baseline), grown[0]]);
         circuit_values.push(long_runs(index..index + 1, &mut saved)?);
     }
     for (&demand, first) in demands.iter().zip((1 + links.len()..).step_by(SIDES.len())) {
-        let mut slope = |moved: &[(f64, &LongRun<'_>)]| {
+        let mut slope = |moved: &[Loaded<'_>]| {
             let Interval { value, low, high } = lost(&EXTRAPOLATED, moved);
             let error = ERROR_LEFT * (value - lost(&CENTRAL, moved).value).abs();
             [value, low - error, high + error].map(|rise| rise / (step(demand) * network.load(demand))).into()

@@ -7,7 +7,7 @@ use lossnet_scenario::{Overrides, Scenario};
 use lossnet_sim::Simulation;
 
 use crate::goal::{Per, has_class_targets, highest, loaded};
-use crate::trier::{Effort, Trier};
+use crate::trier::{Effort, Trier, bears_on_the_goal};
 use crate::{Error, exact};
 use exactly::Calculated;
 use judge::Judged;
@@ -194,7 +194,7 @@ fn written(scenario: &Scenario, problem: &Problem<'_>, plan: &Plan) -> String {
     )
 }
 
-/// What bears on the design. The precision of its last runs does not, since their intervals decide.
+/// What bears on the design.
 fn warnings(problem: &Problem<'_>, found: &Judged, networks: &[Network], is_partial: bool) -> Vec<Warning> {
     let mut warnings = Vec::from_iter(problem.cost_warning());
     for (number, hour) in problem.hours.iter().enumerate() {
@@ -206,15 +206,8 @@ fn warnings(problem: &Problem<'_>, found: &Judged, networks: &[Network], is_part
             Some(run) => run.all_warnings(),
             None => networks[number].typed_warnings(),
         };
-        let matters = |warning: &Warning| {
-            !matches!(
-                warning.code,
-                WarningCode::PrecisionMissed
-                    | WarningCode::NothingBlocked
-                    | WarningCode::Unresolved
-                    | WarningCode::UnusedLinks
-            )
-        };
+        let matters =
+            |warning: &Warning| bears_on_the_goal(warning) && warning.code != WarningCode::UnusedLinks;
         let of_design = of_design.into_iter().filter(matters).map(Warning::without_remedy);
         warnings.extend(unused.chain(of_design).map(|warning| warning.about(&subject)));
     }

@@ -1,6 +1,6 @@
 //! The simulations that say whether a network meets a goal.
 
-use lossnet_model::{Network, Observer};
+use lossnet_model::{Network, Observer, Warning, WarningCode};
 use lossnet_sim::{Holding, Options, Simulation};
 
 use crate::Error;
@@ -29,6 +29,14 @@ pub(crate) struct Effort {
     pub(crate) most_calls: f64,
     /// The share of such a run that is made, for a rough look.
     pub(crate) length: f64,
+}
+
+/// Whether a run's warning bears on what the run was to decide. Its precision does not, since its intervals decide.
+pub(crate) fn bears_on_the_goal(warning: &Warning) -> bool {
+    !matches!(
+        warning.code,
+        WarningCode::PrecisionMissed | WarningCode::NothingBlocked | WarningCode::Unresolved
+    )
 }
 
 /// Simulates one network after another, each on random numbers that no earlier run has seen.

@@ -24,6 +24,9 @@ const NEGLIGIBLE: f64 = 1e-9;
 /// About how long it takes to look at one link under one choice of reservations, whatever else is done.
 const LOOK_SECONDS: f64 = 2e-6;
 
+/// A section's lattice, and the first point that was taken from it.
+type Start<'a> = (Lattice<'a>, Point);
+
 /// Tries every choice of reservations, from the least up, and under each the capacities that could still win.
 pub(super) struct Search<'a> {
     problem: &'a Problem<'a>,
@@ -90,12 +93,12 @@ impl<'a> Search<'a> {
         Ok(Some((levels.fold(0.0, f64::max), existing.capacities.clone())))
     }
 
-    /// Each section's lattice with its first point, and the cost of those together, if that is within the bound.
+    /// Each section's start, and the cost of their points together, if that is within the bound.
     fn starts<'s>(
         &self,
         sections: &'s [Section<'s>],
         reservations: &Reservations,
-    ) -> Result<Option<(f64, Vec<(Lattice<'s>, Point)>)>, Error> {
+    ) -> Result<Option<(f64, Vec<Start<'s>>)>, Error> {
         let (mut total, mut starts) = (0.0, Vec::new());
         for section in sections {
             let mut lattice = Lattice::new(section, reservations, self.budget)?;

@@ -14,7 +14,7 @@ use super::result::Trial;
 use crate::Error;
 use crate::compare::holding_warning;
 use crate::goal::{Goal, Per};
-use crate::trier::{Effort, Trier};
+use crate::trier::{Effort, Trier, bears_on_the_goal};
 
 const MOST_TRIALS: usize = 40;
 /// The trials that the progress bar expects.
@@ -135,15 +135,7 @@ impl Search<'_> {
             each.filter(|(trial, _)| (low..=high).contains(&trial.load_factor)).map(|(_, run)| run)
         };
         let mut warnings = Vec::from_iter(holding_warning(self.options.holding));
-        let matters = |warning: &Warning| {
-            !matches!(
-                warning.code,
-                WarningCode::PrecisionMissed
-                    | WarningCode::NothingBlocked
-                    | WarningCode::Unresolved
-                    | WarningCode::Bistable
-            )
-        };
+        let matters = |warning: &Warning| bears_on_the_goal(warning) && warning.code != WarningCode::Bistable;
         warnings
             .extend(within().flat_map(|run| run.all_warnings()).filter(matters).map(Warning::without_remedy));
         if within().any(|run| run.regime_changes.is_some()) {

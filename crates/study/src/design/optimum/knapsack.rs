@@ -46,18 +46,20 @@ pub(super) fn cheapest(
         - prices.iter().sum::<f64>();
     let steps = menus.iter().filter_map(|menu| Some(menu.get(1)?.cost - menu[0].cost));
     let mut gap = steps.fold(dearest, f64::min) / 16.0;
-    while floor < bound {
+    if floor >= bound {
+        return Ok(None);
+    }
+    loop {
         let (found, is_last) =
             (with_regret_up_to(gap, menus, &prices, budget)?, floor + gap >= bound.min(dearest));
         match found {
             Some((cost, chosen)) if cost <= floor + gap || is_last => {
                 return Ok((cost < bound).then_some(chosen));
             }
-            None if is_last => break,
+            None if is_last => return Ok(None),
             _ => gap *= 2.0,
         }
     }
-    Ok(None)
 }
 
 /// Prices at which the best choices about use up the allowances. Any prices are sound, but these are quick.
