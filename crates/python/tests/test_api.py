@@ -113,7 +113,7 @@ def test_bad_input_raises_the_command_lines_message(command, tmp_path):
     ("act", "message"),
     [
         (lambda net: net.simulate(precison=0.1), "unknown option `precison`"),
-        (lambda net: net.simulate(precision=float("nan")), "finite"),
+        (lambda net: net.simulate(precision=float("nan")), "`nan` is neither a fraction"),
         (lambda net: net.simulate(calls=-5), "-5"),
         (lambda net: net.solve(policy="least_loaded"), "did you mean `least-loaded`"),
         (lambda net: net.solve(threads=0), "threads"),

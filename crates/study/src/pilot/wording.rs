@@ -20,7 +20,7 @@ pub(super) fn warnings(solution: &Solution, evidence: Option<&Evidence>) -> Vec<
 
     let of_network = match (evidence.network, suspicion) {
         (Finding::Off(_), _) => Some(format!(
-            "the solved blocking of {} is {}: {source} gives {truth}",
+            "this load is critical: the solved blocking of {} is {}, since {source} gives {truth}",
             percent(solved),
             how_far_off(solved, evidence.truth.value)
         )),
@@ -30,7 +30,7 @@ pub(super) fn warnings(solution: &Solution, evidence: Option<&Evidence>) -> Vec<
             None
         }
         (Finding::Open, None) if evidence.tips => Some(format!(
-            "the solved blocking of {} may be far off: {source} found that the network can tip into lasting congestion, \
+            "this load looks critical: the solved blocking of {} may be far off, since {source} found that the network can tip into lasting congestion, \
              and blocks between {} and {}",
             percent(solved),
             percent(evidence.truth.low),
