@@ -3,7 +3,6 @@
 use lossnet_model::words::exact_percent;
 use lossnet_model::{DemandId, Interval, Network, Observer, Silent, Warned, Warning, WarningCode};
 use lossnet_scenario::{Overrides, Scenario};
-
 use lossnet_sim::Simulation;
 
 use crate::goal::{Per, has_class_targets, highest, loaded};
@@ -110,19 +109,19 @@ fn search(
     observer: &dyn Observer,
 ) -> Result<Ending, Error> {
     let groups = options.exact.then(|| exact::groups(&problem.hours, options.holding).ok()).flatten();
-    let calculate = |start: Option<&Plan>| match &groups {
-        Some(groups) => exactly::design(problem, groups, start, observer),
+    let calculate = |start: Option<&Plan>, was_searched| match &groups {
+        Some(groups) => exactly::design(problem, groups, start, was_searched, observer),
         None => Ok(None),
     };
     // On separate links without reservations, reduced load is no approximation.
     let is_plain = problem.knobs.is_empty()
         && problem.hours.iter().all(|hour| !hour.reserves_by_class())
         && groups.iter().flatten().all(|group| group.links.len() == 1);
-    let (approximate, calculated) = match is_plain.then(|| calculate(None)).transpose()?.flatten() {
+    let (approximate, calculated) = match is_plain.then(|| calculate(None, false)).transpose()?.flatten() {
         Some(calculated) => (calculated.found.clone(), Some(calculated)),
         None => {
             let approximate = stages::by_reduced_load(problem, observer)?;
-            let calculated = calculate(Some(&approximate.plan))?;
+            let calculated = calculate(Some(&approximate.plan), is_plain)?;
             (approximate, calculated)
         }
     };

@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 
-use lossnet_model::{Builder, Demand, DemandId, Link, LinkId, Network, Quietly, Routes, Variation};
+use lossnet_model::{Builder, Demand, DemandId, Link, LinkId, Network, Quietly, Routes};
 use lossnet_sim::Holding;
 use lossnet_solve::Method;
 
@@ -158,11 +158,7 @@ impl Part {
             Some(link) if are_alike(network, network.demand_ids()) => {
                 Ok(link.borrow_mut().with_guard_channels(capacities[0], &streams))
             }
-            _ => {
-                let each = network.link_ids().zip(capacities);
-                let sized = each.fold(Variation::default(), |all, (link, &own)| all.capacity(link, own));
-                by_the_chain(&reservations.applied_to(&network.varied(&sized)?)?, budget)
-            }
+            _ => by_the_chain(&reservations.applied_with(capacities, network)?, budget),
         }
     }
 }

@@ -1,6 +1,6 @@
 //! The reservations that planning may set.
 
-use lossnet_model::{ClassId, Invalid, Network};
+use lossnet_model::{ClassId, Invalid, Network, Variation};
 
 use crate::goal::has_class_targets;
 
@@ -51,5 +51,12 @@ impl Reservations {
 
     pub(crate) fn applied_to(&self, network: &Network) -> Result<Network, Invalid> {
         network.with_reservation(self.network())?.with_class_reservations(self.classes())
+    }
+
+    /// The same, with these capacities for the network's links.
+    pub(crate) fn applied_with(&self, capacities: &[u32], network: &Network) -> Result<Network, Invalid> {
+        let each = network.link_ids().zip(capacities);
+        let sized = each.fold(Variation::default(), |all, (link, &capacity)| all.capacity(link, capacity));
+        self.applied_to(&network.varied(&sized)?)
     }
 }

@@ -213,6 +213,13 @@ impl<'a, J: Judge> Descent<'a, J> {
         Ok(())
     }
 
+    /// Whether the network as it is would be better than anything that was found, if it met the target.
+    pub(super) fn existing_may_win(&self) -> bool {
+        let (problem, existing) = (self.problem, &self.problem.existing);
+        problem.allows(existing)
+            && self.best.as_ref().is_none_or(|best| problem.cost(existing) < problem.cost(&best.plan))
+    }
+
     /// Takes a step from each link of the best plan in turn, for as long as it still meets the target.
     pub(super) fn trim(&mut self) -> Result<(), Error> {
         for link in (0..self.problem.costs.len()).take_while(|_| self.problem.varies_capacity) {

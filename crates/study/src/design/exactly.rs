@@ -26,11 +26,13 @@ pub(super) struct Calculated {
     pub(super) is_partial: bool,
 }
 
-/// Tries all plans if they are few enough, and otherwise improves on `start`. `None` if blocking takes too long to find.
+/// Tries all plans if they are few enough, and otherwise improves on `start`. With `was_searched`, that is known to find
+/// no plan. `None` if blocking takes too long to find.
 pub(super) fn design(
     problem: &Problem<'_>,
     groups: &[Group],
     start: Option<&Plan>,
+    was_searched: bool,
     observer: &dyn Observer,
 ) -> Result<Option<Calculated>, Error> {
     observer.progress(Progress::new("calculating exactly", 0.1));
@@ -40,7 +42,7 @@ pub(super) fn design(
 
     let budget = Budget::new(SEARCH_SECONDS, observer);
     let mut search = Search::new(problem, groups, &budget);
-    let is_complete = within_reach(search.run())?.is_some();
+    let is_complete = !was_searched && within_reach(search.run())?.is_some();
     let Some(plan) = search.best.or(start.as_ref().map(|start| start.plan.clone())) else { return Ok(None) };
     let Some(mut descent) = within_reach(Descent::new(problem, judge(DESCENT_SECONDS), plan, observer))?
     else {
@@ -70,12 +72,8 @@ fn improve(
     }
     descent.repair(0.0, MOST_REPAIRS)?;
     descent.trim()?;
-    // The network as it is may be better than anything that was found.
-    let existing = &problem.existing;
-    if problem.allows(existing)
-        && descent.best.as_ref().is_none_or(|best| problem.cost(existing) < problem.cost(&best.plan))
-    {
-        descent.judged(existing.clone())?;
+    if descent.existing_may_win() {
+        descent.judged(problem.existing.clone())?;
     }
     Ok(())
 }

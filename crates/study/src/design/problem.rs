@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use lossnet_model::{LinkId, Network, Variation, Warning, WarningCode, limits};
+use lossnet_model::{LinkId, Network, Warning, WarningCode, limits};
 
 use super::options::{DesignOptions, Vary};
 use crate::Error;
@@ -23,14 +23,6 @@ pub(super) struct Plan {
 impl Plan {
     pub(super) fn circuits(&self) -> u64 {
         self.capacities.iter().map(|&capacity| u64::from(capacity)).sum()
-    }
-
-    pub(super) fn applied_to(&self, network: &Network) -> Result<Network, Error> {
-        let variation = network
-            .link_ids()
-            .zip(&self.capacities)
-            .fold(Variation::default(), |all, (link, &capacity)| all.capacity(link, capacity));
-        Ok(self.reservations.applied_to(&network.varied(&variation)?)?)
     }
 
     pub(super) fn reserving(&self, knob: usize, circuits: u32) -> Self {
@@ -118,7 +110,7 @@ impl<'a> Problem<'a> {
     }
 
     pub(super) fn networks(&self, plan: &Plan) -> Result<Vec<Network>, Error> {
-        self.hours.iter().map(|hour| plan.applied_to(hour)).collect()
+        self.hours.iter().map(|hour| Ok(plan.reservations.applied_with(&plan.capacities, hour)?)).collect()
     }
 
     /// Whether a plan is made of whole modules.

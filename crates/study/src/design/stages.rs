@@ -157,11 +157,9 @@ pub(super) fn by_simulation(
             }
         }
         descent.repair(LAST.stride, MOST_REPAIRS)?;
-        // The network as it is may be better than anything that was found, and a rough look usually says that it is not.
+        // A rough look usually says that the network as it is will not do.
         let existing = &problem.existing;
-        let is_cheaper = |best: &Judged| problem.cost(existing) < problem.cost(&best.plan);
-        if problem.varies_capacity && problem.allows(existing) && descent.best.as_ref().is_none_or(is_cheaper)
-        {
+        if problem.varies_capacity && descent.existing_may_win() {
             descent.judge.effort = effort(&CLOSER);
             let look = descent.judge.judge(problem, existing.clone())?;
             if problem
