@@ -100,6 +100,4 @@ def from_networkx(graph: Any, **options: Unpack[ImportArguments]) -> Network:
         "nodes": [{"id": str(node), **_position(values)} for node, values in graph.nodes(data=True)],
         "edges": [{**values, "source": str(a), "target": str(b)} for a, b, values in graph.edges(data=True)],
     }
-    # As text, NaN and infinity reach the reader, which names the edge; JSON itself has no word for them.
-    text = json.dumps(json.loads(json.dumps(plain(data)), parse_constant=str))
-    return _imported(("graph", text), None, options)
+    return _imported(("graph", json.dumps(plain(data))), None, options)

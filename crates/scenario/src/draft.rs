@@ -6,6 +6,8 @@
 use std::collections::HashMap;
 use std::rc::Rc;
 
+use lossnet_model::words::some_of;
+
 use crate::cells::Cells;
 use crate::error::Place;
 use crate::source::Text;
@@ -137,6 +139,10 @@ pub(crate) struct Draft {
     pub(crate) anonymous: bool,
     /// Whether all nodes go by their ids unless each has a name of its own.
     pub(crate) ids_unless_distinct: bool,
+    /// Whether its links may refer to nodes by position, though the nodes have ids.
+    pub(crate) may_index_nodes: bool,
+    /// The lines of links that were left out because they, or a node at their end, are down.
+    pub(crate) links_down: Vec<u32>,
     /// Units that the file states for all its traffic or capacities.
     pub(crate) units: Vec<String>,
     /// The parts of the file, other than columns, that were not read.
@@ -147,5 +153,13 @@ pub(crate) struct Draft {
 impl Draft {
     pub(crate) fn new(place: Place) -> Self {
         Self { place, ..Self::default() }
+    }
+
+    /// What to say of the links that are down, if any are.
+    pub(crate) fn outages(&self) -> Option<String> {
+        let lines = some_of(&self.links_down, 10);
+        (!lines.is_empty()).then(|| {
+            format!("left out the links that are down, or end at a node that is, on these lines: {lines}")
+        })
     }
 }

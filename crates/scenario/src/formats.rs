@@ -36,7 +36,7 @@ pub(crate) fn read(source: &Source, layout: &Layout<'_>) -> Result<Draft, Error>
         || ["<graphml", "<network", "<!"].iter().any(|tag| first.starts_with(tag))
     {
         read_xml
-    } else if first == "graph" || opens("graph", '[') || opens("Creator", '"') {
+    } else if first == "graph" || opens("Creator", '"') || gml::suits(source) {
         gml::read
     } else {
         return sheet::read(&Grid::read(source, layout.sheet)?, layout);

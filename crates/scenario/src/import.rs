@@ -48,6 +48,7 @@ pub fn import_with_warnings(
     let reading = options.reading()?;
     let (mut draft, traffic_draft) = drafts(network, traffic, options, &reading)?;
     let mut entries = draft.entries(&reading)?;
+    let outages = draft.outages();
     let file_name = || Some(clean_name(&Path::new(&*network.name).file_stem()?.to_string_lossy()).into());
     let mut scenario = Scenario {
         name: draft.name.filter(|name| !name.is_empty()).or_else(file_name).filter(|name| !name.is_empty()),
@@ -69,9 +70,8 @@ pub fn import_with_warnings(
         ..Scenario::default()
     };
     if scenario.links.is_empty() {
-        return Err(draft
-            .place
-            .error("it holds no links; give the network file first, and the traffic file second"));
+        let advice = outages.unwrap_or("give the network file first, and the traffic file second".into());
+        return Err(draft.place.error(format!("it holds no links; {advice}")));
     }
     if let Some(mut draft) = traffic_draft {
         let mut read = draft.entries(&reading)?;

@@ -37,7 +37,7 @@ pub(crate) struct Entries {
 impl Draft {
     /// This uses up the draft's links and demands.
     pub(crate) fn entries(&mut self, reading: &Reading) -> Result<Entries, Error> {
-        let mut notes = self.notes.clone();
+        let mut notes = Vec::from_iter(self.notes.iter().cloned().chain(self.outages()));
         let mut entries = Entries { nodes: Nodes::read(self, reading, &mut notes)?, ..Entries::default() };
         // A file may list each link once in each direction.
         if self.links.records.len() > 2 * limits::LINKS {
@@ -77,6 +77,14 @@ impl Draft {
     ) -> Result<(), Error> {
         let fields = &LINK_FIELDS[usize::from(!self.names_links)..];
         let columns = Columns::new(&self.links, "link", fields, reading, notes)?;
+        let ends = self
+            .links
+            .records
+            .iter()
+            .flat_map(|record| [Field::From, Field::To].map(|end| columns.text(record, end)));
+        if self.may_index_nodes && entries.nodes.refer_by_position(ends.flatten()) {
+            notes.push("its links give their ends as positions in the list of nodes, counted from 0".into());
+        }
         let directed = reading.directed || self.direction == Direction::OneWay;
         entries.direction = if columns.has(Field::Directed) { Direction::TwoWay } else { self.direction };
         entries.states_unit |= columns.knows_unit(Field::Load);

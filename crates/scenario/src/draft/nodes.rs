@@ -39,7 +39,9 @@ impl Nodes {
             let id = match columns.name(record, Field::Id) {
                 Some(id) => id,
                 // Without any ids, links refer to nodes by position or by name.
-                None if !columns.has(Field::Id) && label.is_some() => position.to_string().into(),
+                None if !columns.has(Field::Id) && (label.is_some() || draft.may_index_nodes) => {
+                    position.to_string().into()
+                }
                 None => return Err(record.place.error(format!("node {} has no `id`", position + 1))),
             };
             let mut name = label.clone().filter(|_| !by_ids).unwrap_or_else(|| id.clone());
@@ -81,6 +83,18 @@ impl Nodes {
             notes.extend((!names.is_empty()).then(|| format!("{what}: {}", some_of(&names, 5))));
         }
         Ok(nodes)
+    }
+
+    /// Makes positions stand for the nodes, if all these `ends` are positions and some are no id or name.
+    pub(super) fn refer_by_position<'a>(&mut self, mut ends: impl Iterator<Item = &'a str> + Clone) -> bool {
+        let is_position = |end: &str| end.parse::<usize>().is_ok_and(|position| position < self.names.len());
+        let by_position = ends.clone().all(is_position) && ends.any(|end| self.find(end).is_none());
+        if by_position {
+            self.known.extend(
+                self.names.iter().enumerate().map(|(at, name)| (at.to_string().into(), name.clone())),
+            );
+        }
+        by_position
     }
 
     /// The name of the node with this id or name, if the file lists it.

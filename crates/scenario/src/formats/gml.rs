@@ -1,5 +1,6 @@
-//! GML, as the Topology Zoo and NetworkX write it: keys, each followed by a value or a list in brackets.
+//! GML, as the Topology Zoo, NetworkX, igraph and yEd write it: keys, each followed by a value or a list in brackets.
 
+use html_escape::decode_html_entities;
 use lossnet_model::words::excerpt;
 
 use crate::draft::{Direction, Draft};
@@ -13,6 +14,16 @@ struct Entry<'a> {
     /// Its value, unless it is a list.
     text: String,
     list: Vec<Entry<'a>>,
+}
+
+/// The keys, such as `Creator` and `Version`, that may stand before the graph.
+const MOST_LEADING_KEYS: usize = 20;
+
+/// Whether the file's first keys lead to `graph [`.
+pub(super) fn suits(source: &Source) -> bool {
+    let mut parser = Parser { source, rest: &source.text, line: 1 };
+    let pairs = std::iter::from_fn(|| parser.token().ok().zip(parser.token().ok()));
+    pairs.take(MOST_LEADING_KEYS).any(|pair| pair == ("graph", "["))
 }
 
 pub(super) fn read(source: &Source) -> Result<Draft, Error> {
@@ -50,29 +61,6 @@ fn pairs(entries: Vec<Entry<'_>>) -> Vec<(&str, String)> {
         }
     }
     pairs
-}
-
-/// Text with its character references, such as `&#252;` and `&amp;`, spelled out.
-fn unescaped(text: &str) -> String {
-    let character = |name: &str| match name {
-        "amp" => Some('&'),
-        "quot" => Some('"'),
-        "apos" => Some('\''),
-        "lt" => Some('<'),
-        "gt" => Some('>'),
-        _ => match name.strip_prefix("#x") {
-            Some(digits) => char::from_u32(u32::from_str_radix(digits, 16).ok()?),
-            None => char::from_u32(name.strip_prefix('#')?.parse().ok()?),
-        },
-    };
-    let mut pieces = text.split('&');
-    let first = pieces.next().unwrap_or("").to_owned();
-    pieces.fold(first, |text, piece| {
-        match piece.split_once(';').and_then(|(name, rest)| Some((character(name)?, rest))) {
-            Some((character, rest)) => text + character.encode_utf8(&mut [0; 4]) + rest,
-            None => text + "&" + piece,
-        }
-    })
 }
 
 struct Parser<'a> {
@@ -130,7 +118,7 @@ impl<'a> Parser<'a> {
             let (text, list) = match self.token()? {
                 "[" => (String::new(), self.list(depth + 1)?),
                 "" | "]" => return Err(self.error(format!("`{}` has no value", excerpt(key)))),
-                value => (clean_name(&unescaped(value.trim_matches('"'))).into(), Vec::new()),
+                value => (clean_name(&decode_html_entities(value.trim_matches('"'))).into(), Vec::new()),
             };
             entries.push(Entry { key, line, text, list });
         }

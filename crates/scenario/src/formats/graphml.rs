@@ -1,4 +1,4 @@
-//! GraphML, as the Topology Zoo and NetworkX write it.
+//! GraphML, as the Topology Zoo, NetworkX, Gephi and yEd write it.
 
 use std::collections::{HashMap, HashSet};
 
@@ -22,7 +22,7 @@ impl<'a> Keys<'a> {
         let mut keys = Self { names: HashMap::new(), defaults: Vec::new() };
         for key in root.children().filter(|child| child.name() == "key") {
             let id = key.attribute("id").ok_or_else(|| key.place().error("a `key` has no `id`"))?;
-            let name = key.attribute("attr.name").unwrap_or(id);
+            let name = key.attribute("attr.name").or(key.attribute("yfiles.type")).unwrap_or(id);
             keys.names.insert(id, name);
             let default = key.children().find(|child| child.name() == "default");
             keys.defaults.extend(
@@ -50,12 +50,28 @@ impl<'a> Keys<'a> {
             .map(|data| (if self.name(data) == "id" { "data id" } else { self.name(data) }, data.text()));
         let mut pairs: Vec<_> = element.attributes().chain(data).collect();
         let given: HashSet<_> = pairs.iter().map(|(name, _)| *name).collect();
+        pairs.extend(drawn(element).filter(|(name, _)| !given.contains(name)));
         let applies = |(scope, name, _): &&(&str, &str, String)| {
             [element.name(), "all"].contains(scope) && !given.contains(name)
         };
         pairs.extend(self.defaults.iter().filter(applies).map(|(_, name, value)| (*name, value.clone())));
         pairs
     }
+}
+
+/// The label and position of a shape that yEd has drawn.
+fn drawn(element: Element<'_>) -> impl Iterator<Item = (&str, String)> {
+    let labels = ["NodeLabel", "EdgeLabel"].into_iter().flat_map(|name| element.descendants(name));
+    let label = labels.map(Element::own_text).find(|text| !text.is_empty());
+    let geometry = element.descendants("Geometry").take(1).flat_map(Element::attributes);
+    label.map(|text| ("label", text)).into_iter().chain(geometry.filter(|(key, _)| ["x", "y"].contains(key)))
+}
+
+/// yEd calls every graph directed. One drawn without any arrowhead is not.
+fn is_drawn_without_arrows(graph: Element<'_>) -> bool {
+    let is_plain =
+        |arrows: Element<'_>| ["source", "target"].iter().all(|end| arrows.attribute(end) == Some("none"));
+    graph.descendants("Arrows").next().is_some() && graph.descendants("Arrows").all(is_plain)
 }
 
 pub(super) fn read(root: Element<'_>) -> Result<Draft, Error> {
@@ -71,6 +87,12 @@ pub(super) fn read(root: Element<'_>) -> Result<Draft, Error> {
     // The format allows parallel edges in any graph.
     draft.direction =
         Direction::of(graph.attribute("edgedefault").map(|default| default == "directed"), true);
+    if draft.direction == Direction::OneWay && is_drawn_without_arrows(graph) {
+        draft.direction = Direction::TwoWay;
+        draft.notes.push(
+            "its edges are drawn without arrows, so they are two-way (--directed for one-way links)".into(),
+        );
+    }
     for child in graph.children() {
         match (child.name(), keys.name(child)) {
             ("node", _) if child.children().any(|inner| inner.name() == "graph") => {

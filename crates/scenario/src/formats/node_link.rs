@@ -1,4 +1,6 @@
-//! Node-link JSON, as NetworkX, topohub and most optical simulators write it.
+//! Node-link JSON, as NetworkX, D3, topohub and most optical simulators write it.
+
+use std::borrow::Cow;
 
 use indexmap::IndexMap;
 use lossnet_model::words::excerpt;
@@ -14,11 +16,33 @@ use crate::{Error, Source, number};
 type Object<'a> = IndexMap<String, &'a RawValue>;
 
 pub(super) fn read(source: &Source) -> Result<Draft, Error> {
-    let root: Object<'_> = serde_json::from_str(&source.text)
+    let json = with_constants_quoted(&source.text);
+    let root: Object<'_> = serde_json::from_str(&json)
         .map_err(|error| source.place(error.line()).error(format!("not valid JSON: {error}")))?;
-    let mut draft = Draft { ids_unless_distinct: true, ..Draft::new(source.place(0)) };
+    let mut draft = Draft { ids_unless_distinct: true, may_index_nodes: true, ..Draft::new(source.place(0)) };
     fill(&mut draft, &root).map_err(|cause| source.place(0).error(cause))?;
     Ok(draft)
+}
+
+/// Python writes `Infinity` and `NaN`, which JSON lacks. As text they are refused only under a key that is read.
+fn with_constants_quoted(json: &str) -> Cow<'_, str> {
+    const CONSTANTS: [&str; 3] = ["-Infinity", "Infinity", "NaN"];
+    if !CONSTANTS[1..].iter().any(|constant| json.contains(constant)) {
+        return json.into();
+    }
+    let (mut quoted, mut copied, mut in_string, mut escaped) = (String::new(), 0, false, false);
+    for (at, c) in json.char_indices() {
+        if at >= copied
+            && !in_string
+            && let Some(constant) = CONSTANTS.iter().find(|word| json[at..].starts_with(*word))
+        {
+            quoted.extend([&json[copied..at], "\"", constant, "\""]);
+            copied = at + constant.len();
+        }
+        in_string ^= c == '"' && !escaped;
+        escaped = c == '\\' && !escaped;
+    }
+    (quoted + &json[copied..]).into()
 }
 
 /// An id or number as text. JSON keys are always text, so 1, 1.0 and "1" must be the same node.
@@ -39,6 +63,11 @@ fn pairs(item: &Value) -> Vec<(&str, String)> {
         match (key.as_str(), value.as_array().map(Vec::as_slice)) {
             ("pos" | "position" | "coordinates", Some([x, y])) => {
                 pairs.extend([("x", text(x)), ("y", text(y))])
+            }
+            // A D3 layout that has run puts the nodes themselves in place of their ids.
+            ("source" | "target", _) if value.is_object() => {
+                let id = ["id", "index", "name"].iter().find_map(|key| value.get(key));
+                pairs.push((key, text(id.unwrap_or(value))))
             }
             (key, _) => pairs.push((key, text(value))),
         }

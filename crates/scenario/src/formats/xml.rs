@@ -1,4 +1,4 @@
-//! XML as elements that know their lines. Document types, and so entities, are refused.
+//! XML as elements that know their lines. Entities of a file's own are refused, since they can expand without bound.
 
 use lossnet_model::words::excerpt;
 
@@ -22,7 +22,9 @@ impl<'a> File<'a> {
         // A declaration must come first, which editors' blank lines would spoil.
         let text = source.text.trim_start();
         let skipped = source.text[..source.text.len() - text.len()].matches('\n').count();
-        let document = roxmltree::Document::parse(text).map_err(|error| {
+        let options =
+            roxmltree::ParsingOptions { allow_dtd: !text.contains("<!ENTITY"), ..Default::default() };
+        let document = roxmltree::Document::parse_with_options(text, options).map_err(|error| {
             source.place(skipped + error.pos().row as usize).error(format!("not valid XML: {error}"))
         })?;
         let line_ends =
@@ -95,8 +97,20 @@ impl<'a> Element<'a> {
     pub(super) fn text(self) -> String {
         match self.children().next() {
             Some(_) => "<…>".into(),
-            None => clean_name(self.node.text().unwrap_or("")).into(),
+            None => self.own_text(),
         }
+    }
+
+    /// The text around any comments and elements that it holds.
+    pub(super) fn own_text(self) -> String {
+        let pieces = self.node.children().filter(roxmltree::Node::is_text).filter_map(|node| node.text());
+        clean_name(&pieces.collect::<String>().trim().replace('\n', " ")).into()
+    }
+
+    /// The elements of this name that it holds, at any depth.
+    pub(super) fn descendants(self, name: &str) -> impl Iterator<Item = Self> {
+        let named = self.node.descendants().filter(move |node| node.tag_name().name() == name);
+        named.map(move |node| Self { node, ..self })
     }
 
     /// How a note calls it.

@@ -151,3 +151,64 @@ fn broken_and_hostile_files_are_refused_with_their_place() {
         assert!(message.contains(expected), "{message}");
     }
 }
+
+#[test]
+fn each_programs_habits_give_the_same_link() {
+    let gml = |head: &str, label: &str| {
+        format!(
+            r#"{head} [ node [ id 0 label "{label}" ] node [ id 1 label "B" ] edge [ source 0 target 1 capacity 15 load 2 ] ]"#
+        )
+    };
+    let graphml = |head: &str, direction: &str, node: &str, edge: &str| {
+        let node = |id, label| format!(r#"<node id="{id}">{}</node>"#, node.replace("LABEL", label));
+        format!(
+            r#"{head}<graphml xmlns:y="y"><key id="g" yfiles.type="nodegraphics"/><graph edgedefault="{direction}">{}{}
+            <edge source="n0" target="n1"><data key="capacity">1<!-- or so -->5</data><data key="load"><![CDATA[2]]></data>{edge}</edge>
+            </graph></graphml>"#,
+            node("n0", "Köln"),
+            node("n1", "B"),
+        )
+    };
+    let labelled = r#"<data key="label"><!-- x -->LABEL</data>"#;
+    let drawn = r#"<data key="g"><y:ShapeNode><y:NodeLabel/><y:NodeLabel>LABEL<y:LabelModel/></y:NodeLabel></y:ShapeNode></data>"#;
+    let json = |nodes: &str, ends: &str| {
+        format!(r#"{{"nodes": [{nodes}], "links": [{{{ends}, "capacity": 15, "load": 2}}]}}"#)
+    };
+    let named = r#"{"id": "Köln"}, {"id": "B"}"#;
+    for text in [
+        gml("Version 1\ngraph", "K&ouml;ln"),
+        gml("# by hand\ncomment \"a graph [\"\nVersion 2.2\ngraph\n", "K&#xF6;ln"),
+        graphml(r#"<!DOCTYPE graphml SYSTEM "graphml.dtd">"#, "undirected", labelled, ""),
+        graphml("", "directed", drawn, r#"<data key="e"><y:Arrows source="none" target="none"/></data>"#),
+        json(named, r#""source": 0, "target": 1"#),
+        json(named, r#""source": {"id": "Köln", "x": 1}, "target": {"id": "B"}"#),
+        json(named, r#""source": "Köln", "target": "B", "delay": -Infinity, "a \"NaN": NaN"#),
+    ] {
+        let (scenario, summary) = imported(text.as_bytes());
+        assert_eq!(summary.replace(" – ", "-"), "Köln-B:15 Köln-B=2", "{text}");
+        assert!(!scenario.to_yaml().contains("directed: true"), "{text}");
+    }
+    let unbounded = crate::read(&json(named, r#""source": 0, "target": 1, "length": Infinity"#), |_| {});
+    assert!(unbounded.unwrap_err().contains("edge 1: length is Infinity"));
+}
+
+#[test]
+fn net2plans_first_layout_refers_to_nodes_by_position() {
+    let text = r#"<network><physicalTopology><node name="West" id="7"/><node name="East"/>
+        <link originNodeId="1" destinationNodeId="0" linkCapacityInErlangs="20.0" linkLengthInKm="5"/></physicalTopology>
+        <demandSet><demandEntry ingressNodeId="1" egressNodeId="0" offeredTrafficInErlangs="12.5"/></demandSet>
+        <routingInfo/></network>"#;
+    let (scenario, summary) = imported(text.as_bytes());
+    assert_eq!(summary, "East-West:20 East-West=12.5");
+    assert!(says(&scenario, "`routingInfo`"));
+}
+
+#[test]
+fn a_link_that_is_down_carries_nothing() {
+    let down = |id: &str| NET2PLAN.replace(&format!(r#"<link id="{id}""#), r#"<link isUp="false""#);
+    let (scenario, summary) = imported(down("4").as_bytes());
+    assert_eq!(summary, "East-West:20 East-West=7.5");
+    assert!(says(&scenario, "are down, or end at a node that is, on these lines: 7"));
+    let isolated = NET2PLAN.replace(r#""East" isUp="true""#, r#""East" isUp="false""#);
+    assert!(crate::read(&isolated, |_| {}).unwrap_err().contains("links that are down"));
+}
