@@ -39,7 +39,7 @@ pub(crate) fn read(source: &Source, layout: &Layout<'_>) -> Result<Draft, Error>
     } else if first == "graph" || opens("Creator", '"') || gml::suits(source) {
         gml::read
     } else {
-        return sheet::read(&Grid::read(source, layout.sheet)?, layout);
+        return sheet::read(&Grid::read(source, layout.sheet, &sheet::holds_data)?, layout);
     };
     if !layout.columns.is_empty() {
         return Err(source
@@ -59,7 +59,9 @@ fn tokens(text: &str) -> usize {
 
 /// Reads what must be a list with a header, since nobody is there to see a guess.
 pub(crate) fn read_list(source: &Source, sheet: Option<&str>, role: Role) -> Result<Draft, Error> {
-    sheet::drafted(&Grid::read(source, sheet)?, role, |grid, draft| list::read(grid, &mut draft.notes))
+    sheet::drafted(&Grid::read(source, sheet, &list::has_header)?, role, |grid, draft| {
+        list::read(grid, &mut draft.notes)
+    })
 }
 
 fn read_xml(source: &Source) -> Result<Draft, Error> {

@@ -2,32 +2,31 @@
 
 use crate::{Error, Source};
 
-pub(crate) use rows::{Grid, Row};
+pub(crate) use rows::{Grid, Medium, Row};
 pub(crate) use text::is_comment;
 
+mod archive;
 mod ods;
 mod rows;
+mod sheet;
 mod text;
 mod workbook;
 
 impl Grid {
-    /// Reads text, or one sheet of a workbook: by default its first that holds a table.
-    pub(crate) fn read(source: &Source, sheet: Option<&str>) -> Result<Self, Error> {
-        let mut grid = match &source.workbook {
-            Some(bytes) => workbook::read(source, bytes, sheet)?,
-            None => text::read(source)?,
+    /// Reads text, or one sheet of a workbook: by default its first that `holds_data`. There is at least one row.
+    pub(crate) fn read(
+        source: &Source,
+        sheet: Option<&str>,
+        holds_data: &dyn Fn(&Grid) -> bool,
+    ) -> Result<Self, Error> {
+        let grid = match &source.workbook {
+            Some(bytes) => workbook::read(source, bytes, sheet, holds_data)?,
+            None => text::read(source)?.without_margin(),
         };
-        // A table need not start in a sheet's first column.
-        let margin =
-            grid.rows.iter().map(|row| row.cells.iter().take_while(|cell| cell.is_empty()).count()).min();
-        let margin = margin.ok_or_else(|| {
-            grid.place.error(if grid.comments.is_empty() {
-                "the file is empty"
-            } else {
-                "the file holds only comments"
-            })
-        })?;
-        grid.rows.iter_mut().for_each(|row| *row = row.part(margin..row.cells.len()));
-        Ok(grid)
+        match (grid.rows.is_empty(), grid.comments.is_empty()) {
+            (true, true) => Err(grid.place.error("the file is empty")),
+            (true, false) => Err(grid.place.error("the file holds only comments")),
+            (false, _) => Ok(grid),
+        }
     }
 }

@@ -12,25 +12,32 @@ pub fn parse_fraction(text: &str) -> Result<f64, String> {
     lossnet_model::number::parse_fraction(text)
 }
 
-fn shown(text: &str) -> String {
-    if text.is_empty() { "empty".into() } else { excerpt(text) }
+/// What stands in a workbook's cell whose formula has never been calculated.
+pub(crate) const UNSAVED: &str = "a formula with no saved value";
+
+/// Says that the field `what` cannot be `text`, and what to do.
+pub(crate) fn refusal(what: &str, text: &str, remedy: &str) -> String {
+    match text {
+        "" => format!("{what} is empty; {remedy}"),
+        UNSAVED => format!("{what} is {UNSAVED}; open the workbook in a spreadsheet program and save it"),
+        _ => format!("{what} is {}; {remedy}", excerpt(text)),
+    }
 }
 
 /// Reads the field `what` as a finite number, 0 or more.
 pub(crate) fn amount_of(what: &str, text: &str) -> Result<f64, String> {
-    amount(text.trim()).ok_or_else(|| format!("{what} is {}; give a finite number, 0 or more", shown(text)))
+    amount(text.trim()).ok_or_else(|| refusal(what, text, "give a finite number, 0 or more"))
 }
 
 /// Reads the field `what` as a whole number, 0 or more.
 pub(crate) fn count_of(what: &str, text: &str) -> Result<u32, String> {
-    let count = parse_count(text)
-        .map_err(|_| format!("{what} is {}; give a whole number, 0 or more", shown(text)))?;
+    let count = parse_count(text).map_err(|_| refusal(what, text, "give a whole number, 0 or more"))?;
     u32::try_from(count).map_err(|_| format!("{what} is {count}, which is far above the limit"))
 }
 
 /// Reads the field `what` as true or false.
 pub(crate) fn flag_of(what: &str, text: &str) -> Result<bool, String> {
-    switch(text).ok_or_else(|| format!("{what} is {}; give true or false", shown(text)))
+    switch(text).ok_or_else(|| refusal(what, text, "give true or false"))
 }
 
 /// A computed value cut to `digits` significant ones, so that it reads well in a file.

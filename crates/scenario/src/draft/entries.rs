@@ -202,6 +202,12 @@ fn each<'a, T>(
                 .then(|| format!("{} {}", kind.replace("link", "edge"), position + 1));
             record.place.error(cause).about(numbered.as_deref().unwrap_or(title))
         };
+        if let Some(field) = [Field::From, Field::To, Field::Name, Field::Class]
+            .into_iter()
+            .find(|&field| columns.text(record, field) == Some(number::UNSAVED))
+        {
+            return Err(about(kind, number::refusal(field.name(), number::UNSAVED, "")));
+        }
         let end = |field| columns.name(record, field).map(|id| nodes.resolve(id)).transpose();
         let ends = end(Field::From)
             .and_then(|from| document::ends(from, end(Field::To)?))

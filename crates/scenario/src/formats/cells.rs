@@ -1,6 +1,7 @@
 //! What a cell of a sheet looks like.
 
 use crate::draft::decimals::Decimals;
+use crate::number::UNSAVED;
 
 pub(super) fn is_blank(cell: &str) -> bool {
     cell.chars().all(|c| "-–—".contains(c))
@@ -18,7 +19,7 @@ pub(super) fn is_none(cell: &str) -> bool {
 }
 
 pub(super) fn is_value(cell: &str) -> bool {
-    Decimals::is_number(cell) || is_blank(cell) || is_unbounded(cell)
+    Decimals::is_number(cell) || is_blank(cell) || is_unbounded(cell) || cell == UNSAVED
 }
 
 /// Whether a label stands for the sum of the others.

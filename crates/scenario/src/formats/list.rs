@@ -128,7 +128,7 @@ fn gives_units(header: &Row, row: &Row) -> bool {
 pub(super) fn table(grid: &Grid, headers: Vec<String>, place: &Place, rows: &[&Row]) -> Result<Table, Error> {
     let mut table = Table::with_headers(
         headers,
-        Origin::Sheet { point_by_default: grid.point_by_default },
+        Origin::Sheet { point_by_default: grid.point_by_default() },
         place.clone(),
     );
     for row in rows {

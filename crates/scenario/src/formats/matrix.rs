@@ -8,7 +8,7 @@ use crate::cells::Cells;
 use crate::draft::decimals::Decimals;
 use crate::draft::{Direction, Draft, Origin, Record, Table};
 use crate::error::Place;
-use crate::grid::{Grid, Row};
+use crate::grid::{Grid, Medium, Row};
 use crate::source::Text;
 use crate::{Error, number};
 use frame::Frame;
@@ -40,13 +40,14 @@ impl Matrix {
             frame.nodes.unwrap_or_else(|| (1..=size).map(|number| number.to_string().into()).collect());
         let decimals = Decimals::of(
             frame.rows.iter().flat_map(|(_, row)| &*row.cells).map(Text::as_str),
-            grid.point_by_default,
+            grid.point_by_default(),
         );
         let (mut values, mut places) = (vec![vec![0.0; size]; size], vec![grid.place.clone(); size]);
         for (i, row) in frame.rows {
             let cells = row.cells.len();
-            // Only a lower triangle may leave cells out: in any other short row, nobody can tell which.
-            if row.tail(0).len() > size || (cells < size && !(i..=i + 1).contains(&cells)) {
+            // In text, only a lower triangle may leave cells out: in any other short row, nobody can tell which.
+            let is_short = cells < size && !(i..=i + 1).contains(&cells) && grid.medium != Medium::Workbook;
+            if row.tail(0).len() > size || is_short {
                 return Err(row
                     .place
                     .error(format!("the row has {cells} values where the matrix has {size} nodes")));

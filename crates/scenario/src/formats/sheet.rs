@@ -1,9 +1,12 @@
 //! Tells whether a grid is a list with a header, a list of edges without one, or a matrix.
 
+use foldhash::HashSet;
+
 use super::cells::is_value;
 use super::layout::{Layout, Role};
 use super::{edge_list, list, matrix};
 use crate::Error;
+use crate::draft::decimals::Decimals;
 use crate::draft::{Draft, Table};
 use crate::grid::{Grid, Row};
 use crate::source::Text;
@@ -14,12 +17,30 @@ pub(super) fn drafted(
     role: Role,
     read: impl FnOnce(&Grid, &mut Draft) -> Result<Table, Error>,
 ) -> Result<Draft, Error> {
-    let mut draft =
-        Draft { names_links: true, unused: grid.unused.clone(), ..Draft::new(grid.place.clone()) };
+    let mut draft = Draft {
+        names_links: true,
+        unused: grid.unused.clone(),
+        notes: grid.notes.clone(),
+        ..Draft::new(grid.place.clone())
+    };
     let mut table = read(grid, &mut draft)?;
     table.preamble.extend(grid.comments.iter().map(Row::text));
     *(if role == Role::Network { &mut draft.links } else { &mut draft.demands }) = table;
     Ok(draft)
+}
+
+/// Whether a sheet is more than a cover, which has words, or pairs of a label and a value that join up to no network.
+pub(super) fn holds_data(grid: &Grid) -> bool {
+    let rows = Vec::from_iter(grid.rows.iter().filter(|row| row.filled() > 1).cloned());
+    let figures = |row: &Row| row.cells.iter().filter(|cell| Decimals::is_number(cell)).count();
+    let is_figures = |row: &&Row| row.filled() > 2 && figures(row) > 0;
+    // A matrix names a node both across and down.
+    let labels: HashSet<_> =
+        grid.rows.iter().map(|row| row.cell(0)).filter(|label| !label.is_empty()).collect();
+    let is_matrix = || rows[0].tail(1).iter().any(|cell| labels.contains(cell.as_str()));
+    list::has_header(grid)
+        || 2 * rows.iter().filter(is_figures).count() >= rows.len().max(1)
+        || rows.len() > 1 && (edge_list::count_nodes(&rows) <= rows.len() + 1 || is_matrix())
 }
 
 pub(super) fn read(grid: &Grid, layout: &Layout<'_>) -> Result<Draft, Error> {

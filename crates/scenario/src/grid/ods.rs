@@ -1,7 +1,9 @@
-//! How large an ods workbook becomes. One element can stand for millions of cells, which its reader would write out.
+//! How large an ods workbook becomes, and which cells are merged. One element can stand for millions of cells, which
+//! its reader would write out.
 
 use std::io::{BufReader, Read};
 
+use calamine::Dimensions;
 use quick_xml::events::{BytesStart, Event};
 
 /// About the memory that the reader takes for each cell of a sheet's rectangle, and its copies of each text.
@@ -10,11 +12,13 @@ const TEXT_COPIES: f64 = 3.0;
 const ROW_BYTES: f64 = 330.0;
 
 #[derive(Default)]
-pub(super) struct Size {
+pub(super) struct Outline {
     /// In any one sheet: the cells, counting the empty ones that lie left of a filled one, and the bytes of text.
     pub(super) most_cells: u64,
     pub(super) most_bytes: u64,
     pub(super) memory: f64,
+    /// By sheet.
+    pub(super) merges: Vec<Vec<Dimensions>>,
 }
 
 /// A run of equal cells or rows, or a sheet. The counts are of one of them.
@@ -52,12 +56,20 @@ fn cell_of(element: &BytesStart<'_>) -> Run {
     cell
 }
 
-/// Reads through `content.xml`, and keeps nothing of it.
-pub(super) fn expanded(content: impl Read) -> Result<Size, quick_xml::Error> {
+/// The cells that one at this row and column spans, if more than itself.
+fn span(element: &BytesStart<'_>, row: f64, column: f64) -> Option<Dimensions> {
+    let [rows, columns] =
+        ["table:number-rows-spanned", "table:number-columns-spanned"].map(|key| count(element, key));
+    let end = ((row + rows - 1.0) as u32, (column + columns - 1.0) as u32);
+    (rows * columns > 1.0).then_some(Dimensions { start: (row as u32, column as u32), end })
+}
+
+/// Reads through `content.xml`, and keeps none of its values.
+pub(super) fn outline(content: impl Read) -> Result<Outline, quick_xml::Error> {
     let (mut reader, mut buffer) = (quick_xml::Reader::from_reader(BufReader::new(content)), Vec::new());
     (reader.config_mut().expand_empty_elements, reader.config_mut().check_end_names) = (true, false);
-    let (mut size, [mut sheet, mut row, mut cell]) = (Size::default(), [Run::default(); 3]);
-    let (mut cells, mut width) = (0.0, 0.0f64);
+    let (mut outline, [mut sheet, mut row, mut cell]) = (Outline::default(), [Run::default(); 3]);
+    let (mut cells, mut width, mut merges) = (0.0, 0.0f64, Vec::new());
     loop {
         buffer.clear();
         match reader.read_event_into(&mut buffer)? {
@@ -65,7 +77,10 @@ pub(super) fn expanded(content: impl Read) -> Result<Size, quick_xml::Error> {
                 "table:table-row" => {
                     row = Run { repeats: count(&element, "table:number-rows-repeated"), ..Run::default() }
                 }
-                "table:table-cell" | "table:covered-table-cell" => cell = cell_of(&element),
+                "table:table-cell" | "table:covered-table-cell" => {
+                    cell = cell_of(&element);
+                    merges.extend(span(&element, sheet.parts, row.parts));
+                }
                 "text:s" => cell.bytes += count(&element, "text:c"),
                 _ => cell.bytes += 1.0,
             },
@@ -76,17 +91,18 @@ pub(super) fn expanded(content: impl Read) -> Result<Size, quick_xml::Error> {
                 "table:table-row" => {
                     sheet.add(row);
                     (cells, width) = (cells + row.repeats * row.filled_parts, width.max(row.filled_parts));
-                    (size.most_cells, size.most_bytes) =
-                        (size.most_cells.max(cells as u64), size.most_bytes.max(sheet.bytes as u64));
+                    (outline.most_cells, outline.most_bytes) =
+                        (outline.most_cells.max(cells as u64), outline.most_bytes.max(sheet.bytes as u64));
                 }
                 "table:table" => {
-                    size.memory +=
+                    outline.memory +=
                         sheet.filled_parts * (ROW_BYTES + CELL_BYTES * width) + TEXT_COPIES * sheet.bytes;
+                    outline.merges.push(std::mem::take(&mut merges));
                     (sheet, cells, width) = (Run::default(), 0.0, 0.0);
                 }
                 _ => {}
             },
-            Event::Eof => return Ok(size),
+            Event::Eof => return Ok(outline),
             _ => {}
         }
     }

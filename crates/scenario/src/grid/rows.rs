@@ -44,8 +44,32 @@ pub(crate) struct Grid {
     /// The lines that start with a comment mark, which their first cell keeps.
     pub(crate) comments: Vec<Row>,
     pub(crate) place: Place,
-    /// Whether a point is a decimal point where nothing else tells.
-    pub(crate) point_by_default: bool,
+    pub(crate) medium: Medium,
     /// A workbook's other sheets.
     pub(crate) unused: Vec<String>,
+    pub(crate) notes: Vec<String>,
+}
+
+/// What keeps a grid's cells apart.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Medium {
+    /// Its rows end at their last filled cell.
+    Workbook,
+    Delimiter(u8),
+    Spaces,
+}
+
+impl Grid {
+    /// Whether a point is a decimal point where nothing else tells.
+    pub(crate) fn point_by_default(&self) -> bool {
+        !matches!(self.medium, Medium::Delimiter(b';' | b'\t'))
+    }
+
+    /// A table need not start in a sheet's first column.
+    pub(super) fn without_margin(mut self) -> Self {
+        let indent = |row: &Row| row.cells.iter().take_while(|cell| cell.is_empty()).count();
+        let margin = self.rows.iter().map(indent).min().unwrap_or(0);
+        self.rows.iter_mut().for_each(|row| *row = row.part(margin..row.cells.len()));
+        self
+    }
 }

@@ -1,6 +1,6 @@
 //! Text whose cells are separated by tabs, semicolons, commas or spaces.
 
-use super::rows::{Grid, Row};
+use super::rows::{Grid, Medium, Row};
 use crate::draft::decimals::Decimals;
 use crate::limits::LINE_CELLS;
 use crate::source::{Text, with_plain_spaces};
@@ -39,7 +39,8 @@ pub(super) fn read(source: &Source) -> Result<Grid, Error> {
         rows,
         comments: comments.map(comment).collect(),
         place: source.place(0),
-        point_by_default: matches!(delimiter, None | Some(b',')),
+        medium: delimiter.map_or(Medium::Spaces, Medium::Delimiter),
+        notes: Vec::new(),
         unused: Vec::new(),
     })
 }

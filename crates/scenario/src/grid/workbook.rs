@@ -1,158 +1,80 @@
-//! One sheet of an xlsx, xls or ods workbook.
+//! Which sheet of an xlsx, xls or ods workbook is read.
 
-use std::io::{self, Cursor, Read};
+use std::io::Cursor;
 
-use calamine::{Data, Reader, Sheets};
-use lossnet_model::machine;
+use calamine::{Reader, SheetVisible};
 use lossnet_model::words::{excerpt, unknown};
 
-use super::ods;
-use super::rows::{Grid, Row};
+use super::archive::{self, Archive, damaged};
+use super::rows::{Grid, Medium, Row};
+use super::sheet::Sheet;
 use crate::error::Place;
-use crate::limits::{CELLS, UNPACKED_BYTES};
-use crate::source::{Text, with_plain_spaces};
 use crate::{Error, Source};
 
-type Workbook<'a> = Sheets<Cursor<&'a [u8]>>;
-
-pub(super) fn read(source: &Source, bytes: &[u8], sheet: Option<&str>) -> Result<Grid, Error> {
+/// Reads the sheet that is `wanted`; or else the first that `holds_data`, preferring visible ones.
+pub(super) fn read(
+    source: &Source,
+    bytes: &[u8],
+    wanted: Option<&str>,
+    holds_data: &dyn Fn(&Grid) -> bool,
+) -> Result<Grid, Error> {
     // A damaged workbook can make its reader panic, which must not end the program that asked.
-    let read = std::panic::catch_unwind(|| chosen_sheet(&source.name, bytes, sheet));
-    read.unwrap_or_else(|_| Err("the workbook is damaged".into()))
+    let read = std::panic::AssertUnwindSafe(|| chosen_sheet(&source.name, bytes, wanted, holds_data));
+    std::panic::catch_unwind(read)
+        .unwrap_or_else(|_| Err("the workbook is damaged".into()))
         .map_err(|cause| source.place(0).error(cause))
 }
 
-fn damaged(error: impl std::fmt::Display) -> String {
-    format!("it cannot be read as an xlsx, xls or ods workbook ({error}); save the sheet as CSV")
+fn find(names: &[String], wanted: &str) -> Result<usize, String> {
+    let by_number = || wanted.parse::<usize>().ok()?.checked_sub(1).filter(|&index| index < names.len());
+    let index = names.iter().position(|name| name.to_lowercase() == wanted.to_lowercase()).or_else(by_number);
+    index.ok_or_else(|| unknown("sheet", wanted, &Vec::from_iter(names.iter().map(String::as_str))))
 }
 
-fn check_sheet(cells: u64, bytes: u64) -> Result<(), String> {
-    if cells > CELLS as u64 || bytes > UNPACKED_BYTES {
-        return Err(format!(
-            "a sheet is over the limit of {CELLS} cells or {} MB",
-            UNPACKED_BYTES / 1_000_000
-        ));
-    }
-    Ok(())
-}
-
-/// Unpacks an archive and counts its bytes, since the sizes that it declares may be false.
-fn check_unpacked_size(bytes: &[u8]) -> Result<(), String> {
-    let (mut archive, mut left) =
-        (zip::ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?, UNPACKED_BYTES);
-    for index in 0..archive.len() {
-        let entry = archive.by_index(index).map_err(damaged)?;
-        let size = io::copy(&mut entry.take(left + 1), &mut io::sink()).map_err(damaged)?;
-        let limit =
-            || format!("the workbook unpacks to more than the limit of {} MB", UNPACKED_BYTES / 1_000_000);
-        left = left.checked_sub(size).ok_or_else(limit)?;
-    }
-    machine::check_memory(2.0 * (UNPACKED_BYTES - left) as f64)?;
-    if let Ok(content) = archive.by_name("content.xml") {
-        let size = ods::expanded(content).map_err(damaged)?;
-        check_sheet(size.most_cells, size.most_bytes)?;
-        machine::check_memory(size.memory)?;
-    }
-    Ok(())
-}
-
-fn chosen_sheet(file: &str, bytes: &[u8], wanted: Option<&str>) -> Result<Grid, String> {
-    if bytes.starts_with(b"PK") {
-        check_unpacked_size(bytes)?;
-    }
+fn chosen_sheet(
+    file: &str,
+    bytes: &[u8],
+    wanted: Option<&str>,
+    holds_data: &dyn Fn(&Grid) -> bool,
+) -> Result<Grid, String> {
+    let archive = if bytes.starts_with(b"PK") { archive::inspect(bytes)? } else { Archive::default() };
     let mut workbook = calamine::open_workbook_auto_from_rs(Cursor::new(bytes)).map_err(damaged)?;
     let names = workbook.sheet_names();
-    let candidates = match wanted {
-        None => &names[..],
-        Some(wanted) => {
-            let by_number =
-                || wanted.parse::<usize>().ok()?.checked_sub(1).filter(|&index| index < names.len());
-            let index =
-                names.iter().position(|name| name.to_lowercase() == wanted.to_lowercase()).or_else(by_number);
-            let known: Vec<_> = names.iter().map(String::as_str).collect();
-            &names[index.ok_or_else(|| unknown("sheet", wanted, &known))?..][..1]
-        }
+    let hidden =
+        Vec::from_iter(workbook.sheets_metadata().iter().map(|sheet| sheet.visible != SheetVisible::Visible));
+    let mut candidates = match wanted {
+        Some(wanted) => vec![find(&names, wanted)?],
+        None => (0..names.len()).collect(),
     };
-    for name in candidates {
+    candidates.sort_by_key(|&index| hidden[index]);
+    let mut first_table = None;
+    for &index in &candidates {
+        let name = &names[index];
         let place =
             Place::new(&if names.len() > 1 { format!("{file}#{name}").into() } else { file.into() }, 0);
+        let sheet = Sheet::read(&mut workbook, &archive, index, name)?;
+        let is_unseen = hidden[index] && wanted.is_none();
+        let notes = sheet
+            .note()
+            .into_iter()
+            .chain(is_unseen.then(|| "this sheet is hidden, but no other holds a table".into()))
+            .collect();
         let is_comment = |row: &Row| row.filled() == 1 && row.text().trim_start().starts_with("# ");
-        let (comments, rows): (Vec<_>, Vec<_>) =
-            rows(&mut workbook, name, &place)?.into_iter().partition(is_comment);
+        let (comments, rows): (Vec<_>, Vec<_>) = sheet.into_rows(&place).partition(is_comment);
+        let others = candidates.iter().filter(|&&other| other != index);
+        let unused = others.map(|&other| format!("the sheet `{}`", excerpt(&names[other]))).collect();
+        let grid = Grid { rows, comments, place, medium: Medium::Workbook, unused, notes }.without_margin();
+        if !grid.rows.is_empty() && holds_data(&grid) {
+            return Ok(grid);
+        }
         // A sheet of remarks has one cell in each row.
-        if rows.iter().any(|row| row.filled() > 1) {
-            let others = names.iter().filter(|other| wanted.is_none() && *other != name);
-            let unused = others.map(|other| format!("the sheet `{}`", excerpt(other))).collect();
-            return Ok(Grid { rows, comments, place, point_by_default: true, unused });
+        if first_table.is_none() && grid.rows.iter().any(|row| row.filled() > 1) {
+            first_table = Some(grid);
         }
     }
-    Err(wanted.map_or("no sheet holds a table".into(), |sheet| {
-        format!("the sheet `{}` holds no table", excerpt(sheet))
-    }))
-}
-
-fn rows(workbook: &mut Workbook<'_>, sheet: &str, place: &Place) -> Result<Vec<Row>, String> {
-    let (mut rows, mut cells, mut bytes) = (Vec::<(u32, Vec<Text>)>::new(), 0, 0);
-    let mut add = |(row, column): (u32, u32), value: &Data| {
-        let (text, line, column) = (text(value), row.saturating_add(1), column as usize);
-        if text.is_empty() {
-            return Ok(());
-        }
-        if rows.last().is_none_or(|last| last.0 != line) {
-            rows.push((line, Vec::new()));
-        }
-        let last = rows.len() - 1;
-        let row = &mut rows[last].1;
-        // Cells can share one text, so these are bounded apart from the unpacked size.
-        cells += (column + 1).saturating_sub(row.len());
-        bytes += text.len() as u64;
-        check_sheet(cells as u64, bytes)?;
-        row.resize(row.len().max(column + 1), Text::new());
-        row[column] = text;
-        Ok::<_, String>(())
-    };
-    if let Sheets::Xlsx(xlsx) = workbook {
-        // Cell by cell, so that one far from the others takes no room.
-        let mut reader = match xlsx.worksheet_cells_reader(sheet) {
-            Err(calamine::XlsxError::NotAWorksheet(_)) => return Ok(Vec::new()),
-            reader => reader.map_err(damaged)?,
-        };
-        while let Some(cell) = reader.next_cell().map_err(damaged)? {
-            add(cell.get_position(), &cell.get_value().clone().into())?;
-        }
-    } else {
-        let range = workbook.worksheet_range(sheet).map_err(damaged)?;
-        let (top, left) = range.start().unwrap_or_default();
-        range
-            .used_cells()
-            .try_for_each(|(row, column, value)| add((top + row as u32, left + column as u32), value))?;
-    }
-    Ok(rows
-        .into_iter()
-        .map(|(line, cells)| Row {
-            cells: cells.into_iter().collect(),
-            place: Place { line, ..place.clone() },
+    first_table.ok_or_else(|| {
+        wanted.map_or("no sheet holds a table".into(), |sheet| {
+            format!("the sheet `{}` holds no table", excerpt(sheet))
         })
-        .collect())
-}
-
-/// A cell's value as a CSV file would have it, and a time as `h:mm:ss`.
-fn text(value: &Data) -> Text {
-    let clock = |seconds: f64| {
-        format!("{}:{:02}:{:02}", (seconds / 3600.0).floor(), (seconds / 60.0).floor() % 60.0, seconds % 60.0)
-    };
-    match value {
-        Data::DateTime(time) if time.as_f64() < 1.0 || time.is_duration() => {
-            clock((time.as_f64() * 86_400.0).round()).into()
-        }
-        // A date's number would pass for a capacity.
-        Data::DateTime(time) => {
-            let (year, month, day, ..) = time.to_ymd_hms_milli();
-            format!("{year}-{month:02}-{day:02}").into()
-        }
-        Data::DurationIso(time) => {
-            time.trim_start_matches("PT").trim_end_matches('S').replace(['H', 'M'], ":").into()
-        }
-        other => with_plain_spaces(&other.to_string()),
-    }
+    })
 }

@@ -21,27 +21,13 @@ fn read(network: &[u8], traffic: Option<&[u8]>, options: &ImportOptions) -> Resu
 #[test]
 fn repeated_cells_of_an_ods_file_are_counted_before_they_are_written_out() {
     let book = |rows: u32, cell: &str| {
-        let mut book = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
-        let word = |text| {
-            format!(
-                r#"<table:table-cell office:value-type="string"><text:p>{text}</text:p></table:table-cell>"#
-            )
-        };
-        let content = format!(
-            r#"<office:document-content><table:table table:name="a"><table:table-row>{}</table:table-row>
-            <table:table-row>{}</table:table-row><table:table-row table:number-rows-repeated="{rows}">
-            <table:table-cell table:number-columns-repeated="1000" {cell}/></table:table-row></table:table></office:document-content>"#,
-            ["name", "capacity", "load"].map(word).concat(),
-            ["g", "5", "2"].map(word).concat(),
-        );
-        let kind = "application/vnd.oasis.opendocument.spreadsheet";
-        for (name, text) in
-            [("mimetype", kind), ("META-INF/manifest.xml", "<manifest/>"), ("content.xml", &content)]
-        {
-            book.start_file(name, zip::write::SimpleFileOptions::default()).unwrap();
-            std::io::Write::write_all(&mut book, text.as_bytes()).unwrap();
-        }
-        read(&book.finish().unwrap().into_inner(), None, &options(|_| {}))
+        let repeated = format!(r#"table:number-columns-repeated="1000" {cell}"#);
+        let last = format!(r#"table:number-rows-repeated="{rows}""#);
+        read(
+            &ods(&[&["name", "capacity", "load"], &["g", "5", "2"], &[&repeated]], &last),
+            None,
+            &options(|_| {}),
+        )
     };
     // Office programs pad a sheet with empty cells to its full size.
     assert_eq!(book(1_000_000, "").unwrap(), book(1, "").unwrap());
@@ -82,6 +68,147 @@ fn a_scenario_can_name_a_workbooks_sheets() {
     assert!(
         Scenario::load(folder.path().join("plan.xlsx")).unwrap_err().to_string().contains("is a workbook")
     );
+}
+
+/// An xlsx file of these sheets, each with its state, its rows of cells between commas, and its merged cells.
+/// A cell `=F` is a formula with no value, `=F=V` one with a value, and `@D` so many days as a date and time.
+pub(crate) fn xlsx(sheets: &[(&str, &str, &str)], settings: &str) -> Vec<u8> {
+    let cell = |(text, column): (&str, char), row: usize| match text.split('=').collect::<Vec<_>>()[..] {
+        [""] => String::new(),
+        ["", formula] => format!(r#"<c r="{column}{row}"><f>{formula}</f><v/></c>"#),
+        ["", formula, value] => format!(r#"<c r="{column}{row}"><f>{formula}</f><v>{value}</v></c>"#),
+        _ if text.starts_with('@') => format!(r#"<c r="{column}{row}" s="1"><v>{}</v></c>"#, &text[1..]),
+        _ if text.parse::<f64>().is_ok() => format!(r#"<c r="{column}{row}"><v>{text}</v></c>"#),
+        _ => format!(r#"<c r="{column}{row}" t="inlineStr"><is><t>{text}</t></is></c>"#),
+    };
+    let (mut listed, mut related, mut files) = (String::new(), String::new(), Vec::new());
+    let relation = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
+    for ((state, text, merged), n) in sheets.iter().zip(1..) {
+        listed += &format!(r#"<sheet name="S{n}" sheetId="{n}" state="{state}" r:id="r{n}"/>"#);
+        related +=
+            &format!(r#"<Relationship Id="r{n}" Type="{relation}/worksheet" Target="worksheets/{n}.xml"/>"#);
+        let row = |(line, row): (&str, usize)| {
+            format!(
+                r#"<row r="{row}">{}</row>"#,
+                String::from_iter(line.split(',').zip('A'..).map(|at| cell(at, row)))
+            )
+        };
+        let rows = String::from_iter(text.lines().zip(1..).map(row));
+        let merged = String::from_iter(
+            merged.split_whitespace().map(|cells| format!(r#"<mergeCell ref="{cells}"/>"#)),
+        );
+        let xml =
+            format!("<worksheet><sheetData>{rows}</sheetData><mergeCells>{merged}</mergeCells></worksheet>");
+        files.push((format!("xl/worksheets/{n}.xml"), xml));
+    }
+    let root = format!(r#"<Relationship Id="r" Type="{relation}/officeDocument" Target="xl/workbook.xml"/>"#);
+    let others = [
+        ("_rels/.rels", format!("<Relationships>{root}</Relationships>")),
+        (
+            "xl/workbook.xml",
+            format!(r#"<workbook xmlns:r="{relation}"><sheets>{listed}</sheets>{settings}</workbook>"#),
+        ),
+        ("xl/_rels/workbook.xml.rels", format!("<Relationships>{related}</Relationships>")),
+        (
+            "xl/styles.xml",
+            r#"<styleSheet><cellXfs><xf numFmtId="0"/><xf numFmtId="22"/></cellXfs></styleSheet>"#.into(),
+        ),
+    ];
+    zipped(files.into_iter().chain(others.map(|(name, text)| (name.into(), text))))
+}
+
+fn zipped(files: impl IntoIterator<Item = (String, String)>) -> Vec<u8> {
+    let mut book = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    for (name, text) in files {
+        book.start_file(name, SimpleFileOptions::default()).unwrap();
+        book.write_all(text.as_bytes()).unwrap();
+    }
+    book.finish().unwrap().into_inner()
+}
+
+/// An ods file with one sheet of these rows. A cell is its attributes in XML, or else a word.
+fn ods(rows: &[&[&str]], attributes_of_last: &str) -> Vec<u8> {
+    let cell = |text: &&str| match text.contains('=') {
+        true => format!("<table:table-cell {text}/>"),
+        false => format!(r#"<table:table-cell office:string-value="{text}"/>"#),
+    };
+    let row = |(cells, number): (&&[&str], usize)| {
+        let attributes = if number == rows.len() { attributes_of_last } else { "" };
+        format!(
+            "<table:table-row {attributes}>{}</table:table-row>",
+            String::from_iter(cells.iter().map(cell))
+        )
+    };
+    let rows = String::from_iter(rows.iter().zip(1..).map(row));
+    let content = format!(
+        r#"<office:document-content><table:table table:name="a">{rows}</table:table></office:document-content>"#
+    );
+    let kind = "application/vnd.oasis.opendocument.spreadsheet";
+    let files = [("mimetype", kind), ("META-INF/manifest.xml", "<manifest/>"), ("content.xml", &content)];
+    zipped(files.map(|(name, text)| (name.into(), text.into())))
+}
+
+const GROUP: &str = "Name,Circuits,Erlangs\nNorth,30,20";
+
+#[test]
+fn the_sheet_that_is_read_is_the_first_visible_one_with_data() {
+    let found =
+        |first: (&str, &str, &str)| read(&xlsx(&[first, ("visible", GROUP, "")], ""), None, &options(|_| {}));
+    for first in [
+        ("hidden", "Name,Circuits,Erlangs\nOld,1,1", ""),
+        ("veryHidden", "Name,Circuits,Erlangs\nOld,1,1", ""),
+        ("visible", "Trunk plan\nAuthor,Planning\nStatus,Draft\nApproved by,Board", "A1:B1"),
+        ("visible", "Owner,Planning\nVersion,2\nYear,2026", ""),
+        ("visible", "Sheet,Holds,Kept by\nS2,The groups,Planning", ""),
+    ] {
+        assert_eq!(found(first).as_deref(), Ok("North:30 North=20"), "{first:?}");
+    }
+    for data in ["A,B\nB,C", "A,B,7", ",A,B\nA,,4\nB", "0,4\n4,0"] {
+        assert!(!found(("visible", data, "")).unwrap().contains("North"), "{data}");
+    }
+    assert!(found(("visible", "Name,Circuits\nEast,many", "")).unwrap_err().contains("S1:2"));
+    let unseen =
+        import(&xlsx(&[("visible", "Cover", ""), ("hidden", GROUP, "")], ""), None, &options(|_| {}));
+    assert!(says(&unseen.unwrap(), "this sheet is hidden"));
+}
+
+#[test]
+fn a_formula_that_was_never_calculated_is_refused_where_it_is_read() {
+    let found = |text, settings| read(&xlsx(&[("visible", text, "")], settings), None, &options(|_| {}));
+    let uncalculated = r#"<calcPr fullCalcOnLoad="1"/>"#;
+    for (text, settings) in [
+        ("Name,Circuits,Erlangs\nNorth,30,=4*5", ""),
+        ("Name,Circuits,Erlangs\nNorth,30,=4*5=0", uncalculated),
+        ("Name,Circuits,Erlangs\n=D9,30,20", ""),
+        (",A,B\nA,,=2*2\nB", ""),
+    ] {
+        assert!(found(text, settings).unwrap_err().contains("net.csv:2"), "{text}");
+        assert!(found(text, settings).unwrap_err().contains("a formula with no saved value; open"), "{text}");
+    }
+    let harmless = "Name,Circuits,Erlangs,Share\nNorth,30,=4*5=20,=C2/B2\nTotal,=B2,=C2";
+    assert_eq!(found(harmless, uncalculated).as_deref(), Ok("North:30 North=20"));
+    let book = ods(&[&["Name", "Circuits", "Erlangs"], &["North", "30", r#"table:formula="of:=4*5""#]], "");
+    assert!(read(&book, None, &options(|_| {})).unwrap_err().contains("no saved value"));
+}
+
+#[test]
+fn merged_cells_each_have_the_value() {
+    let text = "Plan\nFrom,To,Circuits\nA,B,10\n,C";
+    let spans = |text| format!(r#"office:string-value="{text}" table:number-rows-spanned="2""#);
+    for book in [
+        xlsx(&[("visible", text, "A1:C1 A3:A4 C3:C4")], ""),
+        ods(&[&["Plan"], &["From", "To", "Circuits"], &[&spans("A"), "B", &spans("10")], &["", "C"]], ""),
+    ] {
+        let scenario = import(&book, None, &options(|_| {})).unwrap();
+        assert!(summary(&scenario.build().unwrap()).starts_with("A-B:10 A-C:10 "));
+        assert!(says(&scenario, "taken for each of them, on these lines: 3"));
+    }
+}
+
+#[test]
+fn a_matrixs_rows_may_end_in_blanks() {
+    let book = xlsx(&[("visible", ",A,B,C,D\nA,,5\nB,5,,6\nC,,6,,7\nD,,,7", "")], "");
+    assert!(read(&book, None, &options(|_| {})).unwrap().starts_with("A-B:5 B-C:6 C-D:7 "));
 }
 
 /// The xlsx file with the XML of its `Links` sheet changed.
