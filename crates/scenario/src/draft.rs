@@ -16,7 +16,14 @@ pub(crate) mod columns;
 pub(crate) mod decimals;
 pub(crate) mod entries;
 pub(crate) mod header;
+mod holding;
+mod matching;
 pub(crate) mod nodes;
+mod phrase;
+pub(crate) mod reading;
+mod traffic;
+pub(crate) mod unit;
+mod unused;
 
 /// One node, link or demand.
 pub(crate) struct Record {

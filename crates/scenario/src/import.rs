@@ -7,7 +7,8 @@ use lossnet_model::{Network, Policy};
 
 use crate::build::DEFAULT_PATHS;
 use crate::draft::Draft;
-use crate::draft::columns::Reading;
+use crate::draft::header::Field;
+use crate::draft::reading::Reading;
 use crate::formats::{self, Layout, Role};
 use crate::limits::FILE_BYTES;
 use crate::source::clean_name;
@@ -15,6 +16,7 @@ use crate::{Error, Scenario, Source};
 pub use options::{Directions, ImportOptions};
 use pairs::Numbering;
 
+mod carried;
 mod classes;
 mod links;
 mod matching;
@@ -45,9 +47,16 @@ pub fn import_with_warnings(
     options: &ImportOptions,
 ) -> Result<(Scenario, Vec<String>), Error> {
     options.check()?;
-    let reading = options.reading()?;
+    let mut reading = options.reading()?;
     let (mut draft, traffic_draft) = drafts(network, traffic, options, &reading)?;
+    // Carried traffic needs the circuits that carried it, even if they are then replaced.
+    if traffic_draft.as_ref().unwrap_or(&draft).may_have_carried_traffic(&reading) {
+        reading.replaced.retain(|field| *field != Field::Capacity);
+    }
+    let replaced = reading.replaced.clone();
+    reading.replaced.extend(traffic_draft.is_some().then_some(Field::Load));
     let mut entries = draft.entries(&reading)?;
+    reading.replaced = replaced;
     let outages = draft.outages();
     let file_name = || Some(clean_name(&Path::new(&*network.name).file_stem()?.to_string_lossy()).into());
     let mut scenario = Scenario {
@@ -83,8 +92,12 @@ pub fn import_with_warnings(
         }
         scenario.notes.append(&mut read.notes);
         matching::rename_nodes(&draft, &mut read, &entries.nodes, &mut scenario)?;
+        matching::route_on_own_links(&mut read, &scenario)?;
         entries.demands = read.demands;
-        entries.states_unit = read.states_unit;
+        (entries.states_unit, entries.carried) = (read.states_unit, read.carried);
+    }
+    if let Some(cause) = reading.idle_flag() {
+        return Err(draft.place.error(cause));
     }
     classes::declare(&mut scenario, entries.demands, options);
     links::tidy(&mut scenario, entries.direction);
@@ -93,6 +106,9 @@ pub fn import_with_warnings(
     }
     scenario.note_lookalike_nodes();
     traffic::settle(&mut scenario, entries.states_unit, options)?;
+    if let Some(column) = entries.carried.filter(|_| !options.replaces_traffic()) {
+        carried::to_offered(&mut scenario, &column, options)?;
+    }
     optical::declare(&mut scenario, options)?;
     choose_routes(&mut scenario, options);
     sizing::size_links(&mut scenario, options)?;

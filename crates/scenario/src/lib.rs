@@ -29,6 +29,7 @@ mod overrides;
 mod paths;
 mod read;
 mod source;
+mod time;
 mod write;
 #[doc(hidden)]
 pub mod yaml;

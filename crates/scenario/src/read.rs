@@ -5,8 +5,8 @@ use std::path::Path;
 use lossnet_model::{Class, Format, Spectrum};
 
 use crate::document::{self, Complete, DemandEntry, Ends, LinkEntry, RouteEntry, Routing, Spread};
-use crate::draft::columns::Reading;
 use crate::draft::entries::Entries;
+use crate::draft::reading::Reading;
 use crate::error::Place;
 use crate::formats::{self, Role};
 use crate::source::Text;

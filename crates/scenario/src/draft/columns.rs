@@ -1,59 +1,42 @@
 //! A table's columns matched to fields, and its cells as values in lossnet's own units.
 
 use lossnet_model::limits::CIRCUITS;
-use lossnet_model::words::{excerpt, some_of, unknown};
+use lossnet_model::words::excerpt;
 
 use super::decimals::Decimals;
-use super::header::{Field, Header, Unit};
+use super::header::{Field, Header};
+use super::matching::matched;
+use super::reading::Reading;
+use super::unit::Unit;
 use super::{Origin, Record, Table};
 use crate::source::{Text, clean_name};
+use crate::time::TimeUnit;
 use crate::{Error, number};
 
-/// What the user has said about how to read a file.
-#[derive(Clone, Default)]
-pub(crate) struct Reading {
-    /// Whether links are one-way where the file does not say.
-    pub(crate) directed: bool,
-    /// The traffic that makes one erlang.
-    pub(crate) unit: Option<f64>,
-    /// Fields, each with the header or key that is to give it.
-    pub(crate) assigned: Vec<(Field, String)>,
-    /// Fields whose values will be replaced, and so need not be readable.
-    pub(crate) replaced: Vec<Field>,
-    /// Whether the file is being imported, and not named by a scenario. A scenario must open, so it only
-    /// warns of a unit that cannot be converted.
-    pub(crate) importing: bool,
-}
-
 pub(super) struct Columns<'a> {
-    table: &'a Table,
-    reading: &'a Reading,
+    pub(super) table: &'a Table,
+    pub(super) reading: &'a Reading,
     matched: Vec<(usize, Header)>,
     decimals: Option<Decimals>,
 }
 
 impl<'a> Columns<'a> {
-    /// Matches the columns of a table of `kind` to `fields`, and notes each unit and each column left over.
+    /// Matches the columns of a table to `fields`, and notes each unit.
     pub(super) fn new(
         table: &'a Table,
-        kind: &str,
         fields: &[Field],
         reading: &'a Reading,
         notes: &mut Vec<String>,
     ) -> Result<Self, Error> {
         let mut columns = Self { table, reading, matched: matched(table, fields, reading)?, decimals: None };
-        if !matches!(columns.unit(Field::Load), Some(Unit::Rate { .. })) {
-            columns.matched.retain(|(_, header)| header.field != Field::Holding);
-        }
-        // In a graph file a cost is more often a weight for routing.
-        if table.origin == Origin::Keyed && reading.assigned.iter().all(|(field, _)| *field != Field::Cost) {
-            columns.matched.retain(|(_, header)| header.field != Field::Cost);
-        }
         columns.settle_units(notes)?;
         if let Origin::Sheet { point_by_default } = table.origin {
             // Money is often written in a style of its own, and so says nothing of the other numbers'.
             let tells = |field: Field| field.is_numeric() && field != Field::Cost;
-            let numeric: Vec<_> = columns.matched.iter().filter(|(_, header)| tells(header.field)).collect();
+            let is_counted = matches!(columns.unit(Field::Load), None | Some(Unit::Flow { .. }));
+            let is_read = |field| tells(field) && (field != Field::Holding || is_counted);
+            let numeric: Vec<_> =
+                columns.matched.iter().filter(|(_, header)| is_read(header.field)).collect();
             let cells = table
                 .records
                 .iter()
@@ -61,46 +44,33 @@ impl<'a> Columns<'a> {
                 .map(Text::as_str);
             columns.decimals = Some(Decimals::of(cells, point_by_default));
         }
-        notes.extend(columns.unused(kind, fields));
         Ok(columns)
     }
 
-    fn unused(&self, kind: &str, fields: &[Field]) -> Vec<String> {
-        let is_unused = |(column, header): &(usize, &String)| {
+    /// The columns that give no field, with their headers.
+    pub(super) fn unused(&self) -> impl Iterator<Item = (usize, &'a str)> {
+        let is_unused = |(column, header): &(usize, &str)| {
             !header.is_empty() && self.matched.iter().all(|(matched, _)| matched != column)
         };
-        let unused: Vec<_> =
-            self.table.headers.iter().enumerate().filter(is_unused).map(|(_, header)| header).collect();
-        let names: Vec<_> = fields.iter().map(|field| field.name()).collect();
-        let shown = |header: &&String| match unknown("", header, &names).split_once("; did you mean") {
-            Some((_, guess)) if !names.contains(&header.as_str()) => {
-                format!("`{}` (did you mean{guess})", excerpt(header))
-            }
-            _ => format!("`{}`", excerpt(header)),
-        };
-        let what = if self.table.origin == Origin::Keyed { "keys" } else { "columns" };
-        let mut notes = Vec::new();
-        if !unused.is_empty() {
-            notes.push(format!("ignored these {what} of {kind}s: {}", some_of(unused.iter().map(shown), 40)));
-        }
-        let weight = unused.iter().find(|header| header.eq_ignore_ascii_case("weight"));
-        if let Some(weight) = weight.filter(|_| fields.contains(&Field::Length) && self.reading.importing) {
-            notes.push(format!(
-                "a weight can mean many things; if it is a length, import with --columns length={weight}"
-            ));
-        }
-        notes
+        self.table.headers.iter().map(String::as_str).enumerate().filter(is_unused)
+    }
+
+    /// Counts a field's column among the unused ones after all.
+    pub(super) fn release(&mut self, field: Field) {
+        self.matched.retain(|(_, header)| header.field != field);
     }
 
     fn settle_units(&mut self, notes: &mut Vec<String>) -> Result<(), Error> {
         let (table, reading) = (self.table, self.reading);
-        let has_holding = self.has(Field::Holding);
         for (column, Header { field, unit, .. }) in &mut self.matched {
             let (title, own) = (excerpt(&table.headers[*column]), own_unit(*field));
             if reading.replaced.contains(field) || own.is_empty() {
                 continue;
             }
-            let mention = table.preamble.iter().find_map(|text| Some((text, Unit::mentioned(*field, text)?)));
+            let mention = table
+                .preamble
+                .iter()
+                .find_map(|text| Some((text, Unit::mentioned(field.dimension(), text)?)));
             match mention
                 .filter(|_| *unit == Unit::Unstated && matches!(field, Field::Capacity | Field::Load))
             {
@@ -109,30 +79,16 @@ impl<'a> Columns<'a> {
                     .push(format!("`{}` may state a unit, but `{title}` was read as {own}", excerpt(text))),
                 None => {}
             }
-            let refuse = |cause: String| Err(table.place.error(cause));
             match unit {
-                Unit::Rate { name, .. } if !has_holding => {
-                    return refuse(format!(
-                        "`{title}` is in {name}, which need a holding time; add a column such as `Holding time (s)`"
-                    ));
-                }
-                Unit::Foreign(text) | Unit::Unknown(text) if *field == Field::Holding => {
-                    return refuse(format!(
-                        "`{title}` is in `{}`; give holding times in (s) or (min)",
-                        excerpt(text)
-                    ));
-                }
-                Unit::Rate { name, .. } => notes
-                    .push(format!("`{title}` was read as {name}, and times the holding time gives erlangs")),
                 Unit::Known { name, scale } if *scale != 1.0 => {
                     notes.push(format!("`{title}` was converted from {name} to {own}"))
                 }
                 Unit::Foreign(_) if reading.unit.is_some() && *field != Field::Length => {}
                 Unit::Foreign(text) if reading.importing && *field != Field::Length => {
-                    return refuse(format!(
+                    return Err(table.place.error(format!(
                         "`{title}` is in `{}`, which lossnet cannot convert to {own}; give --unit, the amount that one call takes",
                         excerpt(text)
-                    ));
+                    )));
                 }
                 Unit::Foreign(text) | Unit::Unknown(text) => notes.push(format!(
                     "`{title}`: `{}` is no unit that lossnet can convert, so the values were taken as {own}",
@@ -152,8 +108,12 @@ impl<'a> Columns<'a> {
         self.find(field).is_some()
     }
 
-    fn unit(&self, field: Field) -> Option<&Unit> {
-        self.find(field).map(|(_, header)| &header.unit)
+    pub(super) fn header(&self, field: Field) -> Option<&Header> {
+        self.find(field).map(|(_, header)| header)
+    }
+
+    pub(super) fn unit(&self, field: Field) -> Option<&Unit> {
+        self.header(field).map(|header| &header.unit)
     }
 
     pub(super) fn title(&self, field: Field) -> Option<String> {
@@ -161,7 +121,7 @@ impl<'a> Columns<'a> {
     }
 
     pub(super) fn knows_unit(&self, field: Field) -> bool {
-        matches!(self.unit(field), Some(Unit::Known { .. } | Unit::Rate { .. }))
+        matches!(self.unit(field), Some(Unit::Known { .. } | Unit::Flow { .. }))
     }
 
     pub(super) fn text(&self, record: &'a Record, field: Field) -> Option<&'a str> {
@@ -178,7 +138,7 @@ impl<'a> Columns<'a> {
         &self,
         record: &'a Record,
         field: Field,
-        parse: fn(&str, &str) -> Result<T, String>,
+        parse: impl Fn(&str, &str) -> Result<T, String>,
     ) -> Result<Option<T>, String> {
         let read = |cell| match self.decimals {
             Some(decimals) => parse(field.name(), &decimals.plain(field.name(), cell)?),
@@ -197,29 +157,27 @@ impl<'a> Columns<'a> {
         // Fifteen digits keep whatever a person wrote, and drop only the dust of binary arithmetic.
         Ok(Some(match self.unit(field) {
             Some(&Unit::Known { scale, .. }) if scale != 1.0 => number::rounded(value * scale, 15),
-            Some(&Unit::Rate { per_second, .. }) => {
-                number::rounded(value * per_second * self.seconds(record)?, 15)
-            }
             _ => value,
         }))
     }
 
-    /// A record's holding time.
-    fn seconds(&self, record: &'a Record) -> Result<f64, String> {
-        let cell = self.text(record, Field::Holding).ok_or("it has calls but no holding time")?;
-        let parts: Vec<_> = cell.split(':').collect();
-        match (parts.len(), self.unit(Field::Holding)) {
-            (3, _) | (2, Some(Unit::Known { name: "minutes and seconds", .. })) => parts
-                .iter()
-                .try_fold(0.0, |sum, part| Ok(60.0 * sum + number::amount_of("holding_time", part)?)),
-            (1, Some(Unit::Known { name, .. })) if *name != "minutes and seconds" => {
-                Ok(self.amount(record, Field::Holding)?.unwrap_or(0.0))
-            }
-            _ => Err(format!(
-                "the holding time {} has no clear unit; put (s), (min) or (mm:ss) in its header",
-                excerpt(cell)
-            )),
-        }
+    /// A length of time, in seconds.
+    pub(super) fn seconds(
+        &self,
+        record: &'a Record,
+        field: Field,
+        unit: TimeUnit,
+    ) -> Result<Option<f64>, String> {
+        let read = |what: &str, cell: &str| {
+            unit.seconds(what, cell)?.ok_or_else(|| {
+                let (title, cell) = (self.title(field).unwrap_or_default(), excerpt(cell));
+                let what = if field == Field::Holding { "the holding time" } else { "the time" };
+                let flag = format!(", or give --columns \"holding_time (s)={title}\"");
+                let flag = if field == Field::Holding && self.reading.importing { &flag } else { "" };
+                format!("{what} {cell} has no clear unit; put (s), (min) or (mm:ss) in its header{flag}")
+            })
+        };
+        self.parsed(record, field, read)
     }
 
     /// Whether a capacity is in the unit of the traffic, and so is rounded down to whole circuits.
@@ -263,46 +221,6 @@ fn own_unit(field: Field) -> &'static str {
         Field::Capacity | Field::Reservation => "circuits",
         Field::Load => "erlangs",
         Field::Length => "km",
-        Field::Holding => "seconds",
         _ => "",
     }
-}
-
-/// The column that gives each field: the one that the user assigned, or else the surest.
-fn matched(table: &Table, fields: &[Field], reading: &Reading) -> Result<Vec<(usize, Header)>, Error> {
-    let mut candidates = Vec::new();
-    for (column, text) in table.headers.iter().enumerate() {
-        let assigned = reading
-            .assigned
-            .iter()
-            .find(|(field, key)| fields.contains(field) && key.eq_ignore_ascii_case(text));
-        let header = match assigned {
-            Some(&(field, _)) => Header::read(text, &[field]).or_else(|| {
-                let unit = Unit::mentioned(field, text).map_or(Unit::Unstated, |(unit, _)| unit);
-                Some(Header { field, unit, rank: Default::default() })
-            }),
-            None => Header::read(text, fields),
-        };
-        candidates.extend(header.map(|header| (assigned.is_none(), column, header)));
-    }
-    candidates.sort_by_key(|(guessed, _, header)| (*guessed, header.rank));
-    let mut matched: Vec<(bool, usize, Header)> = Vec::new();
-    for (guessed, column, header) in candidates {
-        match matched.iter().find(|(.., other)| other.field == header.field) {
-            None => matched.push((guessed, column, header)),
-            Some(_) if header.field == Field::Cost => {}
-            // Programs write synonyms side by side, but in a sheet two equally likely columns are two things.
-            Some((true, first, other)) if table.origin != Origin::Keyed && other.rank.0 == header.rank.0 => {
-                let [a, b] =
-                    [*first.min(&column), *first.max(&column)].map(|column| excerpt(&table.headers[column]));
-                let cause = format!(
-                    "two columns give `{}`: `{a}` and `{b}`; rename or remove one",
-                    header.field.name()
-                );
-                return Err(table.place.error(cause));
-            }
-            Some(_) => {}
-        }
-    }
-    Ok(matched.into_iter().map(|(_, column, header)| (column, header)).collect())
 }

@@ -3,10 +3,14 @@
 use lossnet_model::limits;
 use lossnet_model::words::{excerpt, some_of, visible};
 
-use super::columns::{Columns, Reading};
-use super::header::{Field, Unit};
+use super::columns::Columns;
+use super::header::Field;
+use super::matching::header_of;
 use super::nodes::Nodes;
-use super::{Direction, Draft, Record, Table};
+use super::reading::Reading;
+use super::traffic::Traffic;
+use super::unit::{Dimension, Unit, is_among, words};
+use super::{Direction, Draft, Origin, Record, Table};
 use crate::document::{self, DemandEntry, Ends, LinkEntry, RouteEntry};
 use crate::source::Text;
 use crate::{Error, number};
@@ -31,10 +35,26 @@ pub(crate) struct Entries {
     pub(crate) direction: Direction,
     /// Whether it gives its traffic in a unit that lossnet knows.
     pub(crate) states_unit: bool,
+    /// The header of its traffic, if that is what was carried.
+    pub(crate) carried: Option<String>,
     pub(crate) notes: Vec<String>,
 }
 
+impl Entries {
+    fn note_traffic(&mut self, columns: &Columns<'_>) {
+        self.states_unit |= columns.knows_unit(Field::Load);
+        if columns.header(Field::Load).is_some_and(|header| header.is_carried) {
+            self.carried = columns.title(Field::Load);
+        }
+    }
+}
+
 impl Draft {
+    pub(crate) fn may_have_carried_traffic(&self, reading: &Reading) -> bool {
+        let headers = self.links.headers.iter().chain(&self.demands.headers);
+        headers.filter_map(|text| header_of(text, &[Field::Load], reading)).any(|header| header.is_carried)
+    }
+
     /// This uses up the draft's links and demands.
     pub(crate) fn entries(&mut self, reading: &Reading) -> Result<Entries, Error> {
         let mut notes = Vec::from_iter(self.notes.iter().cloned().chain(self.outages()));
@@ -49,6 +69,9 @@ impl Draft {
         self.links.records = Vec::new();
         self.read_demands(reading, &mut entries, &mut notes)?;
         self.demands.records = Vec::new();
+        if let Some(column) = entries.carried.as_ref().filter(|_| !reading.importing) {
+            notes.push(format!("`{column}` was taken for the offered load; `lossnet import` works that out from carried traffic"));
+        }
         if !self.unused.is_empty() {
             let mut seen = std::collections::HashSet::new();
             notes.push(format!(
@@ -57,8 +80,8 @@ impl Draft {
             ));
         }
         for unit in &self.units {
-            let is_ours = |field| matches!(Unit::of(field, unit), Unit::Known { scale: 1.0, .. });
-            if reading.unit.is_none() && !is_ours(Field::Load) && !is_ours(Field::Capacity) {
+            let is_ours = |dimension| matches!(Unit::of(dimension, unit), Unit::Known { scale: 1.0, .. });
+            if reading.unit.is_none() && !is_ours(Dimension::Traffic) && !is_ours(Dimension::Circuits) {
                 notes.push(format!(
                     "its values are in `{}`, and one was taken to be a call's; --unit gives another amount",
                     excerpt(unit)
@@ -76,7 +99,7 @@ impl Draft {
         notes: &mut Vec<String>,
     ) -> Result<(), Error> {
         let fields = &LINK_FIELDS[usize::from(!self.names_links)..];
-        let columns = Columns::new(&self.links, "link", fields, reading, notes)?;
+        let (columns, traffic) = columns_of(&self.links, "link", fields, reading, notes)?;
         let ends = self
             .links
             .records
@@ -87,7 +110,7 @@ impl Draft {
         }
         let directed = reading.directed || self.direction == Direction::OneWay;
         entries.direction = if columns.has(Field::Directed) { Direction::TwoWay } else { self.direction };
-        entries.states_unit |= columns.knows_unit(Field::Load);
+        entries.note_traffic(&columns);
         entries.links = each(&self.links, "link", &columns, &entries.nodes, |_, record, name, ends| {
             Ok(LinkEntry {
                 name,
@@ -99,10 +122,12 @@ impl Draft {
                 reservation: columns.circuits(record, Field::Reservation)?,
                 length: columns.amount(record, Field::Length)?,
                 cost: None,
-                load: columns.amount(record, Field::Load)?,
+                load: traffic.erlangs(&columns, record)?,
                 place: record.place.clone(),
             })
         })?;
+        notes.extend(traffic.holding_note(&columns));
+        notes.extend(capacity_note(&columns));
         // Only a design needs costs, so a table whose costs cannot be read is still of use.
         if let Some(title) = columns.title(Field::Cost) {
             let costs = self.links.records.iter().map(|record| {
@@ -148,11 +173,11 @@ impl Draft {
     ) -> Result<(), Error> {
         // Only an import can declare the classes that routing units call for.
         let fields = &DEMAND_FIELDS[usize::from(!reading.importing)..];
-        let columns = Columns::new(&self.demands, "demand", fields, reading, notes)?;
-        entries.states_unit |= columns.knows_unit(Field::Load);
+        let (columns, traffic) = columns_of(&self.demands, "demand", fields, reading, notes)?;
+        entries.note_traffic(&columns);
         entries.demands =
             each(&self.demands, "demand", &columns, &entries.nodes, |position, record, name, ends| {
-                let load = columns.amount(record, Field::Load)?;
+                let load = traffic.erlangs(&columns, record)?;
                 let mut demand = DemandEntry {
                     name,
                     ends,
@@ -178,6 +203,7 @@ impl Draft {
                     bandwidth => Ok((demand, bandwidth.unwrap_or(1))),
                 }
             })?;
+        notes.extend(traffic.holding_note(&columns));
         if !self.paths.is_empty() {
             notes.push(
                 "admissible paths within the hop limit are the routes, the first being the primary".into(),
@@ -185,6 +211,40 @@ impl Draft {
         }
         Ok(())
     }
+}
+
+fn columns_of<'a>(
+    table: &'a Table,
+    kind: &str,
+    fields: &[Field],
+    reading: &'a Reading,
+    notes: &mut Vec<String>,
+) -> Result<(Columns<'a>, Traffic), Error> {
+    let mut columns = Columns::new(table, fields, reading, notes)?;
+    let traffic = Traffic::new(&columns, notes)?;
+    notes.extend(traffic.usage_note(&columns));
+    if !traffic.uses_holding_times() {
+        columns.release(Field::Holding);
+    }
+    if table.origin != Origin::Keyed && (kind == "demand" || !columns.has(Field::From)) {
+        columns.require_traffic()?;
+    }
+    columns.note_unused(kind, fields, notes);
+    Ok((columns, traffic))
+}
+
+/// What is lost where a capacity is not quite one of circuits.
+fn capacity_note(columns: &Columns<'_>) -> Option<String> {
+    let title = columns.title(Field::Capacity).filter(|_| columns.reading.importing)?;
+    let says = |list| words(&title).iter().any(|word| is_among(word, list));
+    let remark = if says("wavelengths lambdas slots") && !says("time") && !columns.reading.is_optical {
+        "as if every node had converters; for wavelength continuity, give --assignment first-fit"
+    } else if says("servers agents operators") {
+        "so whoever finds them all busy is lost, and does not queue"
+    } else {
+        return None;
+    };
+    Some(format!("`{title}` was read as plain circuits, {remark}"))
 }
 
 /// Reads each record with its position, name and ends, and says in any error which record it is about.

@@ -4,8 +4,9 @@ use foldhash::{HashMap, HashMapExt};
 use lossnet_model::words::{excerpt, some_of};
 
 use super::Draft;
-use super::columns::{Columns, Reading};
+use super::columns::Columns;
 use super::header::Field;
+use super::reading::Reading;
 use crate::Error;
 use crate::source::Text;
 
@@ -20,13 +21,9 @@ pub(crate) struct Nodes {
 
 impl Nodes {
     pub(super) fn read(draft: &Draft, reading: &Reading, notes: &mut Vec<String>) -> Result<Self, Error> {
-        let columns = Columns::new(
-            &draft.nodes,
-            "node",
-            &[Field::Id, Field::Name, Field::X, Field::Y],
-            reading,
-            notes,
-        )?;
+        let fields = [Field::Id, Field::Name, Field::X, Field::Y];
+        let columns = Columns::new(&draft.nodes, &fields, reading, notes)?;
+        columns.note_unused("node", &fields, notes);
         let records = &draft.nodes.records;
         let labels: Vec<_> = records.iter().map(|record| columns.name(record, Field::Name)).collect();
         let mut uses = HashMap::<_, usize>::new();

@@ -1,8 +1,9 @@
-//! Matches the nodes of a traffic file to those of the network.
+//! Matches the nodes and trunk groups of a traffic file to those of the network.
 
 use foldhash::{HashMap, HashSet};
-use lossnet_model::words::{some_of, visible};
+use lossnet_model::words::{some_of, unknown, visible};
 
+use crate::document::{LinkEntry, RouteEntry};
 use crate::draft::Draft;
 use crate::draft::entries::Entries;
 use crate::draft::nodes::Nodes;
@@ -44,6 +45,46 @@ pub(super) fn rename_nodes(
     for node in ends {
         if let Some(name) = by_position.get(&*node).copied().or_else(|| listed.find(node).filter(|_| by_id)) {
             node.clone_from(name);
+        }
+    }
+    Ok(())
+}
+
+/// Offers each demand that has only a name to the link of that name, or between the ends that it names, as in `A-B`.
+pub(super) fn route_on_own_links(traffic: &mut Entries, scenario: &Scenario) -> Result<(), Error> {
+    let is_one_group = traffic.demands.len() == 1;
+    let demands = traffic.demands.iter_mut().map(|(demand, _)| demand);
+    let mut unrouted = demands.filter(|demand| demand.ends.is_none() && demand.routes.is_empty()).peekable();
+    if unrouted.peek().is_none() {
+        return Ok(());
+    }
+    let label = |link: &LinkEntry| {
+        link.name.clone().or_else(|| link.ends.as_ref().map(|(from, to)| format!("{from}-{to}").into()))
+    };
+    let links: HashMap<_, _> =
+        scenario.links.iter().filter_map(|link| Some((label(link)?.to_lowercase(), link))).collect();
+    let nodes: HashSet<_> = scenario.named_nodes().into_iter().map(Text::as_str).collect();
+    let only_link = scenario.links.first().filter(|_| scenario.links.len() == 1 && is_one_group);
+    for demand in unrouted {
+        let name = demand.name.clone().unwrap_or_default();
+        let mut splits = name
+            .match_indices(['-', '–', '>', '→'])
+            .map(|(at, mark)| [name[..at].trim_end_matches('-'), &name[at + mark.len()..]].map(str::trim));
+        match links.get(&name.to_lowercase()).copied().or(only_link) {
+            Some(LinkEntry { name: Some(own), .. }) => {
+                (demand.name, demand.routes) = (Some(own.clone()), vec![RouteEntry::Links(vec![own.clone()])])
+            }
+            None if let Some([from, to]) = splits.find(|ends| ends.iter().all(|end| nodes.contains(end))) => {
+                (demand.name, demand.ends) = (None, Some((from.into(), to.into())))
+            }
+            Some(link) => (demand.name, demand.ends) = (None, link.ends.clone()),
+            None => {
+                let known = Vec::from_iter(scenario.links.iter().take(1000).filter_map(label));
+                let cause = unknown("link", &name, &Vec::from_iter(known.iter().map(Text::as_str)));
+                return Err(demand
+                    .place
+                    .error(format!("traffic needs `from` and `to`, or the name of a link: {cause}")));
+            }
         }
     }
     Ok(())

@@ -2,9 +2,10 @@
 
 use lossnet_model::settings::FRACTION;
 
-use crate::draft::columns::Reading;
 use crate::draft::entries::LINK_FIELDS;
-use crate::draft::header::Field;
+use crate::draft::header::{Field, Header};
+use crate::draft::reading::{Flag, Reading};
+use crate::time::with_units;
 use crate::{Error, Overrides};
 
 lossnet_model::named_enum! {
@@ -24,6 +25,15 @@ lossnet_model::settings! {
         /// The file's traffic that makes one erlang; by default 1. It also divides capacities that are not in
         /// circuits: those of graph formats, and those in a unit such as Gb/s.
         unit: Option<f64>,
+        /// For calls or minutes a day: the share of them that falls in the busy hour, as in 0.17 or 17%.
+        #[option(read = FRACTION, value_name = "SHARE")]
+        busy_hour: Option<f64>,
+        /// For those of a week, a month or a year: the days in it that have the traffic, such as 22 for a month.
+        #[option(value_name = "DAYS")]
+        busy_days: Option<f64>,
+        /// For counts of calls with no column of holding times: their mean, with its unit, as in 180s or 3min.
+        #[option(value_name = "TIME")]
+        holding_time: Option<String>,
         /// Offer this many erlangs to every pair of nodes; by default 1, if the file has no traffic.
         uniform_load: Option<f64>,
         /// Spread this many erlangs evenly over all pairs of nodes, in place of the file's traffic.
@@ -45,7 +55,7 @@ lossnet_model::settings! {
         /// The most links in a path.
         max_hops: Option<u32>,
         /// What the network file's columns are, as in `from,to,capacity`, with `-` for one to skip; or which
-        /// header or key gives what, as in `length=weight`.
+        /// header or key gives what, as in `length=weight`, `"load (CCS)=Usage"` or `ignore=Date`.
         columns: Vec<String>,
         /// The workbook's sheet to read, by name or number; by default the first that holds a table.
         sheet: Option<String>,
@@ -94,7 +104,7 @@ impl ImportOptions {
     }
 
     pub(super) fn reading(&self) -> Result<Reading, Error> {
-        let field = |name: &str| Field::named(name.trim(), LINK_FIELDS).map_err(Error::plain);
+        let field = |name: &str| Header::named(name.trim(), LINK_FIELDS).map_err(Error::plain);
         self.positional_columns()
             .iter()
             .filter(|name| *name != "-")
@@ -102,14 +112,26 @@ impl ImportOptions {
         let assigned = self.columns.iter().filter_map(|column| column.split_once('='));
         let replaced =
             [(self.replaces_capacities(), Field::Capacity), (self.replaces_traffic(), Field::Load)];
+        let seconds = |text: &str| {
+            let cause = "the holding time must be above 0 and have its unit, as in 180s, 3min or 6days";
+            with_units(text)
+                .filter(|seconds| seconds.is_finite() && *seconds > 0.0)
+                .ok_or(Error::plain(cause))
+        };
         Ok(Reading {
             directed: self.directed,
             unit: self.unit,
             assigned: assigned
-                .map(|(name, key)| Ok((field(name)?, key.trim().into())))
+                .map(|(name, key)| {
+                    Ok(((name.trim() != "ignore").then(|| field(name)).transpose()?, key.trim().into()))
+                })
                 .collect::<Result<_, _>>()?,
             replaced: replaced.into_iter().filter_map(|(is, field)| is.then_some(field)).collect(),
             importing: true,
+            is_optical: self.is_optical(),
+            busy_hour: Flag::new(self.busy_hour),
+            busy_days: Flag::new(self.busy_days),
+            holding_time: Flag::new(self.holding_time.as_deref().map(seconds).transpose()?),
         })
     }
 
@@ -117,6 +139,15 @@ impl ImportOptions {
         let positive = |value: f64| value.is_finite() && value > 0.0;
         for (holds, cause) in [
             (positive(self.unit_or_one()), "the unit must be a finite number above 0"),
+            (
+                // No hour can be the busiest with less than a 24th of the day's traffic.
+                self.busy_hour.is_none_or(|share| (0.0416..=1.0).contains(&share)),
+                "the busy hour has between 4.17% and 100% of a day's traffic; give a share such as 0.17 or 17%",
+            ),
+            (
+                self.busy_days.is_none_or(|days| days.is_finite() && days >= 1.0),
+                "the busy days must be 1 or more",
+            ),
             (self.uniform_load.is_none_or(positive), "the uniform load must be a finite number above 0"),
             (self.total_load.is_none_or(positive), "the total load must be a finite number above 0"),
             (

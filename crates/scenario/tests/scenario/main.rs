@@ -1,5 +1,6 @@
 //! Behaviour of reading, writing, importing and generating scenarios.
 
+mod carried;
 mod errors;
 mod fuzz;
 mod graphs;
@@ -34,6 +35,11 @@ fn options(change: impl FnOnce(&mut ImportOptions)) -> ImportOptions {
 fn read(text: &str, change: impl FnOnce(&mut ImportOptions)) -> Result<String, String> {
     let scenario = import(text.as_bytes(), None, &options(change)).map_err(|error| error.to_string())?;
     Ok(summary(&scenario.build().unwrap()))
+}
+
+fn loads(scenario: &Scenario) -> Vec<f64> {
+    let network = scenario.build().unwrap();
+    network.demand_ids().map(|demand| network.load(demand)).collect()
 }
 
 fn says(scenario: &Scenario, words: &str) -> bool {

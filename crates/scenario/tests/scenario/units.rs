@@ -91,3 +91,130 @@ fn a_capacity_over_the_limit_is_blamed_on_the_unit_that_scaled_it() {
     let message = read(json, |options| options.unit = Some(0.001)).unwrap_err();
     assert!(message.contains("capacity 5000 over the unit 0.001 makes 5000000 circuits"), "{message}");
 }
+
+#[test]
+fn a_rate_and_a_stay_give_erlangs_in_any_units_of_time() {
+    for (headers, values, erlangs) in [
+        ("Servers,Arrival rate (per hour),Service rate (per hour)", "30,4", 7.5),
+        ("Agents,Arrival rate λ (1/min),Service rate μ (per hour)", "0.5,4", 7.5),
+        ("Servers,Arrival rate,Service rate", "30,4", 7.5),
+        ("Servers,Arrivals per week,Service rate", "30,4", 7.5),
+        ("Beds,Admissions per day,Length of stay (days)", "2.5,6", 15.0),
+        ("Beds,Patients a year,Mean stay in weeks", "365.25,2", 14.0),
+        ("Beds,Annual admissions,ALOS (months)", "24,1.5", 3.0),
+        ("Beds,Bed days per year", "730.5", 2.0),
+        ("Spaces,Cars/hr,Average stay (h:mm)", "10,1:30", 15.0),
+        ("Servers,Mean time between arrivals (s),Service time", "20,1m 40s", 5.0),
+        ("Trunks,Calls per 15 min,Minutes per call", "50,3", 10.0),
+        ("Trunks,Attempts,AHT", "100,0 days 00:03:00", 5.0),
+        ("Trunks,Offered,AHT (s)", "100,180", 5.0),
+        ("Trunks,Offered", "12", 12.0),
+        ("Trunks,Arrival rate", "12", 12.0),
+        ("Trunks,Usage (CCS)", "540", 15.0),
+        ("Trunks,Busy hour minutes", "600", 10.0),
+        ("Trunks,Calls per hour,Total duration (min)", "400,1200", 20.0),
+        ("Trunks,Calls,Total talk time", "400,20:00:00", 20.0),
+        ("Trunks,Calls per hour,AHT (mm:ss)", "400,3:00:00", 20.0),
+        ("Trunks,Calls per hour,AHT (mm:ss)", "400,0:03:00", 20.0),
+        ("Trunks,Calls per hour,AHT (h:mm:ss)", "4,3:00:00", 12.0),
+        ("Lines,Agents,Erlangs,Minutes per day", "3,12,9999", 12.0),
+    ] {
+        assert_eq!(
+            read(&format!("Name,{headers}\nG,20,{values}"), |_| {}),
+            Ok(format!("G:20 G={erlangs}")),
+            "{headers}"
+        );
+    }
+}
+
+#[test]
+fn a_days_traffic_needs_the_share_of_its_busy_hour() {
+    let found = |columns: &str, share, days| {
+        read(&format!("Name,Trunks,{}", columns.replace('\n', "\nG,20,")), |options| {
+            (options.busy_hour, options.busy_days) = (share, days)
+        })
+    };
+    for (columns, days) in [
+        ("Minutes per day\n3000", None),
+        ("Daily MOU\n3000", None),
+        ("Traffic (minutes)\n3000", None),
+        ("CCS/day\n1800", None),
+        ("Calls (per day),AHT (s)\n1000,180", None),
+        ("Calls a day,Total duration (h)\n1000,50", None),
+        ("Monthly minutes\n60000", Some(20.0)),
+    ] {
+        assert_eq!(found(columns, Some(0.2), days).as_deref(), Ok("G:20 G=10"), "{columns}");
+        assert!(found(columns, None, None).unwrap_err().contains("--busy-hour"), "{columns}");
+    }
+    for (columns, share, days, expected) in [
+        ("Minutes per month\n9", Some(0.2), None, "give --busy-days"),
+        ("Minutes per week\n9", Some(0.2), Some(22.0), "give --busy-days"),
+        ("Minutes per day\n9", Some(0.2), Some(22.0), "--busy-days goes with"),
+        ("Minutes per day\n9", Some(0.0017), None, "between 4.17% and 100%"),
+        ("Erlangs\n9", Some(0.2), None, "no column was read as those"),
+        ("Admissions,Stay (days)\n9,3", None, None, "does not say over what time"),
+        ("Calls per hour,Minutes\n400,3", None, None, "need a holding time"),
+        (
+            "Calls per hour,AHT (mm:ss)\n400,0:45:00",
+            None,
+            None,
+            "--columns \"holding_time (h:mm:ss)=AHT (mm:ss)\"",
+        ),
+        ("Arrival rate,Service rate\n4,0", None, None, "net.csv:2: link G: its service rate is 0"),
+    ] {
+        let message = found(columns, share, days).unwrap_err();
+        assert!(message.contains(expected), "{message}");
+    }
+    let by_unit = read("Name,Trunks,Calls (per day)\nG,20,480", |options| options.unit = Some(48.0));
+    assert_eq!(by_unit.as_deref(), Ok("G:20 G=10"));
+}
+
+#[test]
+fn flags_say_what_headers_do_not() {
+    let found = |text, columns: &[&str], holding: Option<&str>| {
+        read(text, |options| {
+            options.columns = columns.iter().map(|column| column.to_string()).collect();
+            options.holding_time = holding.map(String::from);
+        })
+    };
+    for (text, columns, holding) in [
+        ("Name,Trunks,Calls\nG,20,200", &[][..], Some("3min")),
+        ("Name,Trunks,Calls,AHT\nG,20,200,3", &["holding_time (min)=AHT"], None),
+        ("Name,Trunks,Meter\nG,20,360", &["load (CCS)=meter"], None),
+        ("Name,Trunks,Meter (calls/min)\nG,20,5", &["load=Meter (calls/min)"], Some("120 s")),
+        ("Name,Trunks,Erlangs,Load\nG,20,10,3", &["ignore=Load"], None),
+    ] {
+        assert_eq!(found(text, columns, holding).as_deref(), Ok("G:20 G=10"), "{text}");
+    }
+    assert!(found("Name,Trunks,Calls\nG,20,200", &[], Some("3")).unwrap_err().contains("have its unit"));
+    assert!(
+        found("Name,Trunks,Erlangs\nG,20,2", &[], Some("3s")).unwrap_err().contains("--holding-time is for")
+    );
+}
+
+#[test]
+fn a_column_that_may_matter_is_used_or_named_or_stops_the_import() {
+    let fillers = String::from_iter((0..150).map(|n| format!(",remark {n}")));
+    let text = format!("Name,Trunks,Erlangs{fillers},Faulty circuits,Growth\nG,20,10");
+    let scenario = import(text.as_bytes(), None, &options(|_| {})).unwrap();
+    assert!(says(&scenario, "may bear on the load or the capacity: `Faulty circuits`, `Growth`; --columns"));
+    let message = read("Name,Trunks,Owner,Peak occupancy\nG,20,Ops,10", |_| {}).unwrap_err();
+    assert!(message.contains("net.csv:1: no column was read as traffic"), "{message}");
+    assert!(message.contains("--columns \"load=Peak occupancy\""), "{message}");
+
+    let fibre = b"from,to,Wavelengths\nA,B,8";
+    assert!(says(&import(fibre, None, &options(|_| {})).unwrap(), "continuity"));
+    assert!(!says(&import(fibre, None, &options(|options| options.guard = Some(0))).unwrap(), "continuity"));
+}
+
+#[test]
+fn a_list_that_a_scenario_names_takes_no_traffic_from_measurements() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("net.yaml"), "links: l.csv\ndemands: d.csv").unwrap();
+    std::fs::write(folder.path().join("l.csv"), "from,to,Trunks,Usage,Carried traffic\nA,B,24,9,8").unwrap();
+    std::fs::write(folder.path().join("d.csv"), "from,to,Calls (per day)\nA,B,7").unwrap();
+    let scenario = Scenario::load(folder.path().join("net.yaml")).unwrap();
+    assert_eq!(summary(&scenario.build().unwrap()), "A-B:24 A-B=7");
+    assert!(says(&scenario, "`Usage`, `Carried traffic`; `lossnet import` reads measurements"));
+    assert!(says(&scenario, "`Calls (per day)` is not in erlangs"));
+}

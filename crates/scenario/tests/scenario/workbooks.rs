@@ -166,7 +166,7 @@ fn the_sheet_that_is_read_is_the_first_visible_one_with_data() {
     for data in ["A,B\nB,C", "A,B,7", ",A,B\nA,,4\nB", "0,4\n4,0"] {
         assert!(!found(("visible", data, "")).unwrap().contains("North"), "{data}");
     }
-    assert!(found(("visible", "Name,Circuits\nEast,many", "")).unwrap_err().contains("S1:2"));
+    assert!(found(("visible", "Name,Circuits,Erlangs\nEast,many,1", "")).unwrap_err().contains("S1:2"));
     let unseen =
         import(&xlsx(&[("visible", "Cover", ""), ("hidden", GROUP, "")], ""), None, &options(|_| {}));
     assert!(says(&unseen.unwrap(), "this sheet is hidden"));

@@ -1,0 +1,151 @@
+//! Which column gives each field.
+
+use lossnet_model::words::excerpt;
+
+use super::header::{Certainty, Field, Header};
+use super::reading::Reading;
+use super::unit::{Quantity, Unit, words};
+use super::{Origin, Table};
+use crate::Error;
+
+struct Candidate {
+    column: usize,
+    header: Header,
+    is_guessed: bool,
+}
+
+impl Candidate {
+    /// Whether it counts calls or arrivals, which are traffic only with a holding time.
+    fn is_count(&self) -> bool {
+        self.header.field == Field::Load
+            && matches!(self.header.unit, Unit::Flow { of, .. } if !matches!(of, Quantity::Volume(_)))
+    }
+}
+
+/// What a header gives, by the user's word or else by its own.
+pub(crate) fn header_of(text: &str, fields: &[Field], reading: &Reading) -> Option<Header> {
+    let Some(assigned) = reading.assignment(text) else { return Header::read(text, fields) };
+    let Some(said) = assigned.filter(|said| fields.contains(&said.field)) else {
+        return assigned.and_then(|_| Header::read(text, fields));
+    };
+    let mut header = Header::read(text, &[said.field]).unwrap_or_else(|| {
+        let unit = Unit::mentioned(said.field.dimension(), text).map(|(unit, _)| unit);
+        let in_brackets = || {
+            Header::read(&format!("{} ({}", said.field.name(), text.split_once(['(', '['])?.1), &[said.field])
+        };
+        Header::new(
+            said.field,
+            in_brackets().map(|header| header.unit).or(unit).unwrap_or(Unit::Unstated),
+            said.rank,
+        )
+    });
+    if said.unit != Unit::Unstated && !said.may_be_erlangs {
+        (header.unit, header.may_be_erlangs) = (said.unit.clone(), false);
+    }
+    Some(Header { is_carried: said.is_carried, ..header })
+}
+
+fn candidates(table: &Table, fields: &[Field], reading: &Reading) -> Vec<Candidate> {
+    let candidate = |(column, text): (usize, &String)| {
+        Some(Candidate {
+            column,
+            header: header_of(text, fields, reading)?,
+            is_guessed: reading.assignment(text).is_none(),
+        })
+    };
+    let mut candidates = Vec::from_iter(table.headers.iter().enumerate().filter_map(candidate));
+    let is_possible =
+        |candidate: &Candidate| candidate.is_guessed && candidate.header.rank.0 == Certainty::Possible;
+    let has_load =
+        candidates.iter().any(|candidate| candidate.header.field == Field::Load && !is_possible(candidate));
+    let is_keyed = table.origin == Origin::Keyed;
+    candidates.retain(|candidate| match candidate.header.field {
+        // In a graph file a cost is more often a weight for routing.
+        Field::Cost => !(is_keyed && candidate.is_guessed),
+        // Such a file may give its demands apart, and keep what links carried only as a remark.
+        Field::Load if is_keyed || !reading.importing => has_load || !is_possible(candidate),
+        Field::Capacity if is_keyed => !is_possible(candidate),
+        _ => true,
+    });
+    candidates
+}
+
+/// The column that gives each field: the one that the user assigned, or else the surest that can be used.
+pub(super) fn matched(
+    table: &Table,
+    fields: &[Field],
+    reading: &Reading,
+) -> Result<Vec<(usize, Header)>, Error> {
+    let mut candidates = candidates(table, fields, reading);
+    let has_holding = reading.holding_time.is_given()
+        || candidates.iter().any(|candidate| candidate.header.field == Field::Holding);
+    for Candidate { header, .. } in
+        candidates.iter_mut().filter(|candidate| candidate.header.may_be_erlangs && !has_holding)
+    {
+        header.unit = Unit::Unstated;
+    }
+    if !has_holding {
+        share_period(table, &mut candidates);
+    }
+    let key = |candidate: &Candidate| {
+        let Header { rank: (certainty, position), is_carried, .. } = candidate.header;
+        let rank = if is_carried { (Certainty::Possible, 1) } else { (certainty, position) };
+        (candidate.is_guessed, candidate.is_count() && !has_holding, rank)
+    };
+    candidates.sort_by_key(key);
+    // Programs write synonyms side by side, but in a sheet two equally likely columns are two things.
+    let is_tie = |first: &Candidate, other: &Candidate| {
+        let [(guessed, unusable, rank), (_, other_unusable, other_rank)] = [first, other].map(key);
+        let is_as_likely = if rank.0 == Certainty::Possible && first.header.field == Field::Load {
+            rank == other_rank
+        } else {
+            rank.0 == other_rank.0
+        };
+        table.origin != Origin::Keyed
+            && first.header.field != Field::Cost
+            && guessed
+            && unusable == other_unusable
+            && is_as_likely
+    };
+    let mut matched: Vec<Candidate> = Vec::new();
+    for candidate in candidates {
+        match matched.iter().find(|other| other.header.field == candidate.header.field) {
+            None => matched.push(candidate),
+            Some(first)
+                if is_tie(first, &candidate)
+                    && (reading.importing || first.header.rank.0 != Certainty::Possible) =>
+            {
+                let [a, b] = [first.column, candidate.column];
+                let ([a, b], field) =
+                    ([a.min(b), a.max(b)].map(|at| excerpt(&table.headers[at])), first.header.field.name());
+                let remedy = if reading.importing {
+                    format!("say which, as in --columns \"{field}={a}\"")
+                } else {
+                    "rename or remove one".into()
+                };
+                return Err(table
+                    .place
+                    .error(format!("two columns give `{field}`: `{a}` and `{b}`; {remedy}")));
+            }
+            Some(_) => {}
+        }
+    }
+    Ok(matched.into_iter().map(|candidate| (candidate.column, candidate.header)).collect())
+}
+
+/// The total time of calls is over the same period as their count.
+fn share_period(table: &Table, candidates: &mut Vec<Candidate>) {
+    let Some(&Unit::Flow { per: counted, .. }) =
+        candidates.iter().find(|candidate| candidate.is_count()).map(|count| &count.header.unit)
+    else {
+        return;
+    };
+    candidates.retain_mut(|Candidate { column, header, is_guessed }| match &mut header.unit {
+        Unit::Flow { of: Quantity::Volume(_), per: per @ None } => {
+            *per = counted;
+            // Beside `Calls per hour`, a bare `Minutes` may as well be the length of one.
+            !*is_guessed || counted.is_none() || words(&table.headers[*column]).len() > 1
+        }
+        _ => true,
+    });
+}

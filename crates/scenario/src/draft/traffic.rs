@@ -1,0 +1,206 @@
+//! From what a column counts to erlangs. By Little's law, those are the time of all calls over the time that it fell in.
+
+use std::cell::Cell;
+
+use lossnet_model::words::exact_percent;
+
+use super::Record;
+use super::columns::Columns;
+use super::header::{Certainty, Field};
+use super::holding::Holding;
+use super::unit::{Quantity, Unit, words};
+use crate::Error;
+use crate::number::rounded;
+use crate::time::{DAY, HOUR, TimeUnit, in_words};
+
+/// How a table's traffic becomes erlangs.
+#[derive(Default)]
+pub(super) struct Traffic {
+    /// `None` if the values are erlangs already, or so many of them.
+    flow: Option<Flow>,
+    /// The shortest and the longest holding time that it has used.
+    held: Cell<Option<(f64, f64)>>,
+}
+
+struct Flow {
+    of: Quantity,
+    holding: Option<Holding>,
+    /// The seconds that a value is counted over.
+    period: f64,
+    /// How many times as intense the busy hour is as the whole period.
+    concentration: f64,
+}
+
+impl Traffic {
+    pub(super) fn new(columns: &Columns<'_>, notes: &mut Vec<String>) -> Result<Self, Error> {
+        let (reading, title) = (columns.reading, columns.title(Field::Load).unwrap_or_default());
+        let Some((header, &Unit::Flow { of, per })) =
+            columns.header(Field::Load).map(|header| (header, &header.unit))
+        else {
+            return Ok(Self::default());
+        };
+        // --unit stands in for a conversion that needs more than the file says.
+        let is_open =
+            matches!(of, Quantity::Volume(_)) || per >= Some(DAY) && header.rank.0 != Certainty::Possible;
+        if is_open && reading.unit.is_some() && !reading.busy_hour.is_given() {
+            return Ok(Self::default());
+        }
+        let flow = match Flow::new(columns, of, per, &title, notes) {
+            Ok(flow) => Some(flow),
+            Err(_) if reading.replaced.contains(&Field::Load) => None,
+            Err(_) if !reading.importing && (is_open || per.is_none() && !columns.has(Field::Holding)) => {
+                notes.push(format!("`{title}` is not in erlangs, but its values were taken as such; `lossnet import` converts it"));
+                None
+            }
+            Err(error) => return Err(error),
+        };
+        Ok(Self { flow, ..Self::default() })
+    }
+
+    pub(super) fn uses_holding_times(&self) -> bool {
+        self.flow.as_ref().is_some_and(|flow| flow.holding.is_some())
+    }
+
+    pub(super) fn erlangs<'a>(
+        &self,
+        columns: &Columns<'a>,
+        record: &'a Record,
+    ) -> Result<Option<f64>, String> {
+        let Some(flow) = &self.flow else { return columns.amount(record, Field::Load) };
+        let value = match flow.of {
+            Quantity::Calls | Quantity::Arrivals => columns.amount(record, Field::Load)?,
+            Quantity::Volume(unit) => columns.seconds(record, Field::Load, unit)?,
+            Quantity::Gap(unit) => match columns.seconds(record, Field::Load, unit)? {
+                Some(0.0) => return Err("its time between arrivals is 0".into()),
+                gap => gap.map(|gap| flow.period / gap),
+            },
+        };
+        let Some(mut volume) = value else { return Ok(None) };
+        if let Some(holding) = flow.holding.filter(|_| volume > 0.0) {
+            let seconds =
+                holding.seconds(columns, record, flow.period)?.ok_or("it has calls but no holding time")?;
+            let (least, most) = self.held.get().unwrap_or((seconds, seconds));
+            self.held.set(Some((least.min(seconds), most.max(seconds))));
+            volume *= seconds;
+        }
+        let erlangs = volume / flow.period * flow.concentration;
+        // Fifteen digits keep whatever a person wrote, and drop only the dust of binary arithmetic.
+        erlangs
+            .is_finite()
+            .then(|| Some(rounded(erlangs, 15)))
+            .ok_or("its load is far above the limit".into())
+    }
+
+    /// Says that usage, which is what was carried, was taken as offered.
+    pub(super) fn usage_note(&self, columns: &Columns<'_>) -> Option<String> {
+        let title = columns.title(Field::Load).filter(|_| columns.reading.importing)?;
+        let is_usage = self.flow.as_ref().is_some_and(|flow| matches!(flow.of, Quantity::Volume(_)))
+            || words(&title).contains(&"usage".into());
+        (is_usage && !columns.header(Field::Load)?.is_carried).then(|| {
+            format!("`{title}` was taken for the offered load, as if no call had been blocked; if calls were, give --columns \"carried={title}\"")
+        })
+    }
+
+    /// Says which holding times were used, so that a wrong unit shows.
+    pub(super) fn holding_note(&self, columns: &Columns<'_>) -> Option<String> {
+        let (title, (least, most)) = (columns.title(Field::Holding)?, self.held.get()?);
+        let (least_text, most_text) = (in_words(least), in_words(most));
+        let range = if least_text == most_text { most_text } else { format!("{least_text} to {most_text}") };
+        let may_be_total = most > HOUR && words(&title).first().is_some_and(|word| word == "duration");
+        let caution = format!("; if it is the total of all calls, call it `Total {title}`");
+        Some(format!(
+            "`{title}` gives a mean holding time of {range}{}",
+            if may_be_total { &caution } else { "" }
+        ))
+    }
+}
+
+impl Flow {
+    fn new(
+        columns: &Columns<'_>,
+        of: Quantity,
+        per: Option<f64>,
+        title: &str,
+        notes: &mut Vec<String>,
+    ) -> Result<Self, Error> {
+        let reading = columns.reading;
+        let refuse = |cause: String| columns.table.place.error(format!("`{title}` {cause}"));
+        let (what, holding) = match of {
+            Quantity::Volume(_) => ("the time of all calls", None),
+            Quantity::Calls => ("calls", Some(Holding::of(columns, notes)?)),
+            Quantity::Arrivals | Quantity::Gap(_) => ("arrivals", Some(Holding::of(columns, notes)?)),
+        };
+        let is_per_day = per.is_none() && reading.busy_hour.is_given();
+        let per = per.or(is_per_day.then_some(DAY));
+        let holding = holding.map(|found| found.ok_or_else(|| {
+            let daily = if of == Quantity::Calls && per >= Some(DAY) && !reading.busy_hour.is_given() { ", and --busy-hour" } else { "" };
+            refuse(format!("counts {what}, which need a holding time; add a column such as `Holding time (s)`, or give --holding-time{daily}"))
+        })).transpose()?;
+        let spans_days =
+            holding.is_some_and(Holding::spans_days) || matches!(of, Quantity::Volume(TimeUnit::Of(DAY..)));
+        let period = match (per, of, holding) {
+            (Some(period), ..) | (None, _, Some(Holding::Rates(Some(period)))) => period,
+            (None, Quantity::Gap(_), Some(Holding::Rates(None))) => {
+                return Err(refuse(
+                    "stands beside a service rate with no unit; give that one, as in `(per hour)`".into(),
+                ));
+            }
+            (None, Quantity::Gap(_), _) => HOUR,
+            (None, Quantity::Volume(_), _)
+                if columns.unused().any(|(_, header)| words(header).contains(&"calls".into())) =>
+            {
+                HOUR
+            }
+            (None, Quantity::Calls | Quantity::Arrivals, _) if !spans_days => HOUR,
+            (None, ..) => {
+                return Err(refuse(
+                    "does not say over what time; add `per hour` or `per day` to it, or for a day's give --busy-hour".into(),
+                ));
+            }
+        };
+        let (concentration, remark) = match reading.busy_hour.is_given() {
+            _ if period < DAY => (1.0, String::new()),
+            true => busy_hour(columns, period).map_err(refuse)?,
+            false if spans_days => (1.0, String::new()),
+            false if of == Quantity::Arrivals => {
+                (1.0, ", at a steady rate; if they have a daily peak, give --busy-hour".into())
+            }
+            false => {
+                return Err(refuse(format!(
+                    "is over {}, but circuits are sized for the busy hour; give --busy-hour, the share of a day's traffic that falls in it, such as 17%{}",
+                    in_words(period),
+                    if period > DAY { ", and --busy-days" } else { "" }
+                )));
+            }
+        };
+        notes.push(match (of, holding) {
+            (Quantity::Gap(_), _) => {
+                format!("`{title}` was read as the mean time from one arrival to the next")
+            }
+            (_, Some(Holding::Rates(None))) if per.is_none() => {
+                format!("`{title}` and the service rate were taken to be in one unit of time")
+            }
+            _ => format!("`{title}` was read as {what} in {}{remark}", in_words(period)),
+        });
+        Ok(Self { of, holding, period, concentration })
+    }
+}
+
+/// How many times as intense the busy hour is as a `period` of a day or more, and a remark that says why.
+fn busy_hour(columns: &Columns<'_>, period: f64) -> Result<(f64, String), String> {
+    let share = columns.reading.busy_hour.used().copied().unwrap_or(1.0);
+    let remark = format!(", with {} of a day's in the busy hour", exact_percent(share));
+    if period == DAY {
+        return Ok((share * DAY / HOUR, remark));
+    }
+    match columns.reading.busy_days.used() {
+        // A month may be longer than the mean one.
+        Some(&days) if days <= (period / DAY).ceil() => {
+            Ok((share * period / days / HOUR, format!(", on {days} days{remark}")))
+        }
+        _ => Err(format!(
+            "is over {}; give --busy-days, the days in it that have the traffic, such as 22 for a month's working days",
+            in_words(period)
+        )),
+    }
+}

@@ -1,0 +1,81 @@
+//! The rule for a column that is not read. One that could change the load or the capacity is never dropped in silence:
+//! it is named in a note of its own, with the flag that would read it, or it stops the import.
+
+use lossnet_model::words::{excerpt, some_of, unknown};
+
+use super::Origin;
+use super::columns::Columns;
+use super::header::Field;
+use super::unit::{is_among, words};
+use crate::Error;
+
+/// Words in the header of a column that may give the load, qualify it, or say what time it is of.
+const OF_LOAD: &str = "traffic load erlang erlangs erl ccs calls attempts seizures arrival arrivals admissions minutes \
+    mou usage volume utilisation utilization occupancy occupied carried offered answered blocked blocking lost overflow \
+    overflows congestion abandoned rejected failed retries peak peakedness growth forecast duration holding stay wrap \
+    aht rate incoming outgoing inbound outbound hour hourly daily weekly monthly period week month year";
+/// The same for the capacity.
+const OF_CAPACITY: &str = "capacity circuits trunks channels lines beds servers agents slots wavelengths fibres fibers \
+    bandwidth speed modules spare installed equipped available working faulty down outage maintenance status active enabled";
+/// The most columns that one note lists.
+const MOST: usize = 100;
+
+/// Whether a header has a word that bears on the load or the capacity.
+pub(crate) fn may_matter(header: &str) -> bool {
+    words(header).iter().any(|word| is_among(word, OF_LOAD) || is_among(word, OF_CAPACITY))
+}
+
+impl Columns<'_> {
+    /// Names every column of a table of `kind` that gives none of its `fields`.
+    pub(super) fn note_unused(&self, kind: &str, fields: &[Field], notes: &mut Vec<String>) {
+        let names: Vec<_> = fields.iter().map(|field| field.name()).collect();
+        let shown = |header: &&str| match unknown("", header, &names).split_once("; did you mean") {
+            Some((_, guess)) if !names.contains(header) => {
+                format!("`{}` (did you mean{guess})", excerpt(header))
+            }
+            _ => format!("`{}`", excerpt(header)),
+        };
+        let is_doubtful =
+            |header: &&str| kind != "node" && may_matter(header) && self.reading.assignment(header).is_none();
+        let (doubtful, others): (Vec<_>, Vec<_>) =
+            self.unused().map(|(_, header)| header).partition(is_doubtful);
+        let what = if self.table.origin == Origin::Keyed { "keys" } else { "columns" };
+        if !doubtful.is_empty() {
+            let remedy = match self.reading.importing {
+                true => "--columns load=NAME or capacity=NAME reads one",
+                false => "`lossnet import` reads measurements",
+            };
+            let listed = some_of(doubtful.iter().map(shown), MOST);
+            notes.push(format!("ignored these {what} of {kind}s, which may bear on the load or the capacity: {listed}; {remedy}"));
+        }
+        if !others.is_empty() {
+            notes.push(format!(
+                "ignored these {what} of {kind}s: {}",
+                some_of(others.iter().map(shown), MOST)
+            ));
+        }
+        let weight = others.iter().find(|header| header.eq_ignore_ascii_case("weight"));
+        if let Some(weight) = weight.filter(|_| fields.contains(&Field::Length) && self.reading.importing) {
+            notes.push(format!(
+                "a weight can mean many things; if it is a length, import with --columns length={weight}"
+            ));
+        }
+    }
+
+    /// Stops a table that is of no use without traffic, and names the columns that may have been meant for that.
+    pub(super) fn require_traffic(&self) -> Result<(), Error> {
+        if self.has(Field::Load) || !self.reading.importing || self.reading.replaced.contains(&Field::Load) {
+            return Ok(());
+        }
+        let mut unused = Vec::from_iter(self.unused().map(|(_, header)| header));
+        unused.sort_by_key(|header| !words(header).iter().any(|word| is_among(word, OF_LOAD)));
+        Err(self.table.place.error(match unused.first() {
+            Some(first) => format!(
+                "no column was read as traffic; if one of {} is, say so, as in --columns \"load={}\"",
+                some_of(unused.iter().map(|header| format!("`{}`", excerpt(header))), 10),
+                excerpt(first)
+            ),
+            None => "it has no traffic; add a column such as `Erlangs`, or give a traffic file".into(),
+        }))
+    }
+}
