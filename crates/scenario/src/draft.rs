@@ -17,13 +17,14 @@ pub(crate) mod decimals;
 pub(crate) mod entries;
 pub(crate) mod header;
 mod holding;
-mod matching;
+pub(crate) mod matching;
 pub(crate) mod nodes;
 mod phrase;
 pub(crate) mod reading;
+mod rows;
 mod traffic;
 pub(crate) mod unit;
-mod unused;
+pub(crate) mod unused;
 
 /// One node, link or demand.
 pub(crate) struct Record {
@@ -69,6 +70,8 @@ pub(crate) struct Table {
     pub(crate) origin: Origin,
     /// Titles and comments, which may state a unit.
     pub(crate) preamble: Vec<String>,
+    /// The remarks among and below its rows.
+    pub(crate) footnotes: Vec<String>,
     /// Where its header is.
     pub(crate) place: Place,
     columns: HashMap<String, usize>,

@@ -1,10 +1,12 @@
 //! Tells a file's format by its content. Each has a small reader, which makes a [`Draft`] of it.
 
 use crate::draft::Draft;
+use crate::draft::reading::Reading;
 use crate::grid::{Grid, is_comment};
 use crate::{Error, Source};
 pub(crate) use layout::{Layout, Role};
 
+mod captions;
 mod cells;
 mod edge_list;
 mod gml;
@@ -39,7 +41,10 @@ pub(crate) fn read(source: &Source, layout: &Layout<'_>) -> Result<Draft, Error>
     } else if first == "graph" || opens("Creator", '"') || gml::suits(source) {
         gml::read
     } else {
-        return sheet::read(&Grid::read(source, layout.sheet, &sheet::holds_data)?, layout);
+        return sheet::read(
+            &Grid::read(source, layout.sheet, &|grid| sheet::holds_data(grid, layout.reading))?,
+            layout,
+        );
     };
     if !layout.columns.is_empty() {
         return Err(source
@@ -58,10 +63,17 @@ fn tokens(text: &str) -> usize {
 }
 
 /// Reads what must be a list with a header, since nobody is there to see a guess.
-pub(crate) fn read_list(source: &Source, sheet: Option<&str>, role: Role) -> Result<Draft, Error> {
-    sheet::drafted(&Grid::read(source, sheet, &list::has_header)?, role, |grid, draft| {
-        list::read(grid, &mut draft.notes)
-    })
+pub(crate) fn read_list(
+    source: &Source,
+    sheet: Option<&str>,
+    role: Role,
+    reading: &Reading,
+) -> Result<Draft, Error> {
+    sheet::drafted(
+        &Grid::read(source, sheet, &|grid| list::has_header(grid, reading))?,
+        role,
+        |grid, draft| list::read(grid, reading, &mut draft.notes),
+    )
 }
 
 fn read_xml(source: &Source) -> Result<Draft, Error> {

@@ -141,7 +141,7 @@ fn drafts(
         if sheet.is_some() && source.workbook.is_none() {
             return Err(source.place(0).error("a sheet was named, but this is not a workbook"));
         }
-        formats::read(source, &Layout { role, directed: options.directed, sheet, columns })
+        formats::read(source, &Layout { role, reading, sheet, columns })
     };
     let mut draft = read(network, Role::Network, sheet, &options.positional_columns())?;
     let traffic = traffic.map(|source| read(source, Role::Traffic, traffic_sheet, &[])).transpose()?;

@@ -135,8 +135,8 @@ fn table(
         ))
     })?;
     let source = Source::read(&file)?;
-    let mut entries =
-        formats::read_list(&source, sheet, role)?.entries(&Reading { directed, ..Reading::default() })?;
+    let reading = Reading { directed, ..Reading::default() };
+    let mut entries = formats::read_list(&source, sheet, role, &reading)?.entries(&reading)?;
     notes.extend(source.notes.into_iter().chain(entries.notes.drain(..)));
     Ok(entries)
 }

@@ -4,7 +4,7 @@ use lossnet_model::limits::CIRCUITS;
 use lossnet_model::words::excerpt;
 
 use super::decimals::Decimals;
-use super::header::{Field, Header};
+use super::header::{Certainty, Field, Header};
 use super::matching::matched;
 use super::reading::Reading;
 use super::unit::Unit;
@@ -55,6 +55,11 @@ impl<'a> Columns<'a> {
         self.table.headers.iter().map(String::as_str).enumerate().filter(is_unused)
     }
 
+    /// Lets an unused column give a field that has no unit.
+    pub(super) fn assign(&mut self, column: usize, field: Field) {
+        self.matched.push((column, Header::new(field, Unit::Unstated, (Certainty::Possible, 0))));
+    }
+
     /// Counts a field's column among the unused ones after all.
     pub(super) fn release(&mut self, field: Field) {
         self.matched.retain(|(_, header)| header.field != field);
@@ -67,10 +72,12 @@ impl<'a> Columns<'a> {
             if reading.replaced.contains(field) || own.is_empty() {
                 continue;
             }
-            let mention = table
-                .preamble
-                .iter()
-                .find_map(|text| Some((text, Unit::mentioned(field.dimension(), text)?)));
+            let mentioned = |text: &str| Unit::mentioned(field.dimension(), text);
+            // A footnote may be about a single row, and so never settles a unit.
+            let in_footnote =
+                || table.footnotes.iter().find_map(|text| Some((text, (mentioned(text)?.0, false))));
+            let mention =
+                table.preamble.iter().find_map(|text| Some((text, mentioned(text)?))).or_else(in_footnote);
             match mention
                 .filter(|_| *unit == Unit::Unstated && matches!(field, Field::Capacity | Field::Load))
             {

@@ -8,10 +8,10 @@ use super::header::Field;
 use super::matching::header_of;
 use super::nodes::Nodes;
 use super::reading::Reading;
-use super::traffic::Traffic;
+use super::rows::{Row, Rows};
 use super::unit::{Dimension, Unit, is_among, words};
-use super::{Direction, Draft, Origin, Record, Table};
-use crate::document::{self, DemandEntry, Ends, LinkEntry, RouteEntry};
+use super::{Direction, Draft, Record};
+use crate::document::{self, DemandEntry, LinkEntry, RouteEntry};
 use crate::source::Text;
 use crate::{Error, number};
 
@@ -99,7 +99,8 @@ impl Draft {
         notes: &mut Vec<String>,
     ) -> Result<(), Error> {
         let fields = &LINK_FIELDS[usize::from(!self.names_links)..];
-        let (columns, traffic) = columns_of(&self.links, "link", fields, reading, notes)?;
+        let rows = Rows::new(&self.links, "link", fields, reading, notes)?;
+        let columns = &rows.columns;
         let ends = self
             .links
             .records
@@ -110,8 +111,8 @@ impl Draft {
         }
         let directed = reading.directed || self.direction == Direction::OneWay;
         entries.direction = if columns.has(Field::Directed) { Direction::TwoWay } else { self.direction };
-        entries.note_traffic(&columns);
-        entries.links = each(&self.links, "link", &columns, &entries.nodes, |_, record, name, ends| {
+        entries.note_traffic(columns);
+        entries.links = rows.read(&entries.nodes, notes, |Row { record, name, ends, load, .. }| {
             Ok(LinkEntry {
                 name,
                 ends,
@@ -122,15 +123,14 @@ impl Draft {
                 reservation: columns.circuits(record, Field::Reservation)?,
                 length: columns.amount(record, Field::Length)?,
                 cost: None,
-                load: traffic.erlangs(&columns, record)?,
+                load,
                 place: record.place.clone(),
             })
         })?;
-        notes.extend(traffic.holding_note(&columns));
-        notes.extend(capacity_note(&columns));
+        notes.extend(capacity_note(columns));
         // Only a design needs costs, so a table whose costs cannot be read is still of use.
         if let Some(title) = columns.title(Field::Cost) {
-            let costs = self.links.records.iter().map(|record| {
+            let costs = rows.records().map(|record| {
                 let cost = columns.amount(record, Field::Cost).and_then(|cost| match cost {
                     Some(cost) if cost > limits::COST => Err(format!("cost is above {:e}", limits::COST)),
                     cost => Ok(cost),
@@ -155,8 +155,7 @@ impl Draft {
             link.capacity
                 .is_some_and(|circuits| columns.amount(record, Field::Capacity) != Ok(Some(circuits.into())))
         };
-        if columns.shares_the_traffics_unit() && entries.links.iter().zip(&self.links.records).any(is_rounded)
-        {
+        if columns.shares_the_traffics_unit() && entries.links.iter().zip(rows.records()).any(is_rounded) {
             notes.push(format!(
                 "a link's circuits are its capacity over {}, rounded down",
                 reading.unit.unwrap_or(1.0)
@@ -173,11 +172,11 @@ impl Draft {
     ) -> Result<(), Error> {
         // Only an import can declare the classes that routing units call for.
         let fields = &DEMAND_FIELDS[usize::from(!reading.importing)..];
-        let (columns, traffic) = columns_of(&self.demands, "demand", fields, reading, notes)?;
-        entries.note_traffic(&columns);
+        let rows = Rows::new(&self.demands, "demand", fields, reading, notes)?;
+        let columns = &rows.columns;
+        entries.note_traffic(columns);
         entries.demands =
-            each(&self.demands, "demand", &columns, &entries.nodes, |position, record, name, ends| {
-                let load = traffic.erlangs(&columns, record)?;
+            rows.read(&entries.nodes, notes, |Row { position, record, name, ends, load }| {
                 let mut demand = DemandEntry {
                     name,
                     ends,
@@ -203,7 +202,6 @@ impl Draft {
                     bandwidth => Ok((demand, bandwidth.unwrap_or(1))),
                 }
             })?;
-        notes.extend(traffic.holding_note(&columns));
         if !self.paths.is_empty() {
             notes.push(
                 "admissible paths within the hop limit are the routes, the first being the primary".into(),
@@ -211,26 +209,6 @@ impl Draft {
         }
         Ok(())
     }
-}
-
-fn columns_of<'a>(
-    table: &'a Table,
-    kind: &str,
-    fields: &[Field],
-    reading: &'a Reading,
-    notes: &mut Vec<String>,
-) -> Result<(Columns<'a>, Traffic), Error> {
-    let mut columns = Columns::new(table, fields, reading, notes)?;
-    let traffic = Traffic::new(&columns, notes)?;
-    notes.extend(traffic.usage_note(&columns));
-    if !traffic.uses_holding_times() {
-        columns.release(Field::Holding);
-    }
-    if table.origin != Origin::Keyed && (kind == "demand" || !columns.has(Field::From)) {
-        columns.require_traffic()?;
-    }
-    columns.note_unused(kind, fields, notes);
-    Ok((columns, traffic))
 }
 
 /// What is lost where a capacity is not quite one of circuits.
@@ -245,43 +223,4 @@ fn capacity_note(columns: &Columns<'_>) -> Option<String> {
         return None;
     };
     Some(format!("`{title}` was read as plain circuits, {remark}"))
-}
-
-/// Reads each record with its position, name and ends, and says in any error which record it is about.
-fn each<'a, T>(
-    table: &'a Table,
-    kind: &str,
-    columns: &Columns<'a>,
-    nodes: &Nodes,
-    read: impl Fn(usize, &'a Record, Option<Text>, Ends) -> Result<T, String>,
-) -> Result<Vec<T>, Error> {
-    let entry = |(position, record): (usize, &'a Record)| {
-        // Where there is no line to point to, the record's number does.
-        let about = |title: &str, cause: String| {
-            let numbered = (record.place.line == 0)
-                .then(|| format!("{} {}", kind.replace("link", "edge"), position + 1));
-            record.place.error(cause).about(numbered.as_deref().unwrap_or(title))
-        };
-        if let Some(field) = [Field::From, Field::To, Field::Name, Field::Class]
-            .into_iter()
-            .find(|&field| columns.text(record, field) == Some(number::UNSAVED))
-        {
-            return Err(about(kind, number::refusal(field.name(), number::UNSAVED, "")));
-        }
-        let end = |field| columns.name(record, field).map(|id| nodes.resolve(id)).transpose();
-        let ends = end(Field::From)
-            .and_then(|from| document::ends(from, end(Field::To)?))
-            .map_err(|cause| about(kind, cause))?;
-        let name = columns.name(record, Field::Name);
-        if name.is_none() && ends.is_none() {
-            return Err(about(kind, "it has no `from` and `to` (or `source` and `target`)".into()));
-        }
-        read(position, record, name.clone(), ends.clone())
-            .map_err(|cause| about(&document::title(kind, &name, &ends), cause))
-    };
-    let mut entries = Vec::with_capacity(table.records.len());
-    for numbered in table.records.iter().enumerate() {
-        entries.push(entry(numbered)?);
-    }
-    Ok(entries)
 }

@@ -53,6 +53,8 @@ const SPELLINGS: &[(Field, &str, &str, &str)] = &[
     (Field::Y, "y", "y latitude lat ycoord", ""),
 ];
 
+/// Words that may stand before a capacity, but say that it may be only one of several.
+const QUALIFIERS: &str = "installed equipped provisioned working available staffed";
 /// Capacities by other trades' words, which count only where no usual word is there too.
 const SERVERS: &str = "beds servers agents operators seats ports spaces bays machines";
 
@@ -164,7 +166,8 @@ impl Header {
         }
         let (outside, bracketed) = text.split_once(['(', '[']).unwrap_or((text, ""));
         let words = words(outside);
-        let fillers = words.iter().take_while(|word| is_among(word, FILLERS)).count();
+        let fillers =
+            words.iter().take_while(|word| is_among(word, FILLERS) || is_among(word, QUALIFIERS)).count();
         let mut splits =
             (0..=fillers).flat_map(|start| (start + 1..=words.len()).rev().map(move |end| (start, end)));
         let mut header = splits.find_map(|(start, end)| {
@@ -177,6 +180,9 @@ impl Header {
             }
             if start > 0 || end < words.len() {
                 header.rank.0 = header.rank.0.max(Certainty::Likely);
+            }
+            if words[..start].iter().any(|word| is_among(word, QUALIFIERS)) {
+                header.rank.0 = (header.field == Field::Capacity).then_some(Certainty::Possible)?;
             }
             Some(header)
         })?;

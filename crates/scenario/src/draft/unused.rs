@@ -6,7 +6,7 @@ use lossnet_model::words::{excerpt, some_of, unknown};
 use super::Origin;
 use super::columns::Columns;
 use super::header::Field;
-use super::unit::{is_among, words};
+use super::unit::{Unit, is_among, words};
 use crate::Error;
 
 /// Words in the header of a column that may give the load, qualify it, or say what time it is of.
@@ -52,6 +52,23 @@ impl Columns<'_> {
             notes.push(format!(
                 "ignored these {what} of {kind}s: {}",
                 some_of(others.iter().map(shown), MOST)
+            ));
+        }
+        let load = self
+            .header(Field::Load)
+            .filter(|header| !header.is_carried && !matches!(header.unit, Unit::Flow { .. }));
+        let qualifies =
+            |text: &&String| words(text).iter().any(|word| is_among(word, "carried daily monthly calls"));
+        let mut texts = self
+            .table
+            .preamble
+            .iter()
+            .chain(&self.table.footnotes)
+            .filter(|_| load.is_some() && self.reading.importing);
+        if let Some((text, title)) = texts.find(qualifies).zip(self.title(Field::Load)) {
+            notes.push(format!(
+                "`{}` may say what the traffic is, but `{title}` was read as the load offered in the busy hour; --columns \"carried={title}\" or \"calls={title}\" says otherwise",
+                excerpt(text)
             ));
         }
         let weight = others.iter().find(|header| header.eq_ignore_ascii_case("weight"));

@@ -2,80 +2,45 @@
 
 use lossnet_model::words::{excerpt, some_of};
 
-use super::cells::is_total;
 use crate::Error;
-use crate::draft::decimals::Decimals;
 use crate::draft::entries::LINK_FIELDS;
 use crate::draft::header::{Field, Header};
+use crate::draft::reading::Reading;
 use crate::draft::{Origin, Record, Table};
 use crate::error::Place;
 use crate::grid::{Grid, Row};
-use crate::source::Text;
+use heading::Heading;
 
-/// The rows among which a header is looked for.
-const HEADING_ROWS: usize = 50;
+mod heading;
+mod summaries;
 
 pub(super) fn field_of(header: &str) -> Option<Field> {
     Header::read(header, LINK_FIELDS).map(|header| header.field)
 }
 
-fn has(row: &Row, field: Field) -> bool {
-    row.cells.iter().any(|cell| field_of(cell) == Some(field))
+pub(super) fn has_header(grid: &Grid, reading: &Reading) -> bool {
+    Heading::find(grid, reading).is_some()
 }
 
-fn has_ends(row: &Row) -> bool {
-    has(row, Field::From) && has(row, Field::To)
-}
-
-fn is_header(row: &Row) -> bool {
-    // Two columns of text before the first figure would be ends, under headers that lossnet does not know.
-    let starts_early = || (0..2).any(|column| field_of(row.cell(column)).is_some_and(Field::is_numeric));
-    let fields = Vec::from_iter(row.cells.iter().filter_map(|cell| field_of(cell)));
-    let [from, to, name, capacity, load] =
-        [Field::From, Field::To, Field::Name, Field::Capacity, Field::Load]
-            .map(|field| fields.contains(&field));
-    from && to || name && (capacity || load) || capacity && load && starts_early()
-}
-
-/// The header, and the position of the first row below it. NumPy and others write it as a comment.
-fn header(grid: &Grid) -> Option<(Row, usize)> {
-    if let Some(position) = grid.rows.iter().take(HEADING_ROWS).position(is_header) {
-        return Some((grid.rows[position].clone(), position + 1));
-    }
-    let first = &grid.rows[0];
-    let unmarked = |comment: &Row| {
-        let mut cells = comment.cells.to_vec();
-        cells[0] = cells[0].trim_start_matches(['#', '%', '/', ' ']).into();
-        let skipped = usize::from(cells[0].is_empty());
-        Row { cells: cells.into_iter().skip(skipped).collect(), place: comment.place.clone() }
-    };
-    let above =
-        grid.comments.iter().take(HEADING_ROWS).filter(|comment| comment.place.line < first.place.line);
-    above
-        .map(unmarked)
-        .rfind(|row| is_header(row) && row.tail(0).len() == first.cells.len())
-        .map(|row| (row, 0))
-}
-
-pub(super) fn has_header(grid: &Grid) -> bool {
-    header(grid).is_some()
-}
-
-pub(super) fn read(grid: &Grid, notes: &mut Vec<String>) -> Result<Table, Error> {
-    let (header, start) = header(grid).ok_or_else(|| {
+pub(super) fn read(grid: &Grid, reading: &Reading, notes: &mut Vec<String>) -> Result<Table, Error> {
+    let heading = Heading::find(grid, reading).ok_or_else(|| {
         let (first, found) = (&grid.rows[0], excerpt(&grid.rows[0].cells.join(", ")));
         first.place.error(format!(
             "no header row with `from` and `to` (or `source` and `target`); the file starts `{found}`"
         ))
     })?;
-    let above = &grid.rows[..start.saturating_sub(1)];
-    if let Some(row) = above.iter().find(|row| row.filled() >= header.filled()) {
+    let (above, line) = (&grid.rows[..heading.rows.start], heading.place.line);
+    if let Some(row) = above.iter().find(|row| row.filled() >= heading.headers.len()) {
         notes.push(format!("line {} stands above the header and was ignored", row.place.line));
+    }
+    if heading.rows.len() > 1 {
+        let headers = some_of(heading.headers.iter().map(|header| format!("`{}`", excerpt(header))), 10);
+        notes.push(format!("line {line} and the next were read as one header: {headers}"));
     }
     // A name may start with a comment mark, as `#1` does; a comment has a space after it.
     let is_row = |comment: &&Row| {
         let follows_closely = comment.cells[0].trim_start_matches(['#', '%', '/']).starts_with(|c| c != ' ');
-        comment.place.line > header.place.line && follows_closely && comment.cells.len() > 1
+        comment.place.line > line && follows_closely && comment.cells.len() > 1
     };
     let marked: Vec<_> = grid.comments.iter().filter(is_row).collect();
     if let Some(row) = marked.first() {
@@ -84,44 +49,38 @@ pub(super) fn read(grid: &Grid, notes: &mut Vec<String>) -> Result<Table, Error>
             row.place.line
         ));
     }
-    let mut rows: Vec<_> = grid.rows[start..].iter().chain(marked).collect();
+    let mut rows: Vec<_> = grid.rows[heading.rows.end..].iter().chain(marked).collect();
     rows.sort_by_key(|row| row.place.line);
-    let joins_nodes = has_ends(&header);
-    let sums = |row: &mut &Row| is_total(row.cell(0)) && (row.cell(1).is_empty() || !joins_nodes);
-    if let Some(row) = rows.pop_if(sums) {
-        notes.push(format!("line {} was taken for a total, and left out", row.place.line));
-    }
+    let remarks = summaries::leave_out(grid, &heading, &mut rows, notes);
 
-    let mut headers = Vec::from_iter(header.tail(0).iter().map(String::from));
-    if let Some(units) = rows.first().filter(|row| gives_units(&header, row)) {
-        let stated = headers.iter_mut().zip(&*units.cells).filter(|(_, unit)| !unit.is_empty());
-        stated
-            .for_each(|(header, unit)| *header += &format!(" ({})", unit.trim_matches(['(', ')', '[', ']'])));
-        rows.remove(0);
-    }
-    // A remark below trunk groups would pass for one more, of no load and no capacity.
-    let is_remark =
-        |row: &mut &Row| !joins_nodes && row.filled() == 1 && !Decimals::is_number(row.text().trim());
-    let remarks = some_of(rows.extract_if(.., is_remark).map(|row| row.place.line), 5);
-    notes.extend(
-        (!remarks.is_empty()).then(|| format!("left out these lines, which have no figures: {remarks}")),
-    );
-    let mut table = table(grid, headers, &header.place, &rows)?;
+    let mut table = table(grid, heading.headers.clone(), &heading.place, &rows)?;
     table.preamble = above.iter().map(Row::text).collect();
-    if !joins_nodes && !has(&header, Field::Name) {
-        name_groups(&mut table, notes);
-    }
+    table.footnotes = remarks;
+    carry_labels_down(&heading, &mut table, notes);
     Ok(table)
 }
 
-/// Whether a row is a second line of the header: it has words under the figures, and nothing under the names.
-fn gives_units(header: &Row, row: &Row) -> bool {
-    let is_unit = |(title, cell): (&Text, &Text)| match field_of(title) {
-        Some(field) if field.is_numeric() => !Decimals::is_number(cell),
-        Some(_) => cell.is_empty(),
-        None => true,
-    };
-    (has_ends(header) || has(header, Field::Name)) && header.cells.iter().zip(&*row.cells).all(is_unit)
+/// Pivot tables and merged cells write a label once for all the rows that it spans.
+fn carry_labels_down(heading: &Heading, table: &mut Table, notes: &mut Vec<String>) {
+    let (Some(from), Some(to)) = (heading.column(Field::From), heading.column(Field::To)) else { return };
+    let mut lines = Vec::new();
+    for position in 1..table.records.len() {
+        let (above, record) = (&table.records[position - 1], &table.records[position]);
+        if record.cell(from).is_none() && record.cell(to).is_some() && above.cell(from).is_some() {
+            let cell = |column| {
+                if column == from { above } else { record }.cell(column).cloned().unwrap_or_default()
+            };
+            lines.push(record.place.line);
+            table.records[position] =
+                Record::new((0..table.headers.len()).map(cell).collect(), record.place.clone());
+        }
+    }
+    if !lines.is_empty() {
+        notes.push(format!(
+            "an empty label was taken to be the one above it, on these lines: {}",
+            some_of(lines, 5)
+        ));
+    }
 }
 
 /// Rows as records under `headers`.
@@ -145,21 +104,4 @@ pub(super) fn table(grid: &Grid, headers: Vec<String>, place: &Place, rows: &[&R
     }
     table.records = rows.iter().map(|row| Record::new(row.cells.clone(), row.place.clone())).collect();
     Ok(table)
-}
-
-/// Names trunk groups by their first column if that is text, or else by their lines.
-fn name_groups(table: &mut Table, notes: &mut Vec<String>) {
-    let is_text = |record: &Record| record.cell(0).is_some_and(|cell| !Decimals::is_number(cell));
-    if field_of(&table.headers[0]).is_none() && table.records.iter().all(is_text) {
-        notes.push(format!("each row is a trunk group by itself, named by `{}`", excerpt(&table.headers[0])));
-        table.headers[0] = Field::Name.name().into();
-        return;
-    }
-    notes.push("each row is a trunk group by itself, named by its line".into());
-    for record in &mut table.records {
-        let cells = (0..table.headers.len()).map(|column| record.cell(column).cloned().unwrap_or_default());
-        let named = cells.chain([format!("line {}", record.place.line).into()]).collect();
-        *record = Record::new(named, record.place.clone());
-    }
-    table.headers.push(Field::Name.name().into());
 }

@@ -6,6 +6,8 @@ use super::cells::{is_blank, is_unbounded, is_value};
 use super::layout::{Layout, Role};
 use crate::cells::Cells;
 use crate::draft::decimals::Decimals;
+use crate::draft::header::{Field, Header};
+use crate::draft::unit::Unit;
 use crate::draft::{Direction, Draft, Origin, Record, Table};
 use crate::error::Place;
 use crate::grid::{Grid, Medium, Row};
@@ -18,6 +20,15 @@ mod frame;
 /// Whether each row is one cell longer than the one above.
 pub(super) fn is_triangle(rows: &[Row]) -> bool {
     rows.windows(2).all(|pair| pair[1].cells.len() == pair[0].cells.len() + 1)
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Shape {
+    Square,
+    /// Made from a list, so that a node may have only a row or only a column.
+    Pivot {
+        is_transposed: bool,
+    },
 }
 
 struct Matrix {
@@ -75,14 +86,23 @@ impl Matrix {
         (0..size).flat_map(move |i| (0..size).map(move |j| (i, j))).filter(|(i, j)| i != j)
     }
 
-    fn fills(&self, upper: bool) -> bool {
-        self.positions().any(|(i, j)| (i < j) == upper && self.values[i][j] > 0.0)
+    /// Where the nodes `are_unordered`, a triangle is any matrix that has each pair once.
+    fn is_triangular(&self, are_unordered: bool) -> bool {
+        let fills = |upper| self.positions().any(|(i, j)| (i < j) == upper && self.values[i][j] > 0.0);
+        let is_once = |(i, j): (usize, usize)| self.values[i][j] == 0.0 || self.values[j][i] == 0.0;
+        !(fills(true) && fills(false)) || are_unordered && self.positions().all(is_once)
+    }
+
+    fn transpose(&mut self) {
+        for (i, j) in self.positions().filter(|(i, j)| i < j) {
+            (self.values[i][j], self.values[j][i]) = (self.values[j][i], self.values[i][j]);
+        }
     }
 
     /// Whether it stands for two-way links. If so, they are now all in its upper triangle.
-    fn fold(&mut self) -> bool {
+    fn fold(&mut self, are_unordered: bool) -> bool {
         let symmetric = self.positions().all(|(i, j)| self.values[i][j] == self.values[j][i]);
-        if !symmetric && self.fills(true) && self.fills(false) {
+        if !symmetric && !self.is_triangular(are_unordered) {
             return false;
         }
         for (i, j) in self.positions().filter(|(i, j)| i < j) {
@@ -96,26 +116,43 @@ impl Matrix {
 pub(super) fn read(
     grid: &Grid,
     rows: &[Row],
+    shape: Shape,
+    mut titles: Vec<String>,
     layout: &Layout<'_>,
     draft: &mut Draft,
 ) -> Result<Table, Error> {
     let notes = &mut draft.notes;
-    let mut frame = frame::find(rows, &grid.place, notes)?;
-    let (corner, role) = (frame.corner.take(), layout.role);
-    let what = layout
-        .columns
-        .first()
-        .map_or(if role == Role::Network { "capacity" } else { "traffic" }, String::as_str);
+    let mut frame = frame::find(rows, shape != Shape::Square, &grid.place, notes)?;
+    titles.extend(frame.corner.take());
+    let (role, is_sparse) = (layout.role, frame.is_sparse);
+    // A title such as `Carried CCS` or `Minutes per day` is the header of all its traffic.
+    let is_measure = |title: &&String| {
+        Header::read(title, &[Field::Load])
+            .is_some_and(|header| header.is_carried || matches!(header.unit, Unit::Flow { .. }))
+    };
+    let measure = titles.iter().rfind(is_measure).filter(|_| role == Role::Traffic).cloned();
+    let what = layout.columns.first().or(measure.as_ref());
+    let what = what.map_or(if role == Role::Network { "capacity" } else { "traffic" }, String::as_str);
     draft.anonymous = frame.nodes.is_none();
     let mut matrix = Matrix::parse(grid, frame, role, what, notes)?;
+    let is_transposed = shape == Shape::Pivot { is_transposed: true };
+    if is_transposed {
+        matrix.transpose();
+        notes.push("its captions say that each entry goes from its column to its row".into());
+    }
+    let way = if is_transposed { "" } else { " from its row to its column" };
     if role == Role::Network {
-        let two_way = !layout.directed && matrix.fold();
+        let two_way = !layout.reading.directed && matrix.fold(is_sparse);
         draft.direction = if two_way { Direction::TwoWay } else { Direction::OneWay };
         notes.extend(draft.anonymous.then(|| "it names no nodes, so they are numbered from 1".into()));
-        notes.push(match (two_way, layout.directed) {
-            (true, _) => format!("each pair of the {what} matrix is one two-way link (--directed for one-way links)"),
-            (false, true) => format!("each entry of the {what} matrix is a one-way link from its row to its column"),
-            (false, false) => format!("the {what} matrix is not symmetric, so each entry is a one-way link from its row to its column"),
+        notes.push(match (two_way, layout.reading.directed) {
+            (true, _) => {
+                format!("each pair of the {what} matrix is one two-way link (--directed for one-way links)")
+            }
+            (false, true) => format!("each entry of the {what} matrix is a one-way link{way}"),
+            (false, false) => {
+                format!("the {what} matrix is not symmetric, so each entry is a one-way link{way}")
+            }
         });
         let is_infinite = |cell: &Text| is_unbounded(cell) && !cell.contains(['a', 'A']);
         if layout.columns.is_empty() && rows.iter().flat_map(|row| &*row.cells).any(is_infinite) {
@@ -130,9 +167,9 @@ pub(super) fn read(
     let headers = ["from", "to", what].map(String::from).into();
     let mut table =
         Table::with_headers(headers, Origin::Sheet { point_by_default: true }, rows[0].place.clone());
-    table.preamble.extend(corner);
+    table.preamble = titles;
     // A pair with traffic one way keeps its zero the other way, so that the mean of its directions is right.
-    let keeps_zeros = role == Role::Traffic && matrix.fills(true) && matrix.fills(false);
+    let keeps_zeros = role == Role::Traffic && !matrix.is_triangular(is_sparse);
     let is_kept =
         |&(i, j): &(usize, usize)| matrix.values[i][j] > 0.0 || keeps_zeros && matrix.values[j][i] > 0.0;
     let kept = Vec::from_iter(matrix.positions().filter(is_kept));

@@ -2,13 +2,16 @@
 
 use foldhash::HashSet;
 
+use super::captions::{self, Captioned};
 use super::cells::is_value;
 use super::layout::{Layout, Role};
+use super::matrix::Shape;
 use super::{edge_list, list, matrix};
 use crate::Error;
 use crate::draft::decimals::Decimals;
+use crate::draft::reading::Reading;
 use crate::draft::{Draft, Table};
-use crate::grid::{Grid, Row};
+use crate::grid::{Grid, Medium, Row};
 use crate::source::Text;
 
 /// The draft of a grid, whose one table `read` finds.
@@ -30,7 +33,7 @@ pub(super) fn drafted(
 }
 
 /// Whether a sheet is more than a cover, which has words, or pairs of a label and a value that join up to no network.
-pub(super) fn holds_data(grid: &Grid) -> bool {
+pub(super) fn holds_data(grid: &Grid, reading: &Reading) -> bool {
     let rows = Vec::from_iter(grid.rows.iter().filter(|row| row.filled() > 1).cloned());
     let figures = |row: &Row| row.cells.iter().filter(|cell| Decimals::is_number(cell)).count();
     let is_figures = |row: &&Row| row.filled() > 2 && figures(row) > 0;
@@ -38,34 +41,46 @@ pub(super) fn holds_data(grid: &Grid) -> bool {
     let labels: HashSet<_> =
         grid.rows.iter().map(|row| row.cell(0)).filter(|label| !label.is_empty()).collect();
     let is_matrix = || rows[0].tail(1).iter().any(|cell| labels.contains(cell.as_str()));
-    list::has_header(grid)
+    list::has_header(grid, reading)
         || 2 * rows.iter().filter(is_figures).count() >= rows.len().max(1)
         || rows.len() > 1 && (edge_list::count_nodes(&rows) <= rows.len() + 1 || is_matrix())
 }
 
 pub(super) fn read(grid: &Grid, layout: &Layout<'_>) -> Result<Draft, Error> {
     drafted(grid, layout.role, |grid, draft| {
-        if layout.columns.is_empty() && list::has_header(grid) {
-            return list::read(grid, &mut draft.notes);
+        let mut remarks = Vec::new();
+        let (body, footnotes) = captions::without_footnotes(&grid.rows, &mut remarks);
+        let captioned =
+            captions::of_matrix(body).filter(|_| layout.columns.len() <= 1 && grid.medium != Medium::Spaces);
+        if captioned.is_none() && layout.columns.is_empty() && list::has_header(grid, layout.reading) {
+            return list::read(grid, layout.reading, &mut draft.notes);
         }
-        let (titles, counts, rows) = split_heading(grid);
+        let (titles, counts, rows) = split_heading(body);
         if rows.iter().all(|row| row.tail(0).len() < 2) {
             let cause = "it has one column; separate cells by commas, semicolons, tabs or spaces";
             return Err(grid.rows[0].place.error(cause));
         }
-        let mut table = match layout.columns.len() > 1 || layout.columns.is_empty() && edge_list::suits(rows)
-        {
-            true => edge_list::read(grid, rows, &counts, layout, &mut draft.notes)?,
-            false => matrix::read(grid, rows, layout, draft)?,
+        draft.notes.append(&mut remarks);
+        let is_list = || layout.columns.len() > 1 || layout.columns.is_empty() && edge_list::suits(rows);
+        let titles = Vec::from_iter(titles.iter().map(Row::text));
+        let mut table = match captioned {
+            Some(Captioned { rows, captions, is_transposed }) => {
+                matrix::read(grid, &rows, Shape::Pivot { is_transposed }, captions, layout, draft)?
+            }
+            None if is_list() => {
+                let mut table = edge_list::read(grid, rows, &counts, layout, &mut draft.notes)?;
+                table.preamble = titles;
+                table
+            }
+            None => matrix::read(grid, rows, Shape::Square, titles, layout, draft)?,
         };
-        table.preamble.extend(titles.iter().map(Row::text));
+        table.footnotes = footnotes.iter().map(Row::text).collect();
         Ok(table)
     })
 }
 
 /// The titles above a table, the counts of its nodes or links that stand there, and its rows.
-fn split_heading(grid: &Grid) -> (&[Row], Vec<usize>, &[Row]) {
-    let rows = &grid.rows;
+fn split_heading(rows: &[Row]) -> (&[Row], Vec<usize>, &[Row]) {
     let count = |cell: &Text| cell.parse::<usize>().ok();
     let widest = rows.iter().map(|row| row.tail(0).len()).max().unwrap_or(0);
     let is_text = |row: &Row| row.tail(0).iter().all(|cell| !is_value(cell));

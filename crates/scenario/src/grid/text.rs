@@ -21,13 +21,15 @@ pub(super) fn read(source: &Source) -> Result<Grid, Error> {
     check_size(source)?;
     // Comments leave their lines behind, so that the others keep their numbers.
     let body: String =
-        source.text.lines().flat_map(|line| [if is_comment(line) { "" } else { line }, "\n"]).collect();
+        lines(source).flat_map(|(line, is_comment)| [if is_comment { "" } else { line }, "\n"]).collect();
     let delimiter = delimiter(source, &body);
     let rows = match delimiter {
         Some(delimiter) => delimited(source, &body, delimiter).collect::<Result<_, _>>()?,
         None => spaced(source, &body).collect(),
     };
-    let comments = source.text.lines().zip(1..).filter(|(line, _)| is_comment(line));
+    let comments = lines(source)
+        .zip(1..)
+        .filter_map(|((line, is_comment), number)| is_comment.then_some((line, number)));
     let comment = |(line, number): (&str, usize)| {
         let cells = match delimiter {
             Some(delimiter) => line.split(char::from(delimiter)).map(unquoted).collect(),
@@ -42,6 +44,36 @@ pub(super) fn read(source: &Source) -> Result<Grid, Error> {
         medium: delimiter.map_or(Medium::Spaces, Medium::Delimiter),
         notes: Vec::new(),
         unused: Vec::new(),
+    })
+}
+
+/// Each line, and whether it is a comment, which no line inside a quoted cell is.
+fn lines(source: &Source) -> impl Iterator<Item = (&str, bool)> {
+    let mut is_quoted = false;
+    source.text.lines().map(move |line| {
+        let is_comment = !is_quoted && is_comment(line);
+        let bytes = line.as_bytes();
+        let mut closed_at = None;
+        for (at, _) in line.match_indices('"').filter(|_| !is_comment) {
+            // A quotation mark opens a cell only at its start, or straight after another.
+            let may_open = at == 0 || DELIMITERS.contains(&bytes[at - 1]) || closed_at == Some(at - 1);
+            closed_at = is_quoted.then_some(at);
+            is_quoted = !is_quoted && may_open;
+        }
+        (line, is_comment)
+    })
+}
+
+/// Whether a record with a line break in a cell has a stray quotation mark, and not a remark of several lines.
+fn has_swallowed_rows(written: &str, record: &csv::StringRecord, delimiter: char) -> bool {
+    let is_closed = |cell: &str| written.contains(&format!("\"{}\"", cell.replace('"', "\"\"")));
+    let has_figures = |cell: &str| {
+        cell.lines()
+            .flat_map(|line| line.split(delimiter).skip(1))
+            .any(|part| !part.starts_with(' ') && Decimals::is_number(part))
+    };
+    record.iter().any(|cell| {
+        cell.contains('\n') && cell.contains(delimiter) && (has_figures(cell) || !is_closed(cell))
     })
 }
 
@@ -136,8 +168,11 @@ fn delimited<'a>(
                 text.as_bytes()[at.byte() as usize..].iter().take_while(|&&byte| byte == b'\n').count();
             at.line() as usize + skipped
         });
-        let unclosed = |cell: &str| cell.contains('\n') && cell.contains(char::from(delimiter));
-        if record.as_slice().contains('\n') && record.iter().any(unclosed) {
+        let written =
+            record.position().and_then(|at| text.get(at.byte() as usize..reader.position().byte() as usize));
+        if record.as_slice().contains('\n')
+            && has_swallowed_rows(written.unwrap_or(""), &record, delimiter.into())
+        {
             return Err(source
                 .place(line)
                 .error("a quotation mark opens a cell that runs over the next rows"));

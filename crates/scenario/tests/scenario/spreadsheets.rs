@@ -94,3 +94,98 @@ fn every_layout_of_a_matrix_gives_the_same_network() {
 fn a_matrix_header_may_differ_from_its_rows_in_case() {
     assert_eq!(read(b",OSLO,bergen\nOslo,-,5\nBergen,5,-", None).unwrap(), "Oslo-Bergen:5 Oslo-Bergen=1");
 }
+
+#[test]
+fn what_stands_around_a_list_is_not_read_as_part_of_it() {
+    const ROWS: &str = "North,30,20\nSouth,12,6.5";
+    for text in [
+        "HEAD\nROWS\nTotal,42,26.5\nSource: counters,,",
+        "HEAD\nROWS\nTOTAL:,42,27\nAverage,21,13\nNote: measured in spring, by hand\n* provisional,see above",
+        "HEAD\nNorth,30,20\nNorth total,30,20\nSouth,12,6.5\nSub-total,12,6.5\nAll,42,26.5",
+        "HEAD\nTotal,42,26.5\nROWS",
+        "HEAD\nROWS\n,42,26.5",
+        "HEAD\nNorth,30,20\nHEAD\nSouth,12,6.5",
+        "\"A study, in\n# two or\nthree lines of March 3, 2026\",,\nHEAD\nROWS\n\"Checked,\nand \"\"signed\"\"\"",
+        "#,Site,Circuits,Erlangs\n1,North,30,20\n2,South,12,6.5",
+        "#,Site,Circuits,Erlangs\n1,North,30,20\n2,South,12,6.5\n,Total,42,26.5",
+        ",Site,Circuits,Erlangs\n0,North,30,20\n1,South,12,6.5",
+        "Trunk,Installed,Offered\ngroup,circuits,erlangs\nROWS",
+        "Name,Circuits,Traffic,\n,,Offered,Carried\nNorth,30,20,19\nSouth,12,6.5,6",
+        ",,Busy hour,Blocked\nName,Circuits,CCS,Erlangs\nNorth,30,720,1\nSouth,12,234,1",
+        "Report,Spring\nHEAD\nROWS",
+        "\"Trunk\ngroup\",Circuits,\"Traffic,\n(erlangs)\"\nROWS",
+    ] {
+        let text = text.replace("HEAD", "Name,Circuits,Erlangs").replace("ROWS", ROWS);
+        assert_eq!(
+            read(text.as_bytes(), None).as_deref(),
+            Ok("North:30 South:12 North=20 South=6.5"),
+            "{text}"
+        );
+    }
+    for text in [
+        "from,to,trunks\nA,B,10\nA,C,12\nSource: inventory",
+        "from,to,trunks\nA,B,10\n,C,12\nA,Total,22\nGrand Total,,22",
+        "A,B,10\nA,C,12\nSource: inventory, spring",
+    ] {
+        let found = crate::read(text, |options| {
+            options.columns.extend(
+                (!text.starts_with("from"))
+                    .then(|| ["from", "to", "capacity"].map(String::from))
+                    .into_iter()
+                    .flatten(),
+            )
+        });
+        assert!(
+            found.as_ref().is_ok_and(|found| found.starts_with("A-B:10 A-C:12 A-B=")),
+            "{text}: {found:?}"
+        );
+    }
+}
+
+#[test]
+fn a_row_that_only_looks_like_a_total_is_kept() {
+    assert_eq!(
+        read(b"Name,Circuits,Erlangs\nNorth,30,20\nTotal Oil,30,6", None).unwrap(),
+        "North:30 Total Oil:30 North=20 Total Oil=6"
+    );
+    assert!(read(b"from,to,trunks\nA,B,4\nMean,B,9", None).unwrap().starts_with("A-B:4 Mean"));
+    assert!(
+        read(b"from,to,trunks\nA,B,4\nB", None)
+            .unwrap_err()
+            .contains("net.csv:3: link: it has `from` but no `to`")
+    );
+}
+
+#[test]
+fn a_caption_above_a_header_is_part_of_it() {
+    assert_eq!(read(b",,Carried\nName,Circuits,Erlangs\nG,1,0.5", None).unwrap(), "G:1 G=1");
+    assert!(read(b",,Daily\nName,Circuits,Minutes\nG,1,5", None).unwrap_err().contains("--busy-hour"));
+}
+
+#[test]
+fn captions_and_pivot_tables_give_the_matrix_that_they_show() {
+    for text in [
+        ",,To,,\n,,A,B,C\nFrom,A,,1,2\n,B,,,3\n,C,,,",
+        "Erlangs\n,Destination\nOrigin,A,B,C\nA,,1,2\nB,,,3\nC,,,\nSource: a survey",
+        "From,To,,\n,A,B,C\nA,,1,2\nB,,,3\nC,,,",
+        ",,From,,\n,,A,B,C\nTo,A,,,\nTo,B,1,,\nTo,C,2,3,",
+        "to,A,B,C\nfrom,,,\nA,,1,2\nB,,,3\nC,,,",
+        ",load,load\nto,B,C\nfrom,,\nA,1.0,2.0\nB,,3.0",
+        "from,A,B\nto,,\nB,1,\nC,2,3",
+        "from,B,C,All\nA,1,2,3\nB,,3,3\nAll,1,5,6",
+        "Sum of load,Column Labels,,\nRow Labels,B,C,Grand Total\nA,1,2,3\nB,,3,3\nGrand Total,1,5,6",
+        ",A,B,C,Total,Average\nA,,1,2,3,1\nB,,,3,3,1\nC,,,,0,0\nTotal,0,1,5,6,2\n* rounded",
+    ] {
+        let ring = b"from,to,trunks,directed\nA,B,9,true\nA,C,9,true\nB,C,9,true";
+        let found = read(ring, Some(text.as_bytes())).unwrap();
+        let mut demands = Vec::from_iter(found.split(' ').skip(3));
+        demands.sort();
+        assert_eq!(demands, ["A-B=1", "A-C=2", "B-C=3"], "{text}");
+    }
+    assert_eq!(read(b"from,A,B\nA,,5\nC,6,7", None).unwrap(), "A-C:6 A-B:5 C-B:7 A-C=1 A-B=1 C-B=1");
+    assert!(
+        read(b"from,to,trunks\nA,B,9", Some(b"Minutes per day,A,B\nA,,5\nB,,"))
+            .unwrap_err()
+            .contains("--busy-hour")
+    );
+}

@@ -7,7 +7,7 @@ use lossnet_model::words::excerpt;
 
 use crate::Error;
 use crate::error::Place;
-use crate::formats::cells::{is_total, is_value};
+use crate::formats::cells::{is_none, is_summary, is_value};
 use crate::grid::Row;
 use crate::source::{Text, clean_name};
 
@@ -18,6 +18,8 @@ pub(super) struct Frame {
     pub(super) rows: Vec<(usize, Row)>,
     /// The text in its top left cell.
     pub(super) corner: Option<String>,
+    /// Whether some node had only a row or only a column.
+    pub(super) is_sparse: bool,
 }
 
 fn not_square(place: &Place, detail: String) -> Error {
@@ -33,26 +35,82 @@ fn check_size(nodes: usize, place: &Place) -> Result<(), Error> {
     Ok(())
 }
 
-/// The rows without a last row or column of totals.
+/// The rows without the last rows and columns, where those are totals or averages.
 fn without_totals(rows: &[Row], notes: &mut Vec<String>) -> Vec<Row> {
-    let mut rows = rows.to_vec();
-    let row = rows.pop_if(|row| is_total(row.cell(0))).is_some();
-    let column =
-        rows.first().is_some_and(|header| header.tail(0).last().is_some_and(|label| is_total(label)));
-    if column {
-        // The header has one cell less than the rows if it leaves out the corner.
-        let last = rows[0].tail(0).len() - 1;
-        let width = rows.iter().map(|row| row.tail(0).len()).max().unwrap_or(0);
-        rows.iter_mut().enumerate().for_each(|(at, row)| {
-            *row = row.part(0..row.cells.len().min(if at == 0 { last } else { width - 1 }))
-        });
+    let (mut rows, mut has_totals) = (rows.to_vec(), false);
+    // pandas calls both `All`. A node of that name would have nothing where the two meet.
+    let last = rows.last().filter(|row| row.cell(0) == "All").and_then(|row| row.tail(1).last());
+    let has_margins = last.is_some_and(|corner| !is_none(corner))
+        && rows[0].tail(0).last().is_some_and(|label| label == "All");
+    let is_total = |label: &str| is_summary(label) || has_margins && label == "All";
+    while rows.pop_if(|row| is_total(row.cell(0))).is_some() {
+        has_totals = true;
     }
-    notes.extend((row || column).then(|| "the totals at the end of the matrix were left out".into()));
+    let totals = rows
+        .first()
+        .map_or(0, |header| header.tail(1).iter().rev().take_while(|label| is_total(label)).count());
+    if totals > 0 {
+        // The header has one cell less than the rows if it leaves out the corner.
+        let own = rows[0].tail(0).len();
+        let width = rows.iter().map(|row| row.tail(0).len()).max().unwrap_or(0);
+        for (at, row) in rows.iter_mut().enumerate() {
+            *row = row.part(0..row.cells.len().min(if at == 0 { own } else { width } - totals));
+        }
+    }
+    notes.extend(
+        (has_totals || totals > 0).then(|| "the totals at the end of the matrix were left out".into()),
+    );
     rows
 }
 
-pub(super) fn find(rows: &[Row], place: &Place, notes: &mut Vec<String>) -> Result<Frame, Error> {
+/// A pivot table made square; `None` if its rows and columns are of the same nodes already.
+fn squared(rows: &[Row], place: &Place) -> Result<Option<Vec<Row>>, Error> {
+    let [header, body @ ..] = rows else { return Ok(None) };
+    let (across, down) = (header.tail(1), || body.iter().map(|row| &row.cells[0]));
+    let mut seen = HashSet::new();
+    let nodes = Vec::from_iter(down().chain(across).filter(|node| seen.insert(node.to_lowercase())).cloned());
+    if nodes.len() == across.len() && nodes.len() == body.len() {
+        return Ok(None);
+    }
+    check_size(nodes.len().max(body.len()), place)?;
+    if let Some(row) = body.iter().find(|row| row.tail(1).len() > across.len()) {
+        return Err(row.place.error("the row has more values than the header has nodes"));
+    }
+    let columns: HashMap<_, _> = across.iter().map(|node| node.to_lowercase()).zip(1..).collect();
+    if columns.len() < across.len() {
+        return Err(not_square(&header.place, "two columns have the same node".into()));
+    }
+    let columns = Vec::from_iter(nodes.iter().map(|node| columns.get(&node.to_lowercase()).copied()));
+    let spread = |row: &Row| {
+        let values = columns.iter().map(|column| column.map_or("", |column| row.cell(column)));
+        Row {
+            cells: [row.cell(0)].into_iter().chain(values).map(Text::from).collect(),
+            place: row.place.clone(),
+        }
+    };
+    let labelled: HashSet<_> = down().map(|node| node.to_lowercase()).collect();
+    let lone = |node: &Text| Row { cells: [node.clone()].into_iter().collect(), place: header.place.clone() };
+    let missing =
+        nodes.iter().filter(|node| !labelled.contains(&node.to_lowercase())).map(|node| spread(&lone(node)));
+    let first = Row {
+        cells: [header.cells[0].clone()].into_iter().chain(nodes.clone()).collect(),
+        place: header.place.clone(),
+    };
+    Ok(Some([first].into_iter().chain(body.iter().map(spread)).chain(missing).collect()))
+}
+
+pub(super) fn find(
+    rows: &[Row],
+    is_pivot: bool,
+    place: &Place,
+    notes: &mut Vec<String>,
+) -> Result<Frame, Error> {
     let rows = without_totals(rows, notes);
+    let squared = if is_pivot { squared(&rows, place)? } else { None };
+    let (is_sparse, rows) = (squared.is_some(), squared.unwrap_or(rows));
+    notes.extend(is_sparse.then(|| {
+        "its rows and columns are not of the same nodes, so it was read as a pivot table of them all".into()
+    }));
     let [header, body @ ..] = &rows[..] else { return Err(not_square(place, "it has only totals".into())) };
     let labels: Vec<_> = body.iter().map(|row| clean_name(row.cell(0))).collect();
     // A header in another case still names the rows' nodes.
@@ -92,7 +150,12 @@ pub(super) fn find(rows: &[Row], place: &Place, notes: &mut Vec<String>) -> Resu
             return Err(not_square(&header.place, detail));
         }
         check_size(rows.len(), place)?;
-        return Ok(Frame { nodes: None, rows: rows.into_iter().enumerate().collect(), corner: None });
+        return Ok(Frame {
+            nodes: None,
+            rows: rows.into_iter().enumerate().collect(),
+            corner: None,
+            is_sparse,
+        });
     } else if all_values && !header.cell(0).is_empty() {
         return Err(not_square(
             &header.place,
@@ -123,5 +186,5 @@ pub(super) fn find(rows: &[Row], place: &Place, notes: &mut Vec<String>) -> Resu
         ordered.push((position.ok_or_else(stray)?, values));
     }
     let corner = (header.tail(0).len() > nodes.len()).then(|| header.cell(0).into());
-    Ok(Frame { nodes: Some(nodes), rows: ordered, corner })
+    Ok(Frame { nodes: Some(nodes), rows: ordered, corner, is_sparse })
 }

@@ -1,0 +1,124 @@
+//! The rows of a table that become links or demands, each with its name, its ends and its load.
+
+use lossnet_model::words::excerpt;
+
+use super::columns::Columns;
+use super::decimals::Decimals;
+use super::header::Field;
+use super::nodes::Nodes;
+use super::reading::Reading;
+use super::traffic::Traffic;
+use super::{Origin, Record, Table};
+use crate::document::{self, Ends};
+use crate::source::Text;
+use crate::{Error, number};
+
+pub(super) struct Rows<'a> {
+    pub(super) columns: Columns<'a>,
+    /// `link` or `demand`.
+    kind: &'static str,
+    traffic: Traffic,
+    /// Whether they are trunk groups with nothing to call them by.
+    is_unnamed: bool,
+}
+
+/// One link or demand.
+pub(super) struct Row<'a> {
+    pub(super) position: usize,
+    pub(super) record: &'a Record,
+    pub(super) name: Option<Text>,
+    pub(super) ends: Ends,
+    pub(super) load: Option<f64>,
+}
+
+impl<'a> Rows<'a> {
+    pub(super) fn new(
+        table: &'a Table,
+        kind: &'static str,
+        fields: &[Field],
+        reading: &'a Reading,
+        notes: &mut Vec<String>,
+    ) -> Result<Self, Error> {
+        let mut columns = Columns::new(table, fields, reading, notes)?;
+        let is_sheet = table.origin != Origin::Keyed;
+        let has_ends = columns.has(Field::From) && columns.has(Field::To);
+        if is_sheet && !has_ends && !columns.has(Field::Name) {
+            name_by_first_column(&mut columns, notes);
+        }
+        let traffic = Traffic::new(&columns, notes)?;
+        notes.extend(traffic.usage_note(&columns));
+        if !traffic.uses_holding_times() {
+            columns.release(Field::Holding);
+        }
+        if is_sheet && (kind == "demand" || !has_ends) {
+            columns.require_traffic()?;
+        }
+        let is_unnamed = is_sheet && !has_ends && !columns.has(Field::Name);
+        notes.extend(is_unnamed.then(|| "each row is a trunk group by itself, named by its line".into()));
+        columns.note_unused(kind, fields, notes);
+        Ok(Self { columns, kind, traffic, is_unnamed })
+    }
+
+    pub(super) fn records(&self) -> impl ExactSizeIterator<Item = &'a Record> + Clone {
+        self.columns.table.records.iter()
+    }
+
+    /// Reads each row, and says in any error which it is about.
+    pub(super) fn read<T>(
+        &self,
+        nodes: &Nodes,
+        notes: &mut Vec<String>,
+        read: impl Fn(Row<'a>) -> Result<T, String>,
+    ) -> Result<Vec<T>, Error> {
+        let (columns, kind) = (&self.columns, self.kind);
+        let mut entries = Vec::with_capacity(self.records().len());
+        for (position, record) in self.records().enumerate() {
+            // Where there is no line to point to, the record's number does.
+            let about = |title: &str, cause: String| {
+                let numbered = (record.place.line == 0)
+                    .then(|| format!("{} {}", kind.replace("link", "edge"), position + 1));
+                record.place.error(cause).about(numbered.as_deref().unwrap_or(title))
+            };
+            let (name, ends) = self.labels(record, nodes).map_err(|cause| about(kind, cause))?;
+            let row = |load| Row { position, record, name: name.clone(), ends: ends.clone(), load };
+            let entry = self.traffic.erlangs(columns, record).map(row).and_then(&read);
+            entries.push(entry.map_err(|cause| about(&document::title(kind, &name, &ends), cause))?);
+        }
+        notes.extend(self.traffic.holding_note(columns));
+        Ok(entries)
+    }
+
+    fn labels(&self, record: &'a Record, nodes: &Nodes) -> Result<(Option<Text>, Ends), String> {
+        let columns = &self.columns;
+        let is_unsaved = |&field: &Field| columns.text(record, field) == Some(number::UNSAVED);
+        if let Some(field) = [Field::From, Field::To, Field::Name, Field::Class].into_iter().find(is_unsaved)
+        {
+            return Err(number::refusal(field.name(), number::UNSAVED, ""));
+        }
+        let end = |field| columns.name(record, field).map(|id| nodes.resolve(id)).transpose();
+        let by_line = || self.is_unnamed.then(|| format!("line {}", record.place.line).into());
+        match (
+            columns.name(record, Field::Name).or_else(by_line),
+            document::ends(end(Field::From)?, end(Field::To)?)?,
+        ) {
+            (None, None) => Err("it has no `from` and `to` (or `source` and `target`)".into()),
+            labels => Ok(labels),
+        }
+    }
+}
+
+/// Names trunk groups by their first column if that is text, or by the second if the first numbers them.
+fn name_by_first_column(columns: &mut Columns<'_>, notes: &mut Vec<String>) {
+    let records = &columns.table.records;
+    let is_text = |&(column, _): &(usize, &str)| {
+        records.iter().all(|record| record.cell(column).is_some_and(|cell| !Decimals::is_number(cell)))
+    };
+    let leading =
+        columns.unused().take(2).enumerate().take_while(|(position, (column, _))| position == column);
+    let is_free = |(_, header): &(usize, &str)| columns.reading.assignment(header).is_none();
+    let found = leading.map(|(_, found)| found).filter(is_free).find(is_text);
+    if let Some((column, header)) = found {
+        notes.push(format!("each row is a trunk group by itself, named by `{}`", excerpt(header)));
+        columns.assign(column, Field::Name);
+    }
+}

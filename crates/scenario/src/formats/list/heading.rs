@@ -1,0 +1,159 @@
+//! Where a list's header is: in one row, in two, or in a comment.
+
+use std::ops::Range;
+
+use crate::draft::entries::LINK_FIELDS;
+use crate::draft::header::{Field, Header};
+use crate::draft::matching::header_of;
+use crate::draft::reading::Reading;
+use crate::draft::unit::Unit;
+use crate::draft::unused::may_matter;
+use crate::error::Place;
+use crate::formats::cells::is_value;
+use crate::grid::{Grid, Medium};
+
+/// The rows among which a header is looked for.
+const HEADING_ROWS: usize = 50;
+/// The headers of a column that only numbers the rows.
+const NUMBERING: [&str; 7] = ["", "#", "no", "no.", "nr", "id", "index"];
+
+pub(super) struct Heading {
+    pub(super) headers: Vec<String>,
+    /// What each header says.
+    pub(super) meanings: Vec<Option<Header>>,
+    /// The grid's rows that it takes up.
+    pub(super) rows: Range<usize>,
+    pub(super) place: Place,
+}
+
+impl Heading {
+    /// The first heading that is surely one, or else the first that the figures below it bear out.
+    pub(super) fn find(grid: &Grid, reading: &Reading) -> Option<Self> {
+        let in_rows =
+            |position| [Self::of_two(grid, position, reading), Some(Self::of_one(grid, position, reading))];
+        let candidates = || {
+            (0..grid.rows.len().min(HEADING_ROWS))
+                .flat_map(in_rows)
+                .flatten()
+                .chain(Self::in_comments(grid, reading))
+        };
+        candidates().find(Self::is_sure).or_else(|| candidates().find(|heading| heading.is_borne_out(grid)))
+    }
+
+    fn new(headers: Vec<String>, rows: Range<usize>, place: &Place, reading: &Reading) -> Self {
+        let meanings = headers.iter().map(|header| header_of(header, LINK_FIELDS, reading)).collect();
+        Self { headers, meanings, rows, place: place.clone() }
+    }
+
+    fn of_one(grid: &Grid, position: usize, reading: &Reading) -> Self {
+        let row = &grid.rows[position];
+        Self::new(row.tail(0).iter().map(String::from).collect(), position..position + 1, &row.place, reading)
+    }
+
+    /// NumPy and others write the header as a comment, and a first column may be headed `#`.
+    fn in_comments<'a>(grid: &'a Grid, reading: &'a Reading) -> impl Iterator<Item = Self> {
+        let first = &grid.rows[0];
+        let above =
+            grid.comments.iter().take(HEADING_ROWS).filter(|comment| comment.place.line < first.place.line);
+        above.rev().filter_map(move |comment| {
+            let mut headers = Vec::from_iter(comment.tail(0).iter().map(String::from));
+            match headers[0].trim_start_matches(['#', '%', '/', ' ']) {
+                "" if headers.len() > first.cells.len() => drop(headers.remove(0)),
+                "" => {}
+                unmarked => headers[0] = unmarked.into(),
+            }
+            let fits = (first.tail(0).len()..=first.cells.len()).contains(&headers.len());
+            fits.then(|| Self::new(headers, 0..0, &comment.place, reading))
+        })
+    }
+
+    /// Two rows as one header, if the one says something of the other: a unit below, or a caption above.
+    fn of_two(grid: &Grid, position: usize, reading: &Reading) -> Option<Self> {
+        let [upper, lower] = grid.rows.get(position..position + 2)? else { return None };
+        let is_title = upper.tail(0).len() == 1;
+        let has_figures = lower.cells.iter().any(|cell| !cell.is_empty() && is_value(cell));
+        if grid.medium == Medium::Spaces || is_title || has_figures {
+            return None;
+        }
+        let [above, below] = [position, position + 1].map(|position| Self::of_one(grid, position, reading));
+        let leads = above.is_sure() && !below.is_sure();
+        let mut caption = "";
+        let mut header = |column: usize| {
+            let (own, word) = (upper.cell(column), lower.cell(column));
+            caption = if own.is_empty() && !word.is_empty() { caption } else { own };
+            let joined = format!("{caption} {word}");
+            let is_read = |text: &str| {
+                Header::read(text, LINK_FIELDS).is_some_and(|header| !matches!(header.unit, Unit::Unknown(_)))
+            };
+            let is_repeated = || lower.cells.iter().filter(|other| *other == word).count() > 1;
+            Some(match (above.field(column), below.field(column)) {
+                _ if word.is_empty() || word == own => own.into(),
+                _ if caption.is_empty() => word.into(),
+                _ if is_read(&joined) => joined,
+                (Some(field), found) if field.is_numeric() && (leads || found.is_none()) => {
+                    format!("{own} ({})", word.trim_matches(['(', ')', '[', ']']))
+                }
+                // A name below such a header is a row of data.
+                (Some(_), _) if leads => return None,
+                // A caption such as `Blocked` makes something else of `Calls`.
+                (_, Some(field)) if !(is_repeated() || field.is_numeric() && may_matter(own)) => word.into(),
+                _ => joined,
+            })
+        };
+        let width = upper.tail(0).len().max(lower.tail(0).len());
+        let both = Self::new(
+            (0..width).map(&mut header).collect::<Option<_>>()?,
+            position..position + 2,
+            &upper.place,
+            reading,
+        );
+        (both.meanings != below.meanings).then_some(both)
+    }
+
+    pub(super) fn field(&self, column: usize) -> Option<Field> {
+        Some(self.meanings.get(column)?.as_ref()?.field)
+    }
+
+    pub(super) fn column(&self, field: Field) -> Option<usize> {
+        (0..self.headers.len()).find(|&column| self.field(column) == Some(field))
+    }
+
+    pub(super) fn has(&self, field: Field) -> bool {
+        self.column(field).is_some()
+    }
+
+    pub(super) fn has_ends(&self) -> bool {
+        self.has(Field::From) && self.has(Field::To)
+    }
+
+    /// Two columns of text before the first figure would be ends, under headers that lossnet does not know.
+    fn starts_early(&self) -> bool {
+        let is_numbered =
+            self.headers.first().is_some_and(|first| NUMBERING.contains(&first.to_lowercase().as_str()));
+        (0..2 + usize::from(is_numbered)).any(|column| self.field(column).is_some_and(Field::is_numeric))
+    }
+
+    fn is_sure(&self) -> bool {
+        let [name, capacity, load] = [Field::Name, Field::Capacity, Field::Load].map(|field| self.has(field));
+        self.has_ends() || name && (capacity || load) || capacity && load && self.starts_early()
+    }
+
+    /// Whether it heads trunk groups' traffic or circuits. A matrix may have such a word as its title, or in its corner.
+    fn is_borne_out(&self, grid: &Grid) -> bool {
+        let Some(first) = grid.rows.get(self.rows.end) else { return false };
+        let is_matrix = self
+            .headers
+            .iter()
+            .any(|header| !header.is_empty() && (is_value(header) || header == first.cell(0)));
+        let has_figures =
+            [Field::Load, Field::Capacity].into_iter().filter_map(|field| self.column(field)).any(|column| {
+                let cell = first.cell(column);
+                !cell.is_empty() && (is_value(cell) || cell.starts_with(|c: char| c.is_ascii_digit()))
+            });
+        grid.medium != Medium::Spaces
+            && has_figures
+            && self.starts_early()
+            && !is_matrix
+            && first.tail(0).len() <= self.headers.len()
+    }
+}
