@@ -18,6 +18,7 @@ pub(crate) mod entries;
 pub(crate) mod header;
 mod holding;
 pub(crate) mod matching;
+mod measured;
 pub(crate) mod nodes;
 mod phrase;
 pub(crate) mod reading;
@@ -25,6 +26,9 @@ mod rows;
 mod traffic;
 pub(crate) mod unit;
 pub(crate) mod unused;
+
+/// The name of a trunk group that is the only one of its file, and has none there.
+pub(crate) const UNNAMED: &str = "group";
 
 /// One node, link or demand.
 pub(crate) struct Record {

@@ -30,6 +30,7 @@ mod paths;
 mod read;
 mod source;
 mod time;
+mod timestamp;
 mod write;
 #[doc(hidden)]
 pub mod yaml;

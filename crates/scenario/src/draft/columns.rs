@@ -115,6 +115,15 @@ impl<'a> Columns<'a> {
         self.find(field).is_some()
     }
 
+    pub(super) fn has_ends(&self) -> bool {
+        self.has(Field::From) && self.has(Field::To)
+    }
+
+    /// Whether its rows have names or ends.
+    pub(super) fn has_labels(&self) -> bool {
+        self.has(Field::Name) || self.has_ends()
+    }
+
     pub(super) fn header(&self, field: Field) -> Option<&Header> {
         self.find(field).map(|(_, header)| header)
     }

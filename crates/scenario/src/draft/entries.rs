@@ -41,8 +41,9 @@ pub(crate) struct Entries {
 }
 
 impl Entries {
-    fn note_traffic(&mut self, columns: &Columns<'_>) {
-        self.states_unit |= columns.knows_unit(Field::Load);
+    fn note_traffic(&mut self, rows: &Rows<'_>) {
+        let columns = &rows.columns;
+        self.states_unit |= rows.states_unit();
         if columns.header(Field::Load).is_some_and(|header| header.is_carried) {
             self.carried = columns.title(Field::Load);
         }
@@ -59,12 +60,6 @@ impl Draft {
     pub(crate) fn entries(&mut self, reading: &Reading) -> Result<Entries, Error> {
         let mut notes = Vec::from_iter(self.notes.iter().cloned().chain(self.outages()));
         let mut entries = Entries { nodes: Nodes::read(self, reading, &mut notes)?, ..Entries::default() };
-        // A file may list each link once in each direction.
-        if self.links.records.len() > 2 * limits::LINKS {
-            let cause =
-                format!("it lists {} links; the limit is {}", self.links.records.len(), limits::LINKS);
-            return Err(self.place.error(cause));
-        }
         self.read_links(reading, &mut entries, &mut notes)?;
         self.links.records = Vec::new();
         self.read_demands(reading, &mut entries, &mut notes)?;
@@ -101,6 +96,11 @@ impl Draft {
         let fields = &LINK_FIELDS[usize::from(!self.names_links)..];
         let rows = Rows::new(&self.links, "link", fields, reading, notes)?;
         let columns = &rows.columns;
+        // A file may list each link once in each direction.
+        if rows.records().len() > 2 * limits::LINKS {
+            let cause = format!("it lists {} links; the limit is {}", rows.records().len(), limits::LINKS);
+            return Err(self.place.error(cause));
+        }
         let ends = self
             .links
             .records
@@ -111,7 +111,7 @@ impl Draft {
         }
         let directed = reading.directed || self.direction == Direction::OneWay;
         entries.direction = if columns.has(Field::Directed) { Direction::TwoWay } else { self.direction };
-        entries.note_traffic(columns);
+        entries.note_traffic(&rows);
         entries.links = rows.read(&entries.nodes, notes, |Row { record, name, ends, load, .. }| {
             Ok(LinkEntry {
                 name,
@@ -174,7 +174,7 @@ impl Draft {
         let fields = &DEMAND_FIELDS[usize::from(!reading.importing)..];
         let rows = Rows::new(&self.demands, "demand", fields, reading, notes)?;
         let columns = &rows.columns;
-        entries.note_traffic(columns);
+        entries.note_traffic(&rows);
         entries.demands =
             rows.read(&entries.nodes, notes, |Row { position, record, name, ends, load }| {
                 let mut demand = DemandEntry {

@@ -21,6 +21,13 @@ pub(crate) enum Field {
     Class,
     MaxHops,
     Bandwidth,
+    Start,
+    End,
+    Date,
+    EndDate,
+    /// A week, a month or a year.
+    Period,
+    Outcome,
     Id,
     X,
     Y,
@@ -48,6 +55,17 @@ const SPELLINGS: &[(Field, &str, &str, &str)] = &[
     (Field::Class, "class", "class service", ""),
     (Field::MaxHops, "max_hops", "maxhops", "maxpathlength"),
     (Field::Bandwidth, "routing_unit", "routingunit", ""),
+    (Field::Start, "start_time", "starttime timestamp datetime start begin begintime started startedat callstart callstarttime \
+        startdatetime calldate startstamp datetimeorigination setuptime arrivaltime arrived admitted admissiontime checkin \
+        starthour fromhour fromtime intervalstart periodstart hourstarting hourbeginning",
+        "time timeofday calltime arrival admission hour hr hourofday busyhour interval timeslot quarterhour halfhour"),
+    (Field::End, "end_time", "endtime end stop stoptime finish finishtime finished ended endedat callend callendtime enddatetime \
+        endstamp datetimedisconnect disconnecttime hanguptime releasetime departuretime departed discharged dischargetime \
+        checkout endhour tohour totime intervalend periodend hourending", "departure discharge hangup"),
+    (Field::Date, "date", "date startdate arrivaldate admissiondate", "day weekday dayofweek"),
+    (Field::EndDate, "end_date", "enddate departuredate dischargedate", ""),
+    (Field::Period, "period", "", "period week month quarter year season shift"),
+    (Field::Outcome, "outcome", "outcome disposition result callresult callstatus", "status cause hangupcause"),
     (Field::Id, "id", "id", ""),
     (Field::X, "x", "x longitude lon lng long xcoord", ""),
     (Field::Y, "y", "y latitude lat ycoord", ""),
@@ -68,13 +86,21 @@ impl Field {
             Self::Capacity | Self::Reservation => Dimension::Circuits,
             Self::Load => Dimension::Traffic,
             Self::Length => Dimension::Length,
-            Self::Holding => Dimension::Time,
+            Self::Holding | Self::Start | Self::End => Dimension::Time,
             _ => Dimension::None,
         }
     }
 
+    pub(crate) fn is_time(self) -> bool {
+        matches!(self, Self::Start | Self::End | Self::Date | Self::EndDate | Self::Period)
+    }
+
     pub(crate) fn is_numeric(self) -> bool {
-        !matches!(self, Self::From | Self::To | Self::Name | Self::Directed | Self::Class | Self::Id)
+        !self.is_time()
+            && !matches!(
+                self,
+                Self::From | Self::To | Self::Name | Self::Directed | Self::Class | Self::Id | Self::Outcome
+            )
     }
 }
 
@@ -157,7 +183,8 @@ impl Header {
                     [(Certainty::Sure, sure), (Certainty::Likely, likely), (Certainty::Possible, possible)];
                 let rank =
                     lists.into_iter().find_map(|(certainty, list)| Some((certainty, position(list)?)))?;
-                Some(Self::new(field, Unit::spelled(field.dimension(), word).unwrap_or(Unit::Unstated), rank))
+                let unit = Unit::spelled(field.dimension(), word).filter(|_| !field.is_time());
+                Some(Self::new(field, unit.unwrap_or(Unit::Unstated), rank))
             };
             SPELLINGS.iter().filter(|spelling| fields.contains(&spelling.0)).find_map(of_field)
         };
@@ -190,7 +217,7 @@ impl Header {
             Unit::Unstated => {}
             // The header's own unit may not be what its brackets qualify, as in "Calls (per site)".
             Unit::Unknown(text) if !header.unit.is_plain() => header.unit = Unit::Foreign(text),
-            unit if header.field.is_numeric() => header.unit = unit,
+            unit if header.field.is_numeric() || header.field.is_time() => header.unit = unit,
             _ => {}
         }
         Some(header)

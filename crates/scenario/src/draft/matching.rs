@@ -7,6 +7,11 @@ use super::reading::Reading;
 use super::unit::{Quantity, Unit, words};
 use super::{Origin, Table};
 use crate::Error;
+use crate::source::Text;
+use crate::timestamp::{Timestamp, is_timestamp};
+
+/// The rows that are looked at to tell what a column holds.
+pub(crate) const SAMPLE: usize = 50;
 
 struct Candidate {
     column: usize,
@@ -45,15 +50,59 @@ pub(crate) fn header_of(text: &str, fields: &[Field], reading: &Reading) -> Opti
     Some(Header { is_carried: said.is_carried, ..header })
 }
 
+/// What each header gives, where a column's `sample` tells a start and an end in time from the ends of a link.
+pub(crate) fn meanings<'a>(
+    headers: &[String],
+    sample: impl Fn(usize) -> &'a str,
+    fields: &[Field],
+    reading: &Reading,
+) -> Vec<Option<Header>> {
+    let mut meanings = Vec::from_iter(headers.iter().map(|text| header_of(text, fields, reading)));
+    if !fields.contains(&Field::Start) {
+        return meanings;
+    }
+    let has =
+        |meanings: &[Option<Header>], field| meanings.iter().flatten().any(|header| header.field == field);
+    let has_ends = has(&meanings, Field::From) && has(&meanings, Field::To);
+    for (column, text) in headers.iter().enumerate().filter(|(_, text)| reading.assignment(text).is_none()) {
+        let (cell, as_time) = (sample(column), Header::read(text, &[Field::Start, Field::End]));
+        let is_unix_time = cell.len() >= 10 && Timestamp::of_number(cell).is_some();
+        let is_told = |header: &Header| !has_ends || is_unix_time || matches!(header.unit, Unit::Time(_));
+        let guess = |field| Some(Header::new(field, Unit::Unstated, (Certainty::Possible, 0)));
+        meanings[column] = match meanings[column].as_ref().map(|header| header.field) {
+            Some(Field::From | Field::To)
+                if as_time.as_ref().is_some_and(|header| is_told(header) || is_timestamp(cell)) =>
+            {
+                as_time
+            }
+            Some(Field::From | Field::Period) if is_timestamp(cell) => guess(Field::Start),
+            Some(Field::To) if is_timestamp(cell) => guess(Field::End),
+            None if column < 2 && is_timestamp(cell) && !is_timestamp(text) => {
+                guess(if cell.contains(':') { Field::Start } else { Field::Date })
+            }
+            _ => continue,
+        };
+    }
+    meanings
+}
+
 fn candidates(table: &Table, fields: &[Field], reading: &Reading) -> Vec<Candidate> {
-    let candidate = |(column, text): (usize, &String)| {
-        Some(Candidate {
-            column,
-            header: header_of(text, fields, reading)?,
-            is_guessed: reading.assignment(text).is_none(),
-        })
+    let cells = |column| table.records.iter().take(SAMPLE).filter_map(move |record| record.cell(column));
+    let candidate = |(column, meaning): (usize, Option<Header>)| {
+        let mut header = meaning?;
+        // Calls are counted in whole numbers.
+        if header.may_be_erlangs
+            && matches!(header.unit, Unit::Flow { of: Quantity::Calls, .. })
+            && !table.headers[column].to_lowercase().contains("rate")
+            && cells(column).any(|cell| cell.contains(['.', ',']))
+        {
+            header.unit = Unit::Unstated;
+        }
+        Some(Candidate { column, header, is_guessed: reading.assignment(&table.headers[column]).is_none() })
     };
-    let mut candidates = Vec::from_iter(table.headers.iter().enumerate().filter_map(candidate));
+    let meanings =
+        meanings(&table.headers, |column| cells(column).next().map_or("", Text::as_str), fields, reading);
+    let mut candidates = Vec::from_iter(meanings.into_iter().enumerate().filter_map(candidate));
     let is_possible =
         |candidate: &Candidate| candidate.is_guessed && candidate.header.rank.0 == Certainty::Possible;
     let has_load =
@@ -102,7 +151,8 @@ pub(super) fn matched(
             rank.0 == other_rank.0
         };
         table.origin != Origin::Keyed
-            && first.header.field != Field::Cost
+            && !matches!(first.header.field, Field::Cost | Field::Outcome)
+            && !first.header.field.is_time()
             && guessed
             && unusable == other_unusable
             && is_as_likely

@@ -4,6 +4,12 @@ use std::cell::Cell;
 
 use super::header::{Field, Header};
 
+/// What a sheet that is imported may give, besides its links or demands.
+pub(crate) const MEASUREMENT_FIELDS: &[Field] = {
+    use Field::*;
+    &[Start, End, Date, EndDate, Period, Outcome]
+};
+
 #[derive(Default)]
 pub(crate) struct Reading {
     /// Whether links are one-way where the file does not say.
@@ -25,6 +31,10 @@ pub(crate) struct Reading {
     pub(crate) busy_days: Flag<f64>,
     /// In seconds.
     pub(crate) holding_time: Flag<f64>,
+    /// Each group is to have the load of its own busy hour.
+    pub(crate) own_busy_hours: Flag<()>,
+    /// The outcomes of the calls in a log that were blocked.
+    pub(crate) blocked: Flag<Vec<String>>,
 }
 
 /// A value that only some files need. One that none asks for is a mistake, which must not pass in silence.
@@ -55,6 +65,11 @@ impl<T> Flag<T> {
 }
 
 impl Reading {
+    /// The fields that a sheet may give, of which these are its `own`.
+    pub(crate) fn sheet_fields(&self, own: &[Field]) -> Vec<Field> {
+        [own, if self.importing { MEASUREMENT_FIELDS } else { &[] }].concat()
+    }
+
     /// What the user has said that a header gives: `Some(None)` if it is to be ignored.
     pub(crate) fn assignment(&self, text: &str) -> Option<Option<&Header>> {
         self.assigned
@@ -77,6 +92,14 @@ impl Reading {
             (
                 self.holding_time.is_idle(),
                 "--holding-time is for counts of calls that have no holding time of their own",
+            ),
+            (
+                self.own_busy_hours.is_idle(),
+                "--own-busy-hours is for call logs and rows by time of day, and this is neither",
+            ),
+            (
+                self.blocked.is_idle(),
+                "--blocked is for a call log with a column of outcomes; --columns outcome=NAME names that",
             ),
         ];
         flags.into_iter().find_map(|(is_idle, cause)| is_idle.then_some(cause))

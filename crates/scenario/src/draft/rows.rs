@@ -5,21 +5,29 @@ use lossnet_model::words::excerpt;
 use super::columns::Columns;
 use super::decimals::Decimals;
 use super::header::Field;
+use super::measured::{self, Group};
 use super::nodes::Nodes;
 use super::reading::Reading;
 use super::traffic::Traffic;
-use super::{Origin, Record, Table};
+use super::{Origin, Record, Table, UNNAMED};
 use crate::document::{self, Ends};
 use crate::source::Text;
+use crate::timestamp::is_timestamp;
 use crate::{Error, number};
 
 pub(super) struct Rows<'a> {
     pub(super) columns: Columns<'a>,
     /// `link` or `demand`.
     kind: &'static str,
-    traffic: Traffic,
+    loads: Loads,
     /// Whether they are trunk groups with nothing to call them by.
     is_unnamed: bool,
+}
+
+enum Loads {
+    ByRow(Traffic),
+    /// Each link or demand has many rows.
+    Measured(Vec<Group>),
 }
 
 /// One link or demand.
@@ -39,28 +47,43 @@ impl<'a> Rows<'a> {
         reading: &'a Reading,
         notes: &mut Vec<String>,
     ) -> Result<Self, Error> {
-        let mut columns = Columns::new(table, fields, reading, notes)?;
         let is_sheet = table.origin != Origin::Keyed;
-        let has_ends = columns.has(Field::From) && columns.has(Field::To);
-        if is_sheet && !has_ends && !columns.has(Field::Name) {
+        let all_fields = if is_sheet { reading.sheet_fields(fields) } else { fields.into() };
+        let mut columns = Columns::new(table, &all_fields, reading, notes)?;
+        if is_sheet && !columns.has_labels() {
             name_by_first_column(&mut columns, notes);
         }
-        let traffic = Traffic::new(&columns, notes)?;
-        notes.extend(traffic.usage_note(&columns));
-        if !traffic.uses_holding_times() {
-            columns.release(Field::Holding);
-        }
-        if is_sheet && (kind == "demand" || !has_ends) {
+        if is_sheet && (kind == "demand" || !columns.has_ends()) {
             columns.require_traffic()?;
         }
-        let is_unnamed = is_sheet && !has_ends && !columns.has(Field::Name);
-        notes.extend(is_unnamed.then(|| "each row is a trunk group by itself, named by its line".into()));
+        let measured = measured::read_series(&mut columns, notes)?;
+        let loads = match measured {
+            Some(groups) => Loads::Measured(groups),
+            None => Loads::ByRow(Traffic::settle(&mut columns, None, notes)?),
+        };
+        let is_unnamed = is_sheet && !columns.has_labels();
+        if is_unnamed && matches!(loads, Loads::ByRow(_)) && table.records.len() > 1 {
+            notes.push("each row is a trunk group by itself, named by its line".into());
+        }
         columns.note_unused(kind, fields, notes);
-        Ok(Self { columns, kind, traffic, is_unnamed })
+        Ok(Self { columns, kind, loads, is_unnamed })
     }
 
+    /// A record for each link or demand.
     pub(super) fn records(&self) -> impl ExactSizeIterator<Item = &'a Record> + Clone {
-        self.columns.table.records.iter()
+        let records = &self.columns.table.records;
+        let groups = match &self.loads {
+            Loads::ByRow(_) => None,
+            Loads::Measured(groups) => Some(groups),
+        };
+        (0..groups.map_or(records.len(), Vec::len))
+            .map(move |at| &records[groups.map_or(at, |groups| groups[at].record)])
+    }
+
+    /// Whether the file says what unit its traffic is in.
+    pub(super) fn states_unit(&self) -> bool {
+        self.columns.knows_unit(Field::Load)
+            || matches!(self.loads, Loads::Measured(_)) && !self.columns.has(Field::Load)
     }
 
     /// Reads each row, and says in any error which it is about.
@@ -81,10 +104,16 @@ impl<'a> Rows<'a> {
             };
             let (name, ends) = self.labels(record, nodes).map_err(|cause| about(kind, cause))?;
             let row = |load| Row { position, record, name: name.clone(), ends: ends.clone(), load };
-            let entry = self.traffic.erlangs(columns, record).map(row).and_then(&read);
+            let load = match &self.loads {
+                Loads::ByRow(traffic) => traffic.erlangs(columns, record),
+                Loads::Measured(groups) => Ok(Some(groups[position].erlangs)),
+            };
+            let entry = load.map(row).and_then(&read);
             entries.push(entry.map_err(|cause| about(&document::title(kind, &name, &ends), cause))?);
         }
-        notes.extend(self.traffic.holding_note(columns));
+        if let Loads::ByRow(traffic) = &self.loads {
+            notes.extend(traffic.holding_note(columns));
+        }
         Ok(entries)
     }
 
@@ -96,7 +125,11 @@ impl<'a> Rows<'a> {
             return Err(number::refusal(field.name(), number::UNSAVED, ""));
         }
         let end = |field| columns.name(record, field).map(|id| nodes.resolve(id)).transpose();
-        let by_line = || self.is_unnamed.then(|| format!("line {}", record.place.line).into());
+        let by_line = || match self.loads {
+            _ if !self.is_unnamed => None,
+            Loads::ByRow(_) => Some(format!("line {}", record.place.line).into()),
+            Loads::Measured(_) => Some(UNNAMED.into()),
+        };
         match (
             columns.name(record, Field::Name).or_else(by_line),
             document::ends(end(Field::From)?, end(Field::To)?)?,
@@ -112,13 +145,14 @@ fn name_by_first_column(columns: &mut Columns<'_>, notes: &mut Vec<String>) {
     let records = &columns.table.records;
     let is_text = |&(column, _): &(usize, &str)| {
         records.iter().all(|record| record.cell(column).is_some_and(|cell| !Decimals::is_number(cell)))
+            && !records.first().and_then(|record| record.cell(column)).is_some_and(|cell| is_timestamp(cell))
     };
     let leading =
         columns.unused().take(2).enumerate().take_while(|(position, (column, _))| position == column);
     let is_free = |(_, header): &(usize, &str)| columns.reading.assignment(header).is_none();
     let found = leading.map(|(_, found)| found).filter(is_free).find(is_text);
     if let Some((column, header)) = found {
-        notes.push(format!("each row is a trunk group by itself, named by `{}`", excerpt(header)));
+        notes.push(format!("the trunk groups are named by `{}`", excerpt(header)));
         columns.assign(column, Field::Name);
     }
 }

@@ -32,7 +32,21 @@ struct Flow {
 }
 
 impl Traffic {
-    pub(super) fn new(columns: &Columns<'_>, notes: &mut Vec<String>) -> Result<Self, Error> {
+    /// Where rows are of intervals of time, a count that names no period is of `row_seconds`.
+    pub(super) fn settle(
+        columns: &mut Columns<'_>,
+        row_seconds: Option<f64>,
+        notes: &mut Vec<String>,
+    ) -> Result<Self, Error> {
+        let traffic = Self::new(columns, row_seconds, notes)?;
+        notes.extend(traffic.usage_note(columns));
+        if traffic.flow.as_ref().is_none_or(|flow| flow.holding.is_none()) {
+            columns.release(Field::Holding);
+        }
+        Ok(traffic)
+    }
+
+    fn new(columns: &Columns<'_>, row_seconds: Option<f64>, notes: &mut Vec<String>) -> Result<Self, Error> {
         let (reading, title) = (columns.reading, columns.title(Field::Load).unwrap_or_default());
         let Some((header, &Unit::Flow { of, per })) =
             columns.header(Field::Load).map(|header| (header, &header.unit))
@@ -45,7 +59,7 @@ impl Traffic {
         if is_open && reading.unit.is_some() && !reading.busy_hour.is_given() {
             return Ok(Self::default());
         }
-        let flow = match Flow::new(columns, of, per, &title, notes) {
+        let flow = match Flow::new(columns, of, per.or(row_seconds), &title, notes) {
             Ok(flow) => Some(flow),
             Err(_) if reading.replaced.contains(&Field::Load) => None,
             Err(_) if !reading.importing && (is_open || per.is_none() && !columns.has(Field::Holding)) => {
@@ -55,10 +69,6 @@ impl Traffic {
             Err(error) => return Err(error),
         };
         Ok(Self { flow, ..Self::default() })
-    }
-
-    pub(super) fn uses_holding_times(&self) -> bool {
-        self.flow.as_ref().is_some_and(|flow| flow.holding.is_some())
     }
 
     pub(super) fn erlangs<'a>(
@@ -92,7 +102,7 @@ impl Traffic {
     }
 
     /// Says that usage, which is what was carried, was taken as offered.
-    pub(super) fn usage_note(&self, columns: &Columns<'_>) -> Option<String> {
+    fn usage_note(&self, columns: &Columns<'_>) -> Option<String> {
         let title = columns.title(Field::Load).filter(|_| columns.reading.importing)?;
         let is_usage = self.flow.as_ref().is_some_and(|flow| matches!(flow.of, Quantity::Volume(_)))
             || words(&title).contains(&"usage".into());

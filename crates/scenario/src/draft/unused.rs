@@ -8,12 +8,13 @@ use super::columns::Columns;
 use super::header::Field;
 use super::unit::{Unit, is_among, words};
 use crate::Error;
+use crate::timestamp::is_timestamp;
 
 /// Words in the header of a column that may give the load, qualify it, or say what time it is of.
 const OF_LOAD: &str = "traffic load erlang erlangs erl ccs calls attempts seizures arrival arrivals admissions minutes \
     mou usage volume utilisation utilization occupancy occupied carried offered answered blocked blocking lost overflow \
     overflows congestion abandoned rejected failed retries peak peakedness growth forecast duration holding stay wrap \
-    aht rate incoming outgoing inbound outbound hour hourly daily weekly monthly period week month year";
+    aht rate incoming outgoing inbound outbound date day time hour hourly daily weekly monthly period week month year";
 /// The same for the capacity.
 const OF_CAPACITY: &str = "capacity circuits trunks channels lines beds servers agents slots wavelengths fibres fibers \
     bandwidth speed modules spare installed equipped available working faulty down outage maintenance status active enabled";
@@ -69,6 +70,13 @@ impl Columns<'_> {
             notes.push(format!(
                 "`{}` may say what the traffic is, but `{title}` was read as the load offered in the busy hour; --columns \"carried={title}\" or \"calls={title}\" says otherwise",
                 excerpt(text)
+            ));
+        }
+        let first_end = self.table.records.first().and_then(|record| self.text(record, Field::From));
+        if let Some(cell) = first_end.filter(|cell| !self.reading.importing && is_timestamp(cell)) {
+            notes.push(format!(
+                "`{}` looks like a time, but was read as a node; `lossnet import` reads measurements",
+                excerpt(cell)
             ));
         }
         let weight = others.iter().find(|header| header.eq_ignore_ascii_case("weight"));

@@ -62,13 +62,30 @@ pub(super) fn read(grid: &Grid, reading: &Reading, notes: &mut Vec<String>) -> R
 
 /// Pivot tables and merged cells write a label once for all the rows that it spans.
 fn carry_labels_down(heading: &Heading, table: &mut Table, notes: &mut Vec<String>) {
-    let (Some(from), Some(to)) = (heading.column(Field::From), heading.column(Field::To)) else { return };
+    // In a call log an empty label is one that is not known.
+    let is_series = heading.is_dated() && heading.has(Field::Load);
+    let spans = |&column: &usize| match heading.field(column) {
+        Some(Field::Date) => heading.has(Field::Start),
+        Some(Field::From) => is_series || !heading.is_dated(),
+        Some(Field::To) => is_series,
+        Some(Field::Name) => is_series && !heading.has_ends(),
+        Some(_) => false,
+        None => is_series && column == 0,
+    };
+    let labels = Vec::from_iter((0..heading.headers.len()).filter(spans));
+    // Only outer labels are left out, and only where the innermost is there.
+    let inner = [Field::Start, Field::Date, Field::To].into_iter().find_map(|field| heading.column(field));
     let mut lines = Vec::new();
     for position in 1..table.records.len() {
         let (above, record) = (&table.records[position - 1], &table.records[position]);
-        if record.cell(from).is_none() && record.cell(to).is_some() && above.cell(from).is_some() {
+        let is_spanned = |column: usize| {
+            labels.contains(&column) && record.cell(column).is_none() && above.cell(column).is_some()
+        };
+        if inner.is_some_and(|column| record.cell(column).is_some())
+            && labels.iter().any(|&column| is_spanned(column))
+        {
             let cell = |column| {
-                if column == from { above } else { record }.cell(column).cloned().unwrap_or_default()
+                if is_spanned(column) { above } else { record }.cell(column).cloned().unwrap_or_default()
             };
             lines.push(record.place.line);
             table.records[position] =

@@ -4,9 +4,9 @@ use foldhash::{HashMap, HashSet};
 use lossnet_model::words::{some_of, unknown, visible};
 
 use crate::document::{LinkEntry, RouteEntry};
-use crate::draft::Draft;
 use crate::draft::entries::Entries;
 use crate::draft::nodes::Nodes;
+use crate::draft::{Draft, UNNAMED};
 use crate::source::Text;
 use crate::{Error, Scenario};
 
@@ -52,7 +52,6 @@ pub(super) fn rename_nodes(
 
 /// Offers each demand that has only a name to the link of that name, or between the ends that it names, as in `A-B`.
 pub(super) fn route_on_own_links(traffic: &mut Entries, scenario: &Scenario) -> Result<(), Error> {
-    let is_one_group = traffic.demands.len() == 1;
     let demands = traffic.demands.iter_mut().map(|(demand, _)| demand);
     let mut unrouted = demands.filter(|demand| demand.ends.is_none() && demand.routes.is_empty()).peekable();
     if unrouted.peek().is_none() {
@@ -64,13 +63,13 @@ pub(super) fn route_on_own_links(traffic: &mut Entries, scenario: &Scenario) -> 
     let links: HashMap<_, _> =
         scenario.links.iter().filter_map(|link| Some((label(link)?.to_lowercase(), link))).collect();
     let nodes: HashSet<_> = scenario.named_nodes().into_iter().map(Text::as_str).collect();
-    let only_link = scenario.links.first().filter(|_| scenario.links.len() == 1 && is_one_group);
+    let only_link = scenario.links.first().filter(|_| scenario.links.len() == 1);
     for demand in unrouted {
         let name = demand.name.clone().unwrap_or_default();
         let mut splits = name
             .match_indices(['-', '–', '>', '→'])
             .map(|(at, mark)| [name[..at].trim_end_matches('-'), &name[at + mark.len()..]].map(str::trim));
-        match links.get(&name.to_lowercase()).copied().or(only_link) {
+        match links.get(&name.to_lowercase()).copied().or(only_link.filter(|_| name == UNNAMED)) {
             Some(LinkEntry { name: Some(own), .. }) => {
                 (demand.name, demand.routes) = (Some(own.clone()), vec![RouteEntry::Links(vec![own.clone()])])
             }

@@ -4,7 +4,7 @@ use lossnet_model::settings::FRACTION;
 
 use crate::draft::entries::LINK_FIELDS;
 use crate::draft::header::{Field, Header};
-use crate::draft::reading::{Flag, Reading};
+use crate::draft::reading::{Flag, MEASUREMENT_FIELDS, Reading};
 use crate::time::with_units;
 use crate::{Error, Overrides};
 
@@ -34,6 +34,11 @@ lossnet_model::settings! {
         /// For counts of calls with no column of holding times: their mean, with its unit, as in 180s or 3min.
         #[option(value_name = "TIME")]
         holding_time: Option<String>,
+        /// Give each trunk group the load of its own busy hour, and not that of the hour in which all together are busiest.
+        own_busy_hours: bool,
+        /// The outcomes in a call log that mean a call found no circuit; by default words such as blocked and congestion.
+        #[option(value_name = "OUTCOME")]
+        blocked: Vec<String>,
         /// Offer this many erlangs to every pair of nodes; by default 1, if the file has no traffic.
         uniform_load: Option<f64>,
         /// Spread this many erlangs evenly over all pairs of nodes, in place of the file's traffic.
@@ -104,7 +109,9 @@ impl ImportOptions {
     }
 
     pub(super) fn reading(&self) -> Result<Reading, Error> {
-        let field = |name: &str| Header::named(name.trim(), LINK_FIELDS).map_err(Error::plain);
+        let field = |name: &str| {
+            Header::named(name.trim(), &[LINK_FIELDS, MEASUREMENT_FIELDS].concat()).map_err(Error::plain)
+        };
         self.positional_columns()
             .iter()
             .filter(|name| *name != "-")
@@ -130,6 +137,8 @@ impl ImportOptions {
             importing: true,
             is_optical: self.is_optical(),
             busy_hour: Flag::new(self.busy_hour),
+            own_busy_hours: Flag::new(self.own_busy_hours.then_some(())),
+            blocked: Flag::new(Some(self.blocked.clone()).filter(|outcomes| !outcomes.is_empty())),
             busy_days: Flag::new(self.busy_days),
             holding_time: Flag::new(self.holding_time.as_deref().map(seconds).transpose()?),
         })

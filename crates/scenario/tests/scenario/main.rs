@@ -1,5 +1,6 @@
 //! Behaviour of reading, writing, importing and generating scenarios.
 
+mod busy_hours;
 mod carried;
 mod errors;
 mod fuzz;

@@ -2,15 +2,17 @@
 
 use std::ops::Range;
 
+use crate::draft::decimals::Decimals;
 use crate::draft::entries::LINK_FIELDS;
 use crate::draft::header::{Field, Header};
-use crate::draft::matching::header_of;
+use crate::draft::matching::{SAMPLE, meanings};
 use crate::draft::reading::Reading;
 use crate::draft::unit::Unit;
 use crate::draft::unused::may_matter;
 use crate::error::Place;
 use crate::formats::cells::is_value;
 use crate::grid::{Grid, Medium};
+use crate::timestamp::{DateOrder, Timestamp, is_timestamp};
 
 /// The rows among which a header is looked for.
 const HEADING_ROWS: usize = 50;
@@ -37,17 +39,29 @@ impl Heading {
                 .flatten()
                 .chain(Self::in_comments(grid, reading))
         };
-        candidates().find(Self::is_sure).or_else(|| candidates().find(|heading| heading.is_borne_out(grid)))
+        candidates()
+            .find(Self::is_sure)
+            .or_else(|| candidates().find(|heading| heading.is_timed(grid) || heading.is_borne_out(grid)))
     }
 
-    fn new(headers: Vec<String>, rows: Range<usize>, place: &Place, reading: &Reading) -> Self {
-        let meanings = headers.iter().map(|header| header_of(header, LINK_FIELDS, reading)).collect();
+    fn new(grid: &Grid, headers: Vec<String>, rows: Range<usize>, place: &Place, reading: &Reading) -> Self {
+        let below = &grid.rows[rows.end..];
+        let sample = |column| {
+            below.iter().take(SAMPLE).map(|row| row.cell(column)).find(|cell| !cell.is_empty()).unwrap_or("")
+        };
+        let meanings = meanings(&headers, sample, &reading.sheet_fields(LINK_FIELDS), reading);
         Self { headers, meanings, rows, place: place.clone() }
     }
 
     fn of_one(grid: &Grid, position: usize, reading: &Reading) -> Self {
         let row = &grid.rows[position];
-        Self::new(row.tail(0).iter().map(String::from).collect(), position..position + 1, &row.place, reading)
+        Self::new(
+            grid,
+            row.tail(0).iter().map(String::from).collect(),
+            position..position + 1,
+            &row.place,
+            reading,
+        )
     }
 
     /// NumPy and others write the header as a comment, and a first column may be headed `#`.
@@ -63,7 +77,7 @@ impl Heading {
                 unmarked => headers[0] = unmarked.into(),
             }
             let fits = (first.tail(0).len()..=first.cells.len()).contains(&headers.len());
-            fits.then(|| Self::new(headers, 0..0, &comment.place, reading))
+            fits.then(|| Self::new(grid, headers, 0..0, &comment.place, reading))
         })
     }
 
@@ -71,7 +85,10 @@ impl Heading {
     fn of_two(grid: &Grid, position: usize, reading: &Reading) -> Option<Self> {
         let [upper, lower] = grid.rows.get(position..position + 2)? else { return None };
         let is_title = upper.tail(0).len() == 1;
-        let has_figures = lower.cells.iter().any(|cell| !cell.is_empty() && is_value(cell));
+        let has_figures = lower
+            .cells
+            .iter()
+            .any(|cell| !cell.is_empty() && is_value(cell) || cell.contains(':') && is_timestamp(cell));
         if grid.medium == Medium::Spaces || is_title || has_figures {
             return None;
         }
@@ -83,7 +100,8 @@ impl Heading {
             caption = if own.is_empty() && !word.is_empty() { caption } else { own };
             let joined = format!("{caption} {word}");
             let is_read = |text: &str| {
-                Header::read(text, LINK_FIELDS).is_some_and(|header| !matches!(header.unit, Unit::Unknown(_)))
+                Header::read(text, &reading.sheet_fields(LINK_FIELDS))
+                    .is_some_and(|header| !matches!(header.unit, Unit::Unknown(_)))
             };
             let is_repeated = || lower.cells.iter().filter(|other| *other == word).count() > 1;
             Some(match (above.field(column), below.field(column)) {
@@ -102,6 +120,7 @@ impl Heading {
         };
         let width = upper.tail(0).len().max(lower.tail(0).len());
         let both = Self::new(
+            grid,
             (0..width).map(&mut header).collect::<Option<_>>()?,
             position..position + 2,
             &upper.place,
@@ -122,6 +141,10 @@ impl Heading {
         self.column(field).is_some()
     }
 
+    pub(super) fn is_dated(&self) -> bool {
+        self.has(Field::Start) || self.has(Field::Date)
+    }
+
     pub(super) fn has_ends(&self) -> bool {
         self.has(Field::From) && self.has(Field::To)
     }
@@ -136,6 +159,28 @@ impl Heading {
     fn is_sure(&self) -> bool {
         let [name, capacity, load] = [Field::Name, Field::Capacity, Field::Load].map(|field| self.has(field));
         self.has_ends() || name && (capacity || load) || capacity && load && self.starts_early()
+    }
+
+    /// Whether it heads a column of times, and others beside it.
+    fn is_timed(&self, grid: &Grid) -> bool {
+        let Some(first) = grid.rows.get(self.rows.end) else { return false };
+        let is_time = |column| {
+            let cell = first.cell(column);
+            self.field(column).is_some_and(Field::is_time)
+                && (is_value(cell)
+                    || Timestamp::parse(cell, DateOrder::DayFirst).is_some()
+                    || is_timestamp(cell)
+                    || self.has(Field::Load))
+        };
+        let has_figures = self.headers.iter().any(|header| Decimals::is_number(header));
+        let is_title = grid.medium == Medium::Spaces && first.cells.len() != self.headers.len()
+            || first.tail(0).len() > self.headers.len();
+        let is_data = self.headers.first().is_some_and(|header| is_timestamp(header));
+        self.headers.len() > 1
+            && (0..self.headers.len()).any(is_time)
+            && !has_figures
+            && !is_title
+            && !is_data
     }
 
     /// Whether it heads trunk groups' traffic or circuits. A matrix may have such a word as its title, or in its corner.
