@@ -76,6 +76,15 @@ pub(crate) fn meanings<'a>(
                 as_time
             }
             Some(Field::From | Field::Period) if is_timestamp(cell) => guess(Field::Start),
+            // The top left cell of a wide table may say what its figures are.
+            Some(Field::Load)
+                if column == 0
+                    && cell.matches(':').count() == 1
+                    && is_timestamp(cell)
+                    && headers.len() > 1 =>
+            {
+                guess(Field::Start)
+            }
             Some(Field::To) if is_timestamp(cell) => guess(Field::End),
             None if column < 2 && is_timestamp(cell) && !is_timestamp(text) => {
                 guess(if cell.contains(':') { Field::Start } else { Field::Date })

@@ -12,7 +12,9 @@ use crate::grid::{Grid, Row};
 use heading::Heading;
 
 mod heading;
+mod spread;
 mod summaries;
+mod wide;
 
 pub(super) fn field_of(header: &str) -> Option<Field> {
     Header::read(header, LINK_FIELDS).map(|header| header.field)
@@ -57,13 +59,13 @@ pub(super) fn read(grid: &Grid, reading: &Reading, notes: &mut Vec<String>) -> R
     table.preamble = above.iter().map(Row::text).collect();
     table.footnotes = remarks;
     carry_labels_down(&heading, &mut table, notes);
-    Ok(table)
+    wide::melt(table, &heading, reading, notes)
 }
 
 /// Pivot tables and merged cells write a label once for all the rows that it spans.
 fn carry_labels_down(heading: &Heading, table: &mut Table, notes: &mut Vec<String>) {
     // In a call log an empty label is one that is not known.
-    let is_series = heading.is_dated() && heading.has(Field::Load);
+    let is_series = heading.is_dated() && (heading.has(Field::Load) || heading.time_columns().is_some());
     let spans = |&column: &usize| match heading.field(column) {
         Some(Field::Date) => heading.has(Field::Start),
         Some(Field::From) => is_series || !heading.is_dated(),

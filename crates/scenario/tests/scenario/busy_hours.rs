@@ -134,3 +134,46 @@ fn rows_that_cannot_be_placed_in_time_are_refused() {
     assert_eq!(months.as_deref(), Ok("group:9 group=1.5"));
     assert!(read(TWO, |options| options.busy_hour = Some(0.2)).unwrap_err().contains("--busy-hour is for"));
 }
+
+#[test]
+fn wide_tables_read_as_long_ones() {
+    for text in [
+        "Hour,North,South,Total\n9,4,1,5\n10,12,3,15\n11,8,2,10",
+        "Carried by the end office\nTime,North (CCS),South (CCS)\n9:00,144,36\n10:00,432,108",
+        "Minutes per hour, by group\nHour,North,South\n9,240,60\n10,720,180",
+        "CCS,North,South\n9:00,144,36\n10:00,432,108",
+        "Hour,North,South,AHT (s)\n9,80,20,180\n10,240,60,180",
+        "Hour,North calls,North AHT (s),South calls,South AHT (s)\n9,80,180,10,360\n10,240,180,30,360",
+        ",North,,South,\nHour,Calls,AHT (s),Calls,AHT (s)\n9,80,180,10,360\n10,240,180,30,360",
+        "Date,Hour,North,South\n2026-03-02,9,1,1\n,10,14,2\n2026-03-03,9,13,1\n,10,10,4",
+        "Site,09:00,10:00,11:00,Total\nNorth,4,12,8,24\nSouth,1,3,2,6\nTotal,5,15,10,30",
+        "Erlangs,9am,10am\nNorth,4,12\nSouth,1,3",
+        "Trunk group,9,10,11\nNorth,4,12,8\nSouth,1,3,2",
+        "Trunk group,H09,H10,H11\nNorth,4,12,8\nSouth,1,3,2",
+        "Group,Day,9:00,10:00\nNorth,Mon,1,14\n,Tue,13,10\nSouth,Mon,1,2\n,Tue,1,4",
+        "Group,Hour,Mon,Tue\nNorth,9,1,13\nNorth,10,14,10\nSouth,9,1,1\nSouth,10,2,4",
+    ] {
+        let scenario = imported(text, |options| options.capacity = Some(20));
+        assert_eq!(summary(&scenario.build().unwrap()), "North:20 South:20 North=12 South=3", "{text}");
+        assert!(says(&scenario, "busy hour is 10:00 to 11:00"), "{text}");
+    }
+    let counts = imported("Hour,2026-03-02,2026-03-03\n9,10,10\n10,100,300", |options| {
+        options.holding_time = Some("3min".into())
+    });
+    assert_eq!(loads(&counts), [10.0]);
+    assert_eq!(read("from,to,trunks,9:00,10:00\nA,B,5,1,2", |_| {}).as_deref(), Ok("A-B:5 A-B=2"));
+}
+
+#[test]
+fn a_column_beside_the_hours_is_a_group_only_if_it_can_be_nothing_else() {
+    for (text, expected) in [
+        ("Hour,Inbound,Outbound\n9,4,1\n10,12,3", "no column was read as traffic"),
+        ("Hour,North (CCS),South (erlangs)\n9,4,1\n10,12,3", "`North` does not have a column for each"),
+        ("Hour,North,North\n9,4,1\n10,12,3", "two columns are both `North`"),
+        ("Calls by hour\nHour,North,South\n9,4,1\n10,12,3", "need a holding time"),
+    ] {
+        let message = read(text, |_| {}).unwrap_err();
+        assert!(message.contains(expected), "{message}");
+    }
+    assert!(read("Name,1,2,3\n1,0,5,6\n2,5,0,7\n3,6,7,0", |_| {}).unwrap().starts_with("1-2:5 1-3:6 2-3:7"));
+}

@@ -2,6 +2,9 @@
 
 use std::ops::Range;
 
+use indexmap::IndexSet;
+
+use super::spread::Spread;
 use crate::draft::decimals::Decimals;
 use crate::draft::entries::LINK_FIELDS;
 use crate::draft::header::{Field, Header};
@@ -39,9 +42,10 @@ impl Heading {
                 .flatten()
                 .chain(Self::in_comments(grid, reading))
         };
-        candidates()
-            .find(Self::is_sure)
-            .or_else(|| candidates().find(|heading| heading.is_timed(grid) || heading.is_borne_out(grid)))
+        candidates().find(Self::is_sure).or_else(|| {
+            candidates()
+                .find(|heading| reading.importing && heading.is_timed(grid) || heading.is_borne_out(grid))
+        })
     }
 
     fn new(grid: &Grid, headers: Vec<String>, rows: Range<usize>, place: &Place, reading: &Reading) -> Self {
@@ -99,9 +103,13 @@ impl Heading {
             let (own, word) = (upper.cell(column), lower.cell(column));
             caption = if own.is_empty() && !word.is_empty() { caption } else { own };
             let joined = format!("{caption} {word}");
+            // A title's words make no figure of a label.
             let is_read = |text: &str| {
-                Header::read(text, &reading.sheet_fields(LINK_FIELDS))
-                    .is_some_and(|header| !matches!(header.unit, Unit::Unknown(_)))
+                let fits = |field: Field| {
+                    below.field(column).is_none_or(|own| own.is_numeric() || !field.is_numeric())
+                };
+                let header = Header::read(text, &reading.sheet_fields(LINK_FIELDS));
+                header.is_some_and(|header| fits(header.field) && !matches!(header.unit, Unit::Unknown(_)))
             };
             let is_repeated = || lower.cells.iter().filter(|other| *other == word).count() > 1;
             Some(match (above.field(column), below.field(column)) {
@@ -151,9 +159,32 @@ impl Heading {
 
     /// Two columns of text before the first figure would be ends, under headers that lossnet does not know.
     fn starts_early(&self) -> bool {
-        let is_numbered =
-            self.headers.first().is_some_and(|first| NUMBERING.contains(&first.to_lowercase().as_str()));
-        (0..2 + usize::from(is_numbered)).any(|column| self.field(column).is_some_and(Field::is_numeric))
+        (0..2 + usize::from(self.is_numbering(0)))
+            .any(|column| self.field(column).is_some_and(Field::is_numeric))
+    }
+
+    pub(super) fn is_numbering(&self, column: usize) -> bool {
+        self.headers.get(column).is_some_and(|header| NUMBERING.contains(&header.to_lowercase().as_str()))
+    }
+
+    /// The columns that are each of a time, if the headers have a run of those.
+    pub(super) fn time_columns(&self) -> Option<(Field, Vec<Spread>)> {
+        let unknown = self.headers.iter().enumerate().filter(|(column, _)| self.field(*column).is_none());
+        let timed = Vec::from_iter(
+            unknown
+                .map(|(column, header)| Spread::of(column, header))
+                .filter(|spread| spread.time_field().is_some()),
+        );
+        let field = timed.first()?.time_field().filter(|&field| !self.has(field))?;
+        let keys = IndexSet::<_>::from_iter(timed.iter().map(|spread| spread.key.as_str()));
+        // Bare numbers are hours only in a run, and beside a header that says whose traffic it is.
+        let hours = Vec::from_iter(keys.iter().filter_map(|key| Timestamp::of_number(key)?.seconds));
+        let is_run = hours.windows(3).all(|three| three[1] - three[0] == three[2] - three[1])
+            && hours.windows(2).all(|two| (900.0..=3600.0).contains(&(two[1] - two[0])));
+        let is_labelled =
+            [Field::Name, Field::To, Field::Date, Field::Capacity].into_iter().any(|field| self.has(field));
+        let is_marked = keys.iter().all(|key| is_timestamp(key)) || keys.len() > 2 && is_run && is_labelled;
+        (keys.len() > 1 && is_marked).then_some((field, timed))
     }
 
     fn is_sure(&self) -> bool {
@@ -161,7 +192,7 @@ impl Heading {
         self.has_ends() || name && (capacity || load) || capacity && load && self.starts_early()
     }
 
-    /// Whether it heads a column of times, and others beside it.
+    /// Whether it heads a column of times with others beside it, or a column for each time.
     fn is_timed(&self, grid: &Grid) -> bool {
         let Some(first) = grid.rows.get(self.rows.end) else { return false };
         let is_time = |column| {
@@ -176,11 +207,17 @@ impl Heading {
         let is_title = grid.medium == Medium::Spaces && first.cells.len() != self.headers.len()
             || first.tail(0).len() > self.headers.len();
         let is_data = self.headers.first().is_some_and(|header| is_timestamp(header));
-        self.headers.len() > 1
-            && (0..self.headers.len()).any(is_time)
-            && !has_figures
-            && !is_title
-            && !is_data
+        // The first row of a matrix starts with one of its headers.
+        let is_wide = |(_, spreads): (Field, Vec<Spread>)| {
+            !self.headers.iter().any(|header| header == first.cell(0))
+                && spreads.iter().any(|spread| Decimals::is_number(first.cell(spread.column)))
+        };
+        self.time_columns().is_some_and(is_wide)
+            || self.headers.len() > 1
+                && (0..self.headers.len()).any(is_time)
+                && !has_figures
+                && !is_title
+                && !is_data
     }
 
     /// Whether it heads trunk groups' traffic or circuits. A matrix may have such a word as its title, or in its corner.
