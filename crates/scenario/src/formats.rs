@@ -51,6 +51,7 @@ pub(crate) fn read(source: &Source, layout: &Layout<'_>) -> Result<Draft, Error>
             .place(0)
             .error("this file has keys, not columns; say which gives what, as in --columns length=weight"));
     }
+    source.check_size()?;
     source.check_memory(TOKEN_BYTES * tokens(&source.text))?;
     keyed(source)
 }

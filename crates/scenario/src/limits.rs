@@ -2,6 +2,8 @@
 
 /// Bytes in a file: room for 1,000 fully connected nodes written out link by link.
 pub const FILE_BYTES: u64 = 50_000_000;
+/// Bytes in a table of text: room for a log of a million calls, with all that a switch says of each.
+pub const TABLE_BYTES: u64 = 250_000_000;
 /// Levels of nesting in YAML, GML and XML. A scenario needs six.
 pub const DEPTH: usize = 32;
 /// Values that YAML aliases may add to a document when expanded.

@@ -11,7 +11,10 @@ use lossnet_model::words::visible;
 use unicode_normalization::UnicodeNormalization;
 
 use crate::error::{Error, Place};
-use crate::limits::FILE_BYTES;
+use crate::limits::{FILE_BYTES, TABLE_BYTES};
+
+/// The most copies of a file that decoding it makes.
+const TEXT_COPIES: f64 = 4.0;
 
 /// An input's text, or a workbook, with the name that messages call it by.
 #[derive(Clone, Debug)]
@@ -20,6 +23,8 @@ pub struct Source {
     /// Empty for a workbook.
     pub(crate) text: String,
     pub(crate) workbook: Option<Arc<[u8]>>,
+    /// The bytes in the file.
+    size: u64,
     /// What had to be assumed to decode it.
     pub(crate) notes: Vec<String>,
 }
@@ -29,10 +34,17 @@ impl Source {
     pub fn read(path: &Path) -> Result<Self, Error> {
         let name = path.display().to_string();
         let whole = Place::new(&name.as_str().into(), 0);
-        let mut bytes = Vec::new();
-        File::open(path)
-            .and_then(|file| file.take(FILE_BYTES + 1).read_to_end(&mut bytes))
-            .map_err(|error| whole.error(format!("cannot be read: {error}")))?;
+        let unreadable = |error| whole.error(format!("cannot be read: {error}"));
+        let (file, mut bytes) = (File::open(path).map_err(unreadable)?, Vec::new());
+        let size = file.metadata().map_or(0, |about| about.len());
+        check_size(size, TABLE_BYTES, &whole)?;
+        if size > FILE_BYTES {
+            machine::check_memory(TEXT_COPIES * size as f64).map_err(|cause| whole.error(cause))?;
+        }
+        // What has no size, such as a pipe, is held to the lower limit.
+        let limit = size.max(FILE_BYTES);
+        file.take(limit + 1).read_to_end(&mut bytes).map_err(unreadable)?;
+        check_size(bytes.len() as u64, limit, &whole)?;
         Self::from_bytes(&bytes, &name)
     }
 
@@ -40,11 +52,16 @@ impl Source {
     pub fn from_bytes(bytes: &[u8], name: &str) -> Result<Self, Error> {
         let name: Arc<str> = name.into();
         let whole = Place::new(&name, 0);
-        if bytes.len() as u64 > FILE_BYTES {
-            return Err(whole.error(format!("it is larger than the limit of {} MB", FILE_BYTES / 1_000_000)));
-        }
+        let size = bytes.len() as u64;
+        check_size(size, TABLE_BYTES, &whole)?;
         if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0") {
-            return Ok(Self { name, text: String::new(), workbook: Some(bytes.into()), notes: Vec::new() });
+            return Ok(Self {
+                name,
+                text: String::new(),
+                workbook: Some(bytes.into()),
+                size,
+                notes: Vec::new(),
+            });
         }
         let (marked, start) = Encoding::for_bom(bytes).unzip();
         let declared = || declared_encoding(bytes).filter(|_| std::str::from_utf8(bytes).is_err());
@@ -63,7 +80,12 @@ impl Source {
         let guess =
             format!("{} is not UTF-8 and was read as Windows-1252; check accented names", visible(&name));
         let notes = Vec::from_iter((marked.is_none() && encoding == WINDOWS_1252).then_some(guess));
-        Ok(Self { name, text, workbook: None, notes })
+        Ok(Self { name, text, workbook: None, size, notes })
+    }
+
+    /// Refuses a file that is larger than anything but a table may be.
+    pub(crate) fn check_size(&self) -> Result<(), Error> {
+        check_size(self.size, FILE_BYTES, &self.place(0))
     }
 
     /// Refuses to read it, if that would take this much memory and there is less.
@@ -73,6 +95,13 @@ impl Source {
 
     pub(crate) fn place(&self, line: usize) -> Place {
         Place::new(&self.name, line)
+    }
+}
+
+fn check_size(bytes: u64, limit: u64, place: &Place) -> Result<(), Error> {
+    match bytes > limit {
+        true => Err(place.error(format!("it is larger than the limit of {} MB", limit / 1_000_000))),
+        false => Ok(()),
     }
 }
 

@@ -34,6 +34,11 @@ pub(crate) fn in_words(seconds: f64) -> String {
     format!("{number} {}", names.split(' ').nth(usize::from(number != 1.0)).unwrap_or(""))
 }
 
+/// A period as in `per hour` or `per 15 minutes`.
+pub(crate) fn per_period(seconds: f64) -> String {
+    format!("per {}", in_words(seconds).trim_start_matches("1 "))
+}
+
 /// How a column writes lengths of time. Whatever it is, a cell may be `h:mm:ss`.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) enum TimeUnit {

@@ -28,6 +28,7 @@ impl<'a> Tree<'a> {
                 .place(0)
                 .error("this is a workbook, not a scenario; `lossnet import` converts it"));
         }
+        source.check_size()?;
         Nodes::parse(source).map(|(nodes, root)| Self { source, nodes, root })
     }
 

@@ -60,6 +60,14 @@ impl<'a> Columns<'a> {
         self.matched.push((column, Header::new(field, Unit::Unstated, (Certainty::Possible, 0))));
     }
 
+    /// Lets the column of one field give another.
+    pub(super) fn reassign(&mut self, field: Field, header: &Header) {
+        self.matched
+            .iter_mut()
+            .filter(|(_, own)| own.field == field)
+            .for_each(|(_, own)| *own = header.clone());
+    }
+
     /// Counts a field's column among the unused ones after all.
     pub(super) fn release(&mut self, field: Field) {
         self.matched.retain(|(_, header)| header.field != field);
@@ -190,7 +198,9 @@ impl<'a> Columns<'a> {
                 let what = if field == Field::Holding { "the holding time" } else { "the time" };
                 let flag = format!(", or give --columns \"holding_time (s)={title}\"");
                 let flag = if field == Field::Holding && self.reading.importing { &flag } else { "" };
-                format!("{what} {cell} has no clear unit; put (s), (min) or (mm:ss) in its header{flag}")
+                format!(
+                    "{what} {cell} has no clear unit; put (s), (min), (days) or (mm:ss) in its header{flag}"
+                )
             })
         };
         self.parsed(record, field, read)

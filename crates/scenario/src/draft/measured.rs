@@ -5,10 +5,14 @@ use super::header::Field;
 use super::reading::MEASUREMENT_FIELDS;
 use crate::Error;
 use groups::Groups;
+pub(super) use log::{is_log, read as read_log};
 
 mod busy_hour;
+mod calls;
 mod groups;
+mod log;
 mod series;
+mod statistics;
 mod times;
 
 /// A link or demand.

@@ -50,13 +50,17 @@ impl<'a> Rows<'a> {
         let is_sheet = table.origin != Origin::Keyed;
         let all_fields = if is_sheet { reading.sheet_fields(fields) } else { fields.into() };
         let mut columns = Columns::new(table, &all_fields, reading, notes)?;
-        if is_sheet && !columns.has_labels() {
+        let is_log = measured::is_log(&mut columns);
+        if is_sheet && !is_log && !columns.has_labels() {
             name_by_first_column(&mut columns, notes);
         }
-        if is_sheet && (kind == "demand" || !columns.has_ends()) {
+        if is_sheet && !is_log && (kind == "demand" || !columns.has_ends()) {
             columns.require_traffic()?;
         }
-        let measured = measured::read_series(&mut columns, notes)?;
+        let measured = match is_log {
+            true => Some(measured::read_log(&mut columns, kind == "link", notes)?),
+            false => measured::read_series(&mut columns, notes)?,
+        };
         let loads = match measured {
             Some(groups) => Loads::Measured(groups),
             None => Loads::ByRow(Traffic::settle(&mut columns, None, notes)?),

@@ -11,7 +11,7 @@ use super::holding::Holding;
 use super::unit::{Quantity, Unit, words};
 use crate::Error;
 use crate::number::rounded;
-use crate::time::{DAY, HOUR, TimeUnit, in_words};
+use crate::time::{DAY, HOUR, TimeUnit, in_words, per_period};
 
 /// How a table's traffic becomes erlangs.
 #[derive(Default)]
@@ -136,7 +136,7 @@ impl Flow {
         let reading = columns.reading;
         let refuse = |cause: String| columns.table.place.error(format!("`{title}` {cause}"));
         let (what, holding) = match of {
-            Quantity::Volume(_) => ("the time of all calls", None),
+            Quantity::Volume(_) => ("the total time of calls", None),
             Quantity::Calls => ("calls", Some(Holding::of(columns, notes)?)),
             Quantity::Arrivals | Quantity::Gap(_) => ("arrivals", Some(Holding::of(columns, notes)?)),
         };
@@ -177,8 +177,8 @@ impl Flow {
             }
             false => {
                 return Err(refuse(format!(
-                    "is over {}, but circuits are sized for the busy hour; give --busy-hour, the share of a day's traffic that falls in it, such as 17%{}",
-                    in_words(period),
+                    "is an amount {}, but circuits are sized for the busy hour; give --busy-hour, the share of a day's traffic that falls in it, such as 17%{}",
+                    per_period(period),
                     if period > DAY { ", and --busy-days" } else { "" }
                 )));
             }
@@ -190,7 +190,7 @@ impl Flow {
             (_, Some(Holding::Rates(None))) if per.is_none() => {
                 format!("`{title}` and the service rate were taken to be in one unit of time")
             }
-            _ => format!("`{title}` was read as {what} in {}{remark}", in_words(period)),
+            _ => format!("`{title}` was read as {what} {}{remark}", per_period(period)),
         });
         Ok(Self { of, holding, period, concentration })
     }
@@ -209,8 +209,8 @@ fn busy_hour(columns: &Columns<'_>, period: f64) -> Result<(f64, String), String
             Ok((share * period / days / HOUR, format!(", on {days} days{remark}")))
         }
         _ => Err(format!(
-            "is over {}; give --busy-days, the days in it that have the traffic, such as 22 for a month's working days",
-            in_words(period)
+            "is an amount {}; give --busy-days, the days in it that have the traffic, such as 22 for a month's working days",
+            per_period(period)
         )),
     }
 }

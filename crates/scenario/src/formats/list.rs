@@ -37,7 +37,10 @@ pub(super) fn read(grid: &Grid, reading: &Reading, notes: &mut Vec<String>) -> R
     }
     if heading.rows.len() > 1 {
         let headers = some_of(heading.headers.iter().map(|header| format!("`{}`", excerpt(header))), 10);
-        notes.push(format!("line {line} and the next were read as one header: {headers}"));
+        notes.push(format!(
+            "{} lines from line {line} on were read as one header: {headers}",
+            heading.rows.len()
+        ));
     }
     // A name may start with a comment mark, as `#1` does; a comment has a space after it.
     let is_row = |comment: &&Row| {

@@ -154,6 +154,14 @@ pub(super) fn read(
                 format!("the {what} matrix is not symmetric, so each entry is a one-way link{way}")
             }
         });
+        let is_traffic = |title: &&String| Header::read(title, &[Field::Load]).is_some();
+        let is_read = layout.columns.is_empty() && !layout.reading.replaced.contains(&Field::Capacity);
+        if let Some(title) = titles.iter().find(is_traffic).filter(|_| is_read) {
+            notes.push(format!(
+                "it is headed `{}`, but was read as capacities; for traffic alone, give the file twice, with --target-blocking",
+                excerpt(title)
+            ));
+        }
         let is_infinite = |cell: &Text| is_unbounded(cell) && !cell.contains(['a', 'A']);
         if layout.columns.is_empty() && rows.iter().flat_map(|row| &*row.cells).any(is_infinite) {
             notes.push(

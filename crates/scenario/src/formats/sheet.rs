@@ -1,6 +1,7 @@
 //! Tells whether a grid is a list with a header, a list of edges without one, or a matrix.
 
 use foldhash::HashSet;
+use lossnet_model::words::excerpt;
 
 use super::captions::{self, Captioned};
 use super::cells::is_value;
@@ -13,6 +14,7 @@ use crate::draft::reading::Reading;
 use crate::draft::{Draft, Table};
 use crate::grid::{Grid, Medium, Row};
 use crate::source::Text;
+use crate::timestamp::is_timestamp;
 
 /// The draft of a grid, whose one table `read` finds.
 pub(super) fn drafted(
@@ -59,6 +61,17 @@ pub(super) fn read(grid: &Grid, layout: &Layout<'_>) -> Result<Draft, Error> {
         if rows.iter().all(|row| row.tail(0).len() < 2) {
             let cause = "it has one column; separate cells by commas, semicolons, tabs or spaces";
             return Err(grid.rows[0].place.error(cause));
+        }
+        let last = &rows[rows.len() - 1];
+        if let Some(cell) = last
+            .cells
+            .iter()
+            .find(|cell| layout.columns.len() <= 1 && cell.contains(':') && is_timestamp(cell))
+        {
+            return Err(last.place.error(format!(
+                "`{}` is a time, but no header says what the columns are; add one, or give them in turn, as in --columns \"start,duration (s)\"",
+                excerpt(cell)
+            )));
         }
         draft.notes.append(&mut remarks);
         let is_list = || layout.columns.len() > 1 || layout.columns.is_empty() && edge_list::suits(rows);

@@ -58,6 +58,9 @@ fn inputs_past_the_limits_are_refused() {
             .contains("nesting")
     );
     assert!(build(&"[".repeat(1_000_000)).is_err());
-    let huge = vec![b' '; limits::FILE_BYTES as usize + 1];
-    assert!(Source::from_bytes(&huge, "big").unwrap_err().to_string().contains("limit of 50 MB"));
+    let huge = format!("{{{}", " ".repeat(limits::FILE_BYTES as usize));
+    assert!(build(&huge).unwrap_err().to_string().contains("limit of 50 MB"));
+    assert!(crate::read(&huge, |_| {}).unwrap_err().contains("limit of 50 MB"));
+    let table = vec![0; limits::TABLE_BYTES as usize + 1];
+    assert!(Source::from_bytes(&table, "big").unwrap_err().to_string().contains("limit of 250 MB"));
 }

@@ -24,6 +24,13 @@ const TEXTS: &[&str] = &[
     "# ring\n3\n3\n1 2 10\n2 3 20\n1 3 30",
     "A B {'capacity': 3}\nB C {}",
     "# Group Trunks (E1) Calls AHT (s)\nEast 1 1,100.5 0:03:00",
+    "Date,Hour,Group,Trunks,Carried calls,AHT (mm:ss)\n3/2/26,9,N,9,10,3:00:00\n,10,N,9,20,2:00:00\nTotal,,,9,30",
+    "Site,9:00-9:30,9:30-10:00\nNorth,1,2\n* a note",
+    "Start,End,Erlangs\n23:00,23:59,1\n0:00,1:00,2",
+    "from,to,start,end,outcome\nA,B,2026-03-02 10:00:01,2026-03-02 10:09:00,ok\nB,A,2026-03-03 10:01:00,,blocked",
+    "Start (s),Duration (min)\n10,1\n90000,2",
+    ",load,load\nto,B,C\nfrom,,\nA,1,2\nB,,3",
+    ",Traffic,\nWard,Arrivals per day,Service rate (per week)\nICU,2,1",
 ];
 const PIECES: &[&str] = &[
     "<",

@@ -1,6 +1,7 @@
 //! Behaviour of reading, writing, importing and generating scenarios.
 
 mod busy_hours;
+mod call_logs;
 mod carried;
 mod errors;
 mod fuzz;

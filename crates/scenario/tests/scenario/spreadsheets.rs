@@ -112,6 +112,7 @@ fn what_stands_around_a_list_is_not_read_as_part_of_it() {
         "Trunk,Installed,Offered\ngroup,circuits,erlangs\nROWS",
         "Name,Circuits,Traffic,\n,,Offered,Carried\nNorth,30,20,19\nSouth,12,6.5,6",
         ",,Busy hour,Blocked\nName,Circuits,CCS,Erlangs\nNorth,30,720,1\nSouth,12,234,1",
+        ",circuits,erlangs\n,sum,mean\nsite,,\nROWS",
         "Report,Spring\nHEAD\nROWS",
         "\"Trunk\ngroup\",Circuits,\"Traffic,\n(erlangs)\"\nROWS",
     ] {

@@ -236,7 +236,7 @@ fn mean_of_days(by_group: &[&[Interval]], notes: &mut Vec<String>) -> Vec<(Optio
     );
     by_group
         .iter()
-        .map(|rows| (None, rows.iter().map(|row| row.erlangs).sum::<f64>() / rows.len().max(1) as f64))
+        .map(|rows| (None, rows.iter().fold(0.0, |sum, row| sum + row.erlangs) / rows.len().max(1) as f64))
         .collect()
 }
 

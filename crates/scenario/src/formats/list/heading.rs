@@ -15,6 +15,7 @@ use crate::draft::unused::may_matter;
 use crate::error::Place;
 use crate::formats::cells::is_value;
 use crate::grid::{Grid, Medium};
+use crate::source::Text;
 use crate::timestamp::{DateOrder, Timestamp, is_timestamp};
 
 /// The rows among which a header is looked for.
@@ -40,6 +41,7 @@ impl Heading {
             (0..grid.rows.len().min(HEADING_ROWS))
                 .flat_map(in_rows)
                 .flatten()
+                .map(|heading| heading.with_index_names(grid, reading))
                 .chain(Self::in_comments(grid, reading))
         };
         candidates().find(Self::is_sure).or_else(|| {
@@ -68,6 +70,22 @@ impl Heading {
         )
     }
 
+    /// pandas names its index on a row of its own, under the empty headers of a header of several rows.
+    fn with_index_names(self, grid: &Grid, reading: &Reading) -> Self {
+        let names = grid.rows.get(self.rows.end).map_or(&[][..], |row| row.tail(0));
+        let fits = |(name, header): (&Text, &String)| header.is_empty() && !is_value(name);
+        if self.rows.len() < 2
+            || names.is_empty()
+            || names.len() >= self.headers.len()
+            || !names.iter().zip(&self.headers).all(fits)
+        {
+            return self;
+        }
+        let headers =
+            names.iter().map(String::from).chain(self.headers[names.len()..].iter().cloned()).collect();
+        Self::new(grid, headers, self.rows.start..self.rows.end + 1, &self.place, reading)
+    }
+
     /// NumPy and others write the header as a comment, and a first column may be headed `#`.
     fn in_comments<'a>(grid: &'a Grid, reading: &'a Reading) -> impl Iterator<Item = Self> {
         let first = &grid.rows[0];
@@ -89,10 +107,8 @@ impl Heading {
     fn of_two(grid: &Grid, position: usize, reading: &Reading) -> Option<Self> {
         let [upper, lower] = grid.rows.get(position..position + 2)? else { return None };
         let is_title = upper.tail(0).len() == 1;
-        let has_figures = lower
-            .cells
-            .iter()
-            .any(|cell| !cell.is_empty() && is_value(cell) || cell.contains(':') && is_timestamp(cell));
+        let has_figures =
+            lower.cells.iter().any(|cell| !cell.is_empty() && is_value(cell) || is_timestamp(cell));
         if grid.medium == Medium::Spaces || is_title || has_figures {
             return None;
         }

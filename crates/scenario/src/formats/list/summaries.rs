@@ -8,6 +8,7 @@ use crate::draft::decimals::Decimals;
 use crate::draft::header::Field;
 use crate::formats::cells::{is_footnote, is_summary, is_value, mentions_summary};
 use crate::grid::{Grid, Row};
+use crate::timestamp::is_timestamp;
 
 /// How far a total may be from the sum of its rows, which are each rounded.
 const ROUNDING: f64 = 0.01;
@@ -34,7 +35,9 @@ pub(super) fn leave_out(
         })
     };
     let is_remark = |row: &mut &Row| match is_lone(row) {
-        true => !nodes.contains(row.text().trim()),
+        true => {
+            !nodes.contains(row.text().trim()) && !(heading.is_dated() && is_timestamp(row.text().trim()))
+        }
         false => is_footnote(row) && !has_figures(row),
     };
     let remarks = Vec::from_iter(rows.extract_if(.., is_remark));
