@@ -14,6 +14,7 @@ import tempfile
 import time
 import zipfile
 from collections.abc import Callable, Iterable
+from datetime import datetime, timedelta
 from pathlib import Path
 
 from common import binary, table
@@ -48,6 +49,14 @@ def demands(nodes: int, count: int) -> str:
     return "demands:" + "".join(f"\n- {{from: {a}, to: {b}, load: 1}}" for a, b in pairs(nodes, count))
 
 
+def calls(count: int) -> Iterable[str]:
+    chance = random.Random(1)
+    for _ in range(count):
+        start = datetime(2026, 3, 2) + timedelta(days=chance.randrange(20), seconds=int(chance.gauss(46_000, 9000)))
+        end = start + timedelta(seconds=int(chance.expovariate(1 / 180)))
+        yield f"{start},{end},{chance.choice('ABCDE')},{chance.choice('FGHIJ')},ANSWERED"
+
+
 def grid(path: Path) -> None:
     steps = ((node, node + step) for node in range(900) for step in (1, 30) if step == 30 or node % 30 < 29)
     links = (f"- {{from: {a}, to: {b}, capacity: 10}}" for a, b in steps if b < 900)
@@ -74,6 +83,13 @@ def write_inputs(at: Path) -> None:
     matrix(at / "large.csv", lambda i, j: 10_000 + (i + j) % 90)
     matrix(at / "traffic.csv", lambda i, j: f"{1 + (i * 7 + j * 13) % 800 / 100:.3f}")
     lines(at / "groups.csv", "name,capacity,load", (f"g{row},30,{row % 25}.5" for row in range(900_000)))
+    lines(at / "log.csv", "start,end,from,to,outcome", calls(1_000_000))
+    hours = ((day, hour, group) for day in range(1, 29) for hour in range(24) for group in range(1500))
+    lines(
+        at / "hours.csv",
+        "date,hour,group,erlangs",
+        (f"2026-02-{d:02},{h},g{g},{(d + h * g) % 40}" for d, h, g in hours),
+    )
     lines(at / "rows.csv", "from,to,capacity", (f"{row % 997},{row % 991},5" for row in range(4_900_000)))
     lines(at / "cells.csv", ",".join(["1"] * 4900), (",".join(["1"] * 4900) for _ in range(4899)))
     (at / "mesh.yaml").write_text("complete: {nodes: 1000, capacity: 10}\ndemands: demands.csv")
@@ -98,6 +114,8 @@ CASES = [
     ("A 6 MB matrix of capacity alone", "import large.csv", READ),
     ("A 30 MB graph in JSON", "import graph.json", READ),
     ("A list of 900,000 trunk groups", "import groups.csv", READ),
+    ("A log of a million calls", "import log.csv", READ),
+    ("A million rows of hourly traffic", "import hours.csv", READ),
     ("A 48 MB list of demands", "check mesh.yaml", READ),
     ("A 45 MB scenario", "check links.yaml", READ),
     ("A ring of 1,000 nodes, with 20,000 demands", "check ring.yaml", READ),

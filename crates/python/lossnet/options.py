@@ -196,6 +196,11 @@ class GenerateArguments(Overrides, total=False):
 
 class MatrixArguments(Overrides, total=False):
     unit: float | None
+    busy_hour: str | float | None
+    busy_days: float | None
+    holding_time: str | float | None
+    own_busy_hours: bool | None
+    blocked: str | float | Iterable[str | float] | None
     uniform_load: float | None
     total_load: float | None
     target_blocking: str | float | None

@@ -2,7 +2,7 @@
 
 use lossnet_model::words::significant;
 
-use crate::number::amount_of;
+use crate::number::{amount_of, refusal};
 
 pub(crate) const MINUTE: f64 = 60.0;
 pub(crate) const HOUR: f64 = 3600.0;
@@ -71,8 +71,11 @@ impl TimeUnit {
         {
             return Ok(self.seconds(what, clock)?.map(|seconds| days + seconds));
         }
-        let sexagesimal =
-            || cell.split(':').try_fold(0.0, |sum, part| Ok(60.0 * sum + amount_of(what, part)?));
+        let unreadable = |_| refusal(what, cell, "give a number, or a time such as 0:03:00");
+        let sexagesimal = || {
+            cell.split(':')
+                .try_fold(0.0, |sum, part| Ok(60.0 * sum + amount_of(what, part).map_err(unreadable)?))
+        };
         let last_part = match (cell.bytes().filter(|&byte| byte == b':').count(), self) {
             (0, _) if let Some(seconds) = with_units(cell) => return Ok(Some(seconds)),
             (0, Self::Of(seconds)) => seconds,

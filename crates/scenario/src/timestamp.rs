@@ -84,7 +84,7 @@ impl Timestamp {
         hours(named.map_or(text, |rest| rest.trim_start_matches([' ', '_']))).or_else(dated)
     }
 
-    /// Reads a bare number in a column of times: an hour, `0930`, `20260302`, or a Unix time in seconds or milliseconds.
+    /// Reads a bare number in a column of times: an hour, `0930`, `9.30`, `20260302`, or a Unix time in seconds or milliseconds.
     pub(crate) fn of_number(text: &str) -> Option<Self> {
         let number: f64 = text.parse().ok()?;
         if let Some(seconds) = [number, number / 1e3].into_iter().find(|seconds| UNIX_TIMES.contains(seconds))
@@ -96,6 +96,9 @@ impl Timestamp {
         let at = |hour: i16, minute: i16, second: i16| time_of_day(hour.into(), minute.into(), second.into());
         let day = || civil_day(part(0..4)?, part(4..6)?, part(6..8)?);
         let (day, seconds) = match text.strip_suffix(".0").unwrap_or(text).len() {
+            length @ (4 | 5) if text.as_bytes()[length - 3] == b'.' => {
+                (None, Some(at(part(0..length - 3)?, part(length - 2..length)?, 0)?))
+            }
             length @ (1 | 2) => (None, Some(at(part(0..length)?, 0, 0)?)),
             length @ (3 | 4) => (None, Some(at(part(0..length - 2)?, part(length - 2..length)?, 0)?)),
             8 => (Some(day()?), None),

@@ -116,7 +116,7 @@ pub(crate) enum Command {
     Generate(GenerateArgs),
     /// Convert lists, matrices, workbooks, JSON, GML, GraphML, SNDlib or Net2Plan files to a scenario
     #[command(
-        after_help = "Examples:\n  lossnet import links.csv demands.csv --out net.yaml\n  lossnet import nobel-us.json --unit 10 --target-blocking 0.01 --out net.yaml"
+        after_help = "Examples:\n  lossnet import hourly-counts.xlsx --out net.yaml\n  lossnet import minutes-a-day.csv --busy-hour 17% --target-blocking 1%\n  lossnet import links.csv demands.csv --out net.yaml\n  lossnet import nobel-us.json --unit 10 --target-blocking 0.01 --out net.yaml"
     )]
     Import(ImportArgs),
     /// List the example scenarios and studies, print one, or copy them all to a folder
@@ -217,7 +217,7 @@ pub(crate) struct GenerateArgs {
 
 #[derive(Args)]
 pub(crate) struct ImportArgs {
-    /// The links: a list or matrix (text, xlsx, xls, ods), node-link JSON, GML, GraphML, SNDlib or .n2p
+    /// The links or trunk groups: measurements, a call log, a list or a matrix (text, xlsx, xls, ods), node-link JSON, GML, GraphML, SNDlib or .n2p
     pub(crate) network: PathBuf,
     /// The traffic, if not in that file
     pub(crate) traffic: Option<PathBuf>,

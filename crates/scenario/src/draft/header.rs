@@ -74,7 +74,7 @@ const SPELLINGS: &[(Field, &str, &str, &str)] = &[
 /// Words that may stand before a capacity, but say that it may be only one of several.
 const QUALIFIERS: &str = "installed equipped provisioned working available staffed";
 /// Capacities by other trades' words, which count only where no usual word is there too.
-const SERVERS: &str = "beds servers agents operators seats ports spaces bays machines";
+const SERVERS: &str = "beds servers agents operators seats ports spaces bays machines tch";
 
 impl Field {
     pub(crate) fn name(self) -> &'static str {

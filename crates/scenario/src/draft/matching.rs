@@ -44,8 +44,9 @@ pub(crate) fn header_of(text: &str, fields: &[Field], reading: &Reading) -> Opti
             said.rank,
         )
     });
-    if said.unit != Unit::Unstated && !said.may_be_erlangs {
-        (header.unit, header.may_be_erlangs) = (said.unit.clone(), false);
+    // A bare `carried` says nothing of the unit.
+    if said.unit != Unit::Unstated && !(said.is_carried && said.may_be_erlangs) {
+        (header.unit, header.may_be_erlangs) = (said.unit.clone(), said.may_be_erlangs);
     }
     Some(Header { is_carried: said.is_carried, ..header })
 }
@@ -157,7 +158,11 @@ pub(super) fn matched(
         let is_as_likely = if rank.0 == Certainty::Possible && first.header.field == Field::Load {
             rank == other_rank
         } else {
-            rank.0 == other_rank.0
+            // Beside the time spent talking, a call centre's `Hold time` is the time spent on hold.
+            let says = |candidate: &Candidate, word: &str| {
+                words(&table.headers[candidate.column]).iter().any(|own| own == word)
+            };
+            rank.0 == other_rank.0 || reading.importing && says(first, "hold") && says(other, "talk")
         };
         table.origin != Origin::Keyed
             && !matches!(first.header.field, Field::Cost | Field::Outcome)

@@ -23,7 +23,7 @@ impl Nodes {
     pub(super) fn read(draft: &Draft, reading: &Reading, notes: &mut Vec<String>) -> Result<Self, Error> {
         let fields = [Field::Id, Field::Name, Field::X, Field::Y];
         let columns = Columns::new(&draft.nodes, &fields, reading, notes)?;
-        columns.note_unused("node", &fields, notes);
+        columns.account("node", &fields, notes)?;
         let records = &draft.nodes.records;
         let labels: Vec<_> = records.iter().map(|record| columns.name(record, Field::Name)).collect();
         let mut uses = HashMap::<_, usize>::new();

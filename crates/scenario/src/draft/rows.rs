@@ -69,7 +69,7 @@ impl<'a> Rows<'a> {
         if is_unnamed && matches!(loads, Loads::ByRow(_)) && table.records.len() > 1 {
             notes.push("each row is a trunk group by itself, named by its line".into());
         }
-        columns.note_unused(kind, fields, notes);
+        columns.account(kind, fields, notes)?;
         Ok(Self { columns, kind, loads, is_unnamed })
     }
 

@@ -13,6 +13,9 @@ use crate::Error;
 use crate::number::rounded;
 use crate::time::{DAY, HOUR, TimeUnit, in_words, per_period};
 
+/// A `Duration` above this is more likely that of all calls than of one.
+const LONGEST_CALL: f64 = HOUR;
+
 /// How a table's traffic becomes erlangs.
 #[derive(Default)]
 pub(super) struct Traffic {
@@ -29,6 +32,8 @@ struct Flow {
     period: f64,
     /// How many times as intense the busy hour is as the whole period.
     concentration: f64,
+    /// The header of holding times in seconds or minutes, if it may as well be that of their total.
+    vague_duration: Option<String>,
 }
 
 impl Traffic {
@@ -89,6 +94,14 @@ impl Traffic {
         if let Some(holding) = flow.holding.filter(|_| volume > 0.0) {
             let seconds =
                 holding.seconds(columns, record, flow.period)?.ok_or("it has calls but no holding time")?;
+            if seconds > LONGEST_CALL
+                && let Some(title) = &flow.vague_duration
+            {
+                return Err(format!(
+                    "`{title}` is {}, which is long for the mean of its calls; call it `Total {title}` or `Mean {title}`",
+                    in_words(seconds)
+                ));
+            }
             let (least, most) = self.held.get().unwrap_or((seconds, seconds));
             self.held.set(Some((least.min(seconds), most.max(seconds))));
             volume *= seconds;
@@ -116,12 +129,7 @@ impl Traffic {
         let (title, (least, most)) = (columns.title(Field::Holding)?, self.held.get()?);
         let (least_text, most_text) = (in_words(least), in_words(most));
         let range = if least_text == most_text { most_text } else { format!("{least_text} to {most_text}") };
-        let may_be_total = most > HOUR && words(&title).first().is_some_and(|word| word == "duration");
-        let caution = format!("; if it is the total of all calls, call it `Total {title}`");
-        Some(format!(
-            "`{title}` gives a mean holding time of {range}{}",
-            if may_be_total { &caution } else { "" }
-        ))
+        Some(format!("`{title}` gives a mean holding time of {range}"))
     }
 }
 
@@ -192,7 +200,15 @@ impl Flow {
             }
             _ => format!("`{title}` was read as {what} {}{remark}", per_period(period)),
         });
-        Ok(Self { of, holding, period, concentration })
+        let is_vague = |title: &String| {
+            let is_short = matches!(holding, Some(Holding::Times(TimeUnit::Of(..HOUR))));
+            is_short
+                && reading.importing
+                && reading.assignment(title).is_none()
+                && words(title).starts_with(&["duration".into()])
+        };
+        let vague_duration = columns.title(Field::Holding).filter(is_vague);
+        Ok(Self { of, holding, period, concentration, vague_duration })
     }
 }
 

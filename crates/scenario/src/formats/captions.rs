@@ -27,7 +27,7 @@ pub(super) fn without_footnotes<'a>(rows: &'a [Row], notes: &mut Vec<String>) ->
     let (body, footnotes) = rows.split_at(rows.len() - count);
     if count > 0 {
         notes.push(format!(
-            "left out these lines, which have no figures: {}",
+            "left out these lines, which are remarks: {}",
             some_of(footnotes.iter().map(|row| row.place.line), 5)
         ));
     }

@@ -92,6 +92,15 @@ fn check_size(source: &Source) -> Result<(), Error> {
 /// The delimiter that splits most rows, or `None` for spaces.
 fn delimiter(source: &Source, body: &str) -> Option<u8> {
     let by_spaces: Vec<_> = spaced(source, body).take(SAMPLE).filter(|row| row.cells.len() > 1).collect();
+    // One column of figures may have a header of several words.
+    if let [header] = &by_spaces[..]
+        && header.place.line == 1
+        && !Decimals::is_number(header.cell(1))
+        && !body.bytes().any(|byte| DELIMITERS.contains(&byte))
+        && body.trim_end().contains('\n')
+    {
+        return Some(b',');
+    }
     let splits = |&delimiter: &u8| {
         let sample: Vec<_> = delimited(source, body, delimiter).take(SAMPLE).flatten().collect();
         // Titles and counts stand alone above a table, however short that is.

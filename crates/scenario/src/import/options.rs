@@ -62,7 +62,7 @@ lossnet_model::settings! {
         /// What the network file's columns are, as in `from,to,capacity`, with `-` for one to skip; or which
         /// header or key gives what, as in `length=weight`, `"load (CCS)=Usage"` or `ignore=Date`.
         columns: Vec<String>,
-        /// The workbook's sheet to read, by name or number; by default the first that holds a table.
+        /// The workbook's sheet to read, by name or number; by default the first visible one that holds data.
         sheet: Option<String>,
         /// The sheet with the traffic: in the traffic file, or without one, in the network's workbook.
         traffic_sheet: Option<String>,

@@ -41,6 +41,7 @@ fn every_way_of_writing_the_hours_gives_the_same_busy_hour() {
         "Interval,Usage (CCS)\n9:30,10\n10:00,200\n10:30,232\n11:00,20",
         "Date,Hour,Erlangs\n3/31/2026,10,14\n3/31/2026,11,2\n4/1/2026,10,10\n4/1/2026,11,20",
         "Day,Hour,Erlangs\nMon,10,14\n,11,2\nTue,10,10\n,11,20\nWed,10,\n,11,11",
+        "Time,Erlangs\n9.30,4\n10.00,11\n10.30,13\n11.00,8",
         "hour erlangs\n9 4\n10 12\n11 8",
     ] {
         let scenario = imported(text, |options| options.capacity = Some(20));

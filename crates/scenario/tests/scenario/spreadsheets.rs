@@ -102,6 +102,7 @@ fn what_stands_around_a_list_is_not_read_as_part_of_it() {
         "HEAD\nROWS\nTotal,42,26.5\nSource: counters,,",
         "HEAD\nROWS\nTOTAL:,42,27\nAverage,21,13\nNote: measured in spring, by hand\n* provisional,see above",
         "HEAD\nNorth,30,20\nNorth total,30,20\nSouth,12,6.5\nSub-total,12,6.5\nAll,42,26.5",
+        "HEAD\nROWS\nFigures are for March, 2026",
         "HEAD\nTotal,42,26.5\nROWS",
         "HEAD\nROWS\n,42,26.5",
         "HEAD\nNorth,30,20\nHEAD\nSouth,12,6.5",

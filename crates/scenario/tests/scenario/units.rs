@@ -160,11 +160,28 @@ fn a_days_traffic_needs_the_share_of_its_busy_hour() {
             None,
             "--columns \"holding_time (h:mm:ss)=AHT (mm:ss)\"",
         ),
+        (
+            "Calls,Duration (min)\n400,1200",
+            None,
+            None,
+            "call it `Total Duration (min)` or `Mean Duration (min)`",
+        ),
+        ("Calls,Hold time (s),Talk time (s)\n400,9,99", None, None, "two columns give `holding_time`"),
+        (
+            "Traffic,Unit\n540,CCS",
+            None,
+            None,
+            "net.csv:2: `Unit` says `CCS`; if all rows are in that, give --columns",
+        ),
         ("Arrival rate,Service rate\n4,0", None, None, "net.csv:2: link G: its service rate is 0"),
     ] {
         let message = found(columns, share, days).unwrap_err();
         assert!(message.contains(expected), "{message}");
     }
+    assert_eq!(
+        read("Minutes per day\n3000", |options| options.busy_hour = Some(0.2)).as_deref(),
+        Ok("line 2:18 line 2=10")
+    );
     let by_unit = read("Name,Trunks,Calls (per day)\nG,20,480", |options| options.unit = Some(48.0));
     assert_eq!(by_unit.as_deref(), Ok("G:20 G=10"));
 }
@@ -182,6 +199,9 @@ fn flags_say_what_headers_do_not() {
         ("Name,Trunks,Calls,AHT\nG,20,200,3", &["holding_time (min)=AHT"], None),
         ("Name,Trunks,Meter\nG,20,360", &["load (CCS)=meter"], None),
         ("Name,Trunks,Meter (calls/min)\nG,20,5", &["load=Meter (calls/min)"], Some("120 s")),
+        ("Name,Trunks,Traffic,Unit\nG,20,360,CCS", &["load (CCS)=Traffic"], None),
+        ("Name,Servers,a,b\nG,20,30,3", &["arrival rate=a", "service rate=b"], None),
+        ("Cell,TCH,Erlangs\nG,20,10", &[], None),
         ("Name,Trunks,Erlangs,Load\nG,20,10,3", &["ignore=Load"], None),
     ] {
         assert_eq!(found(text, columns, holding).as_deref(), Ok("G:20 G=10"), "{text}");

@@ -250,7 +250,7 @@ impl Heading {
             });
         grid.medium != Medium::Spaces
             && has_figures
-            && self.starts_early()
+            && (self.starts_early() || !is_value(first.cell(0)) && Decimals::is_number(first.cell(1)))
             && !is_matrix
             && first.tail(0).len() <= self.headers.len()
     }

@@ -6,6 +6,7 @@ use lossnet_model::words::{excerpt, some_of};
 use super::heading::Heading;
 use crate::draft::decimals::Decimals;
 use crate::draft::header::Field;
+use crate::draft::matching::SAMPLE;
 use crate::formats::cells::{is_footnote, is_summary, is_value, mentions_summary};
 use crate::grid::{Grid, Row};
 use crate::timestamp::is_timestamp;
@@ -35,21 +36,34 @@ pub(super) fn leave_out(
         })
     };
     let is_remark = |row: &mut &Row| match is_lone(row) {
-        true => {
-            !nodes.contains(row.text().trim()) && !(heading.is_dated() && is_timestamp(row.text().trim()))
-        }
+        true => !(nodes.contains(row.text().trim()) || heading.is_dated() && is_timestamp(row.text().trim())),
         false => is_footnote(row) && !has_figures(row),
     };
-    let remarks = Vec::from_iter(rows.extract_if(.., is_remark));
+    let mut remarks = Vec::from_iter(rows.extract_if(.., is_remark));
+    while let [above @ .., last] = &rows[..]
+        && is_sentence(last, above)
+    {
+        remarks.extend(rows.pop());
+    }
+    remarks.sort_by_key(|row| row.place.line);
     if !remarks.is_empty() {
         let lines = some_of(remarks.iter().map(|row| row.place.line), 5);
-        notes.push(format!("left out these lines, which have no figures: {lines}"));
+        notes.push(format!("left out these lines, which are remarks: {lines}"));
     }
     // A report of several pages has its header on each.
     let header = &grid.rows[heading.rows.clone()];
     rows.retain(|row| header.iter().all(|own| own.tail(0) != row.tail(0)));
     leave_out_summaries(grid, heading, rows, notes);
     remarks.into_iter().map(Row::text).collect()
+}
+
+/// Whether a last row is a sentence that its commas have split: wordier than any label above, and short of figures.
+fn is_sentence(row: &Row, above: &[&Row]) -> bool {
+    let words = |row: &Row| row.cell(0).split(' ').count();
+    let sample = || above.iter().take(SAMPLE);
+    words(row) > 2
+        && !above.is_empty()
+        && sample().all(|other| words(other) + 1 < words(row) && other.filled() > row.filled())
 }
 
 #[derive(PartialEq)]

@@ -12,7 +12,7 @@ use crate::draft::header::{Field, Header};
 use crate::draft::matching::SAMPLE;
 use crate::draft::reading::Reading;
 use crate::draft::unit::{Unit, is_among, words};
-use crate::draft::unused::may_matter;
+use crate::draft::unused::is_a_measure;
 use crate::draft::{Record, Table};
 use crate::formats::cells::{is_value, mentions_summary};
 use crate::source::Text;
@@ -54,7 +54,7 @@ fn of_groups(heading: &Heading, table: &Table, reading: &Reading) -> Option<(Fie
     });
     let spreads = unknown.map(|(column, header)| Spread::of(column, header));
     let is_group = |spread: &Spread| {
-        !may_matter(&spread.key)
+        !is_a_measure(&spread.key)
             && !mentions_summary(&spread.key)
             && (spread.measure.is_some() || cells(spread.column).any(|cell| Decimals::is_number(cell)))
     };
