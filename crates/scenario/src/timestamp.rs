@@ -22,6 +22,10 @@ const WEEKDAYS: [&str; 7] = ["monday", "tuesday", "wednesday", "thursday", "frid
 /// Seconds since 1970 that are taken for such: from 2001 to 2039.
 const UNIX_TIMES: std::ops::Range<f64> = 1e9..2.2e9;
 
+/// The numbers by which spreadsheets know the same days, and the first day of 1970.
+const SPREADSHEET_DAYS: std::ops::Range<f64> = 37_000.0..51_000.0;
+const SPREADSHEET_1970: f64 = 25_569.0;
+
 /// How `03/04/2026` is read.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum DateOrder {
@@ -84,12 +88,15 @@ impl Timestamp {
         hours(named.map_or(text, |rest| rest.trim_start_matches([' ', '_']))).or_else(dated)
     }
 
-    /// Reads a bare number in a column of times: an hour, `0930`, `9.30`, `20260302`, or a Unix time in seconds or milliseconds.
+    /// Reads a bare number in a column of times: an hour, `0930`, `9.30`, `20260302`, a Unix time, or a spreadsheet's number for a day.
     pub(crate) fn of_number(text: &str) -> Option<Self> {
         let number: f64 = text.parse().ok()?;
         if let Some(seconds) = [number, number / 1e3].into_iter().find(|seconds| UNIX_TIMES.contains(seconds))
         {
             return Some(Self::after_seconds(seconds));
+        }
+        if SPREADSHEET_DAYS.contains(&number) {
+            return Some(Self::after_seconds(((number - SPREADSHEET_1970) * DAY).round()));
         }
         let part =
             |digits: std::ops::Range<usize>| text.get(digits)?.parse::<u16>().ok().map(|part| part as i16);
@@ -255,6 +262,7 @@ mod tests {
             "2026-03-02 14h30",
             "20260302143000",
             "1772461800",
+            "46083.6041666667",
             "1772461800000",
         ] {
             let stamp = Timestamp::parse(text, DateOrder::DayFirst).or_else(|| Timestamp::of_number(text));

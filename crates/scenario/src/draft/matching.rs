@@ -87,7 +87,10 @@ pub(crate) fn meanings<'a>(
                 guess(Field::Start)
             }
             Some(Field::To) if is_timestamp(cell) => guess(Field::End),
-            None if column < 2 && is_timestamp(cell) && !is_timestamp(text) => {
+            None if (column < 2 || text.is_empty() || text.starts_with("column "))
+                && is_timestamp(cell)
+                && !is_timestamp(text) =>
+            {
                 guess(if cell.contains(':') { Field::Start } else { Field::Date })
             }
             _ => continue,

@@ -138,6 +138,7 @@ impl<'a> Rows<'a> {
             columns.name(record, Field::Name).or_else(by_line),
             document::ends(end(Field::From)?, end(Field::To)?)?,
         ) {
+            (None, None) if columns.has(Field::Name) && !columns.has_ends() => Err("it has no name".into()),
             (None, None) => Err("it has no `from` and `to` (or `source` and `target`)".into()),
             labels => Ok(labels),
         }

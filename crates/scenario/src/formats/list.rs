@@ -69,26 +69,23 @@ pub(super) fn read(grid: &Grid, reading: &Reading, notes: &mut Vec<String>) -> R
 fn carry_labels_down(heading: &Heading, table: &mut Table, notes: &mut Vec<String>) {
     // In a call log an empty label is one that is not known.
     let is_series = heading.is_dated() && (heading.has(Field::Load) || heading.time_columns().is_some());
-    let spans = |&column: &usize| match heading.field(column) {
-        Some(Field::Date) => heading.has(Field::Start),
-        Some(Field::From) => is_series || !heading.is_dated(),
-        Some(Field::To) => is_series,
+    let is_label = |&column: &usize| match heading.field(column) {
+        Some(Field::Date | Field::Start) => true,
+        Some(Field::From | Field::To) => is_series || !heading.is_dated(),
         Some(Field::Name) => is_series && !heading.has_ends(),
         Some(_) => false,
-        None => is_series && column == 0,
+        None => is_series && column < 2,
     };
-    let labels = Vec::from_iter((0..heading.headers.len()).filter(spans));
-    // Only outer labels are left out, and only where the innermost is there.
-    let inner = [Field::Start, Field::Date, Field::To].into_iter().find_map(|field| heading.column(field));
+    let labels = Vec::from_iter((0..heading.headers.len()).filter(is_label));
     let mut lines = Vec::new();
     for position in 1..table.records.len() {
         let (above, record) = (&table.records[position - 1], &table.records[position]);
+        // Only outer labels are left out: those to the left of one that is there.
+        let inner = labels.iter().rposition(|&column| record.cell(column).is_some()).unwrap_or(0);
         let is_spanned = |column: usize| {
-            labels.contains(&column) && record.cell(column).is_none() && above.cell(column).is_some()
+            labels[..inner].contains(&column) && record.cell(column).is_none() && above.cell(column).is_some()
         };
-        if inner.is_some_and(|column| record.cell(column).is_some())
-            && labels.iter().any(|&column| is_spanned(column))
-        {
+        if labels.iter().any(|&column| is_spanned(column)) {
             let cell = |column| {
                 if is_spanned(column) { above } else { record }.cell(column).cloned().unwrap_or_default()
             };

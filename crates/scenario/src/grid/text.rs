@@ -108,7 +108,19 @@ fn delimiter(source: &Source, body: &str) -> Option<u8> {
         2 * table.iter().filter(|row| row.cells.len() > 1).count() > table.len()
             && sample.len() - table.len() <= 3.max(table.len())
     };
+    // A stray tab or semicolon in a short file leaves its header whole, where the true delimiter splits every row alike.
+    let splits_all_alike = |&delimiter: &u8| {
+        let widths = Vec::from_iter(
+            delimited(source, body, delimiter).take(SAMPLE).flatten().map(|row| row.cells.len()),
+        );
+        widths.len() > 1 && widths.iter().all(|&width| width > 2 && width == widths[0])
+    };
     let delimiter = DELIMITERS.into_iter().find(splits)?;
+    let leaves_one_row =
+        delimited(source, body, delimiter).take(SAMPLE).flatten().filter(|row| row.cells.len() > 1).count()
+            == 1;
+    let delimiter =
+        DELIMITERS.into_iter().filter(|_| leaves_one_row).find(splits_all_alike).unwrap_or(delimiter);
     // Spaces mixed with tabs, or decimal commas, in what is all numbers.
     let is_all_numbers = by_spaces
         .iter()

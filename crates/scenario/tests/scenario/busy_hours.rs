@@ -143,6 +143,7 @@ fn wide_tables_read_as_long_ones() {
         "Carried by the end office\nTime,North (CCS),South (CCS)\n9:00,144,36\n10:00,432,108",
         "Minutes per hour, by group\nHour,North,South\n9,240,60\n10,720,180",
         "CCS,North,South\n9:00,144,36\n10:00,432,108",
+        "Time,Site,Erlangs\n9:00,North,4\n,South,1\n10:00,North,12\n,South,3",
         "Hour,North,South,AHT (s)\n9,80,20,180\n10,240,60,180",
         "Hour,North calls,North AHT (s),South calls,South AHT (s)\n9,80,180,10,360\n10,240,180,30,360",
         ",North,,South,\nHour,Calls,AHT (s),Calls,AHT (s)\n9,80,180,10,360\n10,240,180,30,360",
@@ -170,6 +171,7 @@ fn a_column_beside_the_hours_is_a_group_only_if_it_can_be_nothing_else() {
     for (text, expected) in [
         ("Hour,Inbound,Outbound\n9,4,1\n10,12,3", "no column was read as traffic"),
         ("Hour,North (CCS),South (erlangs)\n9,4,1\n10,12,3", "`North` does not have a column for each"),
+        ("Hour,North,South\n9,#DIV/0!,1\n10,12,3", "net.csv:2: North: load is #DIV/0!"),
         ("Hour,North,North\n9,4,1\n10,12,3", "two columns are both `North`"),
         ("Calls by hour\nHour,North,South\n9,4,1\n10,12,3", "need a holding time"),
     ] {

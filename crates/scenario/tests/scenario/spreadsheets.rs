@@ -103,6 +103,7 @@ fn what_stands_around_a_list_is_not_read_as_part_of_it() {
         "HEAD\nROWS\nTOTAL:,42,27\nAverage,21,13\nNote: measured in spring, by hand\n* provisional,see above",
         "HEAD\nNorth,30,20\nNorth total,30,20\nSouth,12,6.5\nSub-total,12,6.5\nAll,42,26.5",
         "HEAD\nROWS\nFigures are for March, 2026",
+        "HEAD\n---,---,---\nROWS",
         "HEAD\nTotal,42,26.5\nROWS",
         "HEAD\nROWS\n,42,26.5",
         "HEAD\nNorth,30,20\nHEAD\nSouth,12,6.5",
@@ -150,6 +151,7 @@ fn a_row_that_only_looks_like_a_total_is_kept() {
         read(b"Name,Circuits,Erlangs\nNorth,30,20\nTotal Oil,30,6", None).unwrap(),
         "North:30 Total Oil:30 North=20 Total Oil=6"
     );
+    assert_eq!(read(b"Name,Circuits,Erlangs\nA;B,3,2", None).unwrap(), "A;B:3 A;B=2");
     assert!(read(b"from,to,trunks\nA,B,4\nMean,B,9", None).unwrap().starts_with("A-B:4 Mean"));
     assert!(
         read(b"from,to,trunks\nA,B,4\nB", None)

@@ -13,7 +13,7 @@ use crate::draft::reading::Reading;
 use crate::draft::unit::Unit;
 use crate::draft::unused::may_matter;
 use crate::error::Place;
-use crate::formats::cells::is_value;
+use crate::formats::cells::{is_blank, is_value};
 use crate::grid::{Grid, Medium};
 use crate::source::Text;
 use crate::timestamp::{DateOrder, Timestamp, is_timestamp};
@@ -108,7 +108,7 @@ impl Heading {
         let [upper, lower] = grid.rows.get(position..position + 2)? else { return None };
         let is_title = upper.tail(0).len() == 1;
         let has_figures =
-            lower.cells.iter().any(|cell| !cell.is_empty() && is_value(cell) || is_timestamp(cell));
+            lower.cells.iter().any(|cell| !is_blank(cell) && is_value(cell) || is_timestamp(cell));
         if grid.medium == Medium::Spaces || is_title || has_figures {
             return None;
         }
@@ -116,7 +116,8 @@ impl Heading {
         let leads = above.is_sure() && !below.is_sure();
         let mut caption = "";
         let mut header = |column: usize| {
-            let (own, word) = (upper.cell(column), lower.cell(column));
+            let (own, word) =
+                (upper.cell(column), Some(lower.cell(column)).filter(|word| !is_blank(word)).unwrap_or(""));
             caption = if own.is_empty() && !word.is_empty() { caption } else { own };
             let joined = format!("{caption} {word}");
             // A title's words make no figure of a label.
@@ -210,7 +211,9 @@ impl Heading {
 
     /// Whether it heads a column of times with others beside it, or a column for each time.
     fn is_timed(&self, grid: &Grid) -> bool {
-        let Some(first) = grid.rows.get(self.rows.end) else { return false };
+        let Some(first) = grid.rows.get(self.rows.end) else {
+            return self.is_dated() && self.rows.start == 0;
+        };
         let is_time = |column| {
             let cell = first.cell(column);
             self.field(column).is_some_and(Field::is_time)

@@ -7,7 +7,7 @@ use super::heading::Heading;
 use crate::draft::decimals::Decimals;
 use crate::draft::header::Field;
 use crate::draft::matching::SAMPLE;
-use crate::formats::cells::{is_footnote, is_summary, is_value, mentions_summary};
+use crate::formats::cells::{is_blank, is_footnote, is_summary, is_value, mentions_summary};
 use crate::grid::{Grid, Row};
 use crate::timestamp::is_timestamp;
 
@@ -50,9 +50,11 @@ pub(super) fn leave_out(
         let lines = some_of(remarks.iter().map(|row| row.place.line), 5);
         notes.push(format!("left out these lines, which are remarks: {lines}"));
     }
-    // A report of several pages has its header on each.
+    // A report of several pages has its header on each, and may have rules of dashes.
     let header = &grid.rows[heading.rows.clone()];
-    rows.retain(|row| header.iter().all(|own| own.tail(0) != row.tail(0)));
+    rows.retain(|row| {
+        header.iter().all(|own| own.tail(0) != row.tail(0)) && !row.cells.iter().all(|cell| is_blank(cell))
+    });
     leave_out_summaries(grid, heading, rows, notes);
     remarks.into_iter().map(Row::text).collect()
 }
@@ -101,12 +103,13 @@ fn leave_out_summaries(grid: &Grid, heading: &Heading, rows: &mut Vec<&Row>, not
     let is_label = |&column: &usize| heading.field(column).map_or(column < 2, |field| !field.is_numeric());
     let labels = Vec::from_iter((0..heading.headers.len()).filter(is_label));
     let ends = [Field::From, Field::To].map(|field| heading.column(field));
-    let is_blank = |row: &Row| !labels.is_empty() && labels.iter().all(|&column| row.cell(column).is_empty());
+    let is_unlabelled =
+        |row: &Row| !labels.is_empty() && labels.iter().all(|&column| row.cell(column).is_empty());
     let label_of = |row: &Row| {
         let cells = || labels.iter().map(|&column| row.cell(column)).chain([row.cell(0)]);
         let joins_nodes = || ends.iter().all(|end| end.is_some_and(|column| !row.cell(column).is_empty()));
         match cells().any(mentions_summary) {
-            false if is_blank(row) => Label::Doubtful,
+            false if is_unlabelled(row) => Label::Doubtful,
             false => Label::Ordinary,
             true if cells().find(|cell| !is_value(cell)).is_some_and(is_summary) && !joins_nodes() => {
                 Label::Summary
@@ -128,7 +131,7 @@ fn leave_out_summaries(grid: &Grid, heading: &Heading, rows: &mut Vec<&Row>, not
     let (mut all, mut latest, mut lines, mut kept) = (Run::default(), Run::default(), Vec::new(), Vec::new());
     rows.retain(|row| {
         let figures = [0, 1].map(|at| decimals.plain("", row.cell(*columns.get(at)?)).ok()?.parse().ok());
-        let (label, has_words) = (label_of(row), !is_blank(row));
+        let (label, has_words) = (label_of(row), !is_unlabelled(row));
         let adds_up = |run: &Run| (has_words || run.rows > 1.0) && run.gives(figures, has_words);
         if label == Label::Summary || label == Label::Doubtful && (adds_up(&latest) || adds_up(&all)) {
             lines.push(row.place.line);

@@ -43,8 +43,9 @@ fn of_groups(heading: &Heading, table: &Table, reading: &Reading) -> Option<(Fie
         return None;
     }
     let is_figures = |column| {
-        cells(column).all(|cell| is_value(cell) || cell.contains(':'))
-            && cells(column).any(|cell| cell.starts_with(|c: char| c.is_ascii_digit()))
+        let figures = cells(column).filter(|cell| Decimals::is_number(cell) || cell.contains(':')).count();
+        // A stray word among them is refused later, with its line.
+        figures > 0 && figures >= cells(column).filter(|cell| !is_value(cell) && !cell.contains(':')).count()
     };
     let unknown = heading.headers.iter().enumerate().filter(|&(column, header)| {
         heading.field(column).is_none()
