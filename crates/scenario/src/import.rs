@@ -28,9 +28,9 @@ mod traffic;
 
 /// Makes a scenario from a network file and, optionally, a traffic file that replaces its traffic.
 ///
-/// Each is a list, a matrix, a call log or a table of measurements, as text or in a workbook; node-link JSON, GML or GraphML; an SNDlib file; or a
-/// Net2Plan design. They are told apart by content. What was assumed or left unused is in the scenario's
-/// [notes](Scenario::notes). The scenario builds, and its YAML can be read back.
+/// Each is a list, a matrix, a call log or a table of measurements, as text or in a workbook; node-link JSON, GML or
+/// GraphML; an SNDlib file; or a Net2Plan design. They are told apart by content. What was assumed or left unused is in
+/// the scenario's [notes](Scenario::notes). The scenario builds, and its YAML can be read back.
 pub fn import(
     network: &Source,
     traffic: Option<&Source>,

@@ -88,7 +88,8 @@ impl Timestamp {
         hours(named.map_or(text, |rest| rest.trim_start_matches([' ', '_']))).or_else(dated)
     }
 
-    /// Reads a bare number in a column of times: an hour, `0930`, `9.30`, `20260302`, a Unix time, or a spreadsheet's number for a day.
+    /// Reads a bare number in a column of times: an hour, `0930`, `9.30`, `20260302`, a Unix time, or a spreadsheet's
+    /// number for a day.
     pub(crate) fn of_number(text: &str) -> Option<Self> {
         let number: f64 = text.parse().ok()?;
         if let Some(seconds) = [number, number / 1e3].into_iter().find(|seconds| UNIX_TIMES.contains(seconds))

@@ -217,7 +217,8 @@ pub(crate) struct GenerateArgs {
 
 #[derive(Args)]
 pub(crate) struct ImportArgs {
-    /// The links or trunk groups: measurements, a call log, a list or a matrix (text, xlsx, xls, ods), node-link JSON, GML, GraphML, SNDlib or .n2p
+    /// The links or trunk groups: measurements, a call log, a list or a matrix (text, xlsx, xls, ods), node-link
+    /// JSON, GML, GraphML, SNDlib or .n2p
     pub(crate) network: PathBuf,
     /// The traffic, if not in that file
     pub(crate) traffic: Option<PathBuf>,

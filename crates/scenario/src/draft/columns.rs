@@ -101,7 +101,8 @@ impl<'a> Columns<'a> {
                 Unit::Foreign(_) if reading.unit.is_some() && *field != Field::Length => {}
                 Unit::Foreign(text) if reading.importing && *field != Field::Length => {
                     return Err(table.place.error(format!(
-                        "`{title}` is in `{}`, which lossnet cannot convert to {own}; give --unit, the amount that one call takes",
+                        "`{title}` is in `{}`, which lossnet cannot convert to {own}; give --unit, the amount that \
+                         one call takes",
                         excerpt(text)
                     )));
                 }

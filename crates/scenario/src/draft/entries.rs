@@ -65,7 +65,10 @@ impl Draft {
         self.read_demands(reading, &mut entries, &mut notes)?;
         self.demands.records = Vec::new();
         if let Some(column) = entries.carried.as_ref().filter(|_| !reading.importing) {
-            notes.push(format!("`{column}` was taken for the offered load; `lossnet import` works that out from carried traffic"));
+            notes.push(format!(
+                "`{column}` was taken for the offered load; `lossnet import` works that out from \
+                carried traffic"
+            ));
         }
         if !self.unused.is_empty() {
             let mut seen = std::collections::HashSet::new();

@@ -55,12 +55,14 @@ const SPELLINGS: &[(Field, &str, &str, &str)] = &[
     (Field::Class, "class", "class service", ""),
     (Field::MaxHops, "max_hops", "maxhops", "maxpathlength"),
     (Field::Bandwidth, "routing_unit", "routingunit", ""),
-    (Field::Start, "start_time", "starttime timestamp datetime start begin begintime started startedat callstart callstarttime \
-        startdatetime calldate startstamp datetimeorigination setuptime arrivaltime arrived admitted admissiontime checkin \
+    (Field::Start, "start_time", "starttime timestamp datetime start begin begintime started startedat callstart \
+        callstarttime startdatetime calldate startstamp datetimeorigination setuptime arrivaltime arrived admitted \
+        admissiontime checkin \
         starthour fromhour fromtime intervalstart periodstart hourstarting hourbeginning",
         "time timeofday calltime arrival admission hour hr hourofday busyhour interval timeslot quarterhour halfhour"),
-    (Field::End, "end_time", "endtime end stop stoptime finish finishtime finished ended endedat callend callendtime enddatetime \
-        endstamp datetimedisconnect disconnecttime hanguptime releasetime departuretime departed discharged dischargetime \
+    (Field::End, "end_time", "endtime end stop stoptime finish finishtime finished ended endedat callend \
+        callendtime enddatetime endstamp datetimedisconnect disconnecttime hanguptime releasetime departuretime \
+        departed discharged dischargetime \
         checkout endhour tohour totime intervalend periodend hourending", "departure discharge hangup"),
     (Field::Date, "date", "date startdate arrivaldate admissiondate", "day weekday dayofweek"),
     (Field::EndDate, "end_date", "enddate departuredate dischargedate", ""),

@@ -12,11 +12,13 @@ use crate::time::{DAY, HOUR, MINUTE, TimeUnit};
 /// A mean of `0:10:00` or more under `mm:ss` may be true, or be what a spreadsheet made of `0:10`.
 const LEAST_IN_DOUBT: f64 = 10.0 * MINUTE;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) enum Holding {
     /// In seconds, for all rows.
     Given(f64),
     Times(TimeUnit),
+    /// In the period of the arrivals, whatever that is.
+    Periods,
     /// Typed as `m:ss`, which a spreadsheet stored as `h:mm`.
     Shifted,
     /// Services in so many seconds; by default in the period of the arrivals.
@@ -59,6 +61,7 @@ impl Holding {
         match self {
             Self::Given(seconds) => Ok(Some(seconds)),
             Self::Times(unit) => columns.seconds(record, Field::Holding, unit),
+            Self::Periods => Ok(columns.amount(record, Field::Holding)?.map(|periods| periods * period)),
             Self::Shifted => {
                 let has_hours = columns.text(record, Field::Holding).is_some_and(is_stored_time);
                 let seconds = columns.seconds(record, Field::Holding, TimeUnit::MinutesSeconds)?;
@@ -91,7 +94,8 @@ fn is_shifted(columns: &Columns<'_>, title: &str, notes: &mut Vec<String>) -> Re
     let flag = format!("--columns \"holding_time (h:mm:ss)={title}\"");
     if seconds >= HOUR {
         notes.push(format!(
-            "`{title}` has times such as {cell}, which is how a spreadsheet stores minutes and seconds typed as m:ss, and so they were read; if they are hours, give {flag}"
+            "`{title}` has times such as {cell}, which is how a spreadsheet stores minutes and seconds typed as \
+             m:ss, and so they were read; if they are hours, give {flag}"
         ));
     } else if seconds >= LEAST_IN_DOUBT {
         let doubt = format!(

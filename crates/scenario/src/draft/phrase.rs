@@ -141,7 +141,8 @@ impl Parts {
 }
 
 pub(super) fn read(text: &str) -> Option<Phrase> {
-    let parts = Parts::of(text).filter(Parts::is_understood)?;
+    // A bare `E` is more likely a node than erlangs.
+    let parts = Parts::of(text).filter(|parts| parts.is_understood() && parts.words != ["e"])?;
     let (per, is_carried) = (parts.per, parts.says(CARRIED) || parts.says(CIRCUITS));
     let flow = |of| Unit::Flow { of, per };
     let is_long = per.is_some_and(|per| per >= DAY);

@@ -32,7 +32,8 @@ struct Flow {
     period: f64,
     /// How many times as intense the busy hour is as the whole period.
     concentration: f64,
-    /// The header of holding times in seconds or minutes, if it may as well be that of their total.
+    /// Whether `period` only stands for a unit of time that the file does not name.
+    is_unitless: bool,
     vague_duration: Option<String>,
 }
 
@@ -64,11 +65,19 @@ impl Traffic {
         if is_open && reading.unit.is_some() && !reading.busy_hour.is_given() {
             return Ok(Self::default());
         }
-        let flow = match Flow::new(columns, of, per.or(row_seconds), &title, notes) {
+        let holding = if matches!(of, Quantity::Volume(_)) { Ok(None) } else { Holding::of(columns, notes) };
+        let refuse = |cause| columns.table.place.error(format!("`{title}` {cause}"));
+        let may_stand = is_open || header.may_be_erlangs || per.is_none() && !columns.has(Field::Holding);
+        let flow = match holding
+            .and_then(|holding| Flow::new(columns, of, per.or(row_seconds), holding, notes).map_err(refuse))
+        {
             Ok(flow) => Some(flow),
             Err(_) if reading.replaced.contains(&Field::Load) => None,
-            Err(_) if !reading.importing && (is_open || per.is_none() && !columns.has(Field::Holding)) => {
-                notes.push(format!("`{title}` is not in erlangs, but its values were taken as such; `lossnet import` converts it"));
+            Err(_) if !reading.importing && may_stand => {
+                notes.push(format!(
+                    "`{title}` is not in erlangs, but its values were taken as such; `lossnet \
+                    import` converts it"
+                ));
                 None
             }
             Err(error) => return Err(error),
@@ -120,13 +129,17 @@ impl Traffic {
         let is_usage = self.flow.as_ref().is_some_and(|flow| matches!(flow.of, Quantity::Volume(_)))
             || words(&title).contains(&"usage".into());
         (is_usage && !columns.header(Field::Load)?.is_carried).then(|| {
-            format!("`{title}` was taken for the offered load, as if no call had been blocked; if calls were, give --columns \"carried={title}\"")
+            format!("`{title}` was taken for the offered load, as if no call had been blocked; if calls were, give \
+                --columns \"carried={title}\"")
         })
     }
 
     /// Says which holding times were used, so that a wrong unit shows.
     pub(super) fn holding_note(&self, columns: &Columns<'_>) -> Option<String> {
-        let (title, (least, most)) = (columns.title(Field::Holding)?, self.held.get()?);
+        let (title, (least, most)) = (
+            columns.title(Field::Holding)?,
+            self.held.get().filter(|_| self.flow.as_ref().is_some_and(|flow| !flow.is_unitless))?,
+        );
         let (least_text, most_text) = (in_words(least), in_words(most));
         let range = if least_text == most_text { most_text } else { format!("{least_text} to {most_text}") };
         Some(format!("`{title}` gives a mean holding time of {range}"))
@@ -134,82 +147,100 @@ impl Traffic {
 }
 
 impl Flow {
+    /// An error says what is wrong with the header of the traffic.
     fn new(
         columns: &Columns<'_>,
         of: Quantity,
         per: Option<f64>,
-        title: &str,
+        holding: Option<Holding>,
         notes: &mut Vec<String>,
-    ) -> Result<Self, Error> {
-        let reading = columns.reading;
-        let refuse = |cause: String| columns.table.place.error(format!("`{title}` {cause}"));
-        let (what, holding) = match of {
-            Quantity::Volume(_) => ("the total time of calls", None),
-            Quantity::Calls => ("calls", Some(Holding::of(columns, notes)?)),
-            Quantity::Arrivals | Quantity::Gap(_) => ("arrivals", Some(Holding::of(columns, notes)?)),
+    ) -> Result<Self, String> {
+        let (reading, title) = (columns.reading, columns.title(Field::Load).unwrap_or_default());
+        let per = per.or(reading.busy_hour.is_given().then_some(DAY));
+        let what = match of {
+            Quantity::Volume(_) => "the total time of calls",
+            Quantity::Calls => "calls",
+            Quantity::Arrivals | Quantity::Gap(_) => "arrivals",
         };
-        let is_per_day = per.is_none() && reading.busy_hour.is_given();
-        let per = per.or(is_per_day.then_some(DAY));
-        let holding = holding.map(|found| found.ok_or_else(|| {
-            let daily = if of == Quantity::Calls && per >= Some(DAY) && !reading.busy_hour.is_given() { ", and --busy-hour" } else { "" };
-            refuse(format!("counts {what}, which need a holding time; add a column such as `Holding time (s)`, or give --holding-time{daily}"))
-        })).transpose()?;
+        if holding.is_none() && !matches!(of, Quantity::Volume(_)) {
+            let is_daily = of == Quantity::Calls && per >= Some(DAY) && !reading.busy_hour.is_given();
+            return Err(format!(
+                "counts {what}, which need a holding time; add a column such as `Holding time (s)`, or give \
+                 --holding-time{}",
+                if is_daily { ", and --busy-hour" } else { "" }
+            ));
+        }
+        // A textbook's rate and mean have no unit, and need none.
+        let is_bare_rate = per.is_none()
+            && columns.header(Field::Load).is_some_and(|header| header.may_be_erlangs)
+            && (of == Quantity::Arrivals || words(&title).contains(&"rate".into()));
+        let holding = holding.map(|own| {
+            if is_bare_rate && own == Holding::Times(TimeUnit::Unstated) { Holding::Periods } else { own }
+        });
         let spans_days =
             holding.is_some_and(Holding::spans_days) || matches!(of, Quantity::Volume(TimeUnit::Of(DAY..)));
+        let has_count = || columns.unused().any(|(_, header)| words(header).contains(&"calls".into()));
         let period = match (per, of, holding) {
             (Some(period), ..) | (None, _, Some(Holding::Rates(Some(period)))) => period,
             (None, Quantity::Gap(_), Some(Holding::Rates(None))) => {
-                return Err(refuse(
-                    "stands beside a service rate with no unit; give that one, as in `(per hour)`".into(),
-                ));
+                return Err(
+                    "stands beside a service rate with no unit; give that one, as in `(per hour)`".into()
+                );
             }
-            (None, Quantity::Gap(_), _) => HOUR,
-            (None, Quantity::Volume(_), _)
-                if columns.unused().any(|(_, header)| words(header).contains(&"calls".into())) =>
-            {
-                HOUR
-            }
-            (None, Quantity::Calls | Quantity::Arrivals, _) if !spans_days => HOUR,
+            (None, Quantity::Gap(_), _) | (None, _, Some(Holding::Rates(None) | Holding::Periods)) => HOUR,
+            (None, Quantity::Volume(_), _) if has_count() => HOUR,
+            (None, Quantity::Calls | Quantity::Arrivals, _) if !spans_days && !is_bare_rate => HOUR,
             (None, ..) => {
-                return Err(refuse(
-                    "does not say over what time; add `per hour` or `per day` to it, or for a day's give --busy-hour".into(),
-                ));
+                return Err(
+                    "does not say over what time; add `per hour` or `per day` to it, or for a day's give \
+                    --busy-hour"
+                        .into(),
+                );
             }
         };
         let (concentration, remark) = match reading.busy_hour.is_given() {
             _ if period < DAY => (1.0, String::new()),
-            true => busy_hour(columns, period).map_err(refuse)?,
+            true => busy_hour(columns, period)?,
             false if spans_days => (1.0, String::new()),
             false if of == Quantity::Arrivals => {
                 (1.0, ", at a steady rate; if they have a daily peak, give --busy-hour".into())
             }
             false => {
-                return Err(refuse(format!(
-                    "is an amount {}, but circuits are sized for the busy hour; give --busy-hour, the share of a day's traffic that falls in it, such as 17%{}",
+                return Err(format!(
+                    "is an amount {}, but circuits are sized for the busy hour; give --busy-hour, the share of a \
+                     day's traffic that falls in it, such as 17%{}",
                     per_period(period),
                     if period > DAY { ", and --busy-days" } else { "" }
-                )));
+                ));
             }
         };
-        notes.push(match (of, holding) {
+        let is_unitless = per.is_none() && matches!(holding, Some(Holding::Rates(None) | Holding::Periods));
+        notes.push(match (of, columns.title(Field::Holding)) {
             (Quantity::Gap(_), _) => {
                 format!("`{title}` was read as the mean time from one arrival to the next")
             }
-            (_, Some(Holding::Rates(None))) if per.is_none() => {
-                format!("`{title}` and the service rate were taken to be in one unit of time")
+            (_, Some(other)) if is_unitless => {
+                format!("`{title}` and `{other}` were taken to be in one unit of time")
             }
             _ => format!("`{title}` was read as {what} {}{remark}", per_period(period)),
         });
-        let is_vague = |title: &String| {
-            let is_short = matches!(holding, Some(Holding::Times(TimeUnit::Of(..HOUR))));
-            is_short
-                && reading.importing
-                && reading.assignment(title).is_none()
-                && words(title).starts_with(&["duration".into()])
-        };
-        let vague_duration = columns.title(Field::Holding).filter(is_vague);
-        Ok(Self { of, holding, period, concentration, vague_duration })
+        Ok(Self {
+            of,
+            holding,
+            period,
+            concentration,
+            is_unitless,
+            vague_duration: vague_duration(columns, holding),
+        })
     }
+}
+
+/// The header of holding times in seconds or minutes, if it may as well be that of their total.
+fn vague_duration(columns: &Columns<'_>, holding: Option<Holding>) -> Option<String> {
+    let is_short = matches!(holding, Some(Holding::Times(TimeUnit::Of(..HOUR))));
+    let title = columns.title(Field::Holding).filter(|_| is_short && columns.reading.importing)?;
+    (columns.reading.assignment(&title).is_none() && words(&title).starts_with(&["duration".into()]))
+        .then_some(title)
 }
 
 /// How many times as intense the busy hour is as a `period` of a day or more, and a remark that says why.
@@ -225,7 +256,8 @@ fn busy_hour(columns: &Columns<'_>, period: f64) -> Result<(f64, String), String
             Ok((share * period / days / HOUR, format!(", on {days} days{remark}")))
         }
         _ => Err(format!(
-            "is an amount {}; give --busy-days, the days in it that have the traffic, such as 22 for a month's working days",
+            "is an amount {}; give --busy-days, the days in it that have the traffic, such as 22 for a month's \
+             working days",
             per_period(period)
         )),
     }

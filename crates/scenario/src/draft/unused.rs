@@ -69,7 +69,10 @@ impl Columns<'_> {
                 false => "`lossnet import` reads measurements",
             };
             let listed = some_of(doubtful.iter().map(shown), MOST);
-            notes.push(format!("ignored these {what} of {kind}s, which may bear on the load or the capacity: {listed}; {remedy}"));
+            notes.push(format!(
+                "ignored these {what} of {kind}s, which may bear on the load or the capacity: \
+                {listed}; {remedy}"
+            ));
         }
         if !others.is_empty() {
             notes.push(format!(
@@ -113,7 +116,10 @@ impl Columns<'_> {
                 .find_map(|record| Some((record, record.cell(column).filter(&mut is_other)?)))
             {
                 let (header, cell) = (excerpt(header), excerpt(cell));
-                return Err(record.place.error(format!("`{header}` says `{cell}`; if all rows are in that, give --columns \"load ({cell})={title}\" or --unit")));
+                return Err(record.place.error(format!(
+                    "`{header}` says `{cell}`; if all rows are in that, give \
+                    --columns \"load ({cell})={title}\" or --unit"
+                )));
             }
         }
         Ok(())
@@ -157,7 +163,8 @@ impl Columns<'_> {
         unused.sort_by_key(|header| !words(header).iter().any(|word| is_among(word, OF_LOAD)));
         Err(self.table.place.error(match unused.first() {
             Some(first) => format!(
-                "no column was read as traffic; if one of {} is all of a row's traffic, say so, as in --columns \"load={}\"",
+                "no column was read as traffic; if one of {} is all of a row's traffic, say so, as in --columns \
+                 \"load={}\"",
                 some_of(unused.iter().map(|header| format!("`{}`", excerpt(header))), 10),
                 excerpt(first)
             ),

@@ -5,8 +5,10 @@ use lossnet_model::words::some_of;
 
 use super::cells::{is_footnote, is_value};
 use super::list::field_of;
+use super::matrix::Shape;
 use crate::draft::header::Field;
 use crate::grid::Row;
+use crate::source::Text;
 
 /// The most rows of titles and captions above a matrix's header.
 const MOST_ABOVE: usize = 6;
@@ -39,8 +41,7 @@ pub(super) struct Captioned {
     /// The header with the nodes, and the rows below it.
     pub(super) rows: Vec<Row>,
     pub(super) captions: Vec<String>,
-    /// Whether the captions say that its rows are where traffic goes to.
-    pub(super) is_transposed: bool,
+    pub(super) shape: Shape,
 }
 
 /// The end of a link that a caption names, as `To node` and `Origin site` do.
@@ -55,6 +56,10 @@ pub(super) fn of_matrix(rows: &[Row]) -> Option<Captioned> {
         row.tail(1).iter().filter(|cell| !cell.is_empty()).collect::<HashSet<_>>().len() > 1
     })?;
     let (above, [header, body @ ..]) = rows.split_at(position) else { return None };
+    let is_node = |cell: &Text| cell.is_empty() || field_of(cell).is_none();
+    if !header.tail(2).iter().all(is_node) {
+        return None;
+    }
     let mut captions = Vec::from_iter(
         above.iter().flat_map(|row| row.tail(0)).filter(|cell| !cell.is_empty()).map(String::from),
     );
@@ -96,14 +101,12 @@ pub(super) fn of_matrix(rows: &[Row]) -> Option<Captioned> {
         // In a list the second column is of nodes; here only the diagonal may have a mark.
         && rows[1..].iter().all(|row| is_value(row.cell(1)) || row.cell(0) == rows[0].cell(1));
     let names_a_row = rows[1..].iter().any(|row| nodes.contains(row.cell(0)));
-    let is_pivot = end_named(corner).is_some() || corner.eq_ignore_ascii_case("row labels");
-    let is_marked = is_captioned || has_side_column || has_side_row || is_pivot;
-    (is_matrix && rows.len() > 1 && (is_marked && names_a_row || top.is_some() && side.is_some())).then(
-        || Captioned {
-            rows,
-            captions,
-            is_transposed: top == Some(Field::From) && side == Some(Field::To)
-                || top.is_none() && has_side_column && side == Some(Field::To),
-        },
-    )
+    let has_axes = top.or(side).or(end_named(corner)).is_some()
+        || has_side_row
+        || corner.eq_ignore_ascii_case("row labels");
+    let is_transposed =
+        side == Some(Field::To) && (top == Some(Field::From) || top.is_none() && has_side_column);
+    let shape = if has_axes { Shape::Pivot { is_transposed } } else { Shape::Square };
+    let is_marked = (is_captioned || has_axes) && names_a_row || top.is_some() && side.is_some();
+    (is_matrix && rows.len() > 1 && is_marked).then_some(Captioned { rows, captions, shape })
 }

@@ -26,6 +26,7 @@ pub(super) fn is_triangle(rows: &[Row]) -> bool {
 pub(super) enum Shape {
     Square,
     /// Made from a list, so that a node may have only a row or only a column.
+    /// It is transposed if its rows are where traffic goes to.
     Pivot {
         is_transposed: bool,
     },
@@ -158,7 +159,8 @@ pub(super) fn read(
         let is_read = layout.columns.is_empty() && !layout.reading.replaced.contains(&Field::Capacity);
         if let Some(title) = titles.iter().find(is_traffic).filter(|_| is_read) {
             notes.push(format!(
-                "it is headed `{}`, but was read as capacities; for traffic alone, give the file twice, with --target-blocking",
+                "it is headed `{}`, but was read as capacities; for traffic alone, give the file twice, with \
+                 --target-blocking",
                 excerpt(title)
             ));
         }

@@ -69,7 +69,8 @@ pub(super) fn read(grid: &Grid, layout: &Layout<'_>) -> Result<Draft, Error> {
             .find(|cell| layout.columns.len() <= 1 && cell.contains(':') && is_timestamp(cell))
         {
             return Err(last.place.error(format!(
-                "`{}` is a time, but no header says what the columns are; add one, or give them in turn, as in --columns \"start,duration (s)\"",
+                "`{}` is a time, but no header says what the columns are; add one, or give them in turn, as in \
+                 --columns \"start,duration (s)\"",
                 excerpt(cell)
             )));
         }
@@ -77,8 +78,8 @@ pub(super) fn read(grid: &Grid, layout: &Layout<'_>) -> Result<Draft, Error> {
         let is_list = || layout.columns.len() > 1 || layout.columns.is_empty() && edge_list::suits(rows);
         let titles = Vec::from_iter(titles.iter().map(Row::text));
         let mut table = match captioned {
-            Some(Captioned { rows, captions, is_transposed }) => {
-                matrix::read(grid, &rows, Shape::Pivot { is_transposed }, captions, layout, draft)?
+            Some(Captioned { rows, captions, shape }) => {
+                matrix::read(grid, &rows, shape, captions, layout, draft)?
             }
             None if is_list() => {
                 let mut table = edge_list::read(grid, rows, &counts, layout, &mut draft.notes)?;

@@ -41,7 +41,8 @@ fn invert(circuits: u32, carried: f64) -> Option<Inverse> {
     None
 }
 
-/// Takes all the scenario's traffic, which came from `column`, for what its links carried, and puts what they were offered.
+/// Takes all the scenario's traffic, which came from `column`, for what its links carried, and puts what they were
+/// offered.
 pub(super) fn to_offered(
     scenario: &mut Scenario,
     column: &str,
@@ -67,7 +68,10 @@ pub(super) fn to_offered(
     {
         let refuse = |cause: String| link.place.error(cause).about(&title("link", &link.name, &link.ends));
         let circuits = link.capacity.or(options.capacity).ok_or_else(|| {
-            refuse(format!("`{column}` is carried traffic, which needs the circuits that carried it; add them, or give --capacity; {as_offered}"))
+            refuse(format!(
+                "`{column}` is carried traffic, which needs the circuits that carried it; add them, or \
+                give --capacity; {as_offered}"
+            ))
         })?;
         let inverse =
             invert(circuits, carried).ok_or_else(|| refuse(why_not(circuits, carried, &as_offered)))?;
@@ -85,15 +89,20 @@ pub(super) fn to_offered(
     let Some((Inverse { offered, elasticity }, index)) = fullest else { return Ok(()) };
     let link = &scenario.links[index];
     scenario.notes.push(format!(
-        "`{column}` is carried traffic, and Erlang B was inverted for the offered load. The fullest is {}: {} erlangs carried of {} offered, \
-         so {} blocked, and an error of 1% in the first makes {elasticity:.1}% in the second",
+        "`{column}` is carried traffic, and Erlang B was inverted for the offered load. The fullest is {}: {} \
+         erlangs carried of {} offered, so {} blocked, and an error of 1% in the first makes {elasticity:.1}% in \
+         the second",
         title("link", &link.name, &link.ends),
         significant(carried[index]),
         significant(offered),
         percent(1.0 - carried[index] / offered),
     ));
     if scenario.links.len() > 1 && scenario.links.iter().any(|link| link.ends.is_some()) {
-        scenario.notes.push("each link was taken to have carried only calls between its own ends, and none that overflowed to it".into());
+        scenario.notes.push(
+            "each link was taken to have carried only calls between its own ends, and none that \
+            overflowed to it"
+                .into(),
+        );
     }
     Ok(())
 }
@@ -104,8 +113,8 @@ fn why_not(circuits: u32, carried: f64, as_offered: &str) -> String {
             format!("{circuits} circuits cannot have carried {carried} erlangs; check the unit; {as_offered}")
         }
         false => format!(
-            "{carried} erlangs carried on {circuits} circuits is too near full to tell the offered load, which an error of 1% would move by \
-             over {MOST_ELASTICITY}%; count the call attempts instead"
+            "{carried} erlangs carried on {circuits} circuits is too near full to tell the offered load, which an \
+             error of 1% would move by over {MOST_ELASTICITY}%; count the call attempts instead"
         ),
     }
 }

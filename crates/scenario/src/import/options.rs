@@ -34,7 +34,8 @@ lossnet_model::settings! {
         /// For counts of calls with no column of holding times: their mean, with its unit, as in 180s or 3min.
         #[option(value_name = "TIME")]
         holding_time: Option<String>,
-        /// Give each trunk group the load of its own busy hour, and not that of the hour in which all together are busiest.
+        /// Give each trunk group the load of its own busy hour, and not that of the hour in which all together are
+        /// busiest.
         own_busy_hours: bool,
         /// The outcomes in a call log that mean a call found no circuit; by default words such as blocked and congestion.
         #[option(value_name = "OUTCOME")]

@@ -16,6 +16,7 @@ fn every_way_of_writing_two_calls_gives_the_same_load() {
         "Start,End\n2026-03-02T10:00:00+01:00,2026-03-02T10:00:00Z\n2026-03-02T10:22:00+01:00,2026-03-02T10:52:00+01:00",
         "Date;Time;Duration\n02.03.2026;10:00;01:00:00\n02.03.2026;10:22;00:30:00",
         "Call ID,Date,Start,End,Cost\na1,3/2/26,10:00 AM,11:00 AM,4\na2,3/2/26,10:22 AM,10:52 AM,2",
+        "Time,Duration (s),Billed minutes\n10:00,3600,61\n10:22,1800,31",
         "Time,Minutes\n10:00,60\n10:22,30",
         "start,end\n1772445600,1772449200\n1772446920,1772448720",
         "Start (s),End (s)\n36000,39600\n37320,39120",

@@ -91,6 +91,12 @@ fn every_layout_of_a_matrix_gives_the_same_network() {
 }
 
 #[test]
+fn a_node_called_e_is_no_unit_and_a_title_makes_no_pivot_table() {
+    assert_eq!(read(b"Name,D,E\nD,0,5\nE,5,0", None).unwrap(), "D-E:5 D-E=1");
+    assert!(read(b"Plan,spring\n,A,B\nA,-,1\nC,1,-", None).unwrap_err().contains("has no column"));
+}
+
+#[test]
 fn a_matrix_header_may_differ_from_its_rows_in_case() {
     assert_eq!(read(b",OSLO,bergen\nOslo,-,5\nBergen,5,-", None).unwrap(), "Oslo-Bergen:5 Oslo-Bergen=1");
 }

@@ -98,6 +98,7 @@ fn a_rate_and_a_stay_give_erlangs_in_any_units_of_time() {
         ("Servers,Arrival rate (per hour),Service rate (per hour)", "30,4", 7.5),
         ("Agents,Arrival rate λ (1/min),Service rate μ (per hour)", "0.5,4", 7.5),
         ("Servers,Arrival rate,Service rate", "30,4", 7.5),
+        ("Servers,arrival_rate,holding_time", "30,0.25", 7.5),
         ("Servers,Arrivals per week,Service rate", "30,4", 7.5),
         ("Beds,Admissions per day,Length of stay (days)", "2.5,6", 15.0),
         ("Beds,Patients a year,Mean stay in weeks", "365.25,2", 14.0),
@@ -153,6 +154,7 @@ fn a_days_traffic_needs_the_share_of_its_busy_hour() {
         ("Minutes per day\n9", Some(0.0017), None, "between 4.17% and 100%"),
         ("Erlangs\n9", Some(0.2), None, "no column was read as those"),
         ("Admissions,Stay (days)\n9,3", None, None, "does not say over what time"),
+        ("Arrival rate,Service time (s)\n4,9", None, None, "does not say over what time"),
         ("Calls per hour,Minutes\n400,3", None, None, "need a holding time"),
         (
             "Calls per hour,AHT (mm:ss)\n400,0:45:00",

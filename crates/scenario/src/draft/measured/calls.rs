@@ -17,7 +17,8 @@ use crate::timestamp::Timestamp;
 
 /// Words for a call that found no circuit, with the codes of SIP and of ITU-T Q.850 for that. `Busy` is not one, since in
 /// a switch's log it means the party called.
-const BLOCKED: &str = "blocked block congestion congested lost overflow overflowed rejected refused denied diverted atb chanunavail 503 34";
+const BLOCKED: &str = "blocked block congestion congested lost overflow overflowed rejected refused denied diverted \
+    atb chanunavail 503 34";
 const BLOCKED_PHRASES: [&str; 5] = ["trunks busy", "circuits busy", "no circuit", "no channel", "no trunk"];
 /// Durations with no unit are taken for seconds only if their mean is at least this, since minutes are seldom so many.
 const LEAST_MEAN_SECONDS: f64 = 20.0;
@@ -92,7 +93,10 @@ fn holding(columns: &mut Columns<'_>, notes: &mut Vec<String>) -> Result<Option<
     {
         // A duration may be only the part that is billed, where the circuit is held from start to end.
         columns.release(Field::Holding);
-        notes.push(format!("a call holds a circuit from its start to its end; --columns \"holding_time={title}\" takes that column instead"));
+        notes.push(format!(
+            "a call holds a circuit from its start to its end; --columns \"holding_time={title}\" \
+            takes that column instead"
+        ));
         return Ok(None);
     }
     let numbers =
@@ -104,7 +108,10 @@ fn holding(columns: &mut Columns<'_>, notes: &mut Vec<String>) -> Result<Option<
         count > 0.0 && sum / count >= LEAST_MEAN_SECONDS && columns.has(Field::Start)
     };
     if matches!(holding, Some(Holding::Times(TimeUnit::Unstated))) && are_seconds() {
-        notes.push(format!("`{title}` has no unit, and was taken to be in seconds; --columns \"holding_time (min)={title}\" says otherwise"));
+        notes.push(format!(
+            "`{title}` has no unit, and was taken to be in seconds; --columns \"holding_time \
+            (min)={title}\" says otherwise"
+        ));
         return Ok(Some(Holding::Times(TimeUnit::Of(1.0))));
     }
     Ok(holding)
@@ -163,7 +170,11 @@ fn means_blocked(columns: &Columns<'_>, outcome: &str) -> bool {
 
 fn outcome_note(columns: &Columns<'_>, outcomes: &Outcomes<'_>) -> Result<String, Error> {
     let Some(title) = columns.title(Field::Outcome) else {
-        return Ok("the log has no outcomes, so its load is what was carried; if calls were blocked, more was offered".into());
+        return Ok(
+            "the log has no outcomes, so its load is what was carried; if calls were blocked, more was \
+            offered"
+                .into(),
+        );
     };
     let is_absent =
         |told: &&String| !outcomes.keys().any(|outcome| outcome.eq_ignore_ascii_case(told.trim()));
@@ -186,7 +197,8 @@ fn outcome_note(columns: &Columns<'_>, outcomes: &Outcomes<'_>) -> Result<String
             "no `{title}` was taken to mean that a call found no circuit; --blocked names any that does, of {others}"
         ),
         false => format!(
-            "by `{title}`, these calls were blocked, and add the mean holding time each to the load, which is too much if they tried again: {blocked}. These were not (--blocked): {others}"
+            "by `{title}`, these calls were blocked, and add the mean holding time each to the load, which is too \
+             much if they tried again: {blocked}. These were not (--blocked): {others}"
         ),
     })
 }

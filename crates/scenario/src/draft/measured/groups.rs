@@ -67,10 +67,12 @@ impl Groups {
             .filter(|_| written(columns, &records[first]).iter().all(Option::is_none))
         {
             Some(title) => format!(
-                "its rows are of several periods, by `{title}`; keep those of one, or give --columns \"date={title}\" for their mean, or \"name={title}\" for a trunk group to each"
+                "its rows are of several periods, by `{title}`; keep those of one, or give --columns \
+                 \"date={title}\" for their mean, or \"name={title}\" for a trunk group to each"
             ),
             None => format!(
-                "line {} has the same group at the same time; if a column tells them apart, give --columns name=COLUMN, date=COLUMN or start_time=COLUMN",
+                "line {} has the same group at the same time; if a column tells them apart, give --columns \
+                 name=COLUMN, date=COLUMN or start_time=COLUMN",
                 records[first].place.line
             ),
         };

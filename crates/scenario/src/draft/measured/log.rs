@@ -47,10 +47,13 @@ pub(crate) fn is_log(columns: &mut Columns<'_>) -> bool {
                 .iter()
                 .take(SAMPLE)
                 .filter_map(|record| times.of(columns, record).ok()?[0]?.seconds);
-            let is_uneven =
-                starts.any(|seconds| (seconds / MINUTE).round() % 5.0 != 0.0) && !columns.has(Field::Holding);
-            if is_uneven {
-                columns.reassign(Field::Load, &Header::new(Field::Holding, Unit::Time(unit), header.rank));
+            let is_uneven = starts.any(|seconds| (seconds / MINUTE).round() % 5.0 != 0.0);
+            match columns.has(Field::Holding) {
+                _ if !is_uneven => {}
+                true => columns.release(Field::Load),
+                false => {
+                    columns.reassign(Field::Load, &Header::new(Field::Holding, Unit::Time(unit), header.rank))
+                }
             }
             is_uneven
         }
@@ -81,7 +84,10 @@ pub(crate) fn read(
         );
         busy_hour_loads(columns, &groups, calls, mean_holding, notes)
     } else {
-        return Err(whole.error("the log has dates but no times of day, so it has no busy hour; add them, or give the minutes a day with --busy-hour"));
+        return Err(whole.error(
+            "the log has dates but no times of day, so it has no busy hour; add them, or give \
+            the minutes a day with --busy-hour",
+        ));
     };
     Ok(groups
         .firsts
@@ -109,7 +115,10 @@ fn groups_of(columns: &mut Columns<'_>, makes_links: bool, notes: &mut Vec<Strin
     let are_callers =
         makes_links && !is_told && 2 * ends().filter(|cell| is_telephone(cell)).count() > ends().count();
     if are_callers && columns.has_ends() {
-        notes.push(format!("`{from}` and `{to}` hold telephone numbers, and so no nodes; --columns \"from={from},to={to}\" says otherwise"));
+        notes.push(format!(
+            "`{from}` and `{to}` hold telephone numbers, and so no nodes; --columns \
+            \"from={from},to={to}\" says otherwise"
+        ));
     }
     if are_callers || !columns.has_ends() {
         [Field::From, Field::To].into_iter().for_each(|end| columns.release(end));
@@ -161,7 +170,8 @@ fn mean_loads(calls: &[Call], groups: usize, overall: f64, notes: &mut Vec<Strin
     };
     let loads = Vec::from_iter(by_group(calls, groups, overall).into_iter().map(load));
     notes.push(format!(
-        "stays this long have no busy hour, so the load is the mean over the {days} days from the first arrival to the last: {} erlangs in all",
+        "stays this long have no busy hour, so the load is the mean over the {days} days from the first arrival to \
+         the last: {} erlangs in all",
         significant(loads.iter().sum())
     ));
     notes.push(statistics::precision_note(calls.iter(), overall));

@@ -289,7 +289,10 @@ fn busy_hour_loads(
         } else {
             String::new()
         };
-        notes.push(format!("some figures{of} are missing in the busy hour, so the mean is of the others; write 0 where there was no traffic"));
+        notes.push(format!(
+            "some figures{of} are missing in the busy hour, so the mean is of the others; write 0 \
+            where there was no traffic"
+        ));
     }
     let loads =
         busy_hour::loads(window, profiles(), |group| groups.label(columns, group), columns.reading, notes);

@@ -20,8 +20,8 @@ pub(super) fn holding_note(calls: &[Call], mean: f64) -> String {
     let variance =
         held().map(|held| (held - mean).powi(2)).sum::<f64>() / (held().count() as f64 - 1.0).max(1.0);
     format!(
-        "each row was read as one call, of {}. Holding times have a mean of {}, a standard deviation of {} and so a coefficient of variation of {:.2}, \
-         where exponential times have 1; the longest is {}",
+        "each row was read as one call, of {}. Holding times have a mean of {}, a standard deviation of {} and so a \
+         coefficient of variation of {:.2}, where exponential times have 1; the longest is {}",
         grouped(calls.len() as u64),
         in_words(mean),
         in_words(variance.sqrt()),
@@ -43,7 +43,8 @@ pub(super) fn precision_note<'a>(calls: impl Iterator<Item = &'a Call>, mean: f6
     )
 }
 
-/// Fisher's dispersion test of the arrivals in each minute or day, given the number of the one that each fell in, below `end`.
+/// Fisher's dispersion test of the arrivals in each minute or day, given the number of the one that each fell in,
+/// below `end`.
 pub(super) fn arrival_note(arrivals: impl Iterator<Item = i64>, end: i64, unit: &str) -> String {
     let mut blocks = BTreeMap::<i64, [f64; BLOCK as usize]>::new();
     arrivals
@@ -71,6 +72,7 @@ pub(super) fn arrival_note(arrivals: impl Iterator<Item = i64>, end: i64, unit: 
         _ => "that is within chance of Poisson arrivals",
     };
     format!(
-        "arrivals by the {unit} have an index of dispersion (variance over mean) of {index:.2}, where Poisson has 1: {verdict}"
+        "arrivals by the {unit} have an index of dispersion (variance over mean) of {index:.2}, where Poisson has \
+         1: {verdict}"
     )
 }
