@@ -174,3 +174,12 @@ def test_a_data_frame_starts_with_names_and_blocking_and_keeps_every_column():
         columns = list(result.to_pandas().columns)
         assert columns[: len(first)] == first
         assert sorted(columns) == sorted(result.to_csv().splitlines()[0].split(","))
+
+
+def test_measurements_are_imported_with_keywords(tmp_path):
+    path = tmp_path / "daily.csv"
+    path.write_text("Trunk group,Circuits,Calls per day\nGateway,1,100")
+    with pytest.warns(lossnet.LossnetWarning, match="20% of a day's"):
+        network = lossnet.import_files(path, busy_hour="20%", holding_time="3min")
+    # One erlang on one circuit.
+    assert network.solve().blocking == pytest.approx(0.5)

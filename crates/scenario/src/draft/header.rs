@@ -57,13 +57,12 @@ const SPELLINGS: &[(Field, &str, &str, &str)] = &[
     (Field::Bandwidth, "routing_unit", "routingunit", ""),
     (Field::Start, "start_time", "starttime timestamp datetime start begin begintime started startedat callstart \
         callstarttime startdatetime calldate startstamp datetimeorigination setuptime arrivaltime arrived admitted \
-        admissiontime checkin \
-        starthour fromhour fromtime intervalstart periodstart hourstarting hourbeginning",
+        admissiontime checkin starthour fromhour fromtime intervalstart periodstart hourstarting hourbeginning",
         "time timeofday calltime arrival admission hour hr hourofday busyhour interval timeslot quarterhour halfhour"),
     (Field::End, "end_time", "endtime end stop stoptime finish finishtime finished ended endedat callend \
         callendtime enddatetime endstamp datetimedisconnect disconnecttime hanguptime releasetime departuretime \
-        departed discharged dischargetime \
-        checkout endhour tohour totime intervalend periodend hourending", "departure discharge hangup"),
+        departed discharged dischargetime checkout endhour tohour totime intervalend periodend hourending",
+        "departure discharge hangup"),
     (Field::Date, "date", "date startdate arrivaldate admissiondate", "day weekday dayofweek"),
     (Field::EndDate, "end_date", "enddate departuredate dischargedate", ""),
     (Field::Period, "period", "", "period week month quarter year season shift"),
