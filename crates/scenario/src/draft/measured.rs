@@ -4,6 +4,7 @@ use super::columns::Columns;
 use super::header::Field;
 use super::reading::MEASUREMENT_FIELDS;
 use crate::Error;
+pub(super) use groups::Group;
 use groups::Groups;
 pub(super) use log::{is_log, read as read_log};
 
@@ -14,13 +15,6 @@ mod log;
 mod series;
 mod statistics;
 mod times;
-
-/// A link or demand.
-pub(super) struct Group {
-    /// The position of the record that gives all but its load.
-    pub(super) record: usize,
-    pub(super) erlangs: f64,
-}
 
 /// Reads traffic by time. `None` if each row stands alone, and any time in it is only a remark.
 pub(super) fn read_series(

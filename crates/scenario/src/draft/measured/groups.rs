@@ -11,6 +11,13 @@ use crate::draft::matching::header_of;
 use crate::draft::reading::MEASUREMENT_FIELDS;
 use crate::draft::unused::may_matter;
 
+/// A link or demand, once its rows are reduced to one load.
+pub(crate) struct Group {
+    /// The position of the record that gives all but its load.
+    pub(crate) record: usize,
+    pub(crate) erlangs: f64,
+}
+
 pub(super) struct Groups {
     /// The number of each record's group.
     pub(super) of_record: Vec<u32>,

@@ -6,9 +6,9 @@ use lossnet_model::words::{excerpt, grouped, significant};
 
 use super::busy_hour::{self, Profile, Window};
 use super::calls::{self, Call};
-use super::groups::Groups;
+use super::groups::{Group, Groups};
+use super::statistics;
 use super::times::Times;
-use super::{Group, statistics};
 use crate::Error;
 use crate::draft::columns::Columns;
 use crate::draft::header::{Field, Header};

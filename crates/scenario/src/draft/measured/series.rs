@@ -5,9 +5,8 @@ use std::collections::BTreeMap;
 use foldhash::HashSet;
 use lossnet_model::words::some_of;
 
-use super::Group;
 use super::busy_hour::{self, DAY, HOUR, Profile, Window};
-use super::groups::Groups;
+use super::groups::{Group, Groups};
 use super::times::{Times, written};
 use crate::Error;
 use crate::draft::columns::Columns;
