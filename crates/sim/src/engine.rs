@@ -4,8 +4,15 @@ use lossnet_model::{DemandId, LinkId, Network, Policy};
 use rand::RngExt;
 use rand_pcg::Pcg64Dxsm;
 
-use crate::dice::Dice;
-use crate::sticky;
+use crate::rng::Dice;
+
+pub(crate) mod cost;
+mod dar;
+pub(crate) mod event;
+pub(crate) mod lanes;
+mod pool_size;
+pub(crate) mod select;
+pub(crate) mod uniformised;
 
 /// What an engine counts, by demand unless said otherwise.
 #[derive(Clone, Debug)]
@@ -120,7 +127,7 @@ pub(crate) struct Chooser {
 impl Chooser {
     pub(crate) fn new(network: &Network, rng: &mut Pcg64Dxsm) -> Self {
         let is_sticky = network.policy() == Policy::Dar;
-        Self { remembered: if is_sticky { sticky::first_alternatives(network, rng) } else { Vec::new() } }
+        Self { remembered: if is_sticky { dar::first_alternatives(network, rng) } else { Vec::new() } }
     }
 
     /// The position of the alternative that a call tries, under a policy that tries one.
@@ -153,9 +160,10 @@ mod tests {
     use proptest::test_runner::RngSeed;
 
     use super::*;
-    use crate::plan::Plan;
-    use crate::survey::Survey;
-    use crate::{Engine, Options, handover, warmup};
+    use crate::engine::select;
+    use crate::run::plan::Plan;
+    use crate::warmup::pilot::Survey;
+    use crate::{Engine, Options, warmup};
 
     proptest! {
         #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(3), failure_persistence: None, ..Default::default() })]
@@ -182,7 +190,7 @@ mod tests {
             }
             let network = Scenario::parse(&yaml, "test").unwrap().build().unwrap();
             let plan = Plan::new(&network, &Options { engine, ..Options::default() }, false).unwrap();
-            let plan = handover::in_lanes(&plan, &Survey::default(), &|_| false).unwrap().filter(|_| engine == Engine::Lanes).unwrap_or(plan);
+            let plan = select::in_lanes(&plan, &Survey::default(), &|_| false).unwrap().filter(|_| engine == Engine::Lanes).unwrap_or(plan);
             let mut dice = Dice::new(1, stream);
             let mut simulator = plan.simulator(&mut dice);
             warmup::fill(&plan, stream, &mut *simulator, &mut dice);

@@ -17,54 +17,29 @@
 //! A run is a fixed number of independent streams, each seeded from the seed and its own number, so the
 //! result does not depend on how many threads, or machines, share the work.
 
-mod alias;
-mod analysis;
-mod brief;
-mod call_size;
-mod clock;
-mod contrast;
-mod controls;
-mod dice;
 mod engine;
-mod experiment;
-mod general;
-mod handover;
+mod estimate;
 mod holding;
-mod lanes;
 mod options;
-mod pace;
-mod paired;
-mod plan;
 mod rare;
-mod record;
-mod regime;
-mod responses;
 mod result;
-mod room;
+mod rng;
 mod run;
-mod splitting;
-mod sticky;
-mod stream;
-mod survey;
-mod tipping;
-mod uniformised;
 mod warmup;
-mod watch;
-mod xoshiro;
 
-pub use brief::{Allowance, simulate_briefly};
-pub use call_size::{large_calls, seldom_or_large_calls};
-pub use contrast::{Contrast, Difference, contrast, contrast_assignments};
-pub use dice::Dice;
 pub use engine::Tally;
-pub use experiment::{Experiment, State};
 pub use holding::Holding;
 pub use options::{Engine, Error, Estimator, Options};
-#[doc(hidden)]
-pub use responses::{Responses, responses};
+pub use rare::forward_flux::{Regime, RegimeOptions, Regimes, regimes};
 pub use result::{
     ClassResult, DemandResult, LinkResult, Resolution, Simulation, SpectrumResult, Splitting, Stop,
 };
+pub use rng::Dice;
+pub use run::brief::{Allowance, simulate_briefly};
+pub use run::call_size::{large_calls, seldom_or_large_calls};
+pub use run::experiment::{Experiment, State};
+pub use run::paired::contrast::{Contrast, Difference, contrast, contrast_assignments};
+#[doc(hidden)]
+pub use run::paired::responses::{Responses, responses};
 pub use run::{StreamRecord, combine_streams, simulate, simulate_stream, stream_count};
-pub use survey::is_near_tipping;
-pub use tipping::{Regime, RegimeOptions, Regimes, regimes};
+pub use warmup::pilot::is_near_tipping;

@@ -4,11 +4,14 @@ use lossnet_model::words::{exact_percent, some_of};
 use lossnet_model::{DemandId, Interval, Warned, Warning, WarningCode};
 use rayon::prelude::*;
 
-use crate::clock::Clock;
-use crate::plan::Plan;
-use crate::regime::QUIET;
-use crate::splitting::{Effort, Figure, Splitter};
+use crate::run::deadline::Clock;
+use crate::run::plan::Plan;
+use crate::warmup::regime::QUIET;
 use crate::{Engine, Error, Options, Resolution, Simulation, Splitting, Stop};
+use splitting::{Effort, Figure, Splitter};
+
+pub(crate) mod forward_flux;
+mod splitting;
 
 const DEFAULT_PRECISION: f64 = 0.2;
 /// A default run splits if its network blocks less than this, down to this floor, for a few seconds of a core.
@@ -110,7 +113,7 @@ impl<'a> Aim<'a> {
         let effort = match figures.is_empty() {
             true => Effort { stages: 0, calls: 0, stop: Stop::Precision },
             false => {
-                let replicas = if run.engine == Engine::Lanes { crate::lanes::LANES } else { 1 };
+                let replicas = if run.engine == Engine::Lanes { crate::engine::lanes::LANES } else { 1 };
                 let warmup =
                     run.warmup_calls as f64 / f64::from(run.streams) / replicas as f64 / plan.memory_calls;
                 let starts = (0..self.splitter.streams)

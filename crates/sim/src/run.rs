@@ -6,13 +6,23 @@ use lossnet_model::{Network, Observer, Silent};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use crate::analysis::{self, LongRun};
-use crate::clock::Clock;
-use crate::plan::{Goal, Plan};
+use crate::engine::select;
+use crate::estimate::{self, LongRun};
 use crate::rare::Aim;
-use crate::stream::{Log, Stream};
-use crate::survey::Survey;
-use crate::{Error, Options, Simulation, Stop, handover, rare};
+use crate::warmup::pilot::Survey;
+use crate::{Error, Options, Simulation, Stop, rare};
+use deadline::Clock;
+use plan::{Goal, Plan};
+use stream::{Log, Stream};
+
+pub(crate) mod brief;
+pub(crate) mod call_size;
+pub(crate) mod deadline;
+pub(crate) mod experiment;
+pub(crate) mod paired;
+pub(crate) mod plan;
+pub(crate) mod record;
+pub(crate) mod stream;
 
 /// A sequential run may stop only with this many batches, or as many as it keeps: an interval from fewer
 /// is too often narrow by luck.
@@ -26,10 +36,10 @@ pub fn simulate(network: &Network, options: &Options, observer: &dyn Observer) -
     let single = Plan::new(network, &rare::plain_options(options), false)?;
     let (aim, clock) = (Aim::asked(&single, options)?, Clock::start(&single, observer));
     let survey = Survey::new(&single, &|_| clock.halted());
-    let in_lanes = handover::in_lanes(&single, &survey, &|_| clock.halted())?;
+    let in_lanes = select::in_lanes(&single, &survey, &|_| clock.halted())?;
     let plan = in_lanes.as_ref().unwrap_or(&single);
     let Run { logs, stop } = run(plan, &survey, 0..plan.streams, &clock);
-    let plain = Simulation { settings: options.clone(), ..analysis::summarise(plan, &survey, &logs, stop)? };
+    let plain = Simulation { settings: options.clone(), ..estimate::summarise(plan, &survey, &logs, stop)? };
     Ok(match aim.or_else(|| Aim::unasked(&single, &plain)).filter(|_| !plain.partial) {
         Some(aim) => aim.pursue(&single, plain, &clock),
         None => plain,
@@ -121,7 +131,7 @@ fn splittable<'a>(
     }
     let (plan, gate) = (Plan::new(network, options, false)?, &|_| observer.cancelled());
     let survey = Survey::new(&plan, gate);
-    Ok((handover::in_lanes(&plan, &survey, gate)?.unwrap_or(plan), survey))
+    Ok((select::in_lanes(&plan, &survey, gate)?.unwrap_or(plan), survey))
 }
 
 /// The number of streams that a run of fixed length splits into.
@@ -162,5 +172,5 @@ pub fn combine_streams(
     }
     let stop = streams.iter().map(|part| part.stop).find(|&stop| stop != Stop::Calls).unwrap_or(Stop::Calls);
     let logs: Vec<_> = streams.into_iter().map(|part| part.log).collect();
-    analysis::summarise(&plan, &survey, &logs, stop)
+    estimate::summarise(&plan, &survey, &logs, stop)
 }

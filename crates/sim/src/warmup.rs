@@ -2,10 +2,14 @@
 
 use lossnet_model::DemandId;
 
-use crate::dice::{Dice, Purpose, generator};
 use crate::engine::{Simulator, draw_alternative};
-use crate::plan::Plan;
-use crate::regime::{CONGESTED, QUIET};
+use crate::rng::{Dice, Purpose, generator};
+use crate::run::plan::Plan;
+use regime::{CONGESTED, QUIET};
+
+pub(crate) mod mser;
+pub(crate) mod pilot;
+pub(crate) mod regime;
 
 /// Even streams start quiet, and odd ones congested.
 pub(crate) fn starting_regime(stream: u32) -> usize {

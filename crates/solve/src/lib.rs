@@ -16,27 +16,21 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod as_circuits;
-mod conditioning;
-mod critical;
-mod differences;
-mod effects;
-mod fixed_points;
-mod folds;
+mod exact;
 mod methods;
+mod node_conditioned;
+mod numerics;
 mod options;
-mod reduced;
+mod reduced_load;
 mod result;
 mod sensitivity;
 mod solver;
-mod vector;
-mod warm_start;
 
-#[doc(hidden)]
-pub use effects::{Effect, effects};
-pub use folds::{Curve, CurvePoint, follow_folds};
 pub use methods::exact_seconds;
 pub use options::{Algorithm, DepartureRates, Error, Method, Options};
+#[doc(hidden)]
+pub use reduced_load::adjoint::effects::{Effect, effects};
+pub use reduced_load::folds::{Curve, CurvePoint, follow_folds};
 pub use result::{
     ClassSolution, CriticalCheck, DemandSolution, Direction, FixedPoint, LinkSolution, Solution, Start,
 };

@@ -3,7 +3,7 @@
 use lossnet_model::Network;
 
 use crate::Method;
-use crate::reduced::suits_birman;
+use crate::reduced_load::suits_birman;
 use definition::Definition;
 pub use exact::exact_seconds;
 

@@ -2,7 +2,7 @@
 
 use lossnet_model::{Network, Observer};
 
-use crate::warm_start::WarmStart;
+use crate::reduced_load::warm_start::WarmStart;
 use crate::{Error, Options, Solution};
 
 /// Solves a network on the current rayon thread pool. The numbers do not depend on its size.

@@ -9,11 +9,13 @@ use lossnet_sim::{Contrast, Holding, RegimeOptions, Regimes, Simulation};
 use lossnet_solve::Solution;
 use serde::{Deserialize, Serialize};
 
-use crate::compare::{self, holding_warning};
-use crate::job::{Executor, Job, Outcome, Task};
+use crate::accuracy::compare::{self, holding_warning};
+use crate::accuracy::pilot;
+use crate::jobs::{Executor, Job, Outcome, Task};
+use crate::planning::{design, max_load, sensitivity};
 use crate::{
     CompareOptions, Comparison, ContrastOptions, Design, DesignOptions, Error, MaxLoad, MaxLoadOptions,
-    Placement, ScenarioInfo, Sensitivity, SensitivityOptions, Stamped, design, max_load, pilot, sensitivity,
+    Placement, ScenarioInfo, Sensitivity, SensitivityOptions, Stamped,
 };
 
 /// What `lossnet check` says of a valid scenario.

@@ -14,47 +14,37 @@
 //! # Ok::<(), lossnet_study::Error>(())
 //! ```
 
-mod assess;
-mod atomic;
-mod budget;
+mod accuracy;
 mod case;
-mod compare;
 mod contrast;
-mod corrections;
-mod design;
 mod error;
-mod exact;
-mod folder;
-mod goal;
-mod job;
-mod key;
-mod max_load;
+mod files;
+mod jobs;
 pub mod paper;
-mod pilot;
-mod reservations;
-mod sensitivity;
+mod planning;
 mod stamp;
-mod store;
-mod sweep;
 mod topology;
-mod trier;
 
-pub use assess::{Accuracy, Assessment, Criteria, Gap};
-#[doc(hidden)]
-pub use atomic::Destination;
-pub use case::{Case, Description, open_scenario};
-pub use compare::{Approximation, CompareOptions, Comparison};
-pub use contrast::ContrastOptions;
-pub use design::{Design, DesignOptions, DesignedClass, DesignedLink, Performance, Size, Unchecked, Vary};
-pub use error::Error;
-pub use folder::Folder;
-pub use goal::Per;
-pub use job::{Brief, Executor, Job, Local, Outcome, SharedScenario};
-pub use max_load::{LoadApproximation, MaxLoad, MaxLoadOptions, Trial};
-pub use sensitivity::{DemandSensitivity, LinkSensitivity, Measured, Sensitivity, SensitivityOptions};
-pub use stamp::{FORMAT_VERSION, ScenarioInfo, Stamped};
-pub use sweep::{
+pub use accuracy::assess::{Accuracy, Assessment, Criteria, Gap};
+pub use accuracy::compare::{Approximation, CompareOptions, Comparison};
+pub use accuracy::sweep::{
     Loads, Networks, Point, PointApproximation, Region, Series, SeriesRegion, Study, Sweep, SweepDifference,
     SweepOptions,
 };
+pub use case::{Case, Description, open_scenario};
+pub use contrast::ContrastOptions;
+pub use error::Error;
+#[doc(hidden)]
+pub use files::atomic::Destination;
+pub use files::folder::Folder;
+pub use jobs::{Brief, Executor, Job, Local, Outcome, SharedScenario};
+pub use planning::design::{
+    Design, DesignOptions, DesignedClass, DesignedLink, Performance, Size, Unchecked, Vary,
+};
+pub use planning::goal::Per;
+pub use planning::max_load::{LoadApproximation, MaxLoad, MaxLoadOptions, Trial};
+pub use planning::sensitivity::{
+    DemandSensitivity, LinkSensitivity, Measured, Sensitivity, SensitivityOptions,
+};
+pub use stamp::{FORMAT_VERSION, ScenarioInfo, Stamped};
 pub use topology::{Placement, Topology};

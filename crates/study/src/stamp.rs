@@ -4,7 +4,7 @@ use lossnet_model::{Assignment, Network, Policy};
 use serde::{Deserialize, Serialize};
 
 use crate::Placement;
-use crate::corrections::CORRECTIONS;
+use crate::jobs::corrections::CORRECTIONS;
 
 /// The version of the JSON results and of the files in a study folder.
 pub const FORMAT_VERSION: u32 = 1;

@@ -2,7 +2,7 @@
 
 use lossnet_model::{Network, Observer};
 
-use crate::warm_start::WarmStart;
+use crate::reduced_load::warm_start::WarmStart;
 use crate::{Error, Options, Slopes, Solution};
 
 /// Solves a network. It may start from the last solution, and leave its own in its place.

@@ -3,14 +3,12 @@
 use lossnet_model::{Network, Observer};
 
 use super::definition::Definition;
-use crate::warm_start::WarmStart;
-use crate::{Error, Options, Slopes, Solution, differences};
-use chain::Chain;
-use space::Space;
-
-mod chain;
-mod space;
-mod stationary;
+use crate::exact::chain::Chain;
+use crate::exact::differences;
+use crate::exact::space::Space;
+use crate::exact::stationary;
+use crate::reduced_load::warm_start::WarmStart;
+use crate::{Error, Options, Slopes, Solution};
 
 pub(super) const METHOD: Definition = Definition {
     title: "Exact",

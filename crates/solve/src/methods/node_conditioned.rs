@@ -1,12 +1,12 @@
-//! Reduced load averaged over how busy each node is: see [`crate::conditioning`].
+//! Reduced load averaged over how busy each node is: see [`crate::node_conditioned`].
 
 use lossnet_model::words::some_of;
 use lossnet_model::{Network, Observer, Policy, Warned, Warning, WarningCode};
 
 use super::definition::Definition;
-use crate::fixed_points::Iterated;
-use crate::warm_start::WarmStart;
-use crate::{Error, Options, Solution, conditioning};
+use crate::reduced_load::fixed_points::Iterated;
+use crate::reduced_load::warm_start::WarmStart;
+use crate::{Error, Options, Solution, node_conditioned};
 
 pub(super) const METHOD: Definition = Definition {
     title: "Node-conditioned",
@@ -36,7 +36,7 @@ fn solve(
     let iterated = Iterated::new(network, options, last.take(), observer)?;
     let base = &iterated.point;
     let refined =
-        if base.converged { conditioning::refine(&iterated.equations, base, observer)? } else { None };
+        if base.converged { node_conditioned::refine(&iterated.equations, base, observer)? } else { None };
     let blocking = refined.as_ref().map_or(&base.blocking, |refined| &refined.blocking);
     let mut solution = iterated.solution(blocking, options, observer)?;
     if let Some(refined) = refined {

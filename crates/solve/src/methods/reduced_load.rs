@@ -3,10 +3,11 @@
 use lossnet_model::{Network, Observer, Warned, Warning, WarningCode};
 
 use super::definition::Definition;
-use crate::fixed_points::Iterated;
-use crate::reduced::Derivatives;
-use crate::warm_start::WarmStart;
-use crate::{Error, Options, Slopes, Solution, as_circuits, critical};
+use crate::reduced_load::Derivatives;
+use crate::reduced_load::fixed_points::Iterated;
+use crate::reduced_load::warm_start::WarmStart;
+use crate::reduced_load::{as_circuits, critical};
+use crate::{Error, Options, Slopes, Solution};
 
 pub(super) const METHOD: Definition = Definition {
     title: "Reduced load",

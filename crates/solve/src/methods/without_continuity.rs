@@ -3,9 +3,10 @@
 use lossnet_model::{Network, Observer, Warned, Warning, WarningCode};
 
 use super::definition::Definition;
-use crate::reduced::suits_birman;
-use crate::warm_start::WarmStart;
-use crate::{Error, Options, Solution, as_circuits};
+use crate::reduced_load::as_circuits;
+use crate::reduced_load::suits_birman;
+use crate::reduced_load::warm_start::WarmStart;
+use crate::{Error, Options, Solution};
 
 pub(super) const METHOD: Definition = Definition {
     title: "Without continuity",

@@ -1,0 +1,281 @@
+//! The fastest engine: thirty-two replicas of the network, one in each 16-bit lane of a vector.
+//!
+//! The lanes share a sequence of demands that are *struck*. Each lane draws its own number to decide what
+//! that brings it: an arrival, the end of one of the demand's calls, or nothing. Every lane by itself is then
+//! exactly the network's Markov chain, uniformised. But the lanes are slightly dependent, so they count as one
+//! stream, and a batch is a stretch of them all.
+
+use std::sync::Arc;
+
+use lossnet_model::{DemandId, LinkId, Network, Policy};
+
+use super::{Simulator, Step, Tally};
+use crate::rng::Dice;
+use alternatives::Alternatives;
+use block::{BLOCK, Block};
+use counted::Counted;
+use dispatch::{Work, dispatch};
+use events::{Strike, StrikeTable};
+pub(crate) use headroom::{Lookout, Outlook, Worth};
+pub(crate) use layout::Layout;
+use mesh::Mesh;
+use pool::MOST_STRIKES;
+use replicas::Replicas;
+pub(crate) use vector::LANES;
+use vector::portable::Portable;
+use vector::{Row, Unit, Vector};
+
+mod alternatives;
+mod block;
+mod counted;
+mod dispatch;
+mod events;
+mod headroom;
+mod layout;
+mod mesh;
+pub(crate) mod particles;
+mod pool;
+mod replicas;
+mod rule;
+#[cfg(test)]
+mod tests;
+mod vector;
+
+/// With more demands than this, they no longer stay in the nearer caches, and fetching them ahead pays.
+const CACHED_DEMANDS: usize = 500;
+
+#[derive(Clone)]
+struct Lanes<'a, A: Alternatives> {
+    network: &'a Network,
+    layout: &'a Layout,
+    replicas: Replicas<'a, A>,
+    table: Arc<StrikeTable>,
+    block: Box<Block>,
+    /// A strike that only the first lanes have had, because a step ended among its arrivals.
+    unfinished: Option<(Strike, Row)>,
+    outgrown: bool,
+    until_tick: u64,
+}
+
+/// Starts empty networks.
+pub(crate) fn start<'a>(
+    network: &'a Network,
+    layout: &'a Layout,
+    dice: &mut Dice,
+) -> Box<dyn Simulator<'a> + 'a> {
+    match layout.is_mesh {
+        true => Box::new(Lanes::<Mesh>::new(network, layout, dice)),
+        false => Box::new(Lanes::<Counted>::new(network, layout, dice)),
+    }
+}
+
+impl<'a, A: Alternatives> Lanes<'a, A> {
+    fn new(network: &'a Network, layout: &'a Layout, dice: &mut Dice) -> Self {
+        let mut lanes = Self {
+            network,
+            layout,
+            replicas: Replicas::new(network, &mut dice.routing),
+            table: layout.table.clone(),
+            block: Box::default(),
+            unfinished: None,
+            outgrown: false,
+            until_tick: layout.table.tick,
+        };
+        lanes.resize(layout.table.clone());
+        lanes
+    }
+
+    /// Gives every demand room for the calls it holds, and at least the room it has in `least`.
+    fn resize(&mut self, least: Arc<StrikeTable>) {
+        let mut scales = least.scales.clone();
+        for ((demand, pool), scale) in
+            self.network.demand_ids().zip(&mut self.replicas.pools).zip(&mut scales)
+        {
+            if pool.most_calls() > scale.slots.into() {
+                *scale = self.layout.scale_for(self.network, demand, pool.most_calls());
+            }
+            pool.width = scale.width;
+            pool.slots = scale.slots as i16;
+        }
+        self.table =
+            if scales == least.scales { least } else { Arc::new(StrikeTable::new(self.network, scales)) };
+        self.block.discard();
+        self.outgrown = false;
+    }
+
+    /// Strikes until the next tick, until a demand is outgrown, or until `calls` have arrived. Returns how many did.
+    #[inline(always)]
+    fn run<U: Unit, const COMPETING: bool>(
+        &mut self,
+        unit: U,
+        calls: u64,
+        dice: &mut Dice,
+        tally: &mut Tally,
+    ) -> u64 {
+        let (mut left, is_large) = (calls, self.replicas.pools.len() > CACHED_DEMANDS);
+        while self.until_tick > 0 && left > 0 && !self.outgrown {
+            self.block.replenish(&self.table, &mut dice.traffic_blocks);
+            let Block { strikes, points, next } = &mut *self.block;
+            let (mut at, end) = (*next, (*next as u64 + self.until_tick).min(BLOCK as u64) as usize);
+            let mut last = None;
+            while at < end {
+                if is_large {
+                    self.replicas.prefetch(
+                        unit,
+                        strikes[(at + 2) % BLOCK].demand,
+                        strikes[(at + 4) % BLOCK].demand,
+                    );
+                }
+                let (strike @ Strike { demand, quiet_point }, points) = (strikes[at], &points[at]);
+                at += 1;
+                self.replicas.pools[demand.index()].expose(unit);
+                let arriving = unit.splat(quiet_point as i16).is_less_unsigned(unit.load(points));
+                if u64::from(arriving.count()) >= left {
+                    last = Some((strike, *points));
+                    break;
+                }
+                left -= u64::from(arriving.count());
+                let pool = self.replicas.strike::<U, COMPETING, true>(
+                    unit,
+                    (demand, points),
+                    arriving,
+                    &mut dice.routing,
+                );
+                if pool.strikes == MOST_STRIKES {
+                    std::hint::cold_path();
+                    pool.settle(self.network, demand, &self.table, tally);
+                }
+                if pool.is_outgrown(unit) {
+                    self.outgrown = true;
+                    break;
+                }
+            }
+            self.until_tick -= (at - std::mem::replace(next, at)) as u64;
+            if let Some((strike, points)) = last {
+                left -= self.strike_up_to(left, (strike, points), dice);
+            }
+        }
+        calls - left
+    }
+
+    /// Applies a strike to the lanes in turn, until `calls` have arrived, and returns how many did.
+    #[cold]
+    fn strike_up_to(&mut self, calls: u64, (strike, mut points): (Strike, Row), dice: &mut Dice) -> u64 {
+        let quiet = Row::all(strike.quiet_point as i16);
+        let (mut rest, mut arrived) = (quiet, 0);
+        for (point, rest) in points.0.iter_mut().zip(&mut rest.0) {
+            if arrived == calls {
+                std::mem::swap(point, rest);
+            }
+            arrived += u64::from(*point as u16 > strike.quiet_point);
+        }
+        self.unfinished = (rest != quiet).then_some((strike, rest));
+        let arriving = Portable.load(&quiet).is_less_unsigned(Portable.load(&points));
+        let (struck, rng) = ((strike.demand, &points), &mut dice.routing);
+        let pool = match self.network.policy() {
+            Policy::MostAvailable => self.replicas.strike::<_, true, true>(Portable, struck, arriving, rng),
+            _ => self.replicas.strike::<_, false, true>(Portable, struck, arriving, rng),
+        };
+        self.outgrown |= pool.is_outgrown(Portable);
+        arrived
+    }
+
+    /// Moves the counts of a step of this many strikes to the tally.
+    #[inline(always)]
+    fn account(&mut self, strikes: u64, tally: &mut Tally) {
+        for (demand, pool) in self.network.demand_ids().zip(&mut self.replicas.pools) {
+            pool.settle(self.network, demand, &self.table, tally);
+            tally.shared_surplus[demand.index()] -=
+                (strikes as f64 * self.table.calls_per_strike(demand)) as f32;
+        }
+        if !self.replicas.counts_closed {
+            tally.blocked_surplus.fill(0.0);
+        }
+        self.replicas.report(&mut tally.rerouted_by_link);
+    }
+}
+
+/// A step's strikes and its accounts, for compiling once for each set of vector instructions.
+struct Advance<'r, 'a, A: Alternatives, const COMPETING: bool> {
+    engine: &'r mut Lanes<'a, A>,
+    calls: u64,
+    dice: &'r mut Dice,
+    tally: &'r mut Tally,
+}
+
+impl<A: Alternatives, const COMPETING: bool> Work for Advance<'_, '_, A, COMPETING> {
+    type Output = u64;
+
+    #[inline(always)]
+    fn run<U: Unit>(self, unit: U) -> u64 {
+        let Self { engine, calls, dice, tally } = self;
+        let until_tick = engine.until_tick;
+        let arrived = engine.run::<U, COMPETING>(unit, calls, dice, tally);
+        engine.account(until_tick - engine.until_tick, tally);
+        arrived
+    }
+}
+
+impl<'a, A: Alternatives + 'a> Simulator<'a> for Lanes<'a, A> {
+    fn boxed_clone(&self) -> Box<dyn Simulator<'a> + 'a> {
+        Box::new(self.clone())
+    }
+
+    fn advance(&mut self, most: u64, dice: &mut Dice, tally: &mut Tally) -> Step {
+        for surplus in [
+            &mut tally.surplus,
+            &mut tally.class_surplus,
+            &mut tally.shared_surplus,
+            &mut tally.blocked_surplus,
+        ] {
+            surplus.fill(0.0);
+        }
+        // A strike is finished on the scale that it was drawn for.
+        let mut calls = 0;
+        if let Some(unfinished) = self.unfinished.take() {
+            calls = self.strike_up_to(most, unfinished, dice);
+            // Its lanes were all counted when it began.
+            self.replicas.pools[unfinished.0.demand.index()].closed = 0;
+        } else if self.outgrown {
+            self.resize(self.table.clone());
+        }
+        let left = most - calls;
+        calls += match self.network.policy() {
+            Policy::MostAvailable => dispatch(Advance::<_, true> { engine: self, calls: left, dice, tally }),
+            _ => dispatch(Advance::<_, false> { engine: self, calls: left, dice, tally }),
+        };
+        if self.until_tick > 0 {
+            return Step { calls, tick: None };
+        }
+        self.until_tick = self.table.tick;
+        Step { calls, tick: Some(self.until_tick as f64 / self.table.rate) }
+    }
+
+    fn preload(&mut self, demand: DemandId, position: usize, _: &mut Dice) {
+        self.replicas.put(demand, position);
+        self.outgrown = true;
+    }
+
+    fn restart(&mut self) {
+        // The calls that were preloaded onto alternatives are not to be counted.
+        self.replicas.report(&mut vec![0; self.network.links().len()]);
+        self.unfinished = None;
+        self.resize(self.layout.table.clone());
+        self.until_tick = self.table.tick;
+    }
+
+    fn idle(&self, link: LinkId) -> u32 {
+        self.replicas.idle(link)[0]
+    }
+
+    fn read_idle(&self, idle: &mut [u32]) {
+        for (link, idle) in self.network.link_ids().zip(idle.as_chunks_mut().0) {
+            *idle = self.replicas.idle(link);
+        }
+    }
+
+    #[cfg(test)]
+    fn recount_busy(&self) -> Vec<u32> {
+        self.replicas.recount_busy()
+    }
+}

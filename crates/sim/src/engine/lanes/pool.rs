@@ -1,0 +1,127 @@
+//! One demand's calls in every lane, and the accounts of its strikes.
+
+use lossnet_model::{DemandId, Network};
+
+use super::events::{POINTS, StrikeTable};
+use super::vector::{LANES, Row, Unit, Vector};
+use crate::engine::Tally;
+
+/// The strikes after which a demand must be settled. Its calls change by at most one at each, so their summed
+/// drift stays within 16 bits.
+pub(super) const MOST_STRIKES: u8 = 255;
+
+/// A link of a primary route: its two rows, which may be one, and what to add to them for its spare on that
+/// route. That is the link's reservation, less the class's.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Hop {
+    pub(super) rows: [u32; 2],
+    pub(super) reservation: i16,
+}
+
+/// The fields before the rows fill one cache line.
+#[derive(Clone, Default)]
+#[repr(C)]
+pub(super) struct Pool<Own> {
+    /// What the store of alternatives keeps for it.
+    pub(super) own: Own,
+    /// Its primary's first link, and where the further ones are listed.
+    pub(super) first: Hop,
+    pub(super) further: u32,
+    /// Its calls on alternatives, over all lanes.
+    pub(super) all_diverted: i32,
+    /// The ends of such calls that were expected and did not come, in points. Like the counts below, it is
+    /// over all lanes and since the demand was last settled.
+    pub(super) lingering: i32,
+    pub(super) offered: u16,
+    pub(super) rerouted: u16,
+    /// The lanes that a strike found with no room for a call, if those are counted.
+    pub(super) closed: u16,
+    pub(super) further_hops: u16,
+    pub(super) bandwidth: i16,
+    /// What its class holds back on an alternative, beyond the links' reservation.
+    pub(super) withheld: i16,
+    pub(super) width: u16,
+    pub(super) slots: i16,
+    pub(super) strikes: u8,
+
+    /// Its calls on the primary, and those on alternatives.
+    pub(super) direct: Row,
+    pub(super) diverted: Row,
+    /// Since it was last settled: the sum of `direct` at each strike, and the calls that the primary did not take.
+    pub(super) exposure: Row,
+    pub(super) overflowed: Row,
+    /// Its calls on the primary when it was last settled.
+    pub(super) started: Row,
+}
+
+impl<Own> Pool<Own> {
+    /// The most calls that it has in any lane.
+    pub(super) fn most_calls(&self) -> u32 {
+        self.direct
+            .0
+            .into_iter()
+            .zip(self.diverted.0)
+            .map(|(direct, diverted)| direct + diverted)
+            .fold(0, i16::max) as u32
+    }
+
+    /// Whether some lane has more calls than there are slots.
+    #[inline(always)]
+    pub(super) fn is_outgrown(&self, unit: impl Unit) -> bool {
+        unit.splat(self.slots).is_less(unit.load(&self.direct) + unit.load(&self.diverted)).any()
+    }
+
+    /// The lanes in which it has a slot for one more call.
+    #[inline(always)]
+    pub(super) fn has_room<U: Unit>(&self, unit: U) -> U::Vector {
+        (unit.load(&self.direct) + unit.load(&self.diverted)).is_less(unit.splat(self.slots))
+    }
+
+    /// Counts a strike, before it is applied.
+    #[inline(always)]
+    pub(super) fn expose(&mut self, unit: impl Unit) {
+        self.exposure = (unit.load(&self.exposure) + unit.load(&self.direct)).row();
+        self.lingering += self.all_diverted * i32::from(self.width);
+        self.strikes += 1;
+    }
+
+    /// Moves its counts to the tally, with the surplus: arrivals less departures, beyond what the strikes were
+    /// expected to bring. The departures from alternatives go to its class, since they do not relieve its own links.
+    #[inline(always)]
+    pub(super) fn settle(
+        &mut self,
+        network: &Network,
+        demand: DemandId,
+        table: &StrikeTable,
+        tally: &mut Tally,
+    ) {
+        let (index, class) = (demand.index(), network.demand(demand).class.index());
+        let (strikes, ending_chance) =
+            (std::mem::take(&mut self.strikes), f32::from(self.width) / POINTS as f32);
+        let arrivals = (f64::from(strikes) * table.scales[index].arrival_chance()) as f32;
+        let (direct, started) = (self.direct.0, std::mem::replace(&mut self.started, self.direct).0);
+        let (exposure, overflowed) =
+            (std::mem::take(&mut self.exposure).0, std::mem::take(&mut self.overflowed).0);
+        let surplus = &mut tally.surplus.as_chunks_mut::<LANES>().0[index];
+        let mut sums = *surplus;
+        for lane in 0..LANES {
+            // The exposure itself may have wrapped, but its distance from this baseline is small.
+            let drift = exposure[lane].wrapping_sub(started[lane].wrapping_mul(strikes.into()));
+            let departures =
+                (f32::from(started[lane]) * f32::from(strikes) + f32::from(drift)) * ending_chance;
+            let net = direct[lane].wrapping_sub(started[lane]).wrapping_add(overflowed[lane]);
+            sums[lane] += f32::from(net) + (departures - arrivals);
+        }
+        *surplus = sums;
+        tally.class_surplus[class] += std::mem::take(&mut self.lingering) as f32 / POINTS as f32;
+        tally.shared_surplus[index] += arrivals * LANES as f32;
+
+        let rerouted = u64::from(std::mem::take(&mut self.rerouted));
+        tally.offered[index] += u64::from(std::mem::take(&mut self.offered));
+        tally.rerouted[index] += rerouted;
+        let blocked = overflowed.into_iter().fold(0, i16::wrapping_add) as u64 - rerouted;
+        tally.blocked[index] += blocked;
+        let expected = f64::from(std::mem::take(&mut self.closed)) * table.scales[index].arrival_chance();
+        tally.blocked_surplus[index] += (blocked as f64 - expected) as f32;
+    }
+}

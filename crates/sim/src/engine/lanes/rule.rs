@@ -1,0 +1,116 @@
+//! The model's routing policies, for the lanes whose calls the primary route has not taken.
+
+use lossnet_model::{Class, DemandId, Network, Policy};
+use rand_pcg::Pcg64Dxsm;
+
+use super::alternatives::{Alternatives, Best};
+use super::vector::{LANES, Row, Unit, Vector, each_lane};
+use crate::engine::dar;
+use crate::engine::draw_alternative;
+
+#[derive(Clone)]
+pub(super) struct Rule<'a> {
+    network: &'a Network,
+    policy: Policy,
+    /// Under DAR, by demand, the choice that each lane remembers.
+    remembered: Vec<Row>,
+}
+
+/// The calls of one demand that wait for an alternative.
+#[derive(Clone, Copy)]
+pub(super) struct Overflow<V> {
+    pub(super) demand: DemandId,
+    pub(super) lanes: V,
+    /// The spare that they need, which includes what their class holds back beyond the links' reservation.
+    pub(super) needed: V,
+    pub(super) withheld: V,
+}
+
+impl<'a> Rule<'a> {
+    pub(super) fn new<A: Alternatives>(network: &'a Network, rng: &mut Pcg64Dxsm) -> Self {
+        let mut remembered = Vec::new();
+        for lane in (0..LANES).filter(|_| network.policy() == Policy::Dar) {
+            remembered.resize(network.demands().len(), Row::default());
+            for (demand, position) in network.demand_ids().zip(dar::first_alternatives(network, rng)) {
+                if network.route_count(demand) > 1 {
+                    remembered[demand.index()].0[lane] = A::choice(network, demand, position as usize);
+                }
+            }
+        }
+        Self { network, policy: network.policy(), remembered }
+    }
+
+    /// The alternative that each waiting lane tries, and its spare. The call is blocked unless that is enough.
+    #[inline(always)]
+    pub(super) fn choose<U: Unit, A: Alternatives>(
+        &mut self,
+        unit: U,
+        links: &[Row],
+        (alternatives, own): (&A, &A::Own),
+        overflow: Overflow<U::Vector>,
+        rng: &mut Pcg64Dxsm,
+    ) -> Best<U::Vector> {
+        let Overflow { demand, needed, withheld, .. } = overflow;
+        match self.policy {
+            Policy::RandomAlternative | Policy::Dar if self.network.route_count(demand) < 2 => {
+                Best::none(unit)
+            }
+            // The lanes share this draw, as they share the demand. Each still draws uniformly.
+            Policy::RandomAlternative => {
+                let choice =
+                    A::choice(self.network, demand, draw_alternative(self.network, demand, rng) as usize);
+                Best { spare: alternatives.spare(unit, links, own, choice), choice: unit.splat(choice) }
+            }
+            Policy::Dar => self.try_remembered(unit, links, (alternatives, own), overflow, rng),
+            Policy::Sequential => alternatives.best(unit, links, own, needed),
+            Policy::Aggregated => {
+                let (most, mut floor) =
+                    (alternatives.best(unit, links, own, unit.splat(i16::MAX)).spare, needed);
+                for &level in self.network.levels() {
+                    let level = unit.splat(narrow(level)).saturating_add(withheld);
+                    floor = floor.max(level).replace_where(most.is_less(level), floor);
+                }
+                alternatives.best(unit, links, own, floor)
+            }
+            _ => alternatives.best(unit, links, own, unit.splat(i16::MAX)),
+        }
+    }
+
+    #[inline(always)]
+    fn try_remembered<U: Unit, A: Alternatives>(
+        &mut self,
+        unit: U,
+        links: &[Row],
+        (alternatives, own): (&A, &A::Own),
+        Overflow { demand, lanes, needed, .. }: Overflow<U::Vector>,
+        rng: &mut Pcg64Dxsm,
+    ) -> Best<U::Vector> {
+        let remembered = &mut self.remembered[demand.index()];
+        let (choice, mut spare) = (unit.load(remembered), unit.splat(0));
+        for lane in each_lane(lanes.bits()) {
+            let its = remembered.0[lane];
+            spare = spare
+                .replace_where(choice.is_equal(unit.splat(its)), alternatives.spare(unit, links, own, its));
+        }
+        for lane in each_lane((lanes & spare.is_less(needed)).bits()) {
+            remembered.0[lane] =
+                A::choice(self.network, demand, draw_alternative(self.network, demand, rng) as usize);
+        }
+        Best { spare, choice }
+    }
+}
+
+/// What a class holds back on an alternative, beyond the links' own reservation. `None` if that is not the same
+/// on every link, which the lanes cannot follow.
+pub(super) fn withheld(network: &Network, class: &Class) -> Option<i16> {
+    let mut each =
+        network.link_ids().map(|link| class.reservation.saturating_sub(network.reservation_on(link)));
+    let first = each.next().filter(|_| network.reroutes()).unwrap_or(0);
+    (!network.reroutes() || each.all(|other| other == first)).then_some(narrow(first))
+}
+
+/// A number of circuits in 16 bits. A larger one is more than any link has, and so is the most that fits.
+#[inline(always)]
+pub(super) fn narrow(circuits: u32) -> i16 {
+    circuits.min(i16::MAX as u32) as i16
+}

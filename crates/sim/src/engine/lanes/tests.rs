@@ -1,0 +1,99 @@
+use lossnet_scenario::Scenario;
+use rand::{RngExt, SeedableRng};
+use rand_pcg::Pcg64Dxsm;
+
+use super::events::{POINTS, Scale};
+use super::*;
+
+/// Overloaded networks of uneven links, some missing, with calls of two widths.
+fn networks(policy: Policy) -> impl Iterator<Item = Network> {
+    let mut rng = Pcg64Dxsm::seed_from_u64(4);
+    [(3, false, ""), (7, true, ""), (8, false, ""), (6, false, ", paths: 4")].into_iter().map(move |(nodes, directed, routes)| {
+        let mut yaml = format!("routing: {{policy: {policy}, levels: [2, 5]{routes}}}\ndirected: {directed}\n");
+        yaml += "classes: [{name: a}, {name: b, bandwidth: 3, holding_time: 2}]\n";
+        yaml += "demands: [{from: 0, to: 1, class: b, load: 4}]\nlinks:\n";
+        for (i, j) in (0..nodes).flat_map(|i| (0..nodes).map(move |j| (i, j))) {
+            if (i < j || directed && i > j) && (i + j == 1 || rng.random_bool(0.9)) {
+                let (capacity, load, reservation) = (rng.random_range(0..16), rng.random_range(1..9), rng.random_range(0..3));
+                yaml += &format!("- {{from: {i}, to: {j}, capacity: {capacity}, load: {load}, reservation: {reservation}}}\n");
+            }
+        }
+        Scenario::parse(&yaml, "test").unwrap().build().unwrap()
+    })
+}
+
+/// Runs a network in short steps, and shows `check` the lanes after each.
+fn visit<A: Alternatives>(network: &Network, check: impl Fn(&Lanes<'_, A>)) {
+    let (layout, mut dice) = (Layout::new(network, false).unwrap(), Dice::new(1, 0));
+    let (mut lanes, mut tally) =
+        (Lanes::<A>::new(network, &layout, &mut dice), Tally::of_replicas(network, LANES));
+    for _ in 0..8 {
+        lanes.offer(3001, &mut dice, &mut tally);
+        check(&lanes);
+    }
+    assert_eq!(tally.offered.iter().sum::<u64>(), 8 * 3001);
+}
+
+fn assert_routes_as_the_model_does<A: Alternatives>(lanes: &Lanes<'_, A>) {
+    let (network, rng) = (lanes.network, &mut Pcg64Dxsm::seed_from_u64(0));
+    for demand in network.demand_ids() {
+        let (mut after, arrivals) = (lanes.replicas.clone(), (demand, &Row::all(-1)));
+        match network.policy() {
+            Policy::MostAvailable => {
+                after.strike::<_, true, true>(Portable, arrivals, Portable.splat(-1), rng)
+            }
+            _ => after.strike::<_, false, true>(Portable, arrivals, Portable.splat(-1), rng),
+        };
+        for lane in 0..LANES {
+            let idle = |link| lanes.replicas.idle(link)[lane];
+            let route = network
+                .choose_route(demand, idle, || unreachable!())
+                .map(|position| network.route(demand, position));
+            for link in network.link_ids() {
+                let taken = if route.is_some_and(|route| route.contains(&link)) {
+                    network.class_of(demand).bandwidth
+                } else {
+                    0
+                };
+                assert_eq!(after.idle(link)[lane], idle(link) - taken, "{}", network.policy());
+            }
+        }
+    }
+}
+
+#[test]
+fn every_lane_takes_the_route_that_the_model_chooses() {
+    for &policy in Policy::ALL.iter().filter(|policy| !policy.tries_one_alternative()) {
+        for network in networks(policy) {
+            visit::<Counted>(&network, assert_routes_as_the_model_does);
+            if network.reroutes() && Mesh::suits(&network) {
+                visit::<Mesh>(&network, assert_routes_as_the_model_does);
+            }
+        }
+    }
+}
+
+#[test]
+fn a_mesh_lists_exactly_the_calls_that_hold_its_circuits() {
+    let meshes: Vec<_> = Policy::ALL[1..].iter().copied().flat_map(networks).filter(Mesh::suits).collect();
+    assert_eq!(meshes.len(), 18);
+    for network in meshes {
+        visit::<Mesh>(&network, |lanes| {
+            for (link, busy) in network.link_ids().zip(lanes.recount_busy().chunks(LANES)) {
+                let capacities =
+                    lanes.replicas.idle(link).into_iter().zip(busy).map(|(idle, busy)| idle + busy);
+                assert!(capacities.eq([network.link(link).capacity; LANES]));
+            }
+        });
+    }
+}
+
+#[test]
+fn a_scale_keeps_its_calls_clear_of_its_load_and_rounds_no_load_away() {
+    for (load, slots) in [(1e-7, 3), (0.3, 0), (70.0, 110), (16_000.0, 32_766), (65_000.0, 533)] {
+        let scale = Scale::new(load, slots);
+        let (width, room) = (f64::from(scale.width), f64::from(scale.slots));
+        assert!(room >= slots.into() && (room + 1.0) * width + (load * width).ceil() < POINTS);
+        assert!((scale.arrival_chance() * POINTS / width / load - 1.0).abs() < 1e-7);
+    }
+}

@@ -1,0 +1,88 @@
+//! Whether a run goes to the lanes.
+//!
+//! They simulate calls several times as fast, but each of their replicas needs a warm-up of its own, and covers
+//! only its share of the run's time. So they win on long runs, and the survey says how long is long enough.
+
+use super::lanes::{self, LANES};
+use crate::run::plan::{Goal, Plan};
+use crate::run::stream::{Gate, Stream, Terrain};
+use crate::warmup::mser::Watch;
+use crate::warmup::pilot::Survey;
+use crate::{Engine, Error, Holding};
+
+/// The shortest run, in the least warm-ups of its streams. That leaves some twenty-five batches.
+const LEAST_WARMUPS: f64 = 2.5;
+/// With fewer calls to a strike than this, the calendar is faster.
+const LEAST_CALLS_PER_STRIKE: f64 = 0.3;
+/// A stream larger than this is so far out of the caches that one network at a time is as fast.
+const MOST_STREAM_BYTES: f64 = 20e6;
+/// A relative half-width of p takes about this many blocked calls, over p².
+const BLOCKED_CALLS: f64 = 16.0;
+/// A cautious speed, by which a time limit shortens the run to be expected. It must not depend on the machine.
+const CALLS_PER_SECOND: f64 = 30e6;
+/// The pilot is numbered apart from a run's own streams, and from the survey's.
+const PILOT: u32 = 3 << 20;
+
+/// The same run in lanes, if it was asked for or would be the faster. `plan` is for one network at a time.
+pub(crate) fn in_lanes<'a>(
+    plan: &Plan<'a>,
+    survey: &Survey,
+    gate: Gate<'_>,
+) -> Result<Option<Plan<'a>>, Error> {
+    let (options, has_two_regimes) = (&plan.options, matches!(survey.terrain, Terrain::TwoRegimes(_)));
+    let least_warmup =
+        Watch::new(plan.memory_calls, plan.replicas(), survey.is_near_tipping()).least_calls() * LANES as f64;
+    let layout = || match plan.envelope {
+        Some(envelope) => lanes::Layout::new(envelope, true).map(|layout| layout.with_loads_of(plan.network)),
+        None => lanes::Layout::new(plan.network, plan.paired),
+    };
+    if options.engine == Engine::Lanes {
+        let refuse = |cause: &str| {
+            Error::Invalid(format!("the lanes engine cannot {cause}; leave the engine to be chosen"))
+        };
+        if has_two_regimes {
+            return Err(refuse("follow a network that has two regimes, as this one does"));
+        }
+        let layout = layout().filter(|layout| layout.calls_per_strike() >= 1e-5);
+        let layout = layout.ok_or_else(|| refuse("hold links or loads this large, loads this light, or a class that reserves more than links whose own reservations differ"))?;
+        return plan.in_lanes(layout, expected_calls(plan, gate), 0.0).map(Some);
+    }
+
+    let mut least_calls = LEAST_WARMUPS * least_warmup * f64::from(options.streams.unwrap_or(2).max(2));
+    if let Some(batches) = options.batches {
+        least_calls = least_calls.max(f64::from(batches) * least_warmup / 5.0);
+    }
+    let may_win = options.engine == Engine::Auto
+        && options.holding == Holding::Exponential
+        && plan.network.spectrum().is_none()
+        && !has_two_regimes
+        && options.warmup.is_none_or(|calls| calls as f64 >= least_warmup)
+        && most_calls(plan) >= least_calls;
+    let wins = |layout: &lanes::Layout| {
+        layout.calls_per_strike() >= LEAST_CALLS_PER_STRIKE && layout.stream_bytes <= MOST_STREAM_BYTES
+    };
+    let Some(layout) = may_win.then(layout).flatten().filter(wins) else { return Ok(None) };
+    let expected = expected_calls(plan, gate);
+    // If they do not fit in memory, one network at a time still does.
+    Ok((expected >= least_calls).then(|| plan.in_lanes(layout, expected, least_calls).ok()).flatten())
+}
+
+fn most_calls(plan: &Plan<'_>) -> f64 {
+    let (Goal::Calls(calls) | Goal::Precision { most_calls: calls, .. }) = plan.goal;
+    (calls as f64).min(plan.max_time.map_or(f64::INFINITY, |seconds| seconds * CALLS_PER_SECOND))
+}
+
+/// How long the run will be. For a precision, that is judged from the blocking in a few holding times.
+fn expected_calls(plan: &Plan<'_>, gate: Gate<'_>) -> f64 {
+    let Goal::Precision { relative, least_calls, .. } = plan.goal else { return most_calls(plan) };
+    let (mut pilot, calls) = (Stream::new(plan, PILOT, Terrain::Plain, gate), plan.shortest_batch() / 2);
+    pilot.skip(calls, gate);
+    pilot.take_counts();
+    pilot.skip(calls, gate);
+    let (offered, blocked) = pilot.take_counts();
+    // Where no call was blocked, half a call stands in.
+    let uncertain =
+        (plan.traffic(&blocked).max(0.5) / plan.traffic(&offered)).min(1.0) * (1.0 - plan.hopeless_share);
+    let needed = BLOCKED_CALLS * uncertain / (relative * (uncertain + plan.hopeless_share)).powi(2);
+    needed.max(least_calls as f64).min(most_calls(plan))
+}

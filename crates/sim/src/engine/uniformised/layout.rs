@@ -1,0 +1,74 @@
+//! How many slots each pool has: first the demands' pools, then the classes'.
+
+use std::sync::Arc;
+
+use lossnet_model::{DemandId, LinkId, Network};
+
+use super::events::EventTable;
+use crate::engine::pool_size::{AMPLE_HEADROOM, HEADROOM, room_for};
+
+/// Slots and loads are 32-bit numbers in the inner loop.
+const MOST_SLOTS: f64 = 1e9;
+
+/// What all streams of a run share.
+pub(crate) struct Layout {
+    class_of: Vec<u8>,
+    /// The most calls each pool could ever hold.
+    most: Vec<u32>,
+    pub(super) table: Arc<EventTable>,
+}
+
+/// The link that is a demand's whole primary route, if there is one.
+pub(super) fn direct_link(network: &Network, demand: DemandId) -> Option<LinkId> {
+    network.routes(demand).next().filter(|route| route.len() == 1).map(|route| route[0])
+}
+
+impl Layout {
+    /// With `paired`, pools are so large that no routing rule outgrows them, and all see the same events.
+    /// `None` if the network could hold too many calls for a pool.
+    pub(crate) fn new(network: &Network, paired: bool) -> Option<Self> {
+        let circuits: f64 = network.links().iter().map(|link| f64::from(link.capacity)).sum();
+        if circuits.min(2.0 * network.total_load()) > MOST_SLOTS {
+            return None;
+        }
+        let headroom = if paired { AMPLE_HEADROOM } else { HEADROOM };
+        let class_of: Vec<_> = network.demands().iter().map(|demand| demand.class.index() as u8).collect();
+        let (mut most, mut slots) = (Vec::new(), Vec::new());
+        // By class, the load that is likely to be listed at once.
+        let mut listed = vec![0.0; network.classes().len()];
+        for demand in network.demand_ids() {
+            let (load, link) = (network.load(demand), direct_link(network, demand));
+            let fitting =
+                link.map_or(0, |link| network.link(link).capacity / network.class_of(demand).bandwidth);
+            most.push(fitting);
+            slots.push(room_for(load, headroom).min(fitting));
+            if network.route_count(demand) > usize::from(link.is_some()) && (paired || link.is_none()) {
+                listed[network.demand(demand).class.index()] += load;
+            }
+        }
+        for (class, load) in network.classes().iter().zip(listed) {
+            let fitting = (circuits / f64::from(class.bandwidth)).min(MOST_SLOTS) as u32;
+            most.push(fitting);
+            slots.push(room_for(load, headroom).min(fitting));
+        }
+        let table = Arc::new(EventTable::new(network, &slots));
+        (table.rate() > 0.0).then_some(Self { class_of, most, table })
+    }
+
+    #[inline(always)]
+    pub(super) fn class_of(&self, demand: DemandId) -> usize {
+        self.class_of[demand.index()].into()
+    }
+
+    /// The slots for a pool that now holds `calls`.
+    pub(super) fn slots_for(&self, pool: usize, calls: u32, headroom: f64) -> u32 {
+        // The lists of a large network swing by far more than a Poisson count would.
+        let swing = if pool < self.class_of.len() { 1.0 } else { 1.05 };
+        room_for(swing * f64::from(calls), headroom).min(self.most[pool]).max(calls)
+    }
+
+    /// The events drawn for each call, at the start: about 2 at best.
+    pub(crate) fn events_per_call(&self) -> f64 {
+        1.0 / self.table.chances().iter().map(|chance| chance.arrival).sum::<f64>()
+    }
+}

@@ -1,0 +1,342 @@
+//! What a state of the chain is, and how many there are.
+//!
+//! A state is a vector of coordinates: the calls in progress of each *kind*, then DAR's remembered
+//! alternatives. Calls of one class on the same links are of one kind, whichever demand they belong to.
+//!
+//! Calls draw on *stocks*. A link of circuits is one stock. Under continuity each slot of each link is a stock of one,
+//! so calls that start at different slots are of different kinds.
+
+use std::collections::HashMap;
+use std::ops::Range;
+
+use lossnet_model::words::grouped;
+use lossnet_model::{DemandId, LinkId, Network, Policy, Route, machine};
+use rand::{RngExt, SeedableRng};
+use rand_pcg::Pcg64Dxsm;
+
+use crate::Error;
+
+const MOST_STATES: f64 = 3e6;
+/// States times coordinates: each takes some 30 bytes.
+const MOST_ENTRIES: f64 = 6e7;
+/// Beyond this many routes times slots, the patterns of slots are not even counted.
+const MOST_PLACES: usize = 5000;
+/// Looking at this many routes in a state takes as long as one more coordinate does.
+const ROUTES_PER_ENTRY: f64 = 50.0;
+
+pub(crate) struct Kind {
+    /// The stocks that a call draws on, and how much it takes of each.
+    stocks: Vec<usize>,
+    bandwidth: u32,
+    pub(crate) departure_rate: f64,
+    /// Whether it is on no primary route, so that it can never eat into a reservation.
+    only_alternative: bool,
+}
+
+pub(crate) struct Space<'a> {
+    pub(crate) network: &'a Network,
+    pub(crate) kinds: Vec<Kind>,
+    /// By link, its stocks; and by stock, its capacity and its reservation.
+    pub(crate) stocks_of: Vec<Range<usize>>,
+    stocks: Vec<[u32; 2]>,
+    /// By demand with load, usable route and first slot, the kind of a call. With circuits the first slot is 0.
+    pub(crate) kind_of: Vec<Vec<Vec<usize>>>,
+    /// By demand, the coordinate of its remembered alternative, if it has a choice of them.
+    pub(crate) memory_of: Vec<Option<usize>>,
+    /// How many values each of those coordinates has.
+    memories: Vec<usize>,
+}
+
+fn too_large(size: &str, most: f64) -> Error {
+    Error::Invalid(format!(
+        "the exact chain has {size} states, and the limit for this network is {}; use another method, or simulate",
+        grouped(most as u64)
+    ))
+}
+
+fn power_of_ten(log: f64) -> String {
+    format!("{:.1}e{}", 10f64.powf(log.fract()), log.floor())
+}
+
+impl<'a> Space<'a> {
+    /// Refuses a chain that is too large, within a fraction of a second.
+    pub(crate) fn new(network: &'a Network) -> Result<Self, Error> {
+        let space = Self::of_any_size(network)?;
+        space.check_size()?;
+        Ok(space)
+    }
+
+    /// The states times what is looked at in each, unless that is over `most`. It takes time in proportion to `most`.
+    pub(crate) fn entries(network: &'a Network, most: f64) -> Option<f64> {
+        let routes: usize = network.demand_ids().map(|demand| network.usable_routes(demand)).sum();
+        let may_be_small =
+            routes as f64 * 10f64.powf(log_states_of_primaries(network)) < most * ROUTES_PER_ENTRY;
+        let space = may_be_small.then(|| Self::of_any_size(network).ok())??;
+        let memories: f64 = space.memories.iter().map(|&values| values as f64).product();
+        let each = memories * (space.coordinates() as f64 + routes as f64 / ROUTES_PER_ENTRY);
+        Some(each * space.count(&mut Room::empty(&space.stocks), most / each)?)
+            .filter(|&entries| entries <= most)
+    }
+
+    fn of_any_size(network: &'a Network) -> Result<Self, Error> {
+        let loaded = |demand: &DemandId| network.load(*demand) > 0.0;
+        let routes: usize =
+            network.demand_ids().filter(loaded).map(|demand| network.usable_routes(demand)).sum();
+        let at_least = log_states_of_primaries(network);
+        if routes > 5000 && at_least > MOST_STATES.log10() {
+            return Err(too_large(&format!("over {}", power_of_ten(at_least)), MOST_STATES));
+        }
+        let slots = network.links().iter().map(|link| link.capacity as usize).max().unwrap_or(0);
+        if network.needs_continuity() && routes * slots > MOST_PLACES {
+            return Err(too_large("far too many", MOST_STATES));
+        }
+        let mut space = Self {
+            network,
+            kinds: Vec::new(),
+            stocks_of: Vec::new(),
+            stocks: Vec::new(),
+            kind_of: vec![Vec::new(); network.demands().len()],
+            memory_of: vec![None; network.demands().len()],
+            memories: Vec::new(),
+        };
+        for link in network.link_ids() {
+            let (capacity, first) = (network.link(link).capacity, space.stocks.len());
+            match network.needs_continuity() {
+                true => space.stocks.extend(std::iter::repeat_n([1, 0], capacity as usize)),
+                false => space.stocks.push([capacity, network.reservation_on(link)]),
+            }
+            space.stocks_of.push(first..space.stocks.len());
+        }
+        let mut known = HashMap::new();
+        for demand in network.demand_ids().filter(loaded) {
+            let holding_time = network.class_of(demand).holding_time;
+            for (position, route) in network.routes(demand).take(network.usable_routes(demand)).enumerate() {
+                let mut kinds = Vec::new();
+                for (mut stocks, bandwidth) in space.draws(demand, &route) {
+                    stocks.sort_unstable();
+                    let key = (stocks.clone(), bandwidth, holding_time.to_bits());
+                    let kind = *known.entry(key).or_insert(space.kinds.len());
+                    if kind == space.kinds.len() {
+                        space.kinds.push(Kind {
+                            stocks,
+                            bandwidth,
+                            departure_rate: 1.0 / holding_time,
+                            only_alternative: true,
+                        });
+                    }
+                    space.kinds[kind].only_alternative &= position > 0;
+                    kinds.push(kind);
+                }
+                space.kind_of[demand.index()].push(kinds);
+            }
+        }
+        for demand in network
+            .demand_ids()
+            .filter(|&demand| network.policy() == Policy::Dar && network.route_count(demand) > 2)
+        {
+            if loaded(&demand) {
+                space.memory_of[demand.index()] = Some(space.coordinates());
+                space.memories.push(network.route_count(demand) - 1);
+            }
+        }
+        Ok(space)
+    }
+
+    /// For each first slot that a call could have on a route, the stocks that it draws on and what it takes of each.
+    fn draws(&self, demand: DemandId, route: &[LinkId]) -> Vec<(Vec<usize>, u32)> {
+        let Some(width) = self.network.width(demand, route) else { return Vec::new() };
+        let each = || route.iter().map(|link| self.stocks_of[link.index()].clone());
+        if !self.network.needs_continuity() {
+            return vec![(each().flatten().collect(), width)];
+        }
+        let places =
+            (each().map(|stocks| stocks.len()).min().unwrap_or(0) + 1).saturating_sub(width as usize);
+        (0..places)
+            .map(|first| (each().flat_map(|own| own.skip(first).take(width as usize)).collect(), 1))
+            .collect()
+    }
+
+    pub(crate) fn coordinates(&self) -> usize {
+        self.kinds.len() + self.memories.len()
+    }
+
+    fn check_size(&self) -> Result<(), Error> {
+        let most = MOST_STATES.min(MOST_ENTRIES / self.coordinates().max(1) as f64);
+        let log_memories: f64 = self.memories.iter().map(|&values| (values as f64).log10()).sum();
+        let mut room = Room::empty(&self.stocks);
+        let estimate = self.log_estimate(&room) + log_memories;
+        // Counting is exact, but only worth starting where the estimate leaves it a chance.
+        let counted = (estimate < most.log10() + 1.0).then(|| self.count(&mut room, 10.0 * most)).flatten();
+        match counted.map(|count| count * 10f64.powf(log_memories)) {
+            Some(states) if states <= most => {
+                machine::check_memory(states * (100.0 + 30.0 * self.coordinates() as f64))
+                    .map_err(Error::Invalid)
+            }
+            Some(states) => Err(too_large(&grouped(states.round() as u64), most)),
+            None => {
+                Err(too_large(&format!("about {}", power_of_ten(estimate.max(most.log10() + 1.0))), most))
+            }
+        }
+    }
+
+    /// Counts the ways to place calls as an odometer does, unless there are more than `most`.
+    fn count(&self, room: &mut Room, most: f64) -> Option<f64> {
+        let Some((last, others)) = self.kinds.split_last() else { return Some(1.0) };
+        let (mut calls, mut total) = (vec![0; others.len()], 0.0);
+        loop {
+            total += f64::from(room.fits(last) + 1);
+            if total > most {
+                return None;
+            }
+            let mut digits = others.iter().zip(&mut calls).rev();
+            loop {
+                let Some((kind, calls)) = digits.next() else { return Some(total) };
+                let change = if room.fits(kind) > 0 { 1 } else { -*calls };
+                room.take(kind, change);
+                *calls += change;
+                if change > 0 {
+                    break;
+                }
+            }
+        }
+    }
+
+    /// Knuth's estimate of the ways to place calls: the mean, over random placements, of one over their chance.
+    fn log_estimate(&self, empty: &Room) -> f64 {
+        let mut rng = Pcg64Dxsm::seed_from_u64(0);
+        let mut later = vec![0u32; self.stocks.len()];
+        // Each kind leaves about a fair share of its busiest link to the kinds after it.
+        let mut rivals: Vec<u32> = Vec::new();
+        for kind in self.kinds.iter().rev() {
+            rivals.push(kind.stocks.iter().map(|&stock| later[stock]).max().unwrap_or(0));
+            kind.stocks.iter().for_each(|&stock| later[stock] += 1);
+        }
+        let samples = (2_000_000 / (self.kinds.len() + later.len())).clamp(1, 2000);
+        let mut sample = |_| {
+            let (mut room, mut log) = (empty.clone(), 0.0);
+            for (kind, &rivals) in self.kinds.iter().zip(rivals.iter().rev()) {
+                let (choices, power) = (f64::from(room.fits(kind) + 1), f64::from(rivals + 1));
+                let calls =
+                    (choices * (1.0 - rng.random::<f64>().powf(1.0 / power))).floor().min(choices - 1.0);
+                log -= ((1.0 - calls / choices).powf(power) - (1.0 - (calls + 1.0) / choices).powf(power))
+                    .max(1e-300)
+                    .log10();
+                room.take(kind, calls as i32);
+            }
+            log
+        };
+        let logs: Vec<f64> = (0..samples).map(&mut sample).collect();
+        let top = logs.iter().copied().fold(0.0, f64::max);
+        top + (logs.iter().map(|log| 10f64.powf(log - top)).sum::<f64>() / samples as f64).log10()
+    }
+
+    /// What is left of each stock in a state.
+    pub(crate) fn read_idle(&self, state: &[u32], idle: &mut Vec<u32>) {
+        idle.clear();
+        idle.extend(self.stocks.iter().map(|[capacity, _]| capacity));
+        for (kind, &calls) in self.kinds.iter().zip(state) {
+            kind.stocks.iter().for_each(|&stock| idle[stock] -= calls * kind.bandwidth);
+        }
+    }
+
+    /// Under continuity: a route's spare and the first slots that a call may take there, if it fits.
+    fn fit_slots(
+        &self,
+        demand: DemandId,
+        route: &[LinkId],
+        primary: bool,
+        idle: &[u32],
+    ) -> Option<(u32, Vec<usize>)> {
+        let (network, width) = (self.network, self.network.width(demand, route)?);
+        let each = || route.iter().map(|link| &idle[self.stocks_of[link.index()].clone()]);
+        let common: Vec<_> =
+            (0..each().map(<[_]>::len).min()?).map(|slot| each().all(|own| own[slot] == 1)).collect();
+        let spare = (common.iter().filter(|&&is| is).count() as u32)
+            .saturating_sub(network.slots_held_back(demand, route, primary));
+        let places = network.assignment()?.places(&common, width as usize);
+        (spare >= width && !places.is_empty()).then_some((spare, places))
+    }
+
+    /// Reports each outcome for a call of `demand` in a state, with its chance: a route's position and the first slot,
+    /// or `None`.
+    pub(crate) fn offer(
+        &self,
+        demand: DemandId,
+        state: &[u32],
+        idle: &[u32],
+        mut report: impl FnMut(Option<(usize, usize)>, f64),
+    ) {
+        let network = self.network;
+        let tried = match self.memory_of[demand.index()] {
+            Some(coordinate) => state[coordinate] as usize + 1..state[coordinate] as usize + 2,
+            None if network.policy().tries_one_alternative() => 1..network.route_count(demand).max(2),
+            None => 1..2,
+        };
+        let share = 1.0 / tried.len() as f64;
+        for alternative in tried {
+            if !network.needs_continuity() {
+                let position = network.choose_route(demand, |link| idle[link.index()], || alternative);
+                report(position.map(|position| (position, 0)), share);
+                continue;
+            }
+            let routes =
+                (network.routes(demand).take(network.usable_routes(demand)), |k| network.route(demand, k));
+            let fit = |route: Route<'_>, primary| self.fit_slots(demand, &route, primary, idle);
+            match network.choose_among(routes, fit, || alternative) {
+                Some((position, places)) => {
+                    places
+                        .iter()
+                        .for_each(|&first| report(Some((position, first)), share / places.len() as f64));
+                }
+                None => report(None, share),
+            }
+        }
+    }
+}
+
+/// A lower bound from the calls on primary routes that share no link.
+fn log_states_of_primaries(network: &Network) -> f64 {
+    let mut taken = vec![false; network.links().len()];
+    let mut log = 0.0;
+    for demand in
+        network.demand_ids().filter(|&demand| network.load(demand) > 0.0 && network.route_count(demand) > 0)
+    {
+        let primary = network.route(demand, 0);
+        if primary.iter().all(|link| !taken[link.index()]) {
+            primary.iter().for_each(|link| taken[link.index()] = true);
+            log += f64::from(
+                network.spare_for(demand, &primary, true, |link| network.link(link).capacity)
+                    / network.width(demand, &primary).unwrap_or(u32::MAX)
+                    + 1,
+            )
+            .log10();
+        }
+    }
+    log
+}
+
+/// By stock, what is still free for any call, and for calls that are only ever on alternatives.
+#[derive(Clone)]
+struct Room(Vec<[i32; 2]>);
+
+impl Room {
+    fn empty(stocks: &[[u32; 2]]) -> Self {
+        let free = |&[capacity, reservation]: &[u32; 2]| {
+            [capacity, capacity.saturating_sub(reservation)].map(|count| count as i32)
+        };
+        Self(stocks.iter().map(free).collect())
+    }
+
+    fn fits(&self, kind: &Kind) -> i32 {
+        let free = |&stock: &usize| self.0[stock][0].min(self.0[stock][usize::from(kind.only_alternative)]);
+        kind.stocks.iter().map(free).min().unwrap_or(0) / kind.bandwidth as i32
+    }
+
+    fn take(&mut self, kind: &Kind, calls: i32) {
+        for &stock in &kind.stocks {
+            self.0[stock][..=usize::from(kind.only_alternative)]
+                .iter_mut()
+                .for_each(|free| *free -= calls * kind.bandwidth as i32);
+        }
+    }
+}

@@ -1,0 +1,5 @@
+//! Numerical methods that know nothing of networks.
+
+pub(crate) mod gmres;
+pub(crate) mod spline;
+pub(crate) mod vector;

@@ -1,0 +1,31 @@
+//! The reduced-load equations and their iteration.
+//!
+//! The unknowns are *setup rates*: for each link, class and number of idle circuits, the erlangs of calls
+//! being set up (equations 4 and 15). [`occupancy`] turns them into each link's distribution, and
+//! [`setup`] turns the distributions back into rates. [`adjoint`] runs both in reverse, to differentiate the result.
+
+pub(crate) mod adjoint;
+pub(crate) mod anderson;
+pub(crate) mod as_circuits;
+pub(crate) mod critical;
+pub(crate) mod equations;
+mod first_offers;
+pub(crate) mod fixed_points;
+pub(crate) mod folds;
+mod formula;
+mod hypergeometric;
+mod iteration;
+mod levelling;
+mod lightpaths;
+mod occupancy;
+mod overlap;
+mod paper;
+mod setup;
+pub(crate) mod warm_start;
+
+pub(crate) use adjoint::Derivatives;
+pub(crate) use anderson::Anderson;
+pub(crate) use equations::{Equations, LinkRow, least_idle, suits_birman};
+pub(crate) use iteration::{Iterate, PLAIN_TOLERANCE, iterate, iterate_roughly};
+pub(crate) use occupancy::Occupancy;
+pub(crate) use setup::Offers;

@@ -1,0 +1,197 @@
+//! Equation 4 in reverse: how the links' distributions bear on what is lost.
+//!
+//! Suppose that each step in a link's setup rate has a known *worth*, and each demand's blocking a *weight*. A
+//! demand then adds its weighted blocking and the worth of its steps to one sum. Its *pull* is that sum's *slope*
+//! in each link's P(idle < m). Every module here is the derivative of its namesake in [`super`].
+
+use std::ops::Range;
+
+use lossnet_model::{DemandId, LinkId, Policy, machine};
+use pulp::{Simd, WithSimd};
+use rayon::prelude::*;
+
+use super::Offers;
+use crate::reduced_load::overlap::Overlap;
+use crate::reduced_load::{Equations, Occupancy};
+
+mod disjoint;
+mod kept;
+mod shared;
+mod short;
+mod single;
+
+/// As for [`Offers::new`]. A slope needs far fewer digits than blocking is given to.
+const NEGLIGIBLE: f64 = 1e-8;
+
+impl Equations<'_> {
+    /// Pulls every demand. `worths` is laid out as the rates are, `weights` is by demand, and `slopes` is filled
+    /// in as the distributions are. Returns the worth of the steps that one erlang of each demand makes.
+    pub(crate) fn pull(
+        &self,
+        links: &Occupancy,
+        worths: &[f64],
+        weights: &[f64],
+        slopes: &mut [f64],
+    ) -> Vec<f64> {
+        let mut per_erlang = vec![0.0; weights.len()];
+        let mut tables = vec![vec![0.0; slopes.len()]; rayon::current_num_threads().min(self.shares.len())];
+        slopes.fill(0.0);
+        for shares in self.shares.chunks(tables.len().max(1)) {
+            let pull = |(share, slopes): (&Range<usize>, &mut Vec<f64>)| {
+                let offers = Offers::new(self, links, &mut [], NEGLIGIBLE);
+                let mut pulls = Pulls { offers, worths, slopes, earlier: Vec::new(), kept: Vec::new() };
+                let of_demand = |&demand: &DemandId| {
+                    let stake = Stake { load: self.network.load(demand), weight: weights[demand.index()] };
+                    (demand, machine::vector_unit().dispatch(Pull { pulls: &mut pulls, demand, stake }))
+                };
+                self.order[share.clone()].iter().map(of_demand).collect()
+            };
+            let found: Vec<Vec<_>> = shares.par_iter().zip(&mut tables).map(pull).collect();
+            found.into_iter().flatten().for_each(|(demand, worth)| per_erlang[demand.index()] = worth);
+            // The order is fixed, so that the sums are the same on any number of threads.
+            for table in &mut tables[..shares.len()] {
+                slopes.iter_mut().zip(table).for_each(|(sum, slope)| *sum += std::mem::take(slope));
+            }
+        }
+        per_erlang
+    }
+}
+
+/// The load that is offered to some routes, and the weight of the chance that none of them fits.
+#[derive(Clone, Copy)]
+struct Stake {
+    load: f64,
+    weight: f64,
+}
+
+impl Stake {
+    fn times(self, chance: f64) -> Self {
+        Self { load: self.load * chance, weight: self.weight * chance }
+    }
+}
+
+/// What comes of one erlang offered to some routes: the chance that none fits, and the worth of its steps.
+#[derive(Clone, Copy)]
+struct Outcome {
+    blocked: f64,
+    worth: f64,
+}
+
+/// Some links at one amount of spare: the chance that all have it, and the worth of a unit rise in the rate there.
+#[derive(Clone, Copy)]
+struct Together {
+    enough: f64,
+    worth: f64,
+}
+
+impl Together {
+    const NO_LINKS: Self = Self { enough: 1.0, worth: 0.0 };
+
+    /// Each link's step is thinned by the chance that the others have enough.
+    fn and(self, other: Self) -> Self {
+        Self {
+            enough: self.enough * other.enough,
+            worth: self.worth * other.enough + other.worth * self.enough,
+        }
+    }
+}
+
+struct Pulls<'a> {
+    offers: Offers<'a>,
+    worths: &'a [f64],
+    slopes: &'a mut [f64],
+    /// Working tables, by link of a route and by short route.
+    earlier: Vec<Together>,
+    kept: Vec<kept::Kept>,
+}
+
+/// [`Pulls::pull`], for compiling once for each set of vector instructions.
+struct Pull<'p, 'a> {
+    pulls: &'p mut Pulls<'a>,
+    demand: DemandId,
+    stake: Stake,
+}
+
+impl WithSimd for Pull<'_, '_> {
+    type Output = f64;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) -> f64 {
+        self.pulls.pull(simd, self.demand, self.stake)
+    }
+}
+
+impl Pulls<'_> {
+    /// Adds a demand's slopes, and returns the worth of one erlang of it.
+    #[inline(always)]
+    fn pull(&mut self, simd: impl Simd, demand: DemandId, stake: Stake) -> f64 {
+        let equations = self.offers.equations;
+        let (network, overlap) = (equations.network, &equations.overlaps[demand.index()]);
+        let (policy, routes) = (network.policy(), network.usable_routes(demand));
+        if routes == 0 {
+            return 0.0;
+        }
+        self.offers.turn_to(demand);
+        let (primary, bandwidth) = (network.route(demand, 0), self.offers.bandwidth);
+        let first = usize::from(policy != Policy::MostAvailable || routes == 1);
+        let overflow = if first == 1 { self.offers.short_of(&primary, true, bandwidth) } else { 1.0 };
+        // The worth of the calls that the primary does not take at once, and the slope in their share.
+        let (worth, slope) = match overlap {
+            _ if routes == 1 => (0.0, stake.weight),
+            _ if overflow == 0.0 => (0.0, 0.0),
+            _ if policy.tries_one_alternative() => (self.pull_one(demand, stake), 0.0),
+            Overlap::Shared(segments) => (self.pull_shared(simd, demand, segments, (stake, overflow)), 0.0),
+            _ => {
+                let is_short = matches!(
+                    (overlap, policy),
+                    (Overlap::Short, Policy::LeastLoaded | Policy::MostAvailable)
+                );
+                let scale = stake.load.max(1.0) * overflow;
+                let Outcome { blocked, worth } = match is_short {
+                    true => self.pull_short(simd, (demand, first), stake.times(overflow), scale),
+                    false => self.pull_disjoint((demand, first), stake.times(overflow), scale),
+                };
+                (overflow * worth, stake.load * worth + stake.weight * blocked)
+            }
+        };
+        if first == 0 {
+            return worth;
+        }
+        self.pull_links(&primary, true, bandwidth, slope, stake.load);
+        worth + self.worth(&primary, true, bandwidth)
+    }
+
+    #[inline(always)]
+    fn alone(&self, link: LinkId, primary: bool, spare: u32) -> Together {
+        let Offers { equations, links, class, .. } = self.offers;
+        let row = equations.rows[link.index()];
+        let idle = self.offers.idle_for(row, primary, spare).min(row.capacity + 1);
+        Together {
+            enough: 1.0 - links.below(row, idle),
+            worth: self.worths[equations.rate_index(link, class, idle as usize)],
+        }
+    }
+
+    /// The worth of [`Offers::add`] with a rise of 1.
+    #[inline(always)]
+    fn worth(&self, links: &[LinkId], primary: bool, spare: u32) -> f64 {
+        links.iter().fold(Together::NO_LINKS, |all, &link| all.and(self.alone(link, primary, spare))).worth
+    }
+
+    /// Adds the slopes of `slope` times [`Offers::short_of`], and of the worth of [`Offers::add`] with this `rise`.
+    #[inline(always)]
+    fn pull_links(&mut self, links: &[LinkId], primary: bool, spare: u32, slope: f64, rise: f64) {
+        let (mut earlier, mut later) = (Together::NO_LINKS, Together::NO_LINKS);
+        self.earlier.clear();
+        for &link in links {
+            self.earlier.push(earlier);
+            earlier = earlier.and(self.alone(link, primary, spare));
+        }
+        for (index, &link) in links.iter().enumerate().rev() {
+            let (row, others) = (self.offers.equations.rows[link.index()], self.earlier[index].and(later));
+            let idle = self.offers.idle_for(row, primary, spare).min(row.capacity + 1);
+            self.slopes[row.start + idle as usize] += slope * others.enough - rise * others.worth;
+            later = later.and(self.alone(link, primary, spare));
+        }
+    }
+}

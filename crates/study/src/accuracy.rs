@@ -1,0 +1,6 @@
+//! How wrong the approximations are, and where.
+
+pub(crate) mod assess;
+pub(crate) mod compare;
+pub(crate) mod pilot;
+pub(crate) mod sweep;

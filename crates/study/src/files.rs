@@ -1,0 +1,4 @@
+//! Writing files without ever losing one.
+
+pub(crate) mod atomic;
+pub(crate) mod folder;

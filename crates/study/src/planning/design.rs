@@ -1,0 +1,217 @@
+//! Sizing a network to meet a target, and confirming it exactly or by simulation.
+
+use lossnet_model::words::exact_percent;
+use lossnet_model::{DemandId, Interval, Network, Observer, Silent, Warned, Warning, WarningCode};
+use lossnet_scenario::{Overrides, Scenario};
+use lossnet_sim::Simulation;
+
+use super::evaluator::{Effort, Trier, bears_on_the_goal};
+use super::exact;
+use super::goal::{Per, has_class_targets, highest, loaded};
+use crate::Error;
+use evaluator::Judged;
+use exactly::Calculated;
+pub use options::{DesignOptions, Vary};
+use problem::{Plan, Problem};
+pub use result::{Design, DesignedClass, DesignedLink, Performance, Size, Unchecked};
+use stages::Simulated;
+
+mod descent;
+mod evaluator;
+mod exactly;
+mod optimum;
+mod options;
+mod outlook;
+mod problem;
+mod result;
+mod stages;
+mod surrogate;
+mod verdict;
+
+/// The simulation that is shown beside an exact design.
+const SHORT_RUN: Effort = Effort { precision: 0.1, most_calls: 4e6, length: 1.0 };
+
+/// Designs for some busy hours, of which there is at least one. Also returns the first one's new network.
+pub(crate) fn design(
+    hours: &[(&Scenario, &Network)],
+    options: &DesignOptions,
+    observer: &dyn Observer,
+) -> Result<(Design, Network), Error> {
+    let problem = Problem::new(hours.iter().map(|hour| hour.1).collect(), options)?;
+    let trier = Trier::new(problem.goal, options.seed, options.confidence, options.holding)?;
+    let Ending { approximate, start, found, runs, trier, is_exact, is_optimal, is_partial } =
+        search(&problem, options, trier, observer)?;
+
+    let networks = problem.networks(&found.plan)?;
+    let size = |plan: &Plan| Size {
+        cost: problem.cost(plan),
+        circuits: plan.circuits(),
+        reservation: plan.reservations.network(),
+    };
+    let link = |link: lossnet_model::LinkId| DesignedLink {
+        link: networks[0].link_label(link),
+        capacity_before: problem.existing.capacities[link.index()],
+        reduced_load_capacity: approximate.plan.capacities[link.index()],
+        cost: problem.costs[link.index()],
+    };
+    let mut design = Design {
+        verdict: String::new(),
+        confirmed: found.meets,
+        exact: is_exact,
+        optimal: is_optimal,
+        partial: is_partial,
+        size: size(&found.plan),
+        outcome: outcome(&problem, &found),
+        before: size(&problem.existing),
+        reduced_load: Unchecked {
+            size: size(&approximate.plan),
+            predicted: outcome(&problem, &approximate).blocking,
+            outcome: outcome(&problem, &start),
+        },
+        links: networks[0].link_ids().map(link).collect(),
+        classes: classes(&problem, &found),
+        scenarios: hours
+            .iter()
+            .filter(|_| found.meets)
+            .map(|hour| written(hour.0, &problem, &found.plan))
+            .collect(),
+        confirmations: Vec::new(),
+        runs: trier.runs,
+        calls: trier.calls,
+        settings: options.clone(),
+        warnings: Vec::new(),
+        typed_warnings: Vec::new(),
+    };
+    design.verdict = verdict::verdict(&design, &problem, &found);
+    design.warn(problem.goal.unused(options.target));
+    design.warn(warnings(&problem, &found, &networks, is_partial));
+    design.confirmations = runs;
+    Ok((design, networks[0].clone()))
+}
+
+/// How a search ended.
+struct Ending {
+    /// Reduced load's plan as it judges that, and as it really blocks.
+    approximate: Judged,
+    start: Judged,
+    found: Judged,
+    /// By hour, the last simulation of `found`.
+    runs: Vec<Simulation>,
+    trier: Trier,
+    is_exact: bool,
+    is_optimal: bool,
+    is_partial: bool,
+}
+
+fn search(
+    problem: &Problem<'_>,
+    options: &DesignOptions,
+    mut trier: Trier,
+    observer: &dyn Observer,
+) -> Result<Ending, Error> {
+    let groups = options.exact.then(|| exact::groups(&problem.hours, options.holding).ok()).flatten();
+    let calculate = |start: Option<&Plan>, was_searched| match &groups {
+        Some(groups) => exactly::design(problem, groups, start, was_searched, observer),
+        None => Ok(None),
+    };
+    // On separate links without reservations, reduced load is no approximation.
+    let is_plain = problem.knobs.is_empty()
+        && problem.hours.iter().all(|hour| !hour.reserves_by_class())
+        && groups.iter().flatten().all(|group| group.links.len() == 1);
+    let (approximate, calculated) = match is_plain.then(|| calculate(None, false)).transpose()?.flatten() {
+        Some(calculated) => (calculated.found.clone(), Some(calculated)),
+        None => {
+            let approximate = stages::by_reduced_load(problem, observer)?;
+            let calculated = calculate(Some(&approximate.plan), is_plain)?;
+            (approximate, calculated)
+        }
+    };
+    if let Some(Calculated { start, found, is_optimal, is_partial }) = calculated {
+        let most_calls =
+            options.max_calls.map_or(SHORT_RUN.most_calls, |most| SHORT_RUN.most_calls.min(most as f64));
+        // It is too short to be worth interrupting.
+        let simulate = |network| trier.simulate(network, Effort { most_calls, ..SHORT_RUN }, &Silent);
+        let runs = problem.networks(&found.plan)?.iter().map(simulate).collect::<Result<_, _>>()?;
+        return Ok(Ending { approximate, start, found, runs, trier, is_exact: true, is_optimal, is_partial });
+    }
+    let Simulated { start, found, trier, is_partial } =
+        stages::by_simulation(problem, approximate.plan.clone(), (options, trier), observer)?;
+    let runs = found.runs.clone();
+    Ok(Ending { approximate, start, found, runs, trier, is_exact: false, is_optimal: false, is_partial })
+}
+
+/// The worst blocking of the constraints that hold any of the chosen demands, if there are any.
+fn performance(
+    problem: &Problem<'_>,
+    judged: &Judged,
+    is_chosen: impl Fn(&Network, DemandId) -> bool,
+) -> Option<Performance> {
+    let held = problem.hours.iter().zip(&judged.held).flat_map(|(hour, held)| {
+        let chosen = loaded(hour).filter(|&demand| is_chosen(hour, demand));
+        chosen.map(|demand| held[problem.goal.constraint_of(hour, demand)])
+    });
+    let mut held = held.peekable();
+    held.peek()?;
+    let Interval { value: blocking, low, high } = highest(held);
+    Some(Performance { blocking, low, high, tips: judged.tips() })
+}
+
+/// The performance against the common target.
+fn outcome(problem: &Problem<'_>, judged: &Judged) -> Performance {
+    let goal = problem.goal;
+    performance(problem, judged, |hour, demand| goal.target_of(hour, demand) == goal.target)
+        .expect("the common target is some demand's")
+}
+
+fn classes(problem: &Problem<'_>, found: &Judged) -> Vec<DesignedClass> {
+    let each = problem.hours[0].classes().iter().zip(found.plan.reservations.classes()).enumerate();
+    each.filter_map(|(index, (class, &reservation))| {
+        Some(DesignedClass {
+            name: class.name.clone(),
+            target: class.target.unwrap_or(problem.goal.target),
+            reservation,
+            reservation_before: class.reservation,
+            outcome: performance(problem, found, |hour, demand| hour.demand(demand).class.index() == index)?,
+        })
+    })
+    .collect()
+}
+
+fn written(scenario: &Scenario, problem: &Problem<'_>, plan: &Plan) -> String {
+    let mut scenario = scenario
+        .clone()
+        .with(&Overrides::default().reservation(plan.reservations.network()))
+        .with_class_reservations(plan.reservations.classes());
+    if plan.capacities != problem.existing.capacities {
+        scenario = scenario.with_capacities(&plan.capacities);
+    }
+    let whose = if problem.goal.per == Per::Demand { "each demand" } else { "the network" };
+    let unless = if has_class_targets(problem.hours[0]) { ", unless a class has its own target" } else { "" };
+    format!(
+        "# Designed so that {whose} blocks at most {}{unless}.\n{}",
+        exact_percent(problem.goal.target),
+        scenario.to_canonical_yaml()
+    )
+}
+
+/// What bears on the design.
+fn warnings(problem: &Problem<'_>, found: &Judged, networks: &[Network], is_partial: bool) -> Vec<Warning> {
+    let mut warnings = Vec::from_iter(problem.cost_warning());
+    for (number, hour) in problem.hours.iter().enumerate() {
+        let subject =
+            if problem.hours.len() > 1 { format!("scenario {}", number + 1) } else { String::new() };
+        // The design takes an unused link's circuits away, which hides it.
+        let unused = hour.typed_warnings().into_iter().filter(|own| own.code == WarningCode::UnusedLinks);
+        let of_design = match found.runs.get(number) {
+            Some(run) => run.all_warnings(),
+            None => networks[number].typed_warnings(),
+        };
+        let matters =
+            |warning: &Warning| bears_on_the_goal(warning) && warning.code != WarningCode::UnusedLinks;
+        let of_design = of_design.into_iter().filter(matters).map(Warning::without_remedy);
+        warnings.extend(unused.chain(of_design).map(|warning| warning.about(&subject)));
+    }
+    let message = "partial result: interrupted, so a cheaper design may have been missed";
+    warnings.extend(is_partial.then(|| Warning::new(WarningCode::Partial, message)));
+    warnings
+}

@@ -1,0 +1,185 @@
+//! The judges of a plan: reduced load, which is quick; simulation, which is right; and exact calculation, which is both
+//! where it applies.
+
+use std::collections::hash_map::{Entry, HashMap};
+
+use lossnet_model::{AsPart, Interval, Observer, Quietly, WarningCode};
+use lossnet_sim::Simulation;
+
+use super::problem::{Plan, Problem};
+use crate::Error;
+use crate::planning::budget::Budget;
+use crate::planning::evaluator::{Effort, Trier};
+use crate::planning::exact::{self, Group};
+use crate::planning::goal::Constraint;
+
+/// A plan is aimed this many half-widths under the target. One is for the confirming interval itself, and the rest
+/// for the noise of two runs over many demands.
+const MARGIN: f64 = 2.2;
+/// As a logarithm that margin is at most this, in a full run. Shorter ones have less, or they would overbuild.
+const MOST_MARGIN: f64 = 1.1;
+/// The least excess of a network that has two regimes, and the most of any: beyond it, all is simply too congested.
+const TIPPING_EXCESS: f64 = 0.7;
+const MOST_EXCESS: f64 = 4.0;
+
+/// What a judge made of a plan.
+#[derive(Clone)]
+pub(super) struct Judged {
+    pub(super) plan: Plan,
+    /// By hour and demand.
+    pub(super) blocking: Vec<Vec<f64>>,
+    /// By hour and [constraint](crate::planning::goal::Constraint): its blocking, and the logarithm of that over what a plan
+    /// should aim at.
+    pub(super) held: Vec<Vec<Interval>>,
+    pub(super) excesses: Vec<Vec<f64>>,
+    /// Whether it meets the target, as far as this judge can tell.
+    pub(super) meets: bool,
+    /// By hour, if it was simulated.
+    pub(super) runs: Vec<Simulation>,
+}
+
+impl Judged {
+    pub(super) fn worst(&self) -> f64 {
+        self.excesses.iter().flatten().copied().fold(f64::NEG_INFINITY, f64::max)
+    }
+
+    /// Whether the network has two regimes in some hour.
+    pub(super) fn tips(&self) -> bool {
+        self.runs.iter().any(|run| run.regime_changes.is_some())
+    }
+
+    fn new(plan: Plan) -> Self {
+        Self {
+            plan,
+            blocking: Vec::new(),
+            held: Vec::new(),
+            excesses: Vec::new(),
+            meets: true,
+            runs: Vec::new(),
+        }
+    }
+
+    /// Takes each demand's blocking in each hour at face value.
+    pub(super) fn certain(problem: &Problem<'_>, plan: Plan, blocking: Vec<Vec<f64>>) -> Self {
+        let mut judged = Self::new(plan);
+        for (hour, blocking) in problem.hours.iter().zip(blocking) {
+            let held = problem.goal.held(hour, |demand| blocking[demand]);
+            let held = held.into_iter().map(|held| [held; 3].into()).collect();
+            judged.add(&problem.goal.constraints(hour), held, |held, target| (held.value / target).ln());
+            judged.blocking.push(blocking);
+        }
+        judged
+    }
+
+    /// Adds an hour. `excess` takes a constraint's blocking and its target.
+    fn add(
+        &mut self,
+        constraints: &[Constraint],
+        held: Vec<Interval>,
+        excess: impl Fn(Interval, f64) -> f64,
+    ) {
+        let each = || constraints.iter().zip(&held);
+        self.meets &= each().all(|(constraint, held)| held.high <= constraint.target);
+        let excess = |(constraint, held): (&Constraint, &Interval)| match constraint.load > 0.0 {
+            true => excess(*held, constraint.target).min(MOST_EXCESS),
+            false => f64::NEG_INFINITY,
+        };
+        self.excesses.push(each().map(excess).collect());
+        self.held.push(held);
+    }
+}
+
+pub(super) trait Judge {
+    fn judge(&mut self, problem: &Problem<'_>, plan: Plan) -> Result<Judged, Error>;
+}
+
+/// The solver's settings throughout a design, which needs three digits and cannot wait at a fold.
+pub(super) fn solver() -> lossnet_solve::Options {
+    lossnet_solve::Options::default().tolerance(1e-4).max_iterations(300).critical_check(false)
+}
+
+pub(super) struct ByReducedLoad<'a>(pub(super) &'a dyn Observer);
+
+impl Judge for ByReducedLoad<'_> {
+    fn judge(&mut self, problem: &Problem<'_>, plan: Plan) -> Result<Judged, Error> {
+        let (mut blocking, mut converged) = (Vec::new(), true);
+        for network in &problem.networks(&plan)? {
+            let solution = lossnet_solve::solve(network, &solver(), &Quietly(self.0))?;
+            // Of several fixed points it is the worst that counts.
+            let worst = solution.fixed_points.iter().skip(1).max_by(|a, b| a.blocking.total_cmp(&b.blocking));
+            blocking.push(match worst.filter(|other| other.blocking > solution.blocking) {
+                Some(congested) => congested.demand_blocking.clone(),
+                None => solution.demands.iter().map(|found| found.blocking).collect(),
+            });
+            converged &= solution.converged;
+        }
+        let judged = Judged::certain(problem, plan, blocking);
+        Ok(Judged { meets: judged.meets && converged, ..judged })
+    }
+}
+
+pub(super) struct ByExact<'a> {
+    groups: &'a [Group],
+    budget: Budget<'a>,
+    /// A search often comes back to a plan.
+    known: HashMap<Plan, Vec<Vec<f64>>>,
+}
+
+impl<'a> ByExact<'a> {
+    /// `budget` is for all plans together.
+    pub(super) fn new(groups: &'a [Group], budget: Budget<'a>) -> Self {
+        Self { groups, budget, known: HashMap::new() }
+    }
+}
+
+impl Judge for ByExact<'_> {
+    fn judge(&mut self, problem: &Problem<'_>, plan: Plan) -> Result<Judged, Error> {
+        let all = (&problem.hours[..], self.groups);
+        let blocking = match self.known.entry(plan.clone()) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(new) => {
+                new.insert(exact::blocking(all, &plan.capacities, &plan.reservations, &self.budget)?)
+            }
+        };
+        Ok(Judged::certain(problem, plan, blocking.clone()))
+    }
+}
+
+pub(super) struct BySimulation<'a> {
+    pub(super) trier: Trier,
+    pub(super) effort: Effort,
+    /// The stage of the whole search. Each run takes this share of what is left of it.
+    pub(super) observer: AsPart<'a>,
+    pub(super) pace: f64,
+}
+
+impl Judge for BySimulation<'_> {
+    fn judge(&mut self, problem: &Problem<'_>, plan: Plan) -> Result<Judged, Error> {
+        let (networks, goal, mut judged) = (problem.networks(&plan)?, problem.goal, Judged::new(plan));
+        for network in &networks {
+            let [from, end] = self.observer.span;
+            self.observer.span[0] += (end - from) * self.pace / networks.len() as f64;
+            let run = self.trier.simulate(
+                network,
+                self.effort,
+                &AsPart { span: [from, self.observer.span[0]], ..self.observer },
+            )?;
+            let is_doubtful = |code| matches!(code, WarningCode::Unsettled | WarningCode::ShortRun);
+            let tips = run.regime_changes.is_some();
+            judged.meets &= !tips && !run.typed_warnings.iter().any(|warning| is_doubtful(warning.code));
+            judged.add(&goal.constraints(network), goal.intervals(network, &run), |found, target| {
+                // Where next to nothing was blocked the bound says more than the estimate, but is no reason to build.
+                let level = if tips { found.high } else { found.value.max(found.high.min(target) / 4.0) };
+                let half_width_at_target = (found.high - found.value) / (level * target).sqrt().max(level);
+                let margin = (MARGIN * half_width_at_target).min(MOST_MARGIN * self.effort.length.cbrt());
+                let excess = (level / target).ln() + margin;
+                if tips { excess.max(TIPPING_EXCESS) } else { excess }
+            });
+            judged.blocking.push(
+                run.demands.iter().map(|found| if tips { found.high } else { found.blocking }).collect(),
+            );
+            judged.runs.push(run);
+        }
+        Ok(judged)
+    }
+}

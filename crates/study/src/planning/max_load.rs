@@ -1,0 +1,99 @@
+//! The highest load at which a network meets a target, with each approximation's answer beside it.
+
+use lossnet_model::{AsPart, DemandId, Interval, Network, Observer, Quietly, Warned, Warning};
+use lossnet_solve::Method;
+
+use super::budget::within_reach;
+use super::goal::{Goal, scaled};
+use crate::Error;
+use crate::accuracy::compare::methods_on;
+use analytic::Root;
+use found::Found;
+pub use options::MaxLoadOptions;
+pub use result::{LoadApproximation, MaxLoad, Trial};
+
+mod analytic;
+mod bracket;
+mod exactly;
+mod found;
+mod options;
+mod result;
+mod simulated;
+
+pub(crate) fn max_load(
+    network: &Network,
+    options: &MaxLoadOptions,
+    observer: &dyn Observer,
+) -> Result<MaxLoad, Error> {
+    let network =
+        &if network.load_factor() > 0.0 { network.clone() } else { network.with_load_factor(1.0)? };
+    let goal = options.checked_goal(network)?;
+    goal.check_reachable(network, "can never be carried", |demand| !network.can_ever_carry(demand))?;
+
+    let first = analytic::root(network, goal, Method::ReducedLoad.on(network), None, &Quietly(observer))?;
+    let root = |method: Method| match method {
+        _ if method == first.0 => Ok(first.clone()),
+        _ => analytic::root(network, goal, method, Some(&first.1), &AsPart::nth(observer, "solving", 0, 1)),
+    };
+    let roots: Vec<_> =
+        methods_on(network, &options.methods).into_iter().map(root).collect::<Result<_, _>>()?;
+    let start = &roots.iter().rev().find(|(_, root)| root.converged).unwrap_or(&first).1;
+
+    let exactly = options.exact.then(|| exactly::find((network, goal), options, start, observer));
+    let found = match within_reach(exactly.transpose())?.flatten() {
+        Some(found) => found,
+        None => simulated::find((network, goal), options, (start.load_factor, first.1.slope), observer)?,
+    };
+    result((network, goal), options, found, &roots)
+}
+
+fn result(
+    (network, goal): (&Network, Goal),
+    options: &MaxLoadOptions,
+    found: Found,
+    roots: &[(Method, Root)],
+) -> Result<MaxLoad, Error> {
+    let Interval { value: load_factor, low, high } = found.load_factor;
+    let approximation = |(method, root): &(Method, Root)| LoadApproximation {
+        method: *method,
+        load_factor: root.load_factor,
+        converged: root.converged,
+        relative_error: root.load_factor / load_factor - 1.0,
+        exceeds_noise: !(low..=high).contains(&root.load_factor),
+    };
+    let own_target = |demand: Option<DemandId>| network.class_of(demand?).target;
+    let worst = found.trials.iter().find(|(trial, _)| trial.load_factor == high).and_then(|trial| trial.1);
+    let at = network.with_load_factor(load_factor)?;
+
+    let mut warnings = network.typed_warnings();
+    warnings.extend(goal.unused(options.target));
+    let of_roots = roots.iter().flat_map(|(_, root)| root.warnings.clone()).map(Warning::without_remedy);
+    for warning in of_roots.chain(found.warnings) {
+        if warnings.iter().all(|known| known.code != warning.code) {
+            warnings.push(warning);
+        }
+    }
+    Ok(MaxLoad {
+        load_factor,
+        low,
+        high,
+        exact: found.is_exact,
+        load: at.total_load(),
+        worst_demand: worst.map(|demand| at.demand_label(demand)),
+        class_target: own_target(worst),
+        approximations: roots.iter().map(approximation).collect(),
+        calls: found.calls,
+        partial: found.is_partial,
+        trials: found.trials.iter().map(|&(trial, worst)| unscaled(trial, goal, own_target(worst))).collect(),
+        settings: options.clone(),
+        warnings: Vec::new(),
+        typed_warnings: Vec::new(),
+    }
+    .warned(warnings))
+}
+
+/// A trial whose blocking is scaled to the common target, in the terms of the class that decided it.
+fn unscaled(trial: Trial, goal: Goal, target: Option<f64>) -> Trial {
+    let Interval { value, low, high } = scaled(trial.interval(), target.map_or(1.0, |own| own / goal.target));
+    Trial { blocking: value, low, high: high.min(1.0), target, ..trial }
+}

@@ -1,0 +1,165 @@
+//! The highest load by simulation.
+//!
+//! Blocking is taken to rise with the load. So a load whose whole interval is under the target is a lower bound,
+//! and one whose whole interval is over it an upper bound. That holds across a cliff too, where no curve would fit.
+
+use lossnet_model::words::{exact_percent, percent};
+use lossnet_model::{AsPart, Interval, Network, Observer, Warned, Warning, WarningCode};
+use lossnet_sim::{RegimeOptions, Simulation};
+
+use super::bracket::Bracket;
+use super::found::Found;
+use super::options::MaxLoadOptions;
+use super::result::Trial;
+use crate::Error;
+use crate::accuracy::compare::holding_warning;
+use crate::planning::evaluator::{Effort, Trier, bears_on_the_goal};
+use crate::planning::goal::{Goal, Per};
+
+const MOST_TRIALS: usize = 40;
+/// The trials that the progress bar expects.
+const USUAL_TRIALS: usize = 6;
+const MOST_CALLS: u64 = 2_000_000_000;
+
+/// Takes guesses at the load factor and at the slope there, as [`Bracket::new`] does.
+pub(super) fn find(
+    (network, goal): (&Network, Goal),
+    options: &MaxLoadOptions,
+    (start, slope): (f64, f64),
+    observer: &dyn Observer,
+) -> Result<Found, Error> {
+    // The worst constraint's lower bound is the highest of many, so each must be that much surer.
+    let bounds = goal.constraints(network).iter().filter(|constraint| constraint.load > 0.0).count() as f64;
+    let confidence = 1.0 - (1.0 - options.confidence) / bounds;
+    let trier = Trier::new(goal, options.seed, confidence, options.holding)?;
+    let bracket = Bracket::new(goal.target, options.precision, start, slope);
+    let mut search = Search { network, goal, options, bounds, trier, bracket, runs: Vec::new() };
+    let is_partial = match search.narrow(observer) {
+        Err(Error::Interrupted) if search.bracket.root().is_some() => true,
+        outcome => outcome.map(|()| false)?,
+    };
+    search.result(is_partial)
+}
+
+struct Search<'a> {
+    network: &'a Network,
+    goal: Goal,
+    options: &'a MaxLoadOptions,
+    /// How many intervals stand behind the worst one.
+    bounds: f64,
+    trier: Trier,
+    bracket: Bracket,
+    /// One for each of the bracket's trials.
+    runs: Vec<Simulation>,
+}
+
+impl Search<'_> {
+    fn narrow(&mut self, observer: &dyn Observer) -> Result<(), Error> {
+        while let Some((load_factor, precision)) =
+            self.bracket.next().filter(|_| self.runs.len() < MOST_TRIALS)
+        {
+            let network = self.network.with_load_factor(load_factor)?;
+            let done = self.runs.len();
+            let observer = AsPart::nth(observer, "simulating", done, USUAL_TRIALS.max(done + 2));
+            // Surer intervals are wider by about this much.
+            let precision = precision / (1.0 + self.bounds.ln() / 2.0).sqrt();
+            let effort = Effort {
+                precision,
+                most_calls: self.options.max_calls.unwrap_or(MOST_CALLS) as f64,
+                length: 1.0,
+            };
+            let run = self.trier.simulate(&network, effort, &observer)?;
+            let mut found = self.goal.interval(&network, &run);
+            if run.regimes_differ
+                && self.goal.per == Per::Network
+                && self.bounds == 1.0
+                && (found.low..=found.high).contains(&self.goal.target)
+            {
+                found = self.long_run(&network, &observer)?.unwrap_or(found);
+            }
+            self.bracket.trials.push(Trial {
+                load_factor,
+                blocking: found.value,
+                low: found.low,
+                high: found.high,
+                regimes_differ: run.regimes_differ,
+                target: None,
+            });
+            self.runs.push(run);
+        }
+        Ok(())
+    }
+
+    /// Network blocking from the stays in each regime, if they can be measured.
+    fn long_run(&mut self, network: &Network, observer: &dyn Observer) -> Result<Option<Interval>, Error> {
+        if self.options.holding != lossnet_sim::Holding::Exponential {
+            return Ok(None);
+        }
+        let mut options = RegimeOptions::default()
+            .precision(0.2)
+            .seed(self.trier.fresh_seed())
+            .confidence(self.options.confidence);
+        options.max_calls = Some(self.options.max_calls.unwrap_or(MOST_CALLS));
+        match lossnet_sim::regimes(network, &options, observer) {
+            _ if observer.cancelled() => Err(Error::Interrupted),
+            Err(lossnet_sim::Error::Invalid(_)) => Ok(None),
+            found => {
+                let found = found?;
+                self.trier.calls += found.calls;
+                Ok(Some(found.interval()))
+            }
+        }
+    }
+
+    fn result(self, is_partial: bool) -> Result<Found, Error> {
+        let Some(load_factor) = self.bracket.root() else {
+            return Err(Error::Failed(format!(
+                "no loads were found that block surely less and surely more than {}; allow longer runs with `max_calls`",
+                exact_percent(self.goal.target)
+            )));
+        };
+        let worst = |run: &Simulation| self.goal.worst(self.network, |demand| run.demands[demand].blocking);
+        Ok(Found {
+            load_factor,
+            trials: self.bracket.trials.iter().copied().zip(self.runs.iter().map(worst)).collect(),
+            calls: self.trier.calls,
+            is_exact: false,
+            is_partial,
+            warnings: self.warnings(load_factor, is_partial),
+        })
+    }
+
+    fn warnings(&self, Interval { value, low, high }: Interval, is_partial: bool) -> Vec<Warning> {
+        let within = || {
+            let each = self.bracket.trials.iter().zip(&self.runs);
+            each.filter(|(trial, _)| (low..=high).contains(&trial.load_factor)).map(|(_, run)| run)
+        };
+        let mut warnings = Vec::from_iter(holding_warning(self.options.holding));
+        let matters = |warning: &Warning| bears_on_the_goal(warning) && warning.code != WarningCode::Bistable;
+        warnings
+            .extend(within().flat_map(|run| run.all_warnings()).filter(matters).map(Warning::without_remedy));
+        if within().any(|run| run.regime_changes.is_some()) {
+            let message = "the network has two regimes at this load, so it meets the target only on average over long spells of congestion";
+            warnings.push(
+                Warning::new(WarningCode::Bistable, message)
+                    .advising("trunk reservation usually removes the second regime"),
+            );
+        }
+        let reached = (high - low) / (2.0 * value);
+        if is_partial {
+            warnings.push(Warning::new(WarningCode::Partial, "partial result: interrupted"));
+        } else if reached > self.options.least_notable_miss() {
+            let message = format!(
+                "the precision of {} was missed (reached {})",
+                exact_percent(self.options.precision),
+                percent(reached)
+            );
+            warnings.push(Warning::new(WarningCode::PrecisionMissed, message).advising_option(
+                "allow longer runs with",
+                "max_calls",
+                None,
+            ));
+        }
+        warnings
+    }
+}
