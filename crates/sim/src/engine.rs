@@ -4,7 +4,7 @@ use lossnet_model::{DemandId, LinkId, Network, Policy};
 use rand::RngExt;
 use rand_pcg::Pcg64Dxsm;
 
-use crate::rng::Dice;
+use crate::rng::RandomStreams;
 
 pub(crate) mod cost;
 mod dar;
@@ -30,10 +30,10 @@ pub struct Tally {
     pub(crate) surplus: Vec<f32>,
     /// By class, further surplus that the engine cannot lay to one demand.
     pub(crate) class_surplus: Vec<f32>,
-    /// In lanes, the calls that the strikes on each demand were expected to bring, beyond its share of all
-    /// strikes. This is the noise that the replicas have in common. Empty with one replica.
+    /// In lanes, the calls that the events on each demand were expected to bring, beyond its share of all
+    /// events. This is the noise that the replicas have in common. Empty with one replica.
     pub(crate) shared_surplus: Vec<f32>,
-    /// In lanes too, the calls blocked beyond those expected of the strikes that found no room.
+    /// In lanes too, the calls blocked beyond those expected of the events that found no room.
     pub(crate) blocked_surplus: Vec<f32>,
 }
 
@@ -84,12 +84,12 @@ pub(crate) trait Simulator<'a>: Send {
     fn boxed_clone(&self) -> Box<dyn Simulator<'a> + 'a>;
 
     /// Runs to the next tick at most, and stops right after the arrival that makes `calls`.
-    fn advance(&mut self, calls: u64, dice: &mut Dice, tally: &mut Tally) -> Step;
+    fn advance(&mut self, calls: u64, random: &mut RandomStreams, tally: &mut Tally) -> Step;
 
     /// Offers exactly `calls`, and stops right after the last, heedless of ticks.
-    fn offer(&mut self, mut calls: u64, dice: &mut Dice, tally: &mut Tally) {
+    fn offer(&mut self, mut calls: u64, random: &mut RandomStreams, tally: &mut Tally) {
         while calls > 0 {
-            calls -= self.advance(calls, dice, tally).calls;
+            calls -= self.advance(calls, random, tally).calls;
         }
     }
 
@@ -99,9 +99,9 @@ pub(crate) trait Simulator<'a>: Send {
     }
 
     /// Puts a call in progress in every replica, on a route which the caller has found to fit.
-    fn preload(&mut self, demand: DemandId, position: usize, dice: &mut Dice);
+    fn preload(&mut self, demand: DemandId, position: usize, random: &mut RandomStreams);
 
-    /// Forgets all but the calls in progress, so that the next ticks and events depend on the dice alone.
+    /// Forgets all but the calls in progress, so that the next ticks and events depend on the random numbers alone.
     fn restart(&mut self);
 
     /// A link's idle circuits, in the first replica.
@@ -162,7 +162,7 @@ mod tests {
     use super::*;
     use crate::engine::select;
     use crate::run::plan::Plan;
-    use crate::warmup::pilot::Survey;
+    use crate::warmup::pilot::PilotRun;
     use crate::{Engine, Options, warmup};
 
     proptest! {
@@ -190,10 +190,10 @@ mod tests {
             }
             let network = Scenario::parse(&yaml, "test").unwrap().build().unwrap();
             let plan = Plan::new(&network, &Options { engine, ..Options::default() }, false).unwrap();
-            let plan = select::in_lanes(&plan, &Survey::default(), &|_| false).unwrap().filter(|_| engine == Engine::Lanes).unwrap_or(plan);
-            let mut dice = Dice::new(1, stream);
-            let mut simulator = plan.simulator(&mut dice);
-            warmup::fill(&plan, stream, &mut *simulator, &mut dice);
+            let plan = select::in_lanes(&plan, &PilotRun::default(), &|_| false).unwrap().filter(|_| engine == Engine::Lanes).unwrap_or(plan);
+            let mut random = RandomStreams::new(1, stream);
+            let mut simulator = plan.simulator(&mut random);
+            warmup::fill(&plan, stream, &mut *simulator, &mut random);
             let (mut tally, mut calls) = (Tally::of_replicas(&network, plan.replicas()), 0);
             let mut idle = vec![0; network.links().len() * plan.replicas()];
             for _ in 0..30 {
@@ -201,7 +201,7 @@ mod tests {
                 for (index, busy) in simulator.recount_busy().into_iter().enumerate() {
                     prop_assert_eq!(busy + idle[index], network.links()[index / plan.replicas()].capacity);
                 }
-                calls += simulator.advance(97, &mut dice, &mut tally).calls;
+                calls += simulator.advance(97, &mut random, &mut tally).calls;
             }
             prop_assert_eq!(tally.offered.iter().sum::<u64>(), calls);
         }

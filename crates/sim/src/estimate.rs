@@ -1,11 +1,11 @@
-//! From the streams' logs to a result.
+//! Output analysis: from the streams' logs to a result.
 
 use lossnet_model::{DemandId, Warned};
 use rayon::prelude::*;
 
 use crate::run::plan::{Goal, Plan};
 use crate::run::stream::Log;
-use crate::warmup::pilot::Survey;
+use crate::warmup::pilot::PilotRun;
 use crate::{ClassResult, DemandResult, Error, Estimator, LinkResult, Simulation, Stop};
 pub(crate) use interval::{Estimate, weighted};
 pub(crate) use long_run::LongRun;
@@ -27,7 +27,7 @@ mod warnings;
 
 pub(crate) fn summarise(
     plan: &Plan<'_>,
-    survey: &Survey,
+    pilot_run: &PilotRun,
     logs: &[Log],
     stop: Stop,
 ) -> Result<Simulation, Error> {
@@ -35,7 +35,7 @@ pub(crate) fn summarise(
     if logs.iter().all(|log| log.calls() == 0) {
         return Err(Error::NothingMeasured);
     }
-    let whole = LongRun::new(plan, survey, logs.iter().map(Log::measured));
+    let whole = LongRun::new(plan, pilot_run, logs.iter().map(Log::measured));
     let parts: Vec<_> = whole.regimes.iter().map(|regime| Parts::new(plan, regime)).collect();
     let records: Vec<_> = logs.iter().flat_map(|log| &log.records).collect();
 

@@ -34,7 +34,7 @@ pub use rare::forward_flux::{Regime, RegimeOptions, Regimes, regimes};
 pub use result::{
     ClassResult, DemandResult, LinkResult, Resolution, Simulation, SpectrumResult, Splitting, Stop,
 };
-pub use rng::Dice;
+pub use rng::RandomStreams;
 pub use run::brief::{Allowance, simulate_briefly};
 pub use run::call_size::{large_calls, seldom_or_large_calls};
 pub use run::experiment::{Experiment, State};
@@ -43,3 +43,6 @@ pub use run::paired::contrast::{Contrast, Difference, contrast, contrast_assignm
 pub use run::paired::responses::{Responses, responses};
 pub use run::{StreamRecord, combine_streams, simulate, simulate_stream, stream_count};
 pub use warmup::pilot::is_near_tipping;
+
+/// The earlier name of [`RandomStreams`].
+pub type Dice = RandomStreams;

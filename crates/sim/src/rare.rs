@@ -4,11 +4,11 @@ use lossnet_model::words::{exact_percent, some_of};
 use lossnet_model::{DemandId, Interval, Warned, Warning, WarningCode};
 use rayon::prelude::*;
 
-use crate::run::deadline::Clock;
+use crate::run::deadline::Deadline;
 use crate::run::plan::Plan;
 use crate::warmup::regime::QUIET;
 use crate::{Engine, Error, Options, Resolution, Simulation, Splitting, Stop};
-use splitting::{Effort, Figure, Splitter};
+use splitting::{Estimand, Splitter, Work};
 
 pub(crate) mod forward_flux;
 mod splitting;
@@ -17,7 +17,7 @@ const DEFAULT_PRECISION: f64 = 0.2;
 /// A default run splits if its network blocks less than this, down to this floor, for a few seconds of a core.
 const RARE_BLOCKING: f64 = 1e-4;
 const OWN_FLOOR: f64 = 1e-9;
-const OWN_STRIKES: f64 = 6e7;
+const OWN_EVENTS: f64 = 6e7;
 /// That must pay for this many stages without copies, or else the network is too large for it.
 const LEAST_STAGES: f64 = 150.0;
 /// The precision of network blocking that a default run aims at.
@@ -32,7 +32,7 @@ pub(crate) struct Aim<'a> {
     /// Of each demand and class, and of the network.
     precision: f64,
     network_precision: f64,
-    most_strikes: f64,
+    most_events: f64,
 }
 
 /// The settings of the plain run that comes first.
@@ -49,8 +49,8 @@ impl<'a> Aim<'a> {
         let Some(floor) = options.rare else { return Ok(None) };
         let (splitter, precision) =
             (Splitter::new(plan, floor, 1.0)?, options.precision.unwrap_or(DEFAULT_PRECISION));
-        let most_strikes = splitter.most_strikes(options.max_calls);
-        Ok(Some(Self { splitter, floor, precision, network_precision: precision, most_strikes }))
+        let most_events = splitter.most_events(options.max_calls);
+        Ok(Some(Self { splitter, floor, precision, network_precision: precision, most_events }))
     }
 
     /// What a run with no goal of the user's goes on to, if it missed its precision and splitting would pay.
@@ -61,31 +61,31 @@ impl<'a> Aim<'a> {
             && plain.blocking < RARE_BLOCKING
             && plain.regime_changes.is_none();
         let splitter = (is_free && is_rare).then(|| Splitter::new(plan, OWN_FLOOR, 1.0).ok())??;
-        let most_strikes = splitter.strikes_worth(OWN_STRIKES);
-        (LEAST_STAGES * splitter.least_strikes() <= most_strikes).then_some(Self {
+        let most_events = splitter.events_worth(OWN_EVENTS);
+        (LEAST_STAGES * splitter.least_events() <= most_events).then_some(Self {
             splitter,
             floor: OWN_FLOOR,
             precision: DEFAULT_PRECISION,
             network_precision: OWN_PRECISION,
-            most_strikes,
+            most_events,
         })
     }
 
     /// The figure for some demands' blocking, unless the plain run has it well enough.
-    fn figure(
+    fn estimand(
         &self,
         plan: &Plan<'_>,
         members: &[DemandId],
         plain: Interval,
         precision: f64,
-    ) -> Option<Figure> {
+    ) -> Option<Estimand> {
         let is_known = plain.high - plain.low <= 2.0 * precision * plain.value || plain.high <= self.floor;
-        Some(Figure::of_demands(plan, members, precision, self.floor))
-            .filter(|figure| !is_known && !figure.is_empty())
+        Some(Estimand::of_demands(plan, members, precision, self.floor))
+            .filter(|estimand| !is_known && !estimand.is_empty())
     }
 
     /// Resolves by splitting what the plain run left open.
-    pub(crate) fn pursue(&self, plan: &Plan<'_>, mut run: Simulation, clock: &Clock<'_>) -> Simulation {
+    pub(crate) fn pursue(&self, plan: &Plan<'_>, mut run: Simulation, deadline: &Deadline<'_>) -> Simulation {
         if run.regime_changes.is_some() {
             let message = "rare blocking was not sought, because the network has two regimes and a copy that tipped would never end";
             return run.warned([
@@ -105,27 +105,28 @@ impl<'a> Aim<'a> {
             .chain(classes)
             .chain([(network.demand_ids().collect(), run.interval(), self.network_precision)])
             .collect();
-        let figure = |(place, (members, plain, precision)): (usize, &(Vec<_>, _, _))| {
-            Some((place, self.figure(plan, members, *plain, *precision)?))
+        let estimand = |(place, (members, plain, precision)): (usize, &(Vec<_>, _, _))| {
+            Some((place, self.estimand(plan, members, *plain, *precision)?))
         };
-        let (places, mut figures): (Vec<_>, Vec<_>) = wanted.iter().enumerate().filter_map(figure).unzip();
+        let (places, mut estimands): (Vec<_>, Vec<_>) =
+            wanted.iter().enumerate().filter_map(estimand).unzip();
 
-        let effort = match figures.is_empty() {
-            true => Effort { stages: 0, calls: 0, stop: Stop::Precision },
+        let effort = match estimands.is_empty() {
+            true => Work { stages: 0, calls: 0, stop: Stop::Precision },
             false => {
                 let replicas = if run.engine == Engine::Lanes { crate::engine::lanes::LANES } else { 1 };
                 let warmup =
                     run.warmup_calls as f64 / f64::from(run.streams) / replicas as f64 / plan.memory_calls;
                 let starts = (0..self.splitter.streams)
                     .into_par_iter()
-                    .map(|stream| self.splitter.start(stream, QUIET, warmup.min(100.0), clock));
+                    .map(|stream| self.splitter.start(stream, QUIET, warmup.min(100.0), deadline));
                 let utilisation: Vec<_> = run.links.iter().map(|link| link.utilisation).collect();
                 self.splitter.resolve(
                     (starts.collect(), &utilisation),
                     None,
-                    &mut figures,
-                    self.most_strikes,
-                    clock,
+                    &mut estimands,
+                    self.most_events,
+                    deadline,
                 )
             }
         };
@@ -133,13 +134,13 @@ impl<'a> Aim<'a> {
             (plain, if plain.high <= self.floor { Resolution::UnderFloor } else { Resolution::Resolved })
         };
         let mut found: Vec<_> = wanted.iter().map(|(_, plain, _)| as_it_is(*plain)).collect();
-        for (place, figure) in places.into_iter().zip(figures) {
-            let (split, plain) = (figure.interval(), found[place].0);
-            let is_better = figure.resolution != Resolution::Unresolved
+        for (place, estimand) in places.into_iter().zip(estimands) {
+            let (split, plain) = (estimand.interval(), found[place].0);
+            let is_better = estimand.resolution != Resolution::Unresolved
                 || split.high - split.low < plain.high - plain.low;
             found[place] = match split.high < CONTRADICTED * plain.low {
                 true => (plain, Resolution::Unresolved),
-                false => (if is_better { split } else { plain }, figure.resolution),
+                false => (if is_better { split } else { plain }, estimand.resolution),
             };
         }
         self.record(&mut run, found, effort);
@@ -147,7 +148,7 @@ impl<'a> Aim<'a> {
     }
 
     /// Puts what was found for the demands, the classes and the network, in that order, into the result.
-    fn record(&self, run: &mut Simulation, found: Vec<(Interval, Resolution)>, effort: Effort) {
+    fn record(&self, run: &mut Simulation, found: Vec<(Interval, Resolution)>, effort: Work) {
         let classes =
             run.classes.iter_mut().map(|class| (&mut class.blocking, &mut class.low, &mut class.high));
         let sums = classes.chain([(&mut run.blocking, &mut run.low, &mut run.high)]);
@@ -158,7 +159,7 @@ impl<'a> Aim<'a> {
             (demand.blocking, demand.low, demand.high) = (interval.value, interval.low, interval.high);
             demand.resolution = Some(resolution);
         }
-        let Effort { stages, calls, stop } = effort;
+        let Work { stages, calls, stop } = effort;
         let is_open = found.iter().any(|(_, resolution)| *resolution == Resolution::Unresolved);
         run.splitting = Some(Splitting { floor: self.floor, stages, calls });
         run.stopped = stop;

@@ -29,7 +29,7 @@ const WORDS: usize = 128;
 
 /// The random numbers of one stream. A copy gives the same numbers again.
 #[derive(Clone, Debug)]
-pub struct Dice {
+pub struct RandomStreams {
     /// Arrivals and holding times: one at a time for the calendar, and in blocks for the other engines.
     pub(crate) traffic: Pcg64Dxsm,
     pub(crate) traffic_blocks: Xoshiro,
@@ -39,7 +39,7 @@ pub struct Dice {
     used: usize,
 }
 
-impl Dice {
+impl RandomStreams {
     /// Those of this seed and stream, which share nothing with any other's.
     pub fn new(seed: u64, stream: u32) -> Self {
         Self::with(generator(seed, stream, Purpose::Warmup), generator(seed, stream, Purpose::Routing))

@@ -9,9 +9,9 @@ use serde::{Deserialize, Serialize};
 use crate::engine::select;
 use crate::estimate::{self, LongRun};
 use crate::rare::Aim;
-use crate::warmup::pilot::Survey;
+use crate::warmup::pilot::PilotRun;
 use crate::{Error, Options, Simulation, Stop, rare};
-use deadline::Clock;
+use deadline::Deadline;
 use plan::{Goal, Plan};
 use stream::{Log, Stream};
 
@@ -34,14 +34,15 @@ const LEAST_BATCHES: usize = 48;
 pub fn simulate(network: &Network, options: &Options, observer: &dyn Observer) -> Result<Simulation, Error> {
     options.check()?;
     let single = Plan::new(network, &rare::plain_options(options), false)?;
-    let (aim, clock) = (Aim::asked(&single, options)?, Clock::start(&single, observer));
-    let survey = Survey::new(&single, &|_| clock.halted());
-    let in_lanes = select::in_lanes(&single, &survey, &|_| clock.halted())?;
+    let (aim, deadline) = (Aim::asked(&single, options)?, Deadline::start(&single, observer));
+    let pilot_run = PilotRun::new(&single, &|_| deadline.halted());
+    let in_lanes = select::in_lanes(&single, &pilot_run, &|_| deadline.halted())?;
     let plan = in_lanes.as_ref().unwrap_or(&single);
-    let Run { logs, stop } = run(plan, &survey, 0..plan.streams, &clock);
-    let plain = Simulation { settings: options.clone(), ..estimate::summarise(plan, &survey, &logs, stop)? };
+    let Run { logs, stop } = run(plan, &pilot_run, 0..plan.streams, &deadline);
+    let plain =
+        Simulation { settings: options.clone(), ..estimate::summarise(plan, &pilot_run, &logs, stop)? };
     Ok(match aim.or_else(|| Aim::unasked(&single, &plain)).filter(|_| !plain.partial) {
-        Some(aim) => aim.pursue(&single, plain, &clock),
+        Some(aim) => aim.pursue(&single, plain, &deadline),
         None => plain,
     })
 }
@@ -52,10 +53,15 @@ pub(crate) struct Run {
 }
 
 /// Runs some of a plan's streams.
-pub(crate) fn run(plan: &Plan<'_>, survey: &Survey, numbers: std::ops::Range<u32>, clock: &Clock<'_>) -> Run {
+pub(crate) fn run(
+    plan: &Plan<'_>,
+    pilot_run: &PilotRun,
+    numbers: std::ops::Range<u32>,
+    deadline: &Deadline<'_>,
+) -> Run {
     let mut streams: Vec<_> = numbers
         .into_par_iter()
-        .map(|number| Stream::warmed(plan, number, survey.terrain, &|_| clock.halted()))
+        .map(|number| Stream::warmed(plan, number, pilot_run.mixing, &|_| deadline.halted()))
         .collect();
     let measured = AtomicU64::new(0);
     let mut expected = match plan.goal {
@@ -65,8 +71,8 @@ pub(crate) fn run(plan: &Plan<'_>, survey: &Survey, numbers: std::ops::Range<u32
     let stop = loop {
         let gate = |calls| {
             let done = (measured.fetch_add(calls, Relaxed) + calls) as f64 / expected;
-            clock.report("simulating", done);
-            clock.halted()
+            deadline.report("simulating", done);
+            deadline.halted()
         };
         let ran = streams
             .par_iter_mut()
@@ -77,17 +83,17 @@ pub(crate) fn run(plan: &Plan<'_>, survey: &Survey, numbers: std::ops::Range<u32
         let Goal::Precision { relative, least_calls, most_calls } = plan.goal else {
             match ran {
                 true => continue,
-                false if (calls as f64) < expected.floor() && clock.halted() => break clock.reason(),
+                false if (calls as f64) < expected.floor() && deadline.halted() => break deadline.reason(),
                 false => break Stop::Calls,
             }
         };
-        if clock.halted() {
-            break clock.reason();
+        if deadline.halted() {
+            break deadline.reason();
         }
         let judged = streams[0].batch_count()
             >= LEAST_BATCHES.div_ceil(streams.len()).max(2).min(plan.batches_per_stream);
         if judged && calls >= least_calls {
-            let reached = LongRun::new(plan, survey, streams.iter().map(Stream::measured))
+            let reached = LongRun::new(plan, pilot_run, streams.iter().map(Stream::measured))
                 .estimate
                 .relative_half_width();
             if reached <= relative {
@@ -116,7 +122,7 @@ fn splittable<'a>(
     network: &'a Network,
     options: &Options,
     observer: &dyn Observer,
-) -> Result<(Plan<'a>, Survey), Error> {
+) -> Result<(Plan<'a>, PilotRun), Error> {
     if options.calls.is_none() {
         return Err(Error::Invalid(
             "a simulation split by stream needs `calls`, since no stream can judge the precision alone"
@@ -130,8 +136,8 @@ fn splittable<'a>(
         ));
     }
     let (plan, gate) = (Plan::new(network, options, false)?, &|_| observer.cancelled());
-    let survey = Survey::new(&plan, gate);
-    Ok((select::in_lanes(&plan, &survey, gate)?.unwrap_or(plan), survey))
+    let pilot_run = PilotRun::new(&plan, gate);
+    Ok((select::in_lanes(&plan, &pilot_run, gate)?.unwrap_or(plan), pilot_run))
 }
 
 /// The number of streams that a run of fixed length splits into.
@@ -146,11 +152,12 @@ pub fn simulate_stream(
     stream: u32,
     observer: &dyn Observer,
 ) -> Result<StreamRecord, Error> {
-    let (plan, survey) = splittable(network, options, observer)?;
+    let (plan, pilot_run) = splittable(network, options, observer)?;
     if stream >= plan.streams && !observer.cancelled() {
         return Err(Error::Invalid(format!("there is no stream {stream}: the run has {}", plan.streams)));
     }
-    let Run { mut logs, stop } = run(&plan, &survey, stream..stream + 1, &Clock::start(&plan, observer));
+    let Run { mut logs, stop } =
+        run(&plan, &pilot_run, stream..stream + 1, &Deadline::start(&plan, observer));
     Ok(StreamRecord { stream, options: options.clone(), stop, log: logs.remove(0) })
 }
 
@@ -160,17 +167,17 @@ pub fn combine_streams(
     options: &Options,
     mut streams: Vec<StreamRecord>,
 ) -> Result<Simulation, Error> {
-    let (plan, survey) = splittable(network, options, &Silent)?;
+    let (plan, pilot_run) = splittable(network, options, &Silent)?;
     streams.sort_by_key(|part| part.stream);
     let belongs = |part: &StreamRecord| {
         let sizes = part.log.records.iter().map(|record| (record.rerouted.len(), record.idle_time.len()));
         let expected = (network.demands().len(), network.links().len());
-        part.options == *options && sizes.eq(std::iter::repeat_n(expected, survey.terrain.regimes()))
+        part.options == *options && sizes.eq(std::iter::repeat_n(expected, pilot_run.mixing.regimes()))
     };
     if !streams.iter().map(|part| part.stream).eq(0..plan.streams) || !streams.iter().all(belongs) {
         return Err(Error::Invalid("these are not the streams of this run, each once".into()));
     }
     let stop = streams.iter().map(|part| part.stop).find(|&stop| stop != Stop::Calls).unwrap_or(Stop::Calls);
     let logs: Vec<_> = streams.into_iter().map(|part| part.log).collect();
-    estimate::summarise(&plan, &survey, &logs, stop)
+    estimate::summarise(&plan, &pilot_run, &logs, stop)
 }

@@ -1,9 +1,9 @@
-//! Where a stream starts.
+//! Where a stream starts. Its modules find when that start has been forgotten.
 
 use lossnet_model::DemandId;
 
 use crate::engine::{Simulator, draw_alternative};
-use crate::rng::{Dice, Purpose, generator};
+use crate::rng::{Purpose, RandomStreams, generator};
 use crate::run::plan::Plan;
 use regime::{CONGESTED, QUIET};
 
@@ -20,7 +20,12 @@ pub(crate) fn starting_regime(stream: u32) -> usize {
 ///
 /// A quiet start puts them on primary routes. A congested one prefers alternatives and adds as many again,
 /// so that a network with two regimes shows both.
-pub(crate) fn fill(plan: &Plan<'_>, stream: u32, simulator: &mut dyn Simulator<'_>, dice: &mut Dice) {
+pub(crate) fn fill(
+    plan: &Plan<'_>,
+    stream: u32,
+    simulator: &mut dyn Simulator<'_>,
+    random: &mut RandomStreams,
+) {
     let network = plan.network;
     let mut rng = generator(plan.options.seed, stream, Purpose::Start);
     let congested = starting_regime(stream) == CONGESTED && network.reroutes();
@@ -52,7 +57,7 @@ pub(crate) fn fill(plan: &Plan<'_>, stream: u32, simulator: &mut dyn Simulator<'
                         && simulator.has_place(demand, position)
                 };
                 let Some(position) = [alternative, 0].into_iter().find(fits) else { return false };
-                simulator.preload(demand, position, dice);
+                simulator.preload(demand, position, random);
                 *calls -= 1;
             }
             *calls > 0

@@ -11,14 +11,14 @@ use crate::Error;
 use crate::numerics::vector::dot;
 use crate::reduced_load::{Equations, Iterate};
 use crate::result::network_blocking;
-use effort::{CHEAP, Effort, THOROUGH};
 use group::Group;
 use profile::Profile;
+use resolution::{CHEAP, Resolution, THOROUGH};
 
-mod effort;
 mod group;
 mod local;
 mod profile;
+mod resolution;
 mod trace;
 
 /// In a network with at most these nodes and demands, every link is near every node and each pair is much
@@ -41,7 +41,7 @@ struct Averaged {
 fn average(
     equations: &Equations<'_>,
     base: &Iterate,
-    effort: &Effort,
+    resolution: &Resolution,
     observer: &dyn Observer,
 ) -> Result<Option<Averaged>, Error> {
     let network = equations.network;
@@ -49,13 +49,13 @@ fn average(
         return Ok(None);
     }
     let small = network.nodes().len() <= SMALL.0 && network.demands().len() <= SMALL.1;
-    let effort = &Effort { always_whole: small, ..*effort };
-    let whole = trace::whole(equations, base, &Group::everything(network), effort, observer)?;
+    let resolution = &Resolution { always_whole: small, ..*resolution };
+    let whole = trace::whole(equations, base, &Group::everything(network), resolution, observer)?;
     let whole_weights = whole.weights_as_whole();
     let mut blocking: Vec<_> = whole.blocking.iter().map(|curve| dot(&whole_weights, curve)).collect();
     let stars = Group::stars(network);
     for (star, excess) in
-        stars.iter().zip(trace::each(equations, base, &stars, effort, observer, |star, node| {
+        stars.iter().zip(trace::each(equations, base, &stars, resolution, observer, |star, node| {
             node.excess(star, network, &whole, &whole_weights)
         })?)
     {
@@ -63,11 +63,11 @@ fn average(
     }
     let pairs = if small { Group::pairs(network) } else { Vec::new() };
     // A pair's profile is smooth, so half the samples do.
-    let coarser = Effort {
-        spacing: effort.spacing.max(1.2),
-        below: effort.below.div_ceil(2),
-        above: effort.above.div_ceil(2),
-        ..*effort
+    let coarser = Resolution {
+        spacing: resolution.spacing.max(1.2),
+        below: resolution.below.div_ceil(2),
+        above: resolution.above.div_ceil(2),
+        ..*resolution
     };
     for (pair, added) in
         pairs

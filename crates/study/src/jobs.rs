@@ -253,13 +253,14 @@ impl Executor for Local {
         done: &(dyn Fn(usize, Outcome) -> Result<(), Error> + Sync),
         observer: &dyn Observer,
     ) -> Result<(), Error> {
-        struct Watch<'a>(&'a dyn Observer, AtomicBool);
-        impl Observer for Watch<'_> {
+        struct Cancellable<'a>(&'a dyn Observer, AtomicBool);
+        impl Observer for Cancellable<'_> {
             fn cancelled(&self) -> bool {
                 self.1.load(Relaxed) || self.0.cancelled()
             }
         }
-        let (watch, next, failure) = (Watch(observer, false.into()), AtomicUsize::new(0), Mutex::new(Ok(())));
+        let (watch, next, failure) =
+            (Cancellable(observer, false.into()), AtomicUsize::new(0), Mutex::new(Ok(())));
         let work = || {
             while let Some((index, job)) =
                 Some(next.fetch_add(1, Relaxed)).and_then(|index| Some((index, jobs.get(index)?)))

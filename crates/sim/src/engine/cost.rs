@@ -49,11 +49,11 @@ impl Pace {
         NANOSECOND * (12.0 * events_per_call + 35.0 * (self.hops - 1.0).max(0.0) + searching)
     }
 
-    /// A strike looks at the alternatives if a call overflows in any lane.
-    pub(crate) fn lanes(&self, calls_per_strike: f64) -> f64 {
-        let looks = (calls_per_strike * self.overflow).min(1.0);
+    /// An event looks at the alternatives if a call overflows in any lane.
+    pub(crate) fn lanes(&self, calls_per_event: f64) -> f64 {
+        let looks = (calls_per_event * self.overflow).min(1.0);
         let searching = (0.25 * self.in_mesh + self.listed) * (0.6 + 4.5 * looks);
-        let strike = 14.0 + 5.0 * self.hops + 0.75 * self.demands.sqrt() + searching;
-        NANOSECOND * (1.2 + strike / calls_per_strike)
+        let event = 14.0 + 5.0 * self.hops + 0.75 * self.demands.sqrt() + searching;
+        NANOSECOND * (1.2 + event / calls_per_event)
     }
 }

@@ -1,4 +1,4 @@
-//! The general engine: one network, call by call, for any kind of [`Links`] and either kind of [`Agenda`].
+//! The general engine: one network, call by call, for any kind of [`Links`] and either kind of [`Scheduler`].
 
 use std::sync::Arc;
 
@@ -6,13 +6,13 @@ use lossnet_model::{DemandId, LinkId, Network, machine};
 
 use super::{Chooser, Simulator, Step, Tally};
 use crate::Holding;
-use crate::rng::Dice;
+use crate::rng::RandomStreams;
 use calendar::Calendar;
 use circuits::Circuits;
-use jump_chain::Roll;
+use jump_chain::JumpChain;
 use links::Links;
 use paths::Paths;
-use scheduler::Agenda;
+use scheduler::Scheduler;
 use slots::Slots;
 
 mod arrivals;
@@ -26,32 +26,32 @@ mod scheduler;
 mod slots;
 
 /// What all streams of a run share.
-pub(crate) struct Layout {
+pub(crate) struct EventLayout {
     /// For a network with continuity.
     paths: Option<Paths>,
-    /// Whether calls are kept on a [`Roll`], and not in a [`Calendar`].
-    pub(crate) has_roll: bool,
+    /// Whether calls are kept on a [`JumpChain`], and not in a [`Calendar`].
+    pub(crate) has_jump_chain: bool,
 }
 
-impl Layout {
-    /// It has a roll if one is `wanted` and the network allows it.
+impl EventLayout {
+    /// It has a jump chain if one is `wanted` and the network allows it.
     pub(crate) fn new(network: &Network, wanted: bool) -> Result<Self, String> {
         let paths = network.needs_continuity().then(|| Paths::new(network)).transpose()?;
-        Ok(Self { paths, has_roll: wanted && jump_chain::suits(network) })
+        Ok(Self { paths, has_jump_chain: wanted && jump_chain::suits(network) })
     }
 }
 
 /// Starts an empty network.
 pub(crate) fn start<'a>(
     network: &'a Network,
-    layout: &'a Layout,
+    layout: &'a EventLayout,
     holding: Holding,
     chooser: Chooser,
 ) -> Box<dyn Simulator<'a> + 'a> {
     macro_rules! on {
         ($links:expr) => {
-            match layout.has_roll {
-                true => Box::new(General::new(network, $links, Roll::new(network), chooser)),
+            match layout.has_jump_chain {
+                true => Box::new(General::new(network, $links, JumpChain::new(network), chooser)),
                 false => Box::new(General::new(network, $links, Calendar::new(network, holding), chooser)),
             }
         };
@@ -69,7 +69,7 @@ pub(crate) fn start<'a>(
 struct General<'a, L, A> {
     network: &'a Network,
     links: L,
-    agenda: A,
+    scheduler: A,
     chooser: Chooser,
     /// Calls per unit of time, and each demand's share of them.
     rate: f64,
@@ -81,65 +81,65 @@ struct General<'a, L, A> {
     waiting: Option<DemandId>,
 }
 
-impl<'a, L: Links, A: Agenda<L::Held>> General<'a, L, A> {
-    fn new(network: &'a Network, links: L, agenda: A, chooser: Chooser) -> Self {
+impl<'a, L: Links, A: Scheduler<L::Held>> General<'a, L, A> {
+    fn new(network: &'a Network, links: L, scheduler: A, chooser: Chooser) -> Self {
         let tick = (network.total_load() / 2.0)
             .clamp(500.0, 1e6)
             .max(8.0 * (network.demands().len() + network.links().len()) as f64) as u64;
         let rates = || network.demand_ids().map(|demand| network.arrival_rate(demand));
         let rate = rates().sum();
         let shares = rates().map(|own| own / rate).collect();
-        Self { network, links, agenda, chooser, rate, shares, tick, until_tick: tick, waiting: None }
+        Self { network, links, scheduler, chooser, rate, shares, tick, until_tick: tick, waiting: None }
     }
 
     #[inline(always)]
-    fn next_arrival(&mut self, dice: &mut Dice) -> DemandId {
-        self.agenda.next_arrival(
-            dice,
+    fn next_arrival(&mut self, random: &mut RandomStreams) -> DemandId {
+        self.scheduler.next_arrival(
+            random,
             #[inline(always)]
             |held| self.links.release(held),
         )
     }
 
     /// Offers calls, after the one that waits.
-    fn offer_calls(&mut self, calls: u64, dice: &mut Dice, tally: &mut Tally) {
+    fn offer_calls(&mut self, calls: u64, random: &mut RandomStreams, tally: &mut Tally) {
         match L::COUNTS_BITS {
             true => machine::vectorised(
                 #[inline(always)]
-                || self.offer_each(calls, dice, tally),
+                || self.offer_each(calls, random, tally),
             ),
-            false => self.offer_each(calls, dice, tally),
+            false => self.offer_each(calls, random, tally),
         }
     }
 
     #[inline(always)]
-    fn offer_each(&mut self, calls: u64, dice: &mut Dice, tally: &mut Tally) {
+    fn offer_each(&mut self, calls: u64, random: &mut RandomStreams, tally: &mut Tally) {
         for _ in 0..calls {
             let demand = match self.waiting.take() {
                 Some(demand) => demand,
-                None => self.next_arrival(dice),
+                None => self.next_arrival(random),
             };
-            let held = self.route(demand, dice, tally);
+            let held = self.route(demand, random, tally);
             tally.offered[demand.index()] += 1;
-            tally.surplus[demand.index()] += self.agenda.enter(demand, held, dice);
+            tally.surplus[demand.index()] += self.scheduler.enter(demand, held, random);
         }
     }
 
     /// Sets a call up, or blocks it.
     #[inline(always)]
-    fn route(&mut self, demand: DemandId, dice: &mut Dice, tally: &mut Tally) -> Option<L::Held> {
+    fn route(&mut self, demand: DemandId, random: &mut RandomStreams, tally: &mut Tally) -> Option<L::Held> {
         let (network, mut tried) = (self.network, 1);
         let choice = self.links.choose(demand, || {
-            tried = self.chooser.alternative(network, demand, &mut dice.routing);
+            tried = self.chooser.alternative(network, demand, &mut random.routing);
             tried
         });
         let Some((position, room)) = choice else {
-            self.chooser.block(network, demand, &mut dice.routing);
+            self.chooser.block(network, demand, &mut random.routing);
             tally.blocked[demand.index()] += 1;
             tally.fragmented += u64::from(self.links.has_enough(demand, tried));
             return None;
         };
-        let held = self.links.seize(room, &mut dice.routing);
+        let held = self.links.seize(room, &mut random.routing);
         if position > 0 {
             tally.rerouted[demand.index()] += 1;
             self.links.count(held, &mut tally.rerouted_by_link);
@@ -148,34 +148,34 @@ impl<'a, L: Links, A: Agenda<L::Held>> General<'a, L, A> {
     }
 }
 
-impl<'a, L: Links + 'a, A: Agenda<L::Held> + 'a> Simulator<'a> for General<'a, L, A> {
+impl<'a, L: Links + 'a, A: Scheduler<L::Held> + 'a> Simulator<'a> for General<'a, L, A> {
     fn boxed_clone(&self) -> Box<dyn Simulator<'a> + 'a> {
         Box::new(self.clone())
     }
 
-    fn advance(&mut self, calls: u64, dice: &mut Dice, tally: &mut Tally) -> Step {
+    fn advance(&mut self, calls: u64, random: &mut RandomStreams, tally: &mut Tally) -> Step {
         let (calls, was_waiting) = (calls.min(self.until_tick), self.waiting.is_some());
-        self.agenda.begin_step();
+        self.scheduler.begin_step();
         tally.surplus.fill(0.0);
-        self.offer_calls(calls, dice, tally);
+        self.offer_calls(calls, random, tally);
         self.until_tick -= calls;
         let ticks = self.until_tick == 0;
         if ticks {
             // A tick shows the network as the next arrival finds it: Poisson arrivals see time averages.
-            self.waiting = Some(self.next_arrival(dice));
+            self.waiting = Some(self.next_arrival(random));
             self.until_tick = self.tick;
         }
-        let expected = self.agenda.expected_arrivals() + f64::from(was_waiting) - f64::from(ticks);
+        let expected = self.scheduler.expected_arrivals() + f64::from(was_waiting) - f64::from(ticks);
         for (surplus, share) in tally.surplus.iter_mut().zip(&*self.shares) {
             *surplus -= (expected * share) as f32;
         }
         Step { calls, tick: ticks.then(|| self.tick as f64 / self.rate) }
     }
 
-    fn offer(&mut self, calls: u64, dice: &mut Dice, tally: &mut Tally) {
+    fn offer(&mut self, calls: u64, random: &mut RandomStreams, tally: &mut Tally) {
         for done in (0..calls).step_by(self.tick as usize) {
-            self.agenda.begin_step();
-            self.offer_calls(self.tick.min(calls - done), dice, tally);
+            self.scheduler.begin_step();
+            self.offer_calls(self.tick.min(calls - done), random, tally);
         }
     }
 
@@ -183,10 +183,10 @@ impl<'a, L: Links + 'a, A: Agenda<L::Held> + 'a> Simulator<'a> for General<'a, L
         self.links.fit(demand, position).is_some()
     }
 
-    fn preload(&mut self, demand: DemandId, position: usize, dice: &mut Dice) {
+    fn preload(&mut self, demand: DemandId, position: usize, random: &mut RandomStreams) {
         let room = self.links.fit(demand, position).expect("the caller found that it fits");
-        let held = self.links.seize(room, &mut dice.routing);
-        self.agenda.enter_in_progress(demand, held, dice);
+        let held = self.links.seize(room, &mut random.routing);
+        self.scheduler.enter_in_progress(demand, held, random);
     }
 
     fn restart(&mut self) {
@@ -201,7 +201,8 @@ impl<'a, L: Links + 'a, A: Agenda<L::Held> + 'a> Simulator<'a> for General<'a, L
     #[cfg(test)]
     fn recount_busy(&self) -> Vec<u32> {
         let mut busy = vec![0; self.network.links().len()];
-        for (demand, position) in self.agenda.in_progress().into_iter().map(|held| self.links.route_of(held))
+        for (demand, position) in
+            self.scheduler.in_progress().into_iter().map(|held| self.links.route_of(held))
         {
             let route = self.network.route(demand, position);
             route.iter().for_each(|link| busy[link.index()] += self.network.width(demand, &route).unwrap());

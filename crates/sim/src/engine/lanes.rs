@@ -10,20 +10,20 @@ use std::sync::Arc;
 use lossnet_model::{DemandId, LinkId, Network, Policy};
 
 use super::{Simulator, Step, Tally};
-use crate::rng::Dice;
+use crate::rng::RandomStreams;
 use alternatives::Alternatives;
 use block::{BLOCK, Block};
 use counted::Counted;
 use dispatch::{Work, dispatch};
-use events::{Strike, StrikeTable};
-pub(crate) use headroom::{Lookout, Outlook, Worth};
-pub(crate) use layout::Layout;
+use events::{Event, EventTable};
+pub(crate) use headroom::{Headroom, HeadroomReader, RoomValue};
+pub(crate) use layout::LaneLayout;
 use mesh::Mesh;
-use pool::MOST_STRIKES;
+use pool::MOST_EVENTS;
 use replicas::Replicas;
 pub(crate) use vector::LANES;
 use vector::portable::Portable;
-use vector::{Row, Unit, Vector};
+use vector::{Backend, Row, Vector};
 
 mod alternatives;
 mod block;
@@ -47,12 +47,12 @@ const CACHED_DEMANDS: usize = 500;
 #[derive(Clone)]
 struct Lanes<'a, A: Alternatives> {
     network: &'a Network,
-    layout: &'a Layout,
+    layout: &'a LaneLayout,
     replicas: Replicas<'a, A>,
-    table: Arc<StrikeTable>,
+    table: Arc<EventTable>,
     block: Box<Block>,
-    /// A strike that only the first lanes have had, because a step ended among its arrivals.
-    unfinished: Option<(Strike, Row)>,
+    /// An event that only the first lanes have had, because a step ended among its arrivals.
+    unfinished: Option<(Event, Row)>,
     outgrown: bool,
     until_tick: u64,
 }
@@ -60,21 +60,21 @@ struct Lanes<'a, A: Alternatives> {
 /// Starts empty networks.
 pub(crate) fn start<'a>(
     network: &'a Network,
-    layout: &'a Layout,
-    dice: &mut Dice,
+    layout: &'a LaneLayout,
+    random: &mut RandomStreams,
 ) -> Box<dyn Simulator<'a> + 'a> {
     match layout.is_mesh {
-        true => Box::new(Lanes::<Mesh>::new(network, layout, dice)),
-        false => Box::new(Lanes::<Counted>::new(network, layout, dice)),
+        true => Box::new(Lanes::<Mesh>::new(network, layout, random)),
+        false => Box::new(Lanes::<Counted>::new(network, layout, random)),
     }
 }
 
 impl<'a, A: Alternatives> Lanes<'a, A> {
-    fn new(network: &'a Network, layout: &'a Layout, dice: &mut Dice) -> Self {
+    fn new(network: &'a Network, layout: &'a LaneLayout, random: &mut RandomStreams) -> Self {
         let mut lanes = Self {
             network,
             layout,
-            replicas: Replicas::new(network, &mut dice.routing),
+            replicas: Replicas::new(network, &mut random.routing),
             table: layout.table.clone(),
             block: Box::default(),
             unfinished: None,
@@ -86,7 +86,7 @@ impl<'a, A: Alternatives> Lanes<'a, A> {
     }
 
     /// Gives every demand room for the calls it holds, and at least the room it has in `least`.
-    fn resize(&mut self, least: Arc<StrikeTable>) {
+    fn resize(&mut self, least: Arc<EventTable>) {
         let mut scales = least.scales.clone();
         for ((demand, pool), scale) in
             self.network.demand_ids().zip(&mut self.replicas.pools).zip(&mut scales)
@@ -98,95 +98,100 @@ impl<'a, A: Alternatives> Lanes<'a, A> {
             pool.slots = scale.slots as i16;
         }
         self.table =
-            if scales == least.scales { least } else { Arc::new(StrikeTable::new(self.network, scales)) };
+            if scales == least.scales { least } else { Arc::new(EventTable::new(self.network, scales)) };
         self.block.discard();
         self.outgrown = false;
     }
 
-    /// Strikes until the next tick, until a demand is outgrown, or until `calls` have arrived. Returns how many did.
+    /// Events until the next tick, until a demand is outgrown, or until `calls` have arrived. Returns how many did.
     #[inline(always)]
-    fn run<U: Unit, const COMPETING: bool>(
+    fn run<U: Backend, const COMPETING: bool>(
         &mut self,
-        unit: U,
+        backend: U,
         calls: u64,
-        dice: &mut Dice,
+        random: &mut RandomStreams,
         tally: &mut Tally,
     ) -> u64 {
         let (mut left, is_large) = (calls, self.replicas.pools.len() > CACHED_DEMANDS);
         while self.until_tick > 0 && left > 0 && !self.outgrown {
-            self.block.replenish(&self.table, &mut dice.traffic_blocks);
-            let Block { strikes, points, next } = &mut *self.block;
+            self.block.replenish(&self.table, &mut random.traffic_blocks);
+            let Block { events, points, next } = &mut *self.block;
             let (mut at, end) = (*next, (*next as u64 + self.until_tick).min(BLOCK as u64) as usize);
             let mut last = None;
             while at < end {
                 if is_large {
                     self.replicas.prefetch(
-                        unit,
-                        strikes[(at + 2) % BLOCK].demand,
-                        strikes[(at + 4) % BLOCK].demand,
+                        backend,
+                        events[(at + 2) % BLOCK].demand,
+                        events[(at + 4) % BLOCK].demand,
                     );
                 }
-                let (strike @ Strike { demand, quiet_point }, points) = (strikes[at], &points[at]);
+                let (event @ Event { demand, quiet_point }, points) = (events[at], &points[at]);
                 at += 1;
-                self.replicas.pools[demand.index()].expose(unit);
-                let arriving = unit.splat(quiet_point as i16).is_less_unsigned(unit.load(points));
+                self.replicas.pools[demand.index()].expose(backend);
+                let arriving = backend.splat(quiet_point as i16).is_less_unsigned(backend.load(points));
                 if u64::from(arriving.count()) >= left {
-                    last = Some((strike, *points));
+                    last = Some((event, *points));
                     break;
                 }
                 left -= u64::from(arriving.count());
-                let pool = self.replicas.strike::<U, COMPETING, true>(
-                    unit,
+                let pool = self.replicas.event::<U, COMPETING, true>(
+                    backend,
                     (demand, points),
                     arriving,
-                    &mut dice.routing,
+                    &mut random.routing,
                 );
-                if pool.strikes == MOST_STRIKES {
+                if pool.events == MOST_EVENTS {
                     std::hint::cold_path();
                     pool.settle(self.network, demand, &self.table, tally);
                 }
-                if pool.is_outgrown(unit) {
+                if pool.is_outgrown(backend) {
                     self.outgrown = true;
                     break;
                 }
             }
             self.until_tick -= (at - std::mem::replace(next, at)) as u64;
-            if let Some((strike, points)) = last {
-                left -= self.strike_up_to(left, (strike, points), dice);
+            if let Some((event, points)) = last {
+                left -= self.event_up_to(left, (event, points), random);
             }
         }
         calls - left
     }
 
-    /// Applies a strike to the lanes in turn, until `calls` have arrived, and returns how many did.
+    /// Applies an event to the lanes in turn, until `calls` have arrived, and returns how many did.
     #[cold]
-    fn strike_up_to(&mut self, calls: u64, (strike, mut points): (Strike, Row), dice: &mut Dice) -> u64 {
-        let quiet = Row::all(strike.quiet_point as i16);
+    fn event_up_to(
+        &mut self,
+        calls: u64,
+        (event, mut points): (Event, Row),
+        random: &mut RandomStreams,
+    ) -> u64 {
+        let quiet = Row::all(event.quiet_point as i16);
         let (mut rest, mut arrived) = (quiet, 0);
         for (point, rest) in points.0.iter_mut().zip(&mut rest.0) {
             if arrived == calls {
                 std::mem::swap(point, rest);
             }
-            arrived += u64::from(*point as u16 > strike.quiet_point);
+            arrived += u64::from(*point as u16 > event.quiet_point);
         }
-        self.unfinished = (rest != quiet).then_some((strike, rest));
+        self.unfinished = (rest != quiet).then_some((event, rest));
         let arriving = Portable.load(&quiet).is_less_unsigned(Portable.load(&points));
-        let (struck, rng) = ((strike.demand, &points), &mut dice.routing);
+        let (struck, rng) = ((event.demand, &points), &mut random.routing);
         let pool = match self.network.policy() {
-            Policy::MostAvailable => self.replicas.strike::<_, true, true>(Portable, struck, arriving, rng),
-            _ => self.replicas.strike::<_, false, true>(Portable, struck, arriving, rng),
+            Policy::MostAvailable => self.replicas.event::<_, true, true>(Portable, struck, arriving, rng),
+            _ => self.replicas.event::<_, false, true>(Portable, struck, arriving, rng),
         };
         self.outgrown |= pool.is_outgrown(Portable);
         arrived
     }
 
-    /// Moves the counts of a step of this many strikes to the tally.
+    /// Moves the counts of a step of this many events to the tally.
     #[inline(always)]
-    fn account(&mut self, strikes: u64, tally: &mut Tally) {
+    fn account(&mut self, events: u64, tally: &mut Tally) {
         for (demand, pool) in self.network.demand_ids().zip(&mut self.replicas.pools) {
             pool.settle(self.network, demand, &self.table, tally);
             tally.shared_surplus[demand.index()] -=
-                (strikes as f64 * self.table.calls_per_strike(demand)) as f32;
+                (events as f64 * self.table.calls_per_event(demand)) as f32;
         }
         if !self.replicas.counts_closed {
             tally.blocked_surplus.fill(0.0);
@@ -195,11 +200,11 @@ impl<'a, A: Alternatives> Lanes<'a, A> {
     }
 }
 
-/// A step's strikes and its accounts, for compiling once for each set of vector instructions.
+/// A step's events and its accounts, for compiling once for each set of vector instructions.
 struct Advance<'r, 'a, A: Alternatives, const COMPETING: bool> {
     engine: &'r mut Lanes<'a, A>,
     calls: u64,
-    dice: &'r mut Dice,
+    random: &'r mut RandomStreams,
     tally: &'r mut Tally,
 }
 
@@ -207,10 +212,10 @@ impl<A: Alternatives, const COMPETING: bool> Work for Advance<'_, '_, A, COMPETI
     type Output = u64;
 
     #[inline(always)]
-    fn run<U: Unit>(self, unit: U) -> u64 {
-        let Self { engine, calls, dice, tally } = self;
+    fn run<U: Backend>(self, backend: U) -> u64 {
+        let Self { engine, calls, random, tally } = self;
         let until_tick = engine.until_tick;
-        let arrived = engine.run::<U, COMPETING>(unit, calls, dice, tally);
+        let arrived = engine.run::<U, COMPETING>(backend, calls, random, tally);
         engine.account(until_tick - engine.until_tick, tally);
         arrived
     }
@@ -221,7 +226,7 @@ impl<'a, A: Alternatives + 'a> Simulator<'a> for Lanes<'a, A> {
         Box::new(self.clone())
     }
 
-    fn advance(&mut self, most: u64, dice: &mut Dice, tally: &mut Tally) -> Step {
+    fn advance(&mut self, most: u64, random: &mut RandomStreams, tally: &mut Tally) -> Step {
         for surplus in [
             &mut tally.surplus,
             &mut tally.class_surplus,
@@ -230,10 +235,10 @@ impl<'a, A: Alternatives + 'a> Simulator<'a> for Lanes<'a, A> {
         ] {
             surplus.fill(0.0);
         }
-        // A strike is finished on the scale that it was drawn for.
+        // An event is finished on the scale that it was drawn for.
         let mut calls = 0;
         if let Some(unfinished) = self.unfinished.take() {
-            calls = self.strike_up_to(most, unfinished, dice);
+            calls = self.event_up_to(most, unfinished, random);
             // Its lanes were all counted when it began.
             self.replicas.pools[unfinished.0.demand.index()].closed = 0;
         } else if self.outgrown {
@@ -241,8 +246,10 @@ impl<'a, A: Alternatives + 'a> Simulator<'a> for Lanes<'a, A> {
         }
         let left = most - calls;
         calls += match self.network.policy() {
-            Policy::MostAvailable => dispatch(Advance::<_, true> { engine: self, calls: left, dice, tally }),
-            _ => dispatch(Advance::<_, false> { engine: self, calls: left, dice, tally }),
+            Policy::MostAvailable => {
+                dispatch(Advance::<_, true> { engine: self, calls: left, random, tally })
+            }
+            _ => dispatch(Advance::<_, false> { engine: self, calls: left, random, tally }),
         };
         if self.until_tick > 0 {
             return Step { calls, tick: None };
@@ -251,7 +258,7 @@ impl<'a, A: Alternatives + 'a> Simulator<'a> for Lanes<'a, A> {
         Step { calls, tick: Some(self.until_tick as f64 / self.table.rate) }
     }
 
-    fn preload(&mut self, demand: DemandId, position: usize, _: &mut Dice) {
+    fn preload(&mut self, demand: DemandId, position: usize, _: &mut RandomStreams) {
         self.replicas.put(demand, position);
         self.outgrown = true;
     }

@@ -1,40 +1,43 @@
 //! Whether a run goes to the lanes.
 //!
 //! They simulate calls several times as fast, but each of their replicas needs a warm-up of its own, and covers
-//! only its share of the run's time. So they win on long runs, and the survey says how long is long enough.
+//! only its share of the run's time. So they win on long runs, and the pilot run says how long is long enough.
 
 use super::lanes::{self, LANES};
 use crate::run::plan::{Goal, Plan};
-use crate::run::stream::{Gate, Stream, Terrain};
-use crate::warmup::mser::Watch;
-use crate::warmup::pilot::Survey;
+use crate::run::stream::{Gate, Mixing, Stream};
+use crate::warmup::mser::Mser;
+use crate::warmup::pilot::PilotRun;
 use crate::{Engine, Error, Holding};
 
 /// The shortest run, in the least warm-ups of its streams. That leaves some twenty-five batches.
 const LEAST_WARMUPS: f64 = 2.5;
-/// With fewer calls to a strike than this, the calendar is faster.
-const LEAST_CALLS_PER_STRIKE: f64 = 0.3;
+/// With fewer calls to an event than this, the calendar is faster.
+const LEAST_CALLS_PER_EVENT: f64 = 0.3;
 /// A stream larger than this is so far out of the caches that one network at a time is as fast.
 const MOST_STREAM_BYTES: f64 = 20e6;
 /// A relative half-width of p takes about this many blocked calls, over p².
 const BLOCKED_CALLS: f64 = 16.0;
 /// A cautious speed, by which a time limit shortens the run to be expected. It must not depend on the machine.
 const CALLS_PER_SECOND: f64 = 30e6;
-/// The pilot is numbered apart from a run's own streams, and from the survey's.
+/// The pilot is numbered apart from a run's own streams, and from the pilot run's.
 const PILOT: u32 = 3 << 20;
 
 /// The same run in lanes, if it was asked for or would be the faster. `plan` is for one network at a time.
 pub(crate) fn in_lanes<'a>(
     plan: &Plan<'a>,
-    survey: &Survey,
+    pilot_run: &PilotRun,
     gate: Gate<'_>,
 ) -> Result<Option<Plan<'a>>, Error> {
-    let (options, has_two_regimes) = (&plan.options, matches!(survey.terrain, Terrain::TwoRegimes(_)));
-    let least_warmup =
-        Watch::new(plan.memory_calls, plan.replicas(), survey.is_near_tipping()).least_calls() * LANES as f64;
+    let (options, has_two_regimes) = (&plan.options, matches!(pilot_run.mixing, Mixing::TwoRegimes(_)));
+    let least_warmup = Mser::new(plan.memory_calls, plan.replicas(), pilot_run.is_near_tipping())
+        .least_calls()
+        * LANES as f64;
     let layout = || match plan.envelope {
-        Some(envelope) => lanes::Layout::new(envelope, true).map(|layout| layout.with_loads_of(plan.network)),
-        None => lanes::Layout::new(plan.network, plan.paired),
+        Some(envelope) => {
+            lanes::LaneLayout::new(envelope, true).map(|layout| layout.with_loads_of(plan.network))
+        }
+        None => lanes::LaneLayout::new(plan.network, plan.paired),
     };
     if options.engine == Engine::Lanes {
         let refuse = |cause: &str| {
@@ -43,7 +46,7 @@ pub(crate) fn in_lanes<'a>(
         if has_two_regimes {
             return Err(refuse("follow a network that has two regimes, as this one does"));
         }
-        let layout = layout().filter(|layout| layout.calls_per_strike() >= 1e-5);
+        let layout = layout().filter(|layout| layout.calls_per_event() >= 1e-5);
         let layout = layout.ok_or_else(|| refuse("hold links or loads this large, loads this light, or a class that reserves more than links whose own reservations differ"))?;
         return plan.in_lanes(layout, expected_calls(plan, gate), 0.0).map(Some);
     }
@@ -58,8 +61,8 @@ pub(crate) fn in_lanes<'a>(
         && !has_two_regimes
         && options.warmup.is_none_or(|calls| calls as f64 >= least_warmup)
         && most_calls(plan) >= least_calls;
-    let wins = |layout: &lanes::Layout| {
-        layout.calls_per_strike() >= LEAST_CALLS_PER_STRIKE && layout.stream_bytes <= MOST_STREAM_BYTES
+    let wins = |layout: &lanes::LaneLayout| {
+        layout.calls_per_event() >= LEAST_CALLS_PER_EVENT && layout.stream_bytes <= MOST_STREAM_BYTES
     };
     let Some(layout) = may_win.then(layout).flatten().filter(wins) else { return Ok(None) };
     let expected = expected_calls(plan, gate);
@@ -75,7 +78,7 @@ fn most_calls(plan: &Plan<'_>) -> f64 {
 /// How long the run will be. For a precision, that is judged from the blocking in a few holding times.
 fn expected_calls(plan: &Plan<'_>, gate: Gate<'_>) -> f64 {
     let Goal::Precision { relative, least_calls, .. } = plan.goal else { return most_calls(plan) };
-    let (mut pilot, calls) = (Stream::new(plan, PILOT, Terrain::Plain, gate), plan.shortest_batch() / 2);
+    let (mut pilot, calls) = (Stream::new(plan, PILOT, Mixing::Plain, gate), plan.shortest_batch() / 2);
     pilot.skip(calls, gate);
     pilot.take_counts();
     pilot.skip(calls, gate);

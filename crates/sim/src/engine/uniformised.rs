@@ -2,7 +2,7 @@
 //!
 //! Every call in progress sits in a slot of some *pool*. Each demand has a pool for the calls on its own
 //! direct link, which are only counted. Each class has a pool that lists all its other calls. Events
-//! strike demands at their arrival rates and slots at their departure rates, whether or not a slot is
+//! event demands at their arrival rates and slots at their departure rates, whether or not a slot is
 //! filled. Those rates do not depend on the state, so events are drawn in blocks, and the common ones
 //! pass without an unpredictable branch.
 //!
@@ -17,11 +17,11 @@ use rand_pcg::Pcg64Dxsm;
 
 use super::pool_size;
 use super::{Chooser, Simulator, Step, Tally};
-use crate::rng::Dice;
+use crate::rng::RandomStreams;
 use crate::rng::xoshiro;
 use events::{BLOCK, Event, EventTable};
 use kernel::{DirectCalls, Pause, PoolActivity};
-pub(crate) use layout::Layout;
+pub(crate) use layout::PoolLayout;
 use router::{AnyRoutes, Router};
 use rows::Rows;
 
@@ -48,7 +48,7 @@ struct Listed<C> {
 #[derive(Clone)]
 struct Uniformised<'a, R: Router> {
     network: &'a Network,
-    layout: &'a Layout,
+    layout: &'a PoolLayout,
     router: R,
     direct: DirectCalls,
     listed: Vec<Listed<R::Call>>,
@@ -69,7 +69,7 @@ struct Uniformised<'a, R: Router> {
 /// Starts an empty network.
 pub(crate) fn start<'a>(
     network: &'a Network,
-    layout: &'a Layout,
+    layout: &'a PoolLayout,
     chooser: Chooser,
 ) -> Box<dyn Simulator<'a> + 'a> {
     match Rows::new(network) {
@@ -79,7 +79,7 @@ pub(crate) fn start<'a>(
 }
 
 impl<'a, R: Router> Uniformised<'a, R> {
-    fn new(network: &'a Network, layout: &'a Layout, router: R) -> Self {
+    fn new(network: &'a Network, layout: &'a PoolLayout, router: R) -> Self {
         let (mut cells, mut link_cells) = (vec![0; router.cells()], Vec::new());
         for link in network.link_ids() {
             let (places, floor) = router.place(link);
@@ -147,17 +147,17 @@ impl<'a, R: Router> Uniformised<'a, R> {
 
     /// Draws and applies events up to the next tick or `calls`, and returns the events and arrivals applied.
     #[inline(always)]
-    fn run(&mut self, simd: impl Simd, calls: u64, dice: &mut Dice) -> (u64, u64) {
+    fn run(&mut self, simd: impl Simd, calls: u64, random: &mut RandomStreams) -> (u64, u64) {
         let (mut events, mut arrivals) = (0, 0);
         let (mut bits, mut block) = ([0; BLOCK], [Event::default(); BLOCK]);
         while events < self.until_tick && arrivals < calls && !self.outgrown {
             // An event is at most one arrival, so a block this short cannot overshoot.
             let length = (self.until_tick - events).min(calls - arrivals).min(BLOCK as u64) as usize;
-            dice.traffic_blocks.fill(&mut bits[..length.next_multiple_of(xoshiro::WIDTH)]);
+            random.traffic_blocks.fill(&mut bits[..length.next_multiple_of(xoshiro::WIDTH)]);
             self.table.draw(&bits[..length], &mut block[..length]);
             let applied = match self.network.policy() {
-                Policy::MostAvailable => self.apply::<true>(simd, &block[..length], &mut dice.routing),
-                _ => self.apply::<false>(simd, &block[..length], &mut dice.routing),
+                Policy::MostAvailable => self.apply::<true>(simd, &block[..length], &mut random.routing),
+                _ => self.apply::<false>(simd, &block[..length], &mut random.routing),
             };
             events += applied as u64;
             arrivals += block[..applied].iter().map(|event| event.arrivals()).sum::<u64>();
@@ -270,7 +270,7 @@ impl<'a, R: Router> Uniformised<'a, R> {
 struct Dispatched<'r, 'a, R: Router> {
     engine: &'r mut Uniformised<'a, R>,
     calls: u64,
-    dice: &'r mut Dice,
+    random: &'r mut RandomStreams,
 }
 
 impl<R: Router> WithSimd for Dispatched<'_, '_, R> {
@@ -278,7 +278,7 @@ impl<R: Router> WithSimd for Dispatched<'_, '_, R> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> Self::Output {
-        self.engine.run(simd, self.calls, self.dice)
+        self.engine.run(simd, self.calls, self.random)
     }
 }
 
@@ -287,11 +287,11 @@ impl<'a, R: Router + 'a> Simulator<'a> for Uniformised<'a, R> {
         Box::new(self.clone())
     }
 
-    fn advance(&mut self, calls: u64, dice: &mut Dice, tally: &mut Tally) -> Step {
+    fn advance(&mut self, calls: u64, random: &mut RandomStreams, tally: &mut Tally) -> Step {
         if self.outgrown {
             self.resize(&self.table.clone());
         }
-        let (events, calls) = machine::vector_unit().dispatch(Dispatched { engine: self, calls, dice });
+        let (events, calls) = machine::vector_unit().dispatch(Dispatched { engine: self, calls, random });
         self.account(events, tally);
         self.until_tick -= events;
         if self.until_tick > 0 {
@@ -301,7 +301,7 @@ impl<'a, R: Router + 'a> Simulator<'a> for Uniformised<'a, R> {
         Step { calls, tick: Some(self.until_tick as f64 / self.table.rate()) }
     }
 
-    fn preload(&mut self, demand: DemandId, position: usize, _: &mut Dice) {
+    fn preload(&mut self, demand: DemandId, position: usize, _: &mut RandomStreams) {
         self.set_up(demand, self.router.call(demand, position), position > 0);
         // Resizing also takes the new counts as the start of the next step.
         self.outgrown = true;

@@ -1,4 +1,4 @@
-//! One quantity's counts, batch by batch and stream by stream.
+//! Batch means: one quantity's counts, batch by batch and stream by stream.
 
 use super::controls::CONTROLS;
 use crate::Estimator;

@@ -183,7 +183,7 @@ impl Controls {
         sums[LISTED_SURPLUS] =
             tally.class_surplus.iter().zip(&self.sizes).map(|(surplus, size)| surplus * size).sum();
         sums[ALL_SURPLUS] += sums[LISTED_SURPLUS];
-        // More strikes on a demand change no state, but give its blocking more of a say.
+        // More events on a demand change no state, but give its blocking more of a say.
         let say = |(demand, surplus): (&DemandState, &f32)| {
             (demand.blocking - self.blocking) * demand.weight * surplus
         };

@@ -10,7 +10,7 @@ pub(super) const BATCHES_PER_CONTROL: usize = 6;
 const LEAST_BURSTS: f64 = 100.0;
 /// They are used only if they leave at most this share of the variance, so that luck seldom chooses.
 const WORTHWHILE: f64 = 0.8;
-/// With fewer spells than this, it is the survey's episode and not the run that sets the interval.
+/// With fewer spells than this, it is the pilot run's episode and not the run that sets the interval.
 const FEW_EPISODES: f64 = 10.0;
 /// How many observed spells of blocking the guess at their size is worth.
 const GUESS_WEIGHT: f64 = 2.0;
@@ -22,7 +22,7 @@ pub(super) struct Bursts {
     pub(super) ordinary: f64,
     /// What the least of its calls counts for.
     pub(super) one_call: f64,
-    /// What a whole episode of congestion lost in the survey; 0 unless the network is near tipping.
+    /// What a whole episode of congestion lost in the pilot run; 0 unless the network is near tipping.
     pub(super) episode: f64,
     /// How many of the blocked calls may be owed to where the streams started.
     pub(super) from_start: f64,

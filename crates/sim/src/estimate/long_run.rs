@@ -4,7 +4,7 @@ use super::interval::Estimate;
 use super::network::RegimeEstimate;
 use crate::run::plan::Plan;
 use crate::run::stream::{Log, Measured};
-use crate::warmup::pilot::Survey;
+use crate::warmup::pilot::PilotRun;
 use crate::warmup::regime::{CONGESTED, QUIET, Share};
 
 /// With fewer changes of regime than this, the share of time is known to no better than about 40%.
@@ -23,14 +23,18 @@ pub(crate) struct LongRun<'a> {
 impl<'a> LongRun<'a> {
     pub(crate) fn new(
         plan: &Plan<'_>,
-        survey: &'a Survey,
+        pilot_run: &'a PilotRun,
         streams: impl Iterator<Item = Measured<'a>>,
     ) -> Self {
-        let streams: Vec<_> = streams.chain(survey.scouts.iter().map(Log::measured)).collect();
+        let streams: Vec<_> = streams.chain(pilot_run.scouts.iter().map(Log::measured)).collect();
         let regime = |regime: usize| {
             let records =
                 streams.iter().map(|stream| stream.records[regime]).filter(|record| record.calls() > 0);
-            RegimeEstimate::new(plan, records.collect(), if regime == QUIET { &survey.episode } else { &[] })
+            RegimeEstimate::new(
+                plan,
+                records.collect(),
+                if regime == QUIET { &pilot_run.episode } else { &[] },
+            )
         };
         let regimes: Vec<_> = (0..streams[0].records.len()).map(regime).collect();
         let stays = (regimes.len() > 1).then(|| {

@@ -1,4 +1,4 @@
-//! How long a network stays in each of two regimes, however seldom it changes.
+//! Forward flux sampling: how long a network stays in each of two regimes, however seldom it changes.
 //!
 //! Each regime is simulated by itself, and split as its calls on alternatives move towards what is typical of the
 //! other. The weight of the trials that get there, for each unit of time, is the rate at which it is left. This is
@@ -8,11 +8,11 @@ use lossnet_model::words::exact_percent;
 use lossnet_model::{Interval, Network, Observer, Warned, Warning, WarningCode};
 use rayon::prelude::*;
 
-use super::splitting::{Border, Effort, Figure, Splitter, Start};
+use super::splitting::{Border, Estimand, Splitter, Start, Work};
 use crate::engine::lanes::LANES;
-use crate::run::deadline::Clock;
+use crate::run::deadline::Deadline;
 use crate::run::plan::{DEFAULT_PRECISION, Plan};
-use crate::warmup::pilot::Survey;
+use crate::warmup::pilot::PilotRun;
 use crate::warmup::regime::{CONGESTED, QUIET};
 use crate::{Error, Options, Resolution, Stop, simulate};
 pub use options::RegimeOptions;
@@ -25,7 +25,7 @@ mod result;
 /// down to the second.
 const BLOCKING_FLOOR: f64 = 1e-12;
 const LEAVING_FLOOR: f64 = 1e-24;
-/// The holding times in which a start settles into its regime: as long as the survey saw the two stay apart.
+/// The holding times in which a start settles into its regime: as long as the pilot run saw the two stay apart.
 const SETTLING: f64 = 10.0;
 
 /// Finds a network's regimes, and measures each one's blocking, mean stay and share of the time.
@@ -46,24 +46,24 @@ pub fn regimes(
         ));
     }
     let plan = Plan::new(network, &settings, false)?;
-    let clock = Clock::start(&plan, observer);
-    if Survey::new(&plan, &|_| clock.halted()).terrain.regimes() == 1 {
+    let deadline = Deadline::start(&plan, observer);
+    if PilotRun::new(&plan, &|_| deadline.halted()).mixing.regimes() == 1 {
         return only_regime(network, options, observer);
     }
     let splitter = Splitter::new(&plan, BLOCKING_FLOOR, LEAVING_FLOOR)?;
     let start = |regime| {
         (0..splitter.streams)
             .into_par_iter()
-            .map(|stream| splitter.start(stream, regime, SETTLING, &clock))
+            .map(|stream| splitter.start(stream, regime, SETTLING, &deadline))
             .collect()
     };
     let mut starts: [Vec<_>; 2] = [QUIET, CONGESTED].map(start);
-    if clock.halted() {
+    if deadline.halted() {
         return Err(Error::NothingMeasured);
     }
     let centres = keep_apart(&mut starts)?;
 
-    let most_strikes = splitter.most_strikes(options.max_calls);
+    let most_events = splitter.most_events(options.max_calls);
     let [quiet, congested] = starts;
     let measure = |starts, home, other| {
         Stays::measure(
@@ -71,8 +71,8 @@ pub fn regimes(
             &splitter,
             starts,
             Border { home, other },
-            (options.precision, most_strikes / 2.0),
-            &clock,
+            (options.precision, most_events / 2.0),
+            &deadline,
         )
     };
     // Side by side, so that a run which is cut short knows something of both.
@@ -166,7 +166,7 @@ struct Stays {
     leaving: Interval,
     /// The figures that were not resolved.
     open: Vec<&'static str>,
-    effort: Effort,
+    effort: Work,
 }
 
 impl Stays {
@@ -175,8 +175,8 @@ impl Stays {
         splitter: &Splitter<'_>,
         starts: Vec<Start<'_>>,
         border: Border,
-        (precision, most_strikes): (f64, f64),
-        clock: &Clock<'_>,
+        (precision, most_events): (f64, f64),
+        deadline: &Deadline<'_>,
     ) -> Self {
         let network = plan.network;
         let mut idle = vec![0; LANES * network.links().len()];
@@ -187,18 +187,18 @@ impl Stays {
         let utilisation: Vec<_> = network.links().iter().zip(idle.chunks(LANES)).map(used).collect();
 
         let readings = plan.longest_holding_time / splitter.interval(&starts[0]);
-        let mut figures = [
-            Figure::of_demands(plan, &Vec::from_iter(network.demand_ids()), precision, BLOCKING_FLOOR),
-            Figure::of_border(network, precision, LEAVING_FLOOR),
+        let mut estimands = [
+            Estimand::of_demands(plan, &Vec::from_iter(network.demand_ids()), precision, BLOCKING_FLOOR),
+            Estimand::of_border(network, precision, LEAVING_FLOOR),
         ];
         let effort =
-            splitter.resolve((starts, &utilisation), Some(border), &mut figures, most_strikes, clock);
-        let open = figures
+            splitter.resolve((starts, &utilisation), Some(border), &mut estimands, most_events, deadline);
+        let open = estimands
             .iter()
             .zip(["blocking", "mean stay"])
-            .filter(|(figure, _)| figure.resolution == Resolution::Unresolved);
+            .filter(|(estimand, _)| estimand.resolution == Resolution::Unresolved);
         let open = open.map(|(_, name)| name).collect();
-        let [blocking, Interval { value, low, high }] = figures.map(|figure| figure.interval());
+        let [blocking, Interval { value, low, high }] = estimands.map(|estimand| estimand.interval());
         Self {
             blocking,
             leaving: Interval { value: readings * value, low: readings * low, high: readings * high },

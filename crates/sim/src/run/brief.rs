@@ -4,15 +4,15 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use lossnet_model::{Network, Observer};
 
-use super::deadline::Clock;
+use super::deadline::Deadline;
 use super::plan::Plan;
 use super::{Run, run};
 use crate::engine::select;
-use crate::warmup::mser::Watch;
-use crate::warmup::pilot::Survey;
+use crate::warmup::mser::Mser;
+use crate::warmup::pilot::PilotRun;
 use crate::{Error, Holding, Options, Simulation, Stop, estimate};
 
-/// A survey, two warm-ups and enough batches for an interval take this many holding times.
+/// A pilot run, two warm-ups and enough batches for an interval take this many holding times.
 const LEAST_HOLDING_TIMES: f64 = 50.0;
 /// A first look takes this share of the time, if that is enough for the second number of holding times.
 const FIRST_LOOK: f64 = 0.1;
@@ -49,18 +49,20 @@ pub fn simulate_briefly(
         return Ok(None);
     }
     let surveyed = AtomicU64::new(0);
-    let survey =
-        Survey::new(&single, &|calls| surveyed.fetch_add(calls, Relaxed) == u64::MAX || observer.cancelled());
+    let pilot_run = PilotRun::new(&single, &|calls| {
+        surveyed.fetch_add(calls, Relaxed) == u64::MAX || observer.cancelled()
+    });
     let left = (seconds - surveyed.into_inner() as f64 * pace).max(seconds / 2.0);
 
     let warmup = |plan: &Plan<'_>| {
-        let watch = Watch::new(plan.memory_calls, plan.replicas(), survey.is_lingering());
-        USUAL_WARMUP * f64::from(STREAMS) * watch.least_calls()
+        let mser = Mser::new(plan.memory_calls, plan.replicas(), pilot_run.is_lingering());
+        USUAL_WARMUP * f64::from(STREAMS) * mser.least_calls()
     };
     // The plan whose warm-up and measured calls take this long together.
     let lasting = |seconds: f64| {
         let of_calls = |calls: f64| Plan::new(network, &options.clone().calls(calls.max(1.0) as u64), false);
-        let in_lanes = |calls: f64| select::in_lanes(&of_calls(calls)?, &survey, &|_| observer.cancelled());
+        let in_lanes =
+            |calls: f64| select::in_lanes(&of_calls(calls)?, &pilot_run, &|_| observer.cancelled());
         let measured = |plan: &Plan<'_>| seconds / plan.seconds_per_call(overflow) - warmup(plan);
         let lanes = in_lanes(1e14)?.map(|plan| in_lanes(measured(&plan))).transpose()?.flatten();
         let least = (1.0 - MOST_WARMUP) * seconds / pace;
@@ -68,11 +70,11 @@ pub fn simulate_briefly(
         plan.most_warmup = Some((MOST_WARMUP * seconds / plan.seconds_per_call(overflow)) as u64);
         Ok::<_, Error>(plan)
     };
-    let simulate = |plan: Plan<'_>| match run(&plan, &survey, 0..plan.streams, &Clock::start(&plan, observer))
-    {
-        Run { logs, stop: Stop::Calls } => estimate::summarise(&plan, &survey, &logs, Stop::Calls),
-        _ => Err(Error::Interrupted),
-    };
+    let simulate =
+        |plan: Plan<'_>| match run(&plan, &pilot_run, 0..plan.streams, &Deadline::start(&plan, observer)) {
+            Run { logs, stop: Stop::Calls } => estimate::summarise(&plan, &pilot_run, &logs, Stop::Calls),
+            _ => Err(Error::Interrupted),
+        };
     if FIRST_LOOK * left < FIRST_HOLDING_TIMES * single.memory_calls * pace {
         return simulate(lasting(left)?).map(Some);
     }

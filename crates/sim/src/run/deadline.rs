@@ -7,13 +7,13 @@ use lossnet_model::{Observer, Progress};
 use super::plan::Plan;
 use crate::Stop;
 
-pub(crate) struct Clock<'o> {
+pub(crate) struct Deadline<'o> {
     started: Instant,
     limit: Option<f64>,
     observer: &'o dyn Observer,
 }
 
-impl<'o> Clock<'o> {
+impl<'o> Deadline<'o> {
     pub(crate) fn start(plan: &Plan<'_>, observer: &'o dyn Observer) -> Self {
         observer.progress(Progress::new("warming up", 0.0));
         Self { started: Instant::now(), limit: plan.max_time, observer }

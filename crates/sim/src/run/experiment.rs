@@ -4,24 +4,24 @@ use lossnet_model::{LinkId, Network};
 
 use super::plan::Plan;
 use crate::engine::{Simulator, Tally};
-use crate::rng::Dice;
+use crate::rng::RandomStreams;
 use crate::{Engine, Error, Options};
 
 /// A network made ready for an engine. Its [`State`]s share it.
 ///
 /// ```
 /// use lossnet_model::LinkId;
-/// use lossnet_sim::{Dice, Experiment, Options, Tally};
+/// use lossnet_sim::{RandomStreams, Experiment, Options, Tally};
 ///
 /// let network = lossnet_scenario::Scenario::parse("complete: {nodes: 2, capacity: 10, load: 6}", "")?.build()?;
 /// let (experiment, link) = (Experiment::new(&network, &Options::default())?, LinkId::new(0));
-/// let (mut dice, mut tally) = (Dice::new(1, 0), Tally::new(&network));
-/// let mut state = experiment.empty(&mut dice);
-/// assert!(state.advance_until(10_000, &mut dice, &mut tally, |state| state.idle(link) == 0));
+/// let (mut random, mut tally) = (RandomStreams::new(1, 0), Tally::new(&network));
+/// let mut state = experiment.empty(&mut random);
+/// assert!(state.advance_until(10_000, &mut random, &mut tally, |state| state.idle(link) == 0));
 ///
 /// // A second future, from the moment that the link filled.
 /// let mut copy = state.clone();
-/// copy.advance(100, &mut Dice::new(1, 1), &mut tally);
+/// copy.advance(100, &mut RandomStreams::new(1, 1), &mut tally);
 /// assert_eq!(state.idle(link), 0);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
@@ -40,8 +40,8 @@ impl<'a> Experiment<'a> {
     }
 
     /// The network with no call in progress.
-    pub fn empty(&self, dice: &mut Dice) -> State<'_> {
-        State(self.0.simulator(dice))
+    pub fn empty(&self, random: &mut RandomStreams) -> State<'_> {
+        State(self.0.simulator(random))
     }
 }
 
@@ -63,8 +63,8 @@ impl State<'_> {
     }
 
     /// Offers this many calls, and adds them to `tally`, which must be of the same network.
-    pub fn advance(&mut self, calls: u64, dice: &mut Dice, tally: &mut Tally) {
-        self.0.offer(calls, dice, tally);
+    pub fn advance(&mut self, calls: u64, random: &mut RandomStreams, tally: &mut Tally) {
+        self.0.offer(calls, random, tally);
     }
 
     /// Offers calls until `stop` holds after one, or `most` have come, and says whether it held. Under the
@@ -72,12 +72,12 @@ impl State<'_> {
     pub fn advance_until(
         &mut self,
         most: u64,
-        dice: &mut Dice,
+        random: &mut RandomStreams,
         tally: &mut Tally,
         mut stop: impl FnMut(&Self) -> bool,
     ) -> bool {
         (0..most).any(|_| {
-            self.advance(1, dice, tally);
+            self.advance(1, random, tally);
             stop(self)
         })
     }

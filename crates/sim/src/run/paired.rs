@@ -2,13 +2,13 @@
 
 use lossnet_model::Observer;
 
-use super::deadline::Clock;
+use super::deadline::Deadline;
 use super::plan::Plan;
 use super::stream::Log;
 use super::{Run, run};
 use crate::engine::select;
 use crate::estimate::LongRun;
-use crate::warmup::pilot::Survey;
+use crate::warmup::pilot::PilotRun;
 use crate::{Error, Options, Stop};
 
 pub(crate) mod contrast;
@@ -29,16 +29,17 @@ pub(crate) fn check(options: &Options, what: &str) -> Result<(), Error> {
 
 pub(crate) struct Paired<'a> {
     pub(crate) plans: Vec<Plan<'a>>,
-    surveys: Vec<Survey>,
+    surveys: Vec<PilotRun>,
 }
 
 impl<'a> Paired<'a> {
     /// `plans` are for one network at a time.
     pub(crate) fn new(plans: Vec<Plan<'a>>, observer: &dyn Observer) -> Result<Self, Error> {
         let gate = &|_| observer.cancelled();
-        let surveys: Vec<_> = plans.iter().map(|plan| Survey::new(plan, gate)).collect();
+        let surveys: Vec<_> = plans.iter().map(|plan| PilotRun::new(plan, gate)).collect();
         // Only runs of one engine can share their random numbers, and only if they are divided alike.
-        let in_lanes = plans.iter().zip(&surveys).map(|(plan, survey)| select::in_lanes(plan, survey, gate));
+        let in_lanes =
+            plans.iter().zip(&surveys).map(|(plan, pilot_run)| select::in_lanes(plan, pilot_run, gate));
         let mut plans = in_lanes.collect::<Result<Option<Vec<_>>, _>>()?.unwrap_or(plans);
         let division = (plans[0].streams, plans[0].batches_per_stream);
         plans.iter_mut().for_each(|plan| (plan.streams, plan.batches_per_stream) = division);
@@ -49,7 +50,7 @@ impl<'a> Paired<'a> {
     pub(crate) fn measure(&self, index: usize, observer: &dyn Observer) -> Result<Vec<Log>, Error> {
         let plan = &self.plans[index];
         let Run { logs, stop } =
-            run(plan, &self.surveys[index], 0..plan.streams, &Clock::start(plan, observer));
+            run(plan, &self.surveys[index], 0..plan.streams, &Deadline::start(plan, observer));
         if stop == Stop::Calls { Ok(logs) } else { Err(Error::Interrupted) }
     }
 

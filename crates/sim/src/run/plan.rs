@@ -7,8 +7,8 @@ use crate::engine::cost::Pace;
 use crate::engine::lanes::{self, LANES};
 use crate::engine::{Chooser, Simulator};
 use crate::engine::{event, uniformised};
-use crate::rng::Dice;
-use crate::warmup::mser::Watch;
+use crate::rng::RandomStreams;
+use crate::warmup::mser::Mser;
 use crate::{Engine, Error, Holding, Options};
 
 /// Beyond this many events for each call, most of them idle, the calendar is the faster engine.
@@ -33,13 +33,13 @@ pub(crate) enum Goal {
 }
 
 /// The engine that runs, with what its streams share.
-enum Layout {
-    General(event::Layout),
-    Uniformised(uniformised::Layout),
-    Lanes(lanes::Layout),
+enum Selected {
+    General(event::EventLayout),
+    Uniformised(uniformised::PoolLayout),
+    Lanes(lanes::LaneLayout),
 }
 
-impl Layout {
+impl Selected {
     /// For one network at a time.
     fn new(network: &Network, options: &Options, paired: bool) -> Result<Self, Error> {
         let (engine, is_optical) = (options.engine, network.spectrum().is_some());
@@ -51,12 +51,12 @@ impl Layout {
         }
         let tuned = engine != Engine::Calendar && options.holding == Holding::Exponential;
         let most_events = if engine == Engine::Uniformised { 1e6 } else { MOST_EVENTS_PER_CALL };
-        let counted = (tuned && !is_optical).then(|| uniformised::Layout::new(network, paired)).flatten();
+        let counted = (tuned && !is_optical).then(|| uniformised::PoolLayout::new(network, paired)).flatten();
         if let Some(layout) = counted.filter(|layout| layout.events_per_call() <= most_events) {
             return Ok(Self::Uniformised(layout));
         }
-        let layout = event::Layout::new(network, tuned && is_optical).map_err(Error::Invalid)?;
-        match engine == Engine::Uniformised && !layout.has_roll {
+        let layout = event::EventLayout::new(network, tuned && is_optical).map_err(Error::Invalid)?;
+        match engine == Engine::Uniformised && !layout.has_jump_chain {
             true if is_optical => refuse(
                 "in an optical network the uniformised engine needs one holding time, and from 0.001 to a million erlangs; \
                  use the calendar engine",
@@ -95,7 +95,7 @@ pub(crate) struct Plan<'a> {
     pub(crate) envelope: Option<&'a Network>,
     /// The most calls for all warm-ups together, where that is less than usual.
     pub(crate) most_warmup: Option<u64>,
-    layout: Layout,
+    layout: Selected,
 }
 
 impl<'a> Plan<'a> {
@@ -109,16 +109,16 @@ impl<'a> Plan<'a> {
         let arrival_rate: f64 = loaded().map(|demand| network.arrival_rate(demand)).sum();
         let memory_calls = arrival_rate * longest * options.holding.memory().unwrap_or(10.0);
 
-        let layout = Layout::new(network, options, paired)?;
+        let layout = Selected::new(network, options, paired)?;
         // The calls that take about a second or two, for the runs that must end by themselves.
         let hops = loaded().filter_map(|demand| {
             Some(network.routes(demand).next()?.len() as f64 * network.arrival_rate(demand))
         });
         let cost = match &layout {
-            Layout::Uniformised(layout) => {
+            Selected::Uniformised(layout) => {
                 layout.events_per_call().max(4.0 * hops.sum::<f64>() / arrival_rate - 2.0)
             }
-            Layout::General(layout) if layout.has_roll => 10.0,
+            Selected::General(layout) if layout.has_jump_chain => 10.0,
             _ => 20.0,
         };
         let budget = (600e6 / cost.max(2.0)) as u64;
@@ -173,7 +173,7 @@ impl<'a> Plan<'a> {
     /// `least_calls`.
     pub(crate) fn in_lanes(
         &self,
-        layout: lanes::Layout,
+        layout: lanes::LaneLayout,
         expected_calls: f64,
         least_calls: f64,
     ) -> Result<Self, Error> {
@@ -183,7 +183,7 @@ impl<'a> Plan<'a> {
         }
         // Streams are dear here, so their warm-ups should stay near a fiftieth of the run.
         let affordable = expected_calls
-            / (50.0 * LANES as f64 * Watch::new(self.memory_calls, self.replicas(), false).least_calls());
+            / (50.0 * LANES as f64 * Mser::new(self.memory_calls, self.replicas(), false).least_calls());
         let most = (expected_calls / 6e7).clamp(16.0, 64.0).min(LANES_BYTES / layout.stream_bytes);
         Self {
             options: self.options.clone(),
@@ -191,7 +191,7 @@ impl<'a> Plan<'a> {
             memory_calls: self.memory_calls * LANES as f64,
             weights: self.weights.clone(),
             large_calls: self.large_calls.clone(),
-            layout: Layout::Lanes(layout),
+            layout: Selected::Lanes(layout),
             ..*self
         }
         .divided(affordable.min(most))
@@ -199,7 +199,7 @@ impl<'a> Plan<'a> {
 
     /// The copies of the network in each stream.
     pub(crate) fn replicas(&self) -> usize {
-        if matches!(self.layout, Layout::Lanes(_)) { LANES } else { 1 }
+        if matches!(self.layout, Selected::Lanes(_)) { LANES } else { 1 }
     }
 
     pub(crate) fn can_carry(&self, demand: DemandId) -> bool {
@@ -259,10 +259,10 @@ impl<'a> Plan<'a> {
         let stream = per_demand * network.demands().len() as f64 + 80.0 * network.links().len() as f64;
         let calls = circuits.min(2.0 * network.total_load());
         let state = match &self.layout {
-            Layout::General(layout) if layout.has_roll => 24.0 * network.total_load(),
-            Layout::General(_) => 32.0 * calls,
-            Layout::Uniformised(_) => 8.0 * calls,
-            Layout::Lanes(layout) => layout.stream_bytes,
+            Selected::General(layout) if layout.has_jump_chain => 24.0 * network.total_load(),
+            Selected::General(_) => 32.0 * calls,
+            Selected::Uniformised(_) => 8.0 * calls,
+            Selected::Lanes(layout) => layout.stream_bytes,
         };
         f64::from(self.streams) * (stream + state)
     }
@@ -304,9 +304,9 @@ impl<'a> Plan<'a> {
     /// The most calls that all streams may spend on a warm-up chosen from the data.
     pub(crate) fn warmup_budget(&self) -> u64 {
         let seconds_of_work = match self.layout {
-            Layout::General(_) => 40_000_000,
-            Layout::Uniformised(_) => 400_000_000,
-            Layout::Lanes(_) => 1_000_000_000,
+            Selected::General(_) => 40_000_000,
+            Selected::Uniformised(_) => 400_000_000,
+            Selected::Lanes(_) => 1_000_000_000,
         };
         let run = match self.goal {
             Goal::Calls(calls) | Goal::Precision { most_calls: calls, .. } => calls,
@@ -318,28 +318,28 @@ impl<'a> Plan<'a> {
     pub(crate) fn seconds_per_call(&self, overflow: f64) -> f64 {
         let pace = Pace::new(self.network, overflow);
         match &self.layout {
-            Layout::General(layout) => pace.general(layout.has_roll),
-            Layout::Uniformised(layout) => pace.uniformised(layout.events_per_call()),
-            Layout::Lanes(layout) => pace.lanes(layout.calls_per_strike()),
+            Selected::General(layout) => pace.general(layout.has_jump_chain),
+            Selected::Uniformised(layout) => pace.uniformised(layout.events_per_call()),
+            Selected::Lanes(layout) => pace.lanes(layout.calls_per_event()),
         }
     }
 
     pub(crate) fn engine(&self) -> Engine {
         match &self.layout {
-            Layout::General(layout) if !layout.has_roll => Engine::Calendar,
-            Layout::General(_) | Layout::Uniformised(_) => Engine::Uniformised,
-            Layout::Lanes(_) => Engine::Lanes,
+            Selected::General(layout) if !layout.has_jump_chain => Engine::Calendar,
+            Selected::General(_) | Selected::Uniformised(_) => Engine::Uniformised,
+            Selected::Lanes(_) => Engine::Lanes,
         }
     }
 
     /// Its engine, with an empty network.
-    pub(crate) fn simulator(&self, dice: &mut Dice) -> Box<dyn Simulator<'_> + '_> {
+    pub(crate) fn simulator(&self, random: &mut RandomStreams) -> Box<dyn Simulator<'_> + '_> {
         let network = self.network;
-        let mut chooser = || Chooser::new(network, &mut dice.routing);
+        let mut chooser = || Chooser::new(network, &mut random.routing);
         match &self.layout {
-            Layout::General(layout) => event::start(network, layout, self.options.holding, chooser()),
-            Layout::Uniformised(layout) => uniformised::start(network, layout, chooser()),
-            Layout::Lanes(layout) => lanes::start(network, layout, dice),
+            Selected::General(layout) => event::start(network, layout, self.options.holding, chooser()),
+            Selected::Uniformised(layout) => uniformised::start(network, layout, chooser()),
+            Selected::Lanes(layout) => lanes::start(network, layout, random),
         }
     }
 }

@@ -7,9 +7,9 @@ use super::record::{Record, Recorder};
 use crate::Estimator;
 use crate::engine::Simulator;
 use crate::estimate::controls::{CONTROLS, Controls};
-use crate::rng::{Dice, Purpose, generator};
+use crate::rng::{Purpose, RandomStreams, generator};
 use crate::warmup;
-use crate::warmup::mser::Watch;
+use crate::warmup::mser::Mser;
 use crate::warmup::regime::{Border, QUIET, Stays, Tracker};
 
 /// With two regimes a stream need only settle within the one it is in, which takes these windows.
@@ -17,7 +17,7 @@ const SETTLING_WINDOWS: u64 = 10;
 
 /// How long the network remembers where it started.
 #[derive(Clone, Copy, Default)]
-pub(crate) enum Terrain {
+pub(crate) enum Mixing {
     /// A few holding times.
     #[default]
     Plain,
@@ -27,7 +27,7 @@ pub(crate) enum Terrain {
     TwoRegimes(Border),
 }
 
-impl Terrain {
+impl Mixing {
     pub(crate) fn regimes(self) -> usize {
         if matches!(self, Self::TwoRegimes(_)) { 2 } else { 1 }
     }
@@ -67,7 +67,7 @@ pub(crate) struct Stream<'a> {
     plan: &'a Plan<'a>,
     number: u32,
     simulator: Box<dyn Simulator<'a> + 'a>,
-    dice: Dice,
+    random: RandomStreams,
     lengths: Box<dyn Iterator<Item = u64> + Send>,
     controls: Option<Controls>,
     tracker: Option<Tracker>,
@@ -80,25 +80,25 @@ pub(crate) struct Stream<'a> {
 
 impl<'a> Stream<'a> {
     /// A stream at its start: quiet if its number is even, else congested.
-    pub(crate) fn new(plan: &'a Plan<'a>, number: u32, terrain: Terrain, gate: Gate<'_>) -> Self {
+    pub(crate) fn new(plan: &'a Plan<'a>, number: u32, mixing: Mixing, gate: Gate<'_>) -> Self {
         let network = plan.network;
-        let tracker = match terrain {
-            Terrain::TwoRegimes(border) => Some(Tracker::new(border, warmup::starting_regime(number))),
+        let tracker = match mixing {
+            Mixing::TwoRegimes(border) => Some(Tracker::new(border, warmup::starting_regime(number))),
             _ => None,
         };
-        let mut dice = Dice::new(plan.options.seed, number);
-        let mut simulator = plan.simulator(&mut dice);
+        let mut random = RandomStreams::new(plan.options.seed, number);
+        let mut simulator = plan.simulator(&mut random);
         if !gate(0) {
-            warmup::fill(plan, number, &mut *simulator, &mut dice);
+            warmup::fill(plan, number, &mut *simulator, &mut random);
         }
         Self {
             plan,
             number,
             simulator,
-            dice,
+            random,
             lengths: plan.batch_lengths(number),
             controls: None,
-            recorders: (0..terrain.regimes()).map(|_| Recorder::new(network, plan.replicas())).collect(),
+            recorders: (0..mixing.regimes()).map(|_| Recorder::new(network, plan.replicas())).collect(),
             tracker,
             idle: vec![0; network.links().len() * plan.replicas()],
             warmup_calls: 0,
@@ -107,15 +107,14 @@ impl<'a> Stream<'a> {
     }
 
     /// A stream that is warmed up and ready to measure.
-    pub(crate) fn warmed(plan: &'a Plan<'a>, number: u32, terrain: Terrain, gate: Gate<'_>) -> Self {
-        let mut stream = Self::new(plan, number, terrain, gate);
-        match (plan.options.warmup, terrain) {
+    pub(crate) fn warmed(plan: &'a Plan<'a>, number: u32, mixing: Mixing, gate: Gate<'_>) -> Self {
+        let mut stream = Self::new(plan, number, mixing, gate);
+        match (plan.options.warmup, mixing) {
             (Some(calls), _) => _ = stream.skip(calls, gate),
-            (_, Terrain::TwoRegimes(border)) => _ = stream.skip(SETTLING_WINDOWS * border.window_calls, gate),
+            (_, Mixing::TwoRegimes(border)) => _ = stream.skip(SETTLING_WINDOWS * border.window_calls, gate),
             _ => {
-                let watch =
-                    Watch::new(plan.memory_calls, plan.replicas(), matches!(terrain, Terrain::Lingering));
-                stream.unsettled = !stream.settle(watch, gate);
+                let mser = Mser::new(plan.memory_calls, plan.replicas(), matches!(mixing, Mixing::Lingering));
+                stream.unsettled = !stream.settle(mser, gate);
             }
         }
         stream.begin_measuring();
@@ -123,15 +122,15 @@ impl<'a> Stream<'a> {
     }
 
     /// Runs until the start is forgotten, and returns false if it gave up first.
-    fn settle(&mut self, mut watch: Watch, gate: Gate<'_>) -> bool {
+    fn settle(&mut self, mut mser: Mser, gate: Gate<'_>) -> bool {
         let budget = self.plan.warmup_budget() / u64::from(self.plan.streams);
         loop {
-            if self.skip(watch.window_calls.min(budget - self.warmup_calls), gate) < watch.window_calls {
+            if self.skip(mser.window_calls.min(budget - self.warmup_calls), gate) < mser.window_calls {
                 return false;
             }
             self.look();
             if let Some(settled) =
-                watch.record(-(self.idle.iter().map(|&idle| u64::from(idle)).sum::<u64>() as f64))
+                mser.record(-(self.idle.iter().map(|&idle| u64::from(idle)).sum::<u64>() as f64))
             {
                 return settled;
             }
@@ -154,7 +153,7 @@ impl<'a> Stream<'a> {
     pub(crate) fn begin_measuring(&mut self) {
         let plan = self.plan;
         self.simulator.restart();
-        self.dice.change_traffic(generator(plan.options.seed, self.number, Purpose::Measurement));
+        self.random.change_traffic(generator(plan.options.seed, self.number, Purpose::Measurement));
         self.controls = (plan.options.estimator == Estimator::Controlled).then(|| Controls::new(plan));
         self.learn();
         self.recorders.fill_with(|| Recorder::new(plan.network, plan.replicas()));
@@ -208,7 +207,7 @@ impl<'a> Stream<'a> {
             let most = self.tracker.as_ref().map_or(u64::MAX, |tracker| tracker.window_left);
             let step = self.simulator.advance(
                 most.min(calls - done),
-                &mut self.dice,
+                &mut self.random,
                 &mut self.recorders[regime].tally,
             );
             done += step.calls;

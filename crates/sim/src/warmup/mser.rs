@@ -1,4 +1,4 @@
-//! When a stream has forgotten its start.
+//! Warm-up detection, by the marginal standard error rule (MSER).
 
 /// The fewest and most windows, each half a holding time or more, that a warm-up lasts.
 const WINDOWS: (usize, usize) = (20, 600);
@@ -7,13 +7,13 @@ const LINGERING_WINDOWS: usize = 100;
 const LEAST_WINDOW_CALLS: f64 = 200.0;
 
 /// Watches the busy circuits of all replicas together at the end of each window and says when the start is forgotten.
-pub(crate) struct Watch {
+pub(crate) struct Mser {
     pub(crate) window_calls: u64,
     least_windows: usize,
     busy: Vec<f64>,
 }
 
-impl Watch {
+impl Mser {
     /// For streams of this many replicas, which together get `memory_calls` in the longest holding time.
     pub(crate) fn new(memory_calls: f64, replicas: usize, lingering: bool) -> Self {
         Self {

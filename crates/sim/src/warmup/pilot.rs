@@ -1,11 +1,11 @@
-//! Short runs from a quiet and a congested start, which show how long a network remembers either.
+//! The pilot run: short runs from a quiet and a congested start, which show how long a network remembers either.
 
 use lossnet_model::{Network, Observer};
 use rayon::prelude::*;
 
 use super::regime::{Border, CONGESTED, QUIET};
 use crate::run::plan::Plan;
-use crate::run::stream::{Gate, Log, Stream, Terrain};
+use crate::run::stream::{Gate, Log, Mixing, Stream};
 use crate::{Error, Options};
 
 /// Windows are about one holding time. The first ones hold the start's own transient.
@@ -27,8 +27,8 @@ const FIRST_PROBE: u32 = 1 << 20;
 const FIRST_SCOUT: u32 = 2 << 20;
 
 #[derive(Default)]
-pub(crate) struct Survey {
-    pub(crate) terrain: Terrain,
+pub(crate) struct PilotRun {
+    pub(crate) mixing: Mixing,
     /// By demand, the calls that a congested network goes on to lose beyond what a quiet one does.
     /// Empty unless congestion feeds itself.
     pub(crate) episode: Vec<f64>,
@@ -40,8 +40,8 @@ pub(crate) struct Survey {
 /// simulation that took no account of it. It costs a few holding times of simulation.
 #[doc(hidden)]
 pub fn is_near_tipping(network: &Network, options: &Options, observer: &dyn Observer) -> Result<bool, Error> {
-    let survey = Survey::new(&Plan::new(network, options, false)?, &|_| observer.cancelled());
-    if observer.cancelled() { Err(Error::Interrupted) } else { Ok(survey.is_near_tipping()) }
+    let pilot_run = PilotRun::new(&Plan::new(network, options, false)?, &|_| observer.cancelled());
+    if observer.cancelled() { Err(Error::Interrupted) } else { Ok(pilot_run.is_near_tipping()) }
 }
 
 struct Probe<'a> {
@@ -81,7 +81,7 @@ impl<'a> Probes<'a> {
     /// Runs probes for as long as the two starts can be told apart.
     fn run(plan: &'a Plan<'a>, count: u32, window_calls: u64, gate: Gate<'_>) -> Self {
         let start = |number| Probe {
-            stream: Stream::new(plan, number, Terrain::Plain, gate),
+            stream: Stream::new(plan, number, Mixing::Plain, gate),
             blocking: Vec::new(),
             blocked: vec![0; plan.network.demands().len()],
         };
@@ -140,7 +140,7 @@ impl<'a> Probes<'a> {
             .then(|| (quiet.mean() + congested.mean()) / 2.0)
     }
 
-    /// See [`Survey::episode`]. Each demand has the same part in it as in all that the congested probes lost.
+    /// See [`PilotRun::episode`]. Each demand has the same part in it as in all that the congested probes lost.
     fn episode(&self) -> Vec<f64> {
         let lasted = (1..self.windows()).take_while(|&window| self.stands_out(window)).count();
         if lasted == 0 {
@@ -155,13 +155,13 @@ impl<'a> Probes<'a> {
     }
 }
 
-impl Survey {
+impl PilotRun {
     pub(crate) fn is_near_tipping(&self) -> bool {
-        !self.episode.is_empty() || !matches!(self.terrain, Terrain::Plain)
+        !self.episode.is_empty() || !matches!(self.mixing, Mixing::Plain)
     }
 
     pub(crate) fn is_lingering(&self) -> bool {
-        matches!(self.terrain, Terrain::Lingering)
+        matches!(self.mixing, Mixing::Lingering)
     }
 
     /// `plan` is for one network at a time.
@@ -169,7 +169,7 @@ impl Survey {
         let network = plan.network;
         let window_calls = plan.memory_calls.clamp(LEAST_WINDOW_CALLS, 1e15) as u64;
         // Without rerouting the distribution has product form, and a single peak. A run that cannot afford
-        // a survey cannot afford its warm-up either, and says so.
+        // a pilot run cannot afford its warm-up either, and says so.
         if !network.reroutes() || 2 * WINDOWS as u64 * window_calls > plan.warmup_budget() {
             return Self::default();
         }
@@ -181,14 +181,13 @@ impl Survey {
 
         let episode = probes.episode();
         let Some(blocking) = probes.border() else {
-            let terrain =
-                if probes.stands_out(SKIPPED_WINDOWS) { Terrain::Lingering } else { Terrain::Plain };
-            return Self { terrain, episode, scouts: Vec::new() };
+            let mixing = if probes.stands_out(SKIPPED_WINDOWS) { Mixing::Lingering } else { Mixing::Plain };
+            return Self { mixing, episode, scouts: Vec::new() };
         };
         drop(probes);
-        let terrain = Terrain::TwoRegimes(Border { window_calls, blocking });
+        let mixing = Mixing::TwoRegimes(Border { window_calls, blocking });
         let scout = |number| {
-            let mut stream = Stream::new(plan, number, terrain, gate);
+            let mut stream = Stream::new(plan, number, mixing, gate);
             stream.skip(SKIPPED_WINDOWS as u64 * window_calls, gate);
             stream.begin_measuring();
             for _ in 0..SCOUT_BATCHES {
@@ -199,6 +198,6 @@ impl Survey {
             stream.finish()
         };
         let scouts = (FIRST_SCOUT..FIRST_SCOUT + count).into_par_iter().map(scout).collect();
-        Self { terrain, episode, scouts }
+        Self { mixing, episode, scouts }
     }
 }

@@ -7,8 +7,8 @@ use std::ops::Range;
 
 use lossnet_model::LinkId;
 
-use super::effort::Effort;
 use super::group::{Group, Sample};
+use super::resolution::Resolution;
 use crate::numerics::vector::dot;
 use crate::reduced_load::{Equations, Iterate, LinkRow, Occupancy, Offers};
 
@@ -159,8 +159,14 @@ impl<'a> NodeLinks<'a> {
     }
 
     /// Iterates from `rates` with the node's loads times `scale`, relaxing each step by Aitken's rule.
-    pub(super) fn solve(&mut self, scale: f64, mut rates: Vec<f64>, effort: &Effort) -> (Sample, Vec<f64>) {
-        let (mut relaxation, mut earlier, mut iterations) = (1.0, Vec::<f64>::new(), effort.local_iterations);
+    pub(super) fn solve(
+        &mut self,
+        scale: f64,
+        mut rates: Vec<f64>,
+        resolution: &Resolution,
+    ) -> (Sample, Vec<f64>) {
+        let (mut relaxation, mut earlier, mut iterations) =
+            (1.0, Vec::<f64>::new(), resolution.local_iterations);
         loop {
             self.spokes.iter().for_each(|spoke| {
                 self.workspace.links.update_link(self.equations, spoke.link, &rates[spoke.span.clone()])
@@ -170,7 +176,7 @@ impl<'a> NodeLinks<'a> {
             let residuals = self.residuals(&rates, &image);
             if iterations == 0
                 || residuals.iter().map(|residual| residual.abs()).sum::<f64>()
-                    < effort.local_tolerance * self.star.deviation * self.star.offered
+                    < resolution.local_tolerance * self.star.deviation * self.star.offered
             {
                 return (self.star.sample(self.equations, &self.workspace.links, blocking), image);
             }

@@ -5,10 +5,10 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use lossnet_model::{Observer, Progress, Quietly};
 use rayon::prelude::*;
 
-use super::effort::Effort;
 use super::group::{Group, Sample};
 use super::local::{NodeLinks, Workspace};
 use super::profile::Profile;
+use super::resolution::Resolution;
 use crate::reduced_load::{self, Equations, Iterate};
 use crate::{Error, Options};
 
@@ -21,12 +21,12 @@ fn walk(
     equations: &Equations<'_>,
     base: &Iterate,
     (group, base_rates): (&Group, &[f64]),
-    effort: &Effort,
+    resolution: &Resolution,
     mut solve: impl FnMut(f64, Vec<f64>) -> Result<(Sample, Vec<f64>), Error>,
 ) -> Result<Profile, Error> {
     let mut samples = vec![group.sample_of(equations, base)];
-    for (direction, count) in [(-1.0, effort.below), (1.0, effort.above)] {
-        let step = (direction * effort.spacing * group.deviation).exp();
+    for (direction, count) in [(-1.0, resolution.below), (1.0, resolution.above)] {
+        let step = (direction * resolution.spacing * group.deviation).exp();
         let (mut last, mut start) =
             (base_rates.to_vec(), base_rates.iter().map(|rate| rate * step).collect());
         samples.reverse();
@@ -43,7 +43,7 @@ fn walk(
             last = rates;
         }
     }
-    Ok(Profile::new(equations.network, group, &samples, effort.spacing, effort.below))
+    Ok(Profile::new(equations.network, group, &samples, resolution.spacing, resolution.below))
 }
 
 /// A group's profile from solving the whole network at each sample.
@@ -51,20 +51,20 @@ pub(super) fn whole(
     equations: &Equations<'_>,
     base: &Iterate,
     group: &Group,
-    effort: &Effort,
+    resolution: &Resolution,
     observer: &dyn Observer,
 ) -> Result<Profile, Error> {
     let options = Options {
         tolerance: Some(TOLERANCE),
-        max_iterations: Some(effort.whole_iterations),
+        max_iterations: Some(resolution.whole_iterations),
         ..Options::default()
     };
-    walk(equations, base, (group, &base.rates), effort, |scale, start| {
+    walk(equations, base, (group, &base.rates), resolution, |scale, start| {
         let mut loads = equations.loads();
         group.demands.iter().for_each(|demand| loads[demand.index()] *= scale);
         let point = reduced_load::iterate_roughly(
             equations,
-            (&loads, effort.negligible),
+            (&loads, resolution.negligible),
             start,
             &options,
             &Quietly(observer),
@@ -78,7 +78,7 @@ pub(super) fn each<T: Send>(
     equations: &Equations<'_>,
     base: &Iterate,
     groups: &[Group],
-    effort: &Effort,
+    resolution: &Resolution,
     observer: &dyn Observer,
     digest: impl Fn(&Group, Profile) -> T + Sync,
 ) -> Result<Vec<T>, Error> {
@@ -92,19 +92,19 @@ pub(super) fn each<T: Send>(
                 return Err(Error::Interrupted);
             }
             observer.progress(Progress::new("conditioning", index as f64 / groups.len() as f64));
-            let profile = if effort.always_whole {
-                whole(equations, base, star, effort, observer)?
+            let profile = if resolution.always_whole {
+                whole(equations, base, star, resolution, observer)?
             } else {
                 let mut local = NodeLinks::new(
                     equations,
                     base,
                     star,
                     workspace.get_or_insert_with(|| Workspace::new(base)),
-                    effort.negligible,
+                    resolution.negligible,
                 );
                 let rates = local.base_rates();
-                walk(equations, base, (star, &rates), effort, |scale, start| {
-                    Ok(local.solve(scale, start, effort))
+                walk(equations, base, (star, &rates), resolution, |scale, start| {
+                    Ok(local.solve(scale, start, resolution))
                 })?
             };
             done.push((index, digest(star, profile)));

@@ -1,7 +1,7 @@
 //! The derivatives of a weighted sum of blocking, in every load and every capacity at once.
 //!
-//! These are Kelly's implied costs. A step in a link's setup rate has a worth, since it moves the link's
-//! distribution. That changes blocking, and also the steps on other links, which have their own worth. So the worths
+//! These are Kelly's implied costs. A step in a link's setup rate has an adjoint, since it moves the link's
+//! distribution. That changes blocking, and also the steps on other links, which have their own adjoint. So the adjoints
 //! solve a linear fixed point, one round of which costs about two of the equations themselves.
 
 use lossnet_model::{Observer, Progress, Variation};
@@ -15,12 +15,12 @@ use occupancy::LinkState;
 pub(crate) mod effects;
 mod occupancy;
 
-/// The default residual, relative to the worths before any feedback.
+/// The default residual, relative to the adjoints before any feedback.
 const TOLERANCE: f64 = 1e-6;
 const MOST_ROUNDS: u32 = 400;
 /// See [`super::Offers::new`]. These rates only add the level that one more circuit opens.
 const NEGLIGIBLE: f64 = 1e-10;
-/// The sum is scaled to 1, and smaller worths are left out, since their products would be subnormal and slow.
+/// The sum is scaled to 1, and smaller adjoints are left out, since their products would be subnormal and slow.
 const SMALLEST: f64 = 1e-60;
 
 /// What one more circuit saves.
@@ -72,8 +72,8 @@ impl Derivatives {
         let (weights, unweighted): (Vec<_>, Vec<_>) =
             weights.iter().map(|weight| (weight / unit, 0.0)).unzip();
         let (mut slopes, nothing) = (vec![0.0; wide.entries], vec![0.0; wide.entries * wide.classes()]);
-        wide.pull(&links, &nothing, &weights, &mut slopes);
-        let (direct, direct_slopes) = (worths(equations, point, &wide, &slopes), slopes.clone());
+        wide.reverse(&links, &nothing, &weights, &mut slopes);
+        let (direct, direct_slopes) = (adjoints(equations, point, &wide, &slopes), slopes.clone());
 
         let tolerance = options.tolerance.map_or(TOLERANCE, |tolerance| (10.0 * tolerance).clamp(1e-10, 0.1));
         let round = |known: &[f64], residual: f64| {
@@ -81,16 +81,16 @@ impl Derivatives {
                 "differentiating",
                 residual.clamp(tolerance, 1.0).ln() / tolerance.ln(),
             ));
-            wide.pull(&links, known, &unweighted, &mut slopes);
+            wide.reverse(&links, known, &unweighted, &mut slopes);
             if observer.cancelled() {
                 Err(Error::Interrupted)
             } else {
-                Ok(worths(equations, point, &wide, &slopes))
+                Ok(adjoints(equations, point, &wide, &slopes))
             }
         };
         let solved =
             gmres::solve(&direct, (tolerance, options.max_iterations.unwrap_or(MOST_ROUNDS)), round)?;
-        let per_erlang = wide.pull(&links, &solved.x, &weights, &mut slopes);
+        let per_erlang = wide.reverse(&links, &solved.x, &weights, &mut slopes);
 
         let (mut rates, mut grown) = (nothing, Occupancy::new(&wide));
         wide.setup_rates(
@@ -107,7 +107,7 @@ impl Derivatives {
             });
             Saving { direct, spread: whole - direct }
         };
-        let in_load: Vec<_> = per_erlang.iter().map(|worth| unit * worth).collect();
+        let in_load: Vec<_> = per_erlang.iter().map(|adjoint| unit * adjoint).collect();
         let savings: Vec<_> = wide.rows.iter().map(saving).collect();
         let is_finite =
             in_load.iter().chain(savings.iter().map(|saving| &saving.spread)).all(|value| value.is_finite());
@@ -115,11 +115,11 @@ impl Derivatives {
     }
 }
 
-/// The worth of every step, from the slopes in every distribution. Both are laid out for `wide`.
-fn worths(equations: &Equations<'_>, point: &Iterate, wide: &Equations<'_>, slopes: &[f64]) -> Vec<f64> {
+/// The adjoint of every step, from the slopes in every distribution. Both are laid out for `wide`.
+fn adjoints(equations: &Equations<'_>, point: &Iterate, wide: &Equations<'_>, slopes: &[f64]) -> Vec<f64> {
     let classes = wide.classes();
-    let mut worths = vec![0.0; wide.entries * classes];
-    wide.split(&mut worths, classes).into_par_iter().for_each(|(links, mut worths)| {
+    let mut adjoints = vec![0.0; wide.entries * classes];
+    wide.split(&mut adjoints, classes).into_par_iter().for_each(|(links, mut adjoints)| {
         let mut own = Vec::new();
         for link in links {
             let (row, wide_row) = (equations.rows[link], wide.rows[link]);
@@ -132,15 +132,14 @@ fn worths(equations: &Equations<'_>, point: &Iterate, wide: &Equations<'_>, slop
                 has_common_rate: equations.common_rate[link],
             };
             own.resize(state.rates.len(), 0.0);
-            state.worths(&slopes[wide_row.span(1)], &mut own);
+            state.adjoints(&slopes[wide_row.span(1)], &mut own);
             for class in own.chunks_exact(row.width()) {
-                let entries = worths.split_off_mut(..wide_row.width()).unwrap_or_default();
-                entries
-                    .iter_mut()
-                    .zip(class)
-                    .for_each(|(entry, &worth)| *entry = if worth.abs() < SMALLEST { 0.0 } else { worth });
+                let entries = adjoints.split_off_mut(..wide_row.width()).unwrap_or_default();
+                entries.iter_mut().zip(class).for_each(|(entry, &adjoint)| {
+                    *entry = if adjoint.abs() < SMALLEST { 0.0 } else { adjoint }
+                });
             }
         }
     });
-    worths
+    adjoints
 }

@@ -1,4 +1,4 @@
-//! How many slots two random sets have in common.
+//! The hypergeometric overlap: how many slots two random sets have in common.
 //!
 //! A *spread* gives the chance of each size, from 0 to all the slots, of a set whose members are drawn uniformly.
 //! Sets of sizes x and y then share a hypergeometric number. Summing that over x and y would cost O(slots³). Here the

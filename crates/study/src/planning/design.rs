@@ -5,11 +5,11 @@ use lossnet_model::{DemandId, Interval, Network, Observer, Silent, Warned, Warni
 use lossnet_scenario::{Overrides, Scenario};
 use lossnet_sim::Simulation;
 
-use super::evaluator::{Effort, Trier, bears_on_the_goal};
+use super::evaluator::{RunLength, SimulationEvaluator, bears_on_the_goal};
 use super::exact;
 use super::goal::{Per, has_class_targets, highest, loaded};
 use crate::Error;
-use evaluator::Judged;
+use evaluator::Evaluation;
 use exactly::Calculated;
 pub use options::{DesignOptions, Vary};
 use problem::{Plan, Problem};
@@ -29,7 +29,7 @@ mod surrogate;
 mod verdict;
 
 /// The simulation that is shown beside an exact design.
-const SHORT_RUN: Effort = Effort { precision: 0.1, most_calls: 4e6, length: 1.0 };
+const SHORT_RUN: RunLength = RunLength { precision: 0.1, most_calls: 4e6, length: 1.0 };
 
 /// Designs for some busy hours, of which there is at least one. Also returns the first one's new network.
 pub(crate) fn design(
@@ -38,9 +38,10 @@ pub(crate) fn design(
     observer: &dyn Observer,
 ) -> Result<(Design, Network), Error> {
     let problem = Problem::new(hours.iter().map(|hour| hour.1).collect(), options)?;
-    let trier = Trier::new(problem.goal, options.seed, options.confidence, options.holding)?;
-    let Ending { approximate, start, found, runs, trier, is_exact, is_optimal, is_partial } =
-        search(&problem, options, trier, observer)?;
+    let simulator =
+        SimulationEvaluator::new(problem.goal, options.seed, options.confidence, options.holding)?;
+    let Ending { approximate, start, found, runs, simulator, is_exact, is_optimal, is_partial } =
+        search(&problem, options, simulator, observer)?;
 
     let networks = problem.networks(&found.plan)?;
     let size = |plan: &Plan| Size {
@@ -76,8 +77,8 @@ pub(crate) fn design(
             .map(|hour| written(hour.0, &problem, &found.plan))
             .collect(),
         confirmations: Vec::new(),
-        runs: trier.runs,
-        calls: trier.calls,
+        runs: simulator.runs,
+        calls: simulator.calls,
         settings: options.clone(),
         warnings: Vec::new(),
         typed_warnings: Vec::new(),
@@ -92,12 +93,12 @@ pub(crate) fn design(
 /// How a search ended.
 struct Ending {
     /// Reduced load's plan as it judges that, and as it really blocks.
-    approximate: Judged,
-    start: Judged,
-    found: Judged,
+    approximate: Evaluation,
+    start: Evaluation,
+    found: Evaluation,
     /// By hour, the last simulation of `found`.
     runs: Vec<Simulation>,
-    trier: Trier,
+    simulator: SimulationEvaluator,
     is_exact: bool,
     is_optimal: bool,
     is_partial: bool,
@@ -106,7 +107,7 @@ struct Ending {
 fn search(
     problem: &Problem<'_>,
     options: &DesignOptions,
-    mut trier: Trier,
+    mut simulator: SimulationEvaluator,
     observer: &dyn Observer,
 ) -> Result<Ending, Error> {
     let groups = options.exact.then(|| exact::groups(&problem.hours, options.holding).ok()).flatten();
@@ -130,40 +131,49 @@ fn search(
         let most_calls =
             options.max_calls.map_or(SHORT_RUN.most_calls, |most| SHORT_RUN.most_calls.min(most as f64));
         // It is too short to be worth interrupting.
-        let simulate = |network| trier.simulate(network, Effort { most_calls, ..SHORT_RUN }, &Silent);
+        let simulate = |network| simulator.simulate(network, RunLength { most_calls, ..SHORT_RUN }, &Silent);
         let runs = problem.networks(&found.plan)?.iter().map(simulate).collect::<Result<_, _>>()?;
-        return Ok(Ending { approximate, start, found, runs, trier, is_exact: true, is_optimal, is_partial });
+        return Ok(Ending {
+            approximate,
+            start,
+            found,
+            runs,
+            simulator,
+            is_exact: true,
+            is_optimal,
+            is_partial,
+        });
     }
-    let Simulated { start, found, trier, is_partial } =
-        stages::by_simulation(problem, approximate.plan.clone(), (options, trier), observer)?;
+    let Simulated { start, found, simulator, is_partial } =
+        stages::by_simulation(problem, approximate.plan.clone(), (options, simulator), observer)?;
     let runs = found.runs.clone();
-    Ok(Ending { approximate, start, found, runs, trier, is_exact: false, is_optimal: false, is_partial })
+    Ok(Ending { approximate, start, found, runs, simulator, is_exact: false, is_optimal: false, is_partial })
 }
 
 /// The worst blocking of the constraints that hold any of the chosen demands, if there are any.
 fn performance(
     problem: &Problem<'_>,
-    judged: &Judged,
+    evaluation: &Evaluation,
     is_chosen: impl Fn(&Network, DemandId) -> bool,
 ) -> Option<Performance> {
-    let held = problem.hours.iter().zip(&judged.held).flat_map(|(hour, held)| {
+    let held = problem.hours.iter().zip(&evaluation.held).flat_map(|(hour, held)| {
         let chosen = loaded(hour).filter(|&demand| is_chosen(hour, demand));
         chosen.map(|demand| held[problem.goal.constraint_of(hour, demand)])
     });
     let mut held = held.peekable();
     held.peek()?;
     let Interval { value: blocking, low, high } = highest(held);
-    Some(Performance { blocking, low, high, tips: judged.tips() })
+    Some(Performance { blocking, low, high, tips: evaluation.tips() })
 }
 
 /// The performance against the common target.
-fn outcome(problem: &Problem<'_>, judged: &Judged) -> Performance {
+fn outcome(problem: &Problem<'_>, evaluation: &Evaluation) -> Performance {
     let goal = problem.goal;
-    performance(problem, judged, |hour, demand| goal.target_of(hour, demand) == goal.target)
+    performance(problem, evaluation, |hour, demand| goal.target_of(hour, demand) == goal.target)
         .expect("the common target is some demand's")
 }
 
-fn classes(problem: &Problem<'_>, found: &Judged) -> Vec<DesignedClass> {
+fn classes(problem: &Problem<'_>, found: &Evaluation) -> Vec<DesignedClass> {
     let each = problem.hours[0].classes().iter().zip(found.plan.reservations.classes()).enumerate();
     each.filter_map(|(index, (class, &reservation))| {
         Some(DesignedClass {
@@ -195,7 +205,12 @@ fn written(scenario: &Scenario, problem: &Problem<'_>, plan: &Plan) -> String {
 }
 
 /// What bears on the design.
-fn warnings(problem: &Problem<'_>, found: &Judged, networks: &[Network], is_partial: bool) -> Vec<Warning> {
+fn warnings(
+    problem: &Problem<'_>,
+    found: &Evaluation,
+    networks: &[Network],
+    is_partial: bool,
+) -> Vec<Warning> {
     let mut warnings = Vec::from_iter(problem.cost_warning());
     for (number, hour) in problem.hours.iter().enumerate() {
         let subject =

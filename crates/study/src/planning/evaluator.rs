@@ -23,7 +23,7 @@ const SPLITTING_COST: f64 = 10.0;
 
 /// How hard to look at one network.
 #[derive(Clone, Copy)]
-pub(crate) struct Effort {
+pub(crate) struct RunLength {
     /// The relative half-width wanted of blocking that is near the target.
     pub(crate) precision: f64,
     pub(crate) most_calls: f64,
@@ -40,14 +40,14 @@ pub(crate) fn bears_on_the_goal(warning: &Warning) -> bool {
 }
 
 /// Simulates one network after another, each on random numbers that no earlier run has seen.
-pub(crate) struct Trier {
+pub(crate) struct SimulationEvaluator {
     goal: Goal,
     options: Options,
     pub(crate) runs: u32,
     pub(crate) calls: u64,
 }
 
-impl Trier {
+impl SimulationEvaluator {
     pub(crate) fn new(goal: Goal, seed: u64, confidence: f64, holding: Holding) -> Result<Self, Error> {
         let options =
             Options::default().seed(seed.wrapping_mul(10_000)).confidence(confidence).holding(holding);
@@ -65,7 +65,7 @@ impl Trier {
     pub(crate) fn simulate(
         &mut self,
         network: &Network,
-        effort: Effort,
+        effort: RunLength,
         observer: &dyn Observer,
     ) -> Result<Simulation, Error> {
         let (plain, split) = self.options_for(network, effort);
@@ -86,7 +86,7 @@ impl Trier {
     fn options_for(
         &mut self,
         network: &Network,
-        Effort { precision, most_calls, length }: Effort,
+        RunLength { precision, most_calls, length }: RunLength,
     ) -> (Options, Option<Options>) {
         let (goal, options) = (self.goal, self.options.clone().seed(self.fresh_seed()));
         let constraints = goal.constraints(network);

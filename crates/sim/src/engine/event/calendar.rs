@@ -1,4 +1,4 @@
-//! The plain agenda: a clock, and a heap of the calls in progress. O(log calls) an event.
+//! The plain event scheduler: a clock, and a heap of the calls in progress. O(log calls) an event.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -7,9 +7,9 @@ use std::sync::Arc;
 use lossnet_model::{DemandId, Network};
 
 use super::arrivals::Arrivals;
-use super::scheduler::Agenda;
+use super::scheduler::Scheduler;
 use crate::Holding;
-use crate::rng::Dice;
+use crate::rng::RandomStreams;
 
 /// A call in progress. Times are never negative, so their bits sort as they do.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -54,10 +54,10 @@ impl<'a, H: Ord> Calendar<'a, H> {
     }
 }
 
-impl<H: Ord + Copy + Send> Agenda<H> for Calendar<'_, H> {
+impl<H: Ord + Copy + Send> Scheduler<H> for Calendar<'_, H> {
     #[inline]
-    fn next_arrival(&mut self, dice: &mut Dice, mut release: impl FnMut(H)) -> DemandId {
-        let (wait, demand) = self.arrivals.next(&mut dice.traffic);
+    fn next_arrival(&mut self, random: &mut RandomStreams, mut release: impl FnMut(H)) -> DemandId {
+        let (wait, demand) = self.arrivals.next(&mut random.traffic);
         self.now += wait;
         while let Some(Reverse(call)) =
             self.departures.peek().filter(|call| call.0.time_bits <= self.now.to_bits())
@@ -69,15 +69,15 @@ impl<H: Ord + Copy + Send> Agenda<H> for Calendar<'_, H> {
     }
 
     #[inline]
-    fn enter(&mut self, demand: DemandId, held: Option<H>, dice: &mut Dice) -> f32 {
-        let duration = self.holding.sample(&mut dice.traffic);
+    fn enter(&mut self, demand: DemandId, held: Option<H>, random: &mut RandomStreams) -> f32 {
+        let duration = self.holding.sample(&mut random.traffic);
         let Some(held) = held else { return 1.0 };
         self.book(demand, held, duration);
         duration as f32
     }
 
-    fn enter_in_progress(&mut self, demand: DemandId, held: H, dice: &mut Dice) {
-        let remainder = self.holding.sample_remainder(&mut dice.traffic);
+    fn enter_in_progress(&mut self, demand: DemandId, held: H, random: &mut RandomStreams) {
+        let remainder = self.holding.sample_remainder(&mut random.traffic);
         self.book(demand, held, remainder);
     }
 

@@ -1,15 +1,15 @@
-//! The agenda for exponential holding times with one mean: a plain list, with no clock. O(1) an event.
+//! The event scheduler for exponential holding times with one mean: a plain list, with no clock. O(1) an event.
 //!
-//! With n calls on the roll and a total load of ρ, the next event is an arrival with chance ρ / (ρ + n), and otherwise
-//! the end of any one call. Blocked calls stay on the roll too, holding nothing. So the events do not depend on
+//! With n calls on the jump chain and a total load of ρ, the next event is an arrival with chance ρ / (ρ + n), and otherwise
+//! the end of any one call. Blocked calls stay on the jump chain too, holding nothing. So the events do not depend on
 //! what the network does with its calls, and every routing rule sees the same ones.
 
 use std::sync::Arc;
 
 use lossnet_model::{DemandId, Network};
 
-use super::scheduler::Agenda;
-use crate::rng::Dice;
+use super::scheduler::Scheduler;
+use crate::rng::RandomStreams;
 use crate::rng::alias::Alias;
 
 /// The load is a fixed-point number with this unit.
@@ -24,19 +24,19 @@ pub(super) fn suits(network: &Network) -> bool {
 }
 
 #[derive(Clone)]
-pub(super) struct Roll<H> {
+pub(super) struct JumpChain<H> {
     demands: Arc<Alias>,
     load: u64,
     calls: Vec<Option<H>>,
     /// The demand of the next arrival, drawn at the last one so that the processor need not wait for it.
     next: Option<DemandId>,
-    /// In this step: the arrivals, the sum of the calls that they found on the roll, and the departures.
+    /// In this step: the arrivals, the sum of the calls that they found on the jump chain, and the departures.
     arrivals: u64,
     found: u64,
     departures: u64,
 }
 
-impl<H> Roll<H> {
+impl<H> JumpChain<H> {
     pub(super) fn new(network: &Network) -> Self {
         let loads: Vec<_> = network.demand_ids().map(|demand| network.load(demand)).collect();
         let load = (network.total_load() * ONE).round() as u64;
@@ -52,18 +52,18 @@ impl<H> Roll<H> {
     }
 }
 
-impl<H: Copy + Send> Agenda<H> for Roll<H> {
+impl<H: Copy + Send> Scheduler<H> for JumpChain<H> {
     #[inline(always)]
-    fn next_arrival(&mut self, dice: &mut Dice, mut release: impl FnMut(H)) -> DemandId {
+    fn next_arrival(&mut self, random: &mut RandomStreams, mut release: impl FnMut(H)) -> DemandId {
         loop {
             // The word's trailing bits pick the event, and its leading ones a demand.
-            let (word, span) = (dice.traffic_word(), self.load + ((self.calls.len() as u64) << 32));
+            let (word, span) = (random.traffic_word(), self.load + ((self.calls.len() as u64) << 32));
             let point = ((u128::from(word.swap_bytes()) * u128::from(span)) >> 64) as u64;
             let Some(point) = point.checked_sub(self.load) else {
                 self.arrivals += 1;
                 self.found += self.calls.len() as u64;
                 let pick = |word| DemandId::new(self.demands.pick(word) as usize);
-                return self.next.replace(pick(word)).unwrap_or_else(|| pick(dice.traffic_word()));
+                return self.next.replace(pick(word)).unwrap_or_else(|| pick(random.traffic_word()));
             };
             self.departures += 1;
             if let Some(held) = self.calls.swap_remove((point >> 32) as usize) {
@@ -73,12 +73,12 @@ impl<H: Copy + Send> Agenda<H> for Roll<H> {
     }
 
     #[inline(always)]
-    fn enter(&mut self, _: DemandId, held: Option<H>, _: &mut Dice) -> f32 {
+    fn enter(&mut self, _: DemandId, held: Option<H>, _: &mut RandomStreams) -> f32 {
         self.calls.push(held);
         1.0
     }
 
-    fn enter_in_progress(&mut self, _: DemandId, held: H, _: &mut Dice) {
+    fn enter_in_progress(&mut self, _: DemandId, held: H, _: &mut RandomStreams) {
         self.calls.push(Some(held));
     }
 

@@ -2,19 +2,19 @@
 
 use lossnet_model::DemandId;
 
-use crate::rng::Dice;
+use crate::rng::RandomStreams;
 
 /// The calls in progress, each with the `H` that it holds on its links.
-pub(super) trait Agenda<H>: Clone + Send {
+pub(super) trait Scheduler<H>: Clone + Send {
     /// Moves on to just before the next arrival, and releases the calls that end on the way.
-    fn next_arrival(&mut self, dice: &mut Dice, release: impl FnMut(H)) -> DemandId;
+    fn next_arrival(&mut self, random: &mut RandomStreams, release: impl FnMut(H)) -> DemandId;
 
     /// Takes in the call that has just arrived, and returns how many calls' worth of traffic it is: 1 on average.
     /// A blocked one holds nothing, but uses the same random numbers, so that other rules see the same calls.
-    fn enter(&mut self, demand: DemandId, held: Option<H>, dice: &mut Dice) -> f32;
+    fn enter(&mut self, demand: DemandId, held: Option<H>, random: &mut RandomStreams) -> f32;
 
     /// Takes in a call that began some time ago.
-    fn enter_in_progress(&mut self, demand: DemandId, held: H, dice: &mut Dice);
+    fn enter_in_progress(&mut self, demand: DemandId, held: H, random: &mut RandomStreams);
 
     fn begin_step(&mut self);
 

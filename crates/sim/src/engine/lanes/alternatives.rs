@@ -3,7 +3,7 @@
 use lossnet_model::{DemandId, LinkId, Network};
 
 use super::pool::{Hop, Pool};
-use super::vector::{Row, Unit, Vector};
+use super::vector::{Backend, Row, Vector};
 
 /// The alternative that each lane would take.
 #[derive(Clone, Copy)]
@@ -15,8 +15,8 @@ pub(super) struct Best<V> {
 impl<V: Vector> Best<V> {
     /// No alternative, which has no spare.
     #[inline(always)]
-    pub(super) fn none(unit: impl Unit<Vector = V>) -> Self {
-        Self { spare: unit.splat(0), choice: unit.splat(0) }
+    pub(super) fn none(backend: impl Backend<Vector = V>) -> Self {
+        Self { spare: backend.splat(0), choice: backend.splat(0) }
     }
 
     /// Turns to another alternative in the lanes where it has more spare.
@@ -27,7 +27,7 @@ impl<V: Vector> Best<V> {
     }
 }
 
-/// The calls that one strike moves onto and off a demand's alternatives. No lane does both.
+/// The calls that one event moves onto and off a demand's alternatives. No lane does both.
 pub(super) struct Moves<'r, V> {
     pub(super) bandwidth: i16,
     /// The lanes that set up a call, and on which alternative.
@@ -37,7 +37,7 @@ pub(super) struct Moves<'r, V> {
     pub(super) leaving: V,
     pub(super) points: &'r Row,
     pub(super) width: u16,
-    /// The calls on the demand's alternatives before the strike.
+    /// The calls on the demand's alternatives before the event.
     pub(super) diverted: &'r Row,
 }
 
@@ -63,21 +63,33 @@ pub(super) trait Alternatives: Clone + Send {
     /// The choice that stands for the route at `position`, which is 1 or more.
     fn choice(network: &Network, demand: DemandId, position: usize) -> i16;
 
-    /// Fetches what a coming strike on a demand is likely to read.
+    /// Fetches what a coming event on a demand is likely to read.
     #[inline(always)]
-    fn prefetch(_: impl Unit, _: &Self::Own) {}
+    fn prefetch(_: impl Backend, _: &Self::Own) {}
 
-    fn spare<U: Unit>(&self, unit: U, links: &[Row], own: &Self::Own, choice: i16) -> U::Vector;
+    fn spare<U: Backend>(&self, backend: U, links: &[Row], own: &Self::Own, choice: i16) -> U::Vector;
 
     /// Shows `visit` every alternative's spare, and perhaps that of routes that do not exist, which is 0.
-    fn each_spare<U: Unit>(&self, unit: U, links: &[Row], own: &Self::Own, visit: impl FnMut(U::Vector));
+    fn each_spare<U: Backend>(
+        &self,
+        backend: U,
+        links: &[Row],
+        own: &Self::Own,
+        visit: impl FnMut(U::Vector),
+    );
 
     /// The earliest alternative with most spare, counting no more than `ceiling`. With none, the spare is 0.
-    fn best<U: Unit>(&self, unit: U, links: &[Row], own: &Self::Own, ceiling: U::Vector) -> Best<U::Vector>;
+    fn best<U: Backend>(
+        &self,
+        backend: U,
+        links: &[Row],
+        own: &Self::Own,
+        ceiling: U::Vector,
+    ) -> Best<U::Vector>;
 
-    fn apply<U: Unit>(
+    fn apply<U: Backend>(
         &mut self,
-        unit: U,
+        backend: U,
         links: &mut [Row],
         own: &mut Self::Own,
         moves: Moves<'_, U::Vector>,

@@ -1,6 +1,6 @@
-//! Strikes drawn ahead. Their rates do not depend on the state, so their random numbers can be made in bulk.
+//! Events drawn ahead. Their rates do not depend on the state, so their random numbers can be made in bulk.
 
-use super::events::{Strike, StrikeTable};
+use super::events::{Event, EventTable};
 use super::vector::Row;
 use crate::rng::xoshiro::Xoshiro;
 
@@ -9,15 +9,15 @@ pub(super) const BLOCK: usize = 64;
 
 #[derive(Clone)]
 pub(super) struct Block {
-    pub(super) strikes: [Strike; BLOCK],
+    pub(super) events: [Event; BLOCK],
     pub(super) points: [Row; BLOCK],
-    /// The first strike not yet applied.
+    /// The first event not yet applied.
     pub(super) next: usize,
 }
 
 impl Default for Block {
     fn default() -> Self {
-        Self { strikes: [Strike::default(); BLOCK], points: [Row::default(); BLOCK], next: BLOCK }
+        Self { events: [Event::default(); BLOCK], points: [Row::default(); BLOCK], next: BLOCK }
     }
 }
 
@@ -26,17 +26,17 @@ impl Block {
         self.next = BLOCK;
     }
 
-    /// Draws further strikes if none is left.
+    /// Draws further events if none is left.
     #[inline(never)]
-    pub(super) fn replenish(&mut self, table: &StrikeTable, generator: &mut Xoshiro) {
+    pub(super) fn replenish(&mut self, table: &EventTable, generator: &mut Xoshiro) {
         if self.next < BLOCK {
             return;
         }
         let mut words = [0; BLOCK];
         generator.fill(&mut words);
         generator.fill(bytemuck::cast_slice_mut(&mut self.points));
-        for (strike, word) in self.strikes.iter_mut().zip(words) {
-            *strike = table.draw(word);
+        for (event, word) in self.events.iter_mut().zip(words) {
+            *event = table.draw(word);
         }
         self.next = 0;
     }

@@ -1,4 +1,4 @@
-//! Alternatives of any shape, with a count of calls for each. A strike passes over them all without a branch.
+//! Alternatives of any shape, with a count of calls for each. An event passes over them all without a branch.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -7,7 +7,7 @@ use lossnet_model::{DemandId, LinkId, Network};
 
 use super::alternatives::{Alternatives, Best, Moves};
 use super::pool::{Hop, Pool};
-use super::vector::{Row, Unit, Vector};
+use super::vector::{Backend, Row, Vector};
 
 #[derive(Clone)]
 struct Route {
@@ -29,25 +29,25 @@ impl Route {
     }
 
     #[inline(always)]
-    fn spare<U: Unit>(&self, unit: U, links: &[Row], hops: &[u32]) -> U::Vector {
+    fn spare<U: Backend>(&self, backend: U, links: &[Row], hops: &[u32]) -> U::Vector {
         let mut spare =
-            unit.load(&links[self.ends[0] as usize]).min(unit.load(&links[self.ends[1] as usize]));
+            backend.load(&links[self.ends[0] as usize]).min(backend.load(&links[self.ends[1] as usize]));
         for &link in self.between(hops) {
-            spare = spare.min(unit.load(&links[link as usize]));
+            spare = spare.min(backend.load(&links[link as usize]));
         }
         spare
     }
 
     #[inline(always)]
-    fn shift<U: Unit>(&self, unit: U, links: &mut [Row], hops: &[u32], circuits: U::Vector) {
+    fn shift<U: Backend>(&self, backend: U, links: &mut [Row], hops: &[u32], circuits: U::Vector) {
         // Both ends are read before either is written, so that a route of one link is shifted once.
         let [first, last] = [self.ends[0] as usize, self.ends[1] as usize];
-        let shifted = [unit.load(&links[first]) + circuits, unit.load(&links[last]) + circuits];
+        let shifted = [backend.load(&links[first]) + circuits, backend.load(&links[last]) + circuits];
         links[first] = shifted[0].row();
         links[last] = shifted[1].row();
         for &link in self.between(hops) {
             let link = &mut links[link as usize];
-            *link = (unit.load(link) + circuits).row();
+            *link = (backend.load(link) + circuits).row();
         }
     }
 }
@@ -103,43 +103,55 @@ impl Alternatives for Counted {
     }
 
     #[inline(always)]
-    fn spare<U: Unit>(&self, unit: U, links: &[Row], own: &Self::Own, choice: i16) -> U::Vector {
-        self.routes[own.start + choice as usize].spare(unit, links, &self.hops)
+    fn spare<U: Backend>(&self, backend: U, links: &[Row], own: &Self::Own, choice: i16) -> U::Vector {
+        self.routes[own.start + choice as usize].spare(backend, links, &self.hops)
     }
 
     #[inline(always)]
-    fn each_spare<U: Unit>(&self, unit: U, links: &[Row], own: &Self::Own, mut visit: impl FnMut(U::Vector)) {
+    fn each_spare<U: Backend>(
+        &self,
+        backend: U,
+        links: &[Row],
+        own: &Self::Own,
+        mut visit: impl FnMut(U::Vector),
+    ) {
         for route in &self.routes[own.clone()] {
-            visit(route.spare(unit, links, &self.hops));
+            visit(route.spare(backend, links, &self.hops));
         }
     }
 
     #[inline(always)]
-    fn best<U: Unit>(&self, unit: U, links: &[Row], own: &Self::Own, ceiling: U::Vector) -> Best<U::Vector> {
-        let (mut best, mut choice) = (Best::none(unit), unit.splat(0));
+    fn best<U: Backend>(
+        &self,
+        backend: U,
+        links: &[Row],
+        own: &Self::Own,
+        ceiling: U::Vector,
+    ) -> Best<U::Vector> {
+        let (mut best, mut choice) = (Best::none(backend), backend.splat(0));
         for route in &self.routes[own.clone()] {
-            best.consider(route.spare(unit, links, &self.hops).min(ceiling), choice);
-            choice = choice + unit.splat(1);
+            best.consider(route.spare(backend, links, &self.hops).min(ceiling), choice);
+            choice = choice + backend.splat(1);
         }
         best
     }
 
     #[inline(always)]
-    fn apply<U: Unit>(
+    fn apply<U: Backend>(
         &mut self,
-        unit: U,
+        backend: U,
         links: &mut [Row],
         own: &mut Self::Own,
         moves: Moves<'_, U::Vector>,
     ) {
-        let (zero, one) = (unit.splat(0), unit.splat(1));
-        let (width, spare_for_each) = (unit.splat(moves.width as i16), unit.splat(-moves.bandwidth));
+        let (zero, one) = (backend.splat(0), backend.splat(1));
+        let (width, spare_for_each) = (backend.splat(moves.width as i16), backend.splat(-moves.bandwidth));
         // Each route's calls are taken off the points in turn. A point that has met its call wraps round to
         // the top of the scale, beyond all the calls that are left.
-        let mut points = unit.load(moves.points);
-        let mut routes_to_go = unit.splat(-1).replace_where(moves.entering, moves.choice);
+        let mut points = backend.load(moves.points);
+        let mut routes_to_go = backend.splat(-1).replace_where(moves.entering, moves.choice);
         for (route, calls) in self.routes[own.clone()].iter_mut().zip(&mut self.calls[own.clone()]) {
-            let (held, entering) = (unit.load(calls), routes_to_go.is_equal(zero));
+            let (held, entering) = (backend.load(calls), routes_to_go.is_equal(zero));
             let leaving = points.is_less_unsigned(held * width);
             points = points - held * width;
             routes_to_go = routes_to_go - one;
@@ -147,7 +159,7 @@ impl Alternatives for Counted {
             let gained = leaving - entering;
             *calls = (held + gained).row();
             route.entered = route.entered.wrapping_add(entering.count());
-            route.shift(unit, links, &self.hops, gained * spare_for_each);
+            route.shift(backend, links, &self.hops, gained * spare_for_each);
         }
     }
 

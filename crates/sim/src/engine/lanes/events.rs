@@ -1,4 +1,4 @@
-//! Which demand is struck next, and what each lane's random number then means.
+//! The uniformised events: which demand each one *strikes*, and what each lane's random number then means.
 //!
 //! A struck lane draws a *point* from 0 to 65,535. The demand's calls lie along that scale from the bottom,
 //! each as wide as the demand's *width*, and its load lies at the top, in the same unit. A point on a call
@@ -49,12 +49,12 @@ impl Scale {
         }
     }
 
-    /// Its strikes still end calls, but bring none.
+    /// Its events still end calls, but bring none.
     pub(super) fn without_arrivals(self) -> Self {
         Self { load_points: 0, ..self }
     }
 
-    pub(super) fn strikes_per_holding_time(self) -> f64 {
+    pub(super) fn events_per_holding_time(self) -> f64 {
         if self.is_loaded { POINTS / f64::from(self.width) } else { 0.0 }
     }
 
@@ -65,34 +65,34 @@ impl Scale {
 }
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct Strike {
+pub(super) struct Event {
     pub(super) demand: DemandId,
     /// The highest point that is no arrival. No call reaches it, so nothing happens there.
     pub(super) quiet_point: u16,
 }
 
-pub(super) struct StrikeTable {
+pub(super) struct EventTable {
     alias: Alias,
     pub(super) scales: Vec<Scale>,
-    /// By demand, the chance that a strike falls on it.
+    /// By demand, the chance that an event falls on it.
     chances: Vec<f64>,
-    /// Strikes per unit of time, and between ticks.
+    /// Events per unit of time, and between ticks.
     pub(super) rate: f64,
     pub(super) tick: u64,
 }
 
-impl StrikeTable {
+impl EventTable {
     /// O(demands).
     pub(super) fn new(network: &Network, scales: Vec<Scale>) -> Self {
         let rate_of = |(demand, scale): (_, &Scale)| {
-            scale.strikes_per_holding_time() / network.class_of(demand).holding_time
+            scale.events_per_holding_time() / network.class_of(demand).holding_time
         };
         let rates: Vec<_> = network.demand_ids().zip(&scales).map(rate_of).collect();
         let rate: f64 = rates.iter().sum();
         // About half a holding time, so that the controls can follow the state, yet long enough to hide the
         // work done on every demand and link at each tick.
         let least = 256.0 + 24.0 * (scales.len() + network.links().len()) as f64;
-        let tick = (scales.iter().map(|scale| scale.strikes_per_holding_time()).sum::<f64>() / 2.0)
+        let tick = (scales.iter().map(|scale| scale.events_per_holding_time()).sum::<f64>() / 2.0)
             .min(1e5)
             .max(least) as u64;
         Self {
@@ -104,18 +104,18 @@ impl StrikeTable {
         }
     }
 
-    /// The calls of a demand that the average strike brings, over all lanes.
+    /// The calls of a demand that the average event brings, over all lanes.
     #[inline(always)]
-    pub(super) fn calls_per_strike(&self, demand: DemandId) -> f64 {
+    pub(super) fn calls_per_event(&self, demand: DemandId) -> f64 {
         LANES as f64 * self.chances[demand.index()] * self.scales[demand.index()].arrival_chance()
     }
 
     /// The word's leading bits pick the demand. Its trailing ones round the load's points up or down, so
     /// that on average they are right.
     #[inline(always)]
-    pub(super) fn draw(&self, word: u64) -> Strike {
+    pub(super) fn draw(&self, word: u64) -> Event {
         let demand = self.alias.pick(word) as usize;
         let load_points = (self.scales[demand].load_points + u64::from(word as u32)) >> 32;
-        Strike { demand: DemandId::new(demand), quiet_point: u16::MAX - load_points as u16 }
+        Event { demand: DemandId::new(demand), quiet_point: u16::MAX - load_points as u16 }
     }
 }

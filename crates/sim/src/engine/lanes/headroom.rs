@@ -8,7 +8,7 @@ use lossnet_model::{DemandId, LinkId, Network};
 use super::alternatives::Alternatives;
 use super::pool::Hop;
 use super::replicas::Replicas;
-use super::vector::{LANES, Row, Unit, Vector};
+use super::vector::{Backend, LANES, Row, Vector};
 
 /// A circuit that makes a full link e times rarer is worth this much.
 const PARTS: f64 = 8.0;
@@ -16,9 +16,9 @@ const PARTS: f64 = 8.0;
 /// own is filled by overflow.
 const STEEPEST: f64 = 0.5;
 
-/// One demand's outlook in each lane.
+/// One demand's headroom in each lane.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Outlook {
+pub(crate) struct Headroom {
     /// The worth of the room on each of its routes, summed. It is 0 just when a call could be blocked. Where only
     /// one alternative is tried, only the worst of them counts.
     pub(crate) headroom: [i16; LANES],
@@ -28,12 +28,12 @@ pub(crate) struct Outlook {
 
 /// What a link's room is worth: `each` for a circuit up to its usual room, and as much again up to half of that.
 #[derive(Clone, Copy)]
-pub(crate) struct Worth {
+pub(crate) struct RoomValue {
     each: i16,
     usual: i16,
 }
 
-impl Worth {
+impl RoomValue {
     /// For a link that has `busy` circuits busy on average, with calls this wide.
     pub(crate) fn new(capacity: u32, busy: f64, width: f64) -> Self {
         let (capacity, deviation) = (f64::from(capacity), (busy * width).sqrt().max(1.0));
@@ -52,32 +52,33 @@ impl Worth {
 
     /// For a call that needs more than `short` spare.
     #[inline(always)]
-    fn of<U: Unit>(self, unit: U, spare: U::Vector, short: U::Vector) -> U::Vector {
+    fn of<U: Backend>(self, backend: U, spare: U::Vector, short: U::Vector) -> U::Vector {
         let room = spare.max(short) - short;
-        (room.min(unit.splat(self.usual)) + room.min(unit.splat(self.usual / 2))) * unit.splat(self.each)
+        (room.min(backend.splat(self.usual)) + room.min(backend.splat(self.usual / 2)))
+            * backend.splat(self.each)
     }
 }
 
-/// Reads the outlooks from the lanes.
+/// Reads the headrooms from the lanes.
 #[derive(Clone)]
-pub(crate) struct Lookout {
+pub(crate) struct HeadroomReader {
     /// By row of the links: its worth, and the worth of its room for the calls in hand.
-    worths: Vec<Worth>,
+    room_values: Vec<RoomValue>,
     rooms: Vec<Row>,
     /// The demands, the narrowest first.
     order: Vec<DemandId>,
-    pub(crate) outlooks: Vec<Outlook>,
+    pub(crate) headrooms: Vec<Headroom>,
 }
 
-impl Lookout {
-    /// `worths` are by link.
+impl HeadroomReader {
+    /// `room_values` are by link.
     pub(super) fn new<A: Alternatives>(
         network: &Network,
         replicas: &Replicas<'_, A>,
-        worths: &[Worth],
+        room_values: &[RoomValue],
     ) -> Self {
-        let mut by_row = vec![Worth { each: 1, usual: 1 }; replicas.links().len()];
-        for (index, &worth) in worths.iter().enumerate() {
+        let mut by_row = vec![RoomValue { each: 1, usual: 1 }; replicas.links().len()];
+        for (index, &worth) in room_values.iter().enumerate() {
             replicas.hop(LinkId::new(index)).rows.iter().for_each(|&row| by_row[row as usize] = worth);
         }
         let mut order: Vec<_> = network.demand_ids().collect();
@@ -86,61 +87,61 @@ impl Lookout {
         });
         Self {
             rooms: vec![Row::default(); by_row.len()],
-            worths: by_row,
-            outlooks: vec![Outlook::default(); order.len()],
+            room_values: by_row,
+            headrooms: vec![Headroom::default(); order.len()],
             order,
         }
     }
 
     #[inline(always)]
-    pub(super) fn look<U: Unit, A: Alternatives>(
+    pub(super) fn look<U: Backend, A: Alternatives>(
         &mut self,
-        unit: U,
+        backend: U,
         network: &Network,
         replicas: &Replicas<'_, A>,
     ) {
-        let (links, zero, mut needed) = (replicas.links(), unit.splat(0), 0);
+        let (links, zero, mut needed) = (replicas.links(), backend.splat(0), 0);
         for &demand in &self.order {
             let pool = &replicas.pools[demand.index()];
-            let short = unit.splat(pool.bandwidth - 1);
+            let short = backend.splat(pool.bandwidth - 1);
             let needs = pool.bandwidth.saturating_add(pool.withheld);
             if std::mem::replace(&mut needed, needs) != needs {
-                for ((room, link), worth) in self.rooms.iter_mut().zip(links).zip(&self.worths) {
-                    *room = worth.of(unit, unit.load(link), unit.splat(needs - 1)).row();
+                for ((room, link), worth) in self.rooms.iter_mut().zip(links).zip(&self.room_values) {
+                    *room = worth.of(backend, backend.load(link), backend.splat(needs - 1)).row();
                 }
             }
-            let mut headroom = unit.splat(i16::MAX);
+            let mut headroom = backend.splat(i16::MAX);
             for &Hop { rows: [row, _], reservation } in
                 [&pool.first].into_iter().chain(replicas.further_hops(pool))
             {
-                let idle = unit.load(&links[row as usize]) + unit.splat(reservation);
-                headroom = headroom.min(self.worths[row as usize].of(unit, idle, short));
+                let idle = backend.load(&links[row as usize]) + backend.splat(reservation);
+                headroom = headroom.min(self.room_values[row as usize].of(backend, idle, short));
             }
             let (alternatives, routes, mut open) =
                 (replicas.alternatives(), network.usable_routes(demand), zero);
             if network.policy().tries_one_alternative() && routes > 1 {
-                let mut least = unit.splat(i16::MAX);
+                let mut least = backend.splat(i16::MAX);
                 for position in 1..routes {
                     let room = alternatives.spare(
-                        unit,
+                        backend,
                         &self.rooms,
                         &pool.own,
                         A::choice(network, demand, position),
                     );
                     least = least.min(room);
-                    open = open.add_where(zero.is_less(room), unit.splat(1));
+                    open = open.add_where(zero.is_less(room), backend.splat(1));
                 }
                 headroom = headroom.saturating_add(least);
             } else {
                 alternatives.each_spare(
-                    unit,
+                    backend,
                     &self.rooms,
                     &pool.own,
                     #[inline(always)]
                     |room| headroom = headroom.saturating_add(room),
                 );
             }
-            self.outlooks[demand.index()] = Outlook { headroom: headroom.row().0, open: open.row().0 };
+            self.headrooms[demand.index()] = Headroom { headroom: headroom.row().0, open: open.row().0 };
         }
     }
 }

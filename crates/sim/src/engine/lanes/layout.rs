@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use lossnet_model::{DemandId, Network};
 
-use super::events::{Scale, StrikeTable};
+use super::events::{EventTable, Scale};
 use super::mesh::Mesh;
 use super::rule::withheld;
 use crate::engine::pool_size::{AMPLE_HEADROOM, room_for};
@@ -16,17 +16,17 @@ const UNREACHABLE_CALLS: f64 = 1000.0;
 /// Up to this many nodes, a count for each of a mesh's routes is faster than lists of calls.
 const MOST_COUNTED_NODES: usize = 12;
 
-pub(crate) struct Layout {
+pub(crate) struct LaneLayout {
     /// The most calls that each demand could ever hold.
     most: Vec<u32>,
-    pub(super) table: Arc<StrikeTable>,
+    pub(super) table: Arc<EventTable>,
     /// Whether the alternatives are kept as a mesh's, and not counted route by route.
     pub(super) is_mesh: bool,
     /// About what one stream's replicas take.
     pub(crate) stream_bytes: f64,
 }
 
-impl Layout {
+impl LaneLayout {
     /// With `paired`, the room does not depend on the routing rule, and no rule outgrows it.
     /// `None` if a link or a load is too large for 16 bits, or a class reserves more than links that differ.
     pub(crate) fn new(network: &Network, paired: bool) -> Option<Self> {
@@ -47,7 +47,7 @@ impl Layout {
             scales.push(Scale::new(load, room.min(fitting)));
             most.push(fitting);
         }
-        let table = Arc::new(StrikeTable::new(network, scales));
+        let table = Arc::new(EventTable::new(network, scales));
         let narrow = network.links().iter().all(|link| link.capacity < i16::MAX as u32);
         let is_mesh =
             network.reroutes() && network.nodes().len() > MOST_COUNTED_NODES && Mesh::suits(network);
@@ -76,19 +76,19 @@ impl Layout {
         })
     }
 
-    /// This layout for a network with no more load and no more circuits. The same random numbers then strike the
+    /// This layout for a network with no more load and no more circuits. The same random numbers then event the
     /// same demands and end the same calls, and only some arrivals are missing.
     pub(crate) fn with_loads_of(self, network: &Network) -> Self {
         let scales =
             network.demand_ids().zip(&self.table.scales).map(|(id, scale)| scale.with_load(network.load(id)));
-        Self { table: Arc::new(StrikeTable::new(network, scales.collect())), ..self }
+        Self { table: Arc::new(EventTable::new(network, scales.collect())), ..self }
     }
 
     /// This layout for particles that are [offered](super::particles::Particles::offer_to) some demands' calls.
     pub(crate) fn without_arrivals(self, network: &Network, demands: impl Iterator<Item = DemandId>) -> Self {
         let mut scales = self.table.scales.clone();
         demands.for_each(|demand| scales[demand.index()] = scales[demand.index()].without_arrivals());
-        Self { table: Arc::new(StrikeTable::new(network, scales)), ..self }
+        Self { table: Arc::new(EventTable::new(network, scales)), ..self }
     }
 
     /// The scale for a demand that now holds `calls` in some lane.
@@ -99,19 +99,19 @@ impl Layout {
         )
     }
 
-    /// Strikes per unit of time, at the start.
+    /// Events per unit of time, at the start.
     pub(crate) fn rate(&self) -> f64 {
         self.table.rate
     }
 
-    /// The strikes on each demand in its own holding time, summed.
-    pub(crate) fn strikes_per_holding_time(&self) -> f64 {
-        self.table.scales.iter().map(|scale| scale.strikes_per_holding_time()).sum()
+    /// The events on each demand in its own holding time, summed.
+    pub(crate) fn events_per_holding_time(&self) -> f64 {
+        self.table.scales.iter().map(|scale| scale.events_per_holding_time()).sum()
     }
 
-    /// The calls that a strike brings over all lanes, at the start: about 12 at ordinary loads.
-    pub(crate) fn calls_per_strike(&self) -> f64 {
-        (0..self.most.len()).map(|index| self.table.calls_per_strike(DemandId::new(index))).sum()
+    /// The calls that an event brings over all lanes, at the start: about 12 at ordinary loads.
+    pub(crate) fn calls_per_event(&self) -> f64 {
+        (0..self.most.len()).map(|index| self.table.calls_per_event(DemandId::new(index))).sum()
     }
 }
 

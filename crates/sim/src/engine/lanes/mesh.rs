@@ -1,6 +1,6 @@
 //! The two-link alternatives of a large mesh, which are too many to keep a count for each.
 //!
-//! A choice is a middle node. One pass over those finds every lane's best, and the few calls that a strike
+//! A choice is a middle node. One pass over those finds every lane's best, and the few calls that an event
 //! moves are then listed one by one.
 
 use std::hint::select_unpredictable;
@@ -9,7 +9,7 @@ use lossnet_model::{DemandId, LinkId, Network};
 
 use super::alternatives::{Alternatives, Best, Moves};
 use super::pool::{Hop, Pool};
-use super::vector::{LANES, Row, Unit, Vector, each_lane};
+use super::vector::{Backend, LANES, Row, Vector, each_lane};
 
 /// A list names a middle node in one byte.
 const MOST_NODES: usize = 256;
@@ -100,39 +100,51 @@ impl Alternatives for Mesh {
 
     /// The first dozen slots hold most of a demand's calls on alternatives.
     #[inline(always)]
-    fn prefetch(unit: impl Unit, pair: &Pair) {
+    fn prefetch(backend: impl Backend, pair: &Pair) {
         for slot in [0, 2, 4, 6, 8, 10] {
-            unit.prefetch(&pair.list, slot);
+            backend.prefetch(&pair.list, slot);
         }
     }
 
     #[inline(always)]
-    fn spare<U: Unit>(&self, unit: U, links: &[Row], pair: &Pair, choice: i16) -> U::Vector {
+    fn spare<U: Backend>(&self, backend: U, links: &[Row], pair: &Pair, choice: i16) -> U::Vector {
         let [first, second] = self.sides(links, pair);
-        unit.load(&first[choice as usize]).min(unit.load(&second[choice as usize]))
+        backend.load(&first[choice as usize]).min(backend.load(&second[choice as usize]))
     }
 
     #[inline(always)]
-    fn each_spare<U: Unit>(&self, unit: U, links: &[Row], pair: &Pair, mut visit: impl FnMut(U::Vector)) {
+    fn each_spare<U: Backend>(
+        &self,
+        backend: U,
+        links: &[Row],
+        pair: &Pair,
+        mut visit: impl FnMut(U::Vector),
+    ) {
         let [first, second] = self.sides(links, pair);
         for (first, second) in first.iter().zip(second) {
-            visit(unit.load(first).min(unit.load(second)));
+            visit(backend.load(first).min(backend.load(second)));
         }
     }
 
     #[inline(always)]
-    fn best<U: Unit>(&self, unit: U, links: &[Row], pair: &Pair, ceiling: U::Vector) -> Best<U::Vector> {
+    fn best<U: Backend>(
+        &self,
+        backend: U,
+        links: &[Row],
+        pair: &Pair,
+        ceiling: U::Vector,
+    ) -> Best<U::Vector> {
         let ([first, second], mut best, mut middle) =
-            (self.sides(links, pair), Best::none(unit), unit.splat(0));
+            (self.sides(links, pair), Best::none(backend), backend.splat(0));
         for (first, second) in first.iter().zip(second) {
-            best.consider(ceiling.min(unit.load(first)).min(unit.load(second)), middle);
-            middle = middle + unit.splat(1);
+            best.consider(ceiling.min(backend.load(first)).min(backend.load(second)), middle);
+            middle = middle + backend.splat(1);
         }
         best
     }
 
     #[inline(always)]
-    fn apply<U: Unit>(&mut self, _: U, links: &mut [Row], pair: &mut Pair, moves: Moves<'_, U::Vector>) {
+    fn apply<U: Backend>(&mut self, _: U, links: &mut [Row], pair: &mut Pair, moves: Moves<'_, U::Vector>) {
         let (from, to, nodes, second_table) =
             (usize::from(pair.from), usize::from(pair.to), self.nodes, self.entering);
         let (mut list, entered) = (&mut pair.list[..], &mut self.entered[..]);

@@ -1,7 +1,7 @@
 //! The lanes as separate *particles*, which can be watched, stored and put back one at a time.
 //!
-//! Here nothing is counted and the strikes never change their rates. So the lanes are read after a fixed number
-//! of strikes, and what is seen then is a fair sample of the time.
+//! Here nothing is counted and the events never change their rates. So the lanes are read after a fixed number
+//! of events, and what is seen then is a fair sample of the time.
 
 use lossnet_model::{DemandId, Network, Policy};
 
@@ -9,28 +9,28 @@ use super::alternatives::Alternatives;
 use super::block::BLOCK;
 use super::counted::Counted;
 use super::dispatch::{Work, dispatch};
-use super::events::Strike;
+use super::events::Event;
 use super::mesh::Mesh;
 use super::vector::portable::Portable;
-use super::vector::{LANES, Row, Unit, Vector};
-use super::{Lanes, Layout, Lookout, Worth};
+use super::vector::{Backend, LANES, Row, Vector};
+use super::{HeadroomReader, LaneLayout, Lanes, RoomValue};
 use crate::engine::Simulator;
-use crate::rng::Dice;
+use crate::rng::RandomStreams;
 
 pub(crate) trait Particles<'a>: Simulator<'a> {
-    /// Applies this many strikes, and then shows the lanes to the lookout.
-    fn step(&mut self, strikes: usize, dice: &mut Dice, lookout: Option<&mut Lookout>);
+    /// Applies this many events, and then shows the lanes to the lookout.
+    fn step(&mut self, events: usize, random: &mut RandomStreams, reader: Option<&mut HeadroomReader>);
 
     /// Offers one lane a call, which is routed as any other.
-    fn offer_to(&mut self, lane: usize, demand: DemandId, dice: &mut Dice);
+    fn offer_to(&mut self, lane: usize, demand: DemandId, random: &mut RandomStreams);
 
     /// Each lane's calls of one demand.
     fn calls(&self, demand: DemandId) -> [i16; LANES];
 
-    /// A lookout for these lanes, given the worth of each link.
-    fn lookout(&self, worths: &[Worth]) -> Lookout;
+    /// A reader for these lanes, given the worth of each link.
+    fn reader(&self, room_values: &[RoomValue]) -> HeadroomReader;
 
-    /// Strikes per unit of time.
+    /// Events per unit of time.
     fn rate(&self) -> f64;
 
     /// Each lane's calls on alternatives.
@@ -46,64 +46,66 @@ pub(crate) trait Particles<'a>: Simulator<'a> {
 /// Starts empty networks. Their layout must have ample room.
 pub(crate) fn start<'a>(
     network: &'a Network,
-    layout: &'a Layout,
-    dice: &mut Dice,
+    layout: &'a LaneLayout,
+    random: &mut RandomStreams,
 ) -> Box<dyn Particles<'a> + 'a> {
     match layout.is_mesh {
-        true => Box::new(Lanes::<Mesh>::new(network, layout, dice)),
-        false => Box::new(Lanes::<Counted>::new(network, layout, dice)),
+        true => Box::new(Lanes::<Mesh>::new(network, layout, random)),
+        false => Box::new(Lanes::<Counted>::new(network, layout, random)),
     }
 }
 
 /// [`Particles::step`], for compiling once for each set of vector instructions.
-struct Step<'r, 'a, A: Alternatives, const COMPETING: bool> {
+struct ParticleStep<'r, 'a, A: Alternatives, const COMPETING: bool> {
     lanes: &'r mut Lanes<'a, A>,
-    strikes: usize,
-    dice: &'r mut Dice,
-    lookout: Option<&'r mut Lookout>,
+    events: usize,
+    random: &'r mut RandomStreams,
+    reader: Option<&'r mut HeadroomReader>,
 }
 
-impl<A: Alternatives, const COMPETING: bool> Work for Step<'_, '_, A, COMPETING> {
+impl<A: Alternatives, const COMPETING: bool> Work for ParticleStep<'_, '_, A, COMPETING> {
     type Output = ();
 
     #[inline(always)]
-    fn run<U: Unit>(self, unit: U) {
-        let Self { lanes: Lanes { network, replicas, table, block, .. }, strikes, dice, lookout } = self;
-        for _ in 0..strikes {
+    fn run<U: Backend>(self, backend: U) {
+        let Self { lanes: Lanes { network, replicas, table, block, .. }, events, random, reader } = self;
+        for _ in 0..events {
             if block.next == BLOCK {
-                block.replenish(table, &mut dice.traffic_blocks);
+                block.replenish(table, &mut random.traffic_blocks);
             }
-            let (Strike { demand, quiet_point }, points) =
-                (block.strikes[block.next], &block.points[block.next]);
+            let (Event { demand, quiet_point }, points) =
+                (block.events[block.next], &block.points[block.next]);
             block.next += 1;
-            let arriving = unit.splat(quiet_point as i16).is_less_unsigned(unit.load(points));
+            let arriving = backend.splat(quiet_point as i16).is_less_unsigned(backend.load(points));
             // A demand fills its slots far too seldom to matter, but it must never pass them.
-            let arriving = arriving & replicas.pools[demand.index()].has_room(unit);
-            replicas.strike::<U, COMPETING, false>(unit, (demand, points), arriving, &mut dice.routing);
+            let arriving = arriving & replicas.pools[demand.index()].has_room(backend);
+            replicas.event::<U, COMPETING, false>(backend, (demand, points), arriving, &mut random.routing);
         }
-        if let Some(lookout) = lookout {
-            lookout.look(unit, network, replicas);
+        if let Some(reader) = reader {
+            reader.look(backend, network, replicas);
         }
     }
 }
 
 impl<'a, A: Alternatives + 'a> Particles<'a> for Lanes<'a, A> {
-    fn step(&mut self, strikes: usize, dice: &mut Dice, lookout: Option<&mut Lookout>) {
+    fn step(&mut self, events: usize, random: &mut RandomStreams, reader: Option<&mut HeadroomReader>) {
         match self.network.policy() {
-            Policy::MostAvailable => dispatch(Step::<_, true> { lanes: self, strikes, dice, lookout }),
-            _ => dispatch(Step::<_, false> { lanes: self, strikes, dice, lookout }),
+            Policy::MostAvailable => {
+                dispatch(ParticleStep::<_, true> { lanes: self, events, random, reader })
+            }
+            _ => dispatch(ParticleStep::<_, false> { lanes: self, events, random, reader }),
         }
     }
 
-    fn offer_to(&mut self, lane: usize, demand: DemandId, dice: &mut Dice) {
+    fn offer_to(&mut self, lane: usize, demand: DemandId, random: &mut RandomStreams) {
         // The last point of the scale ends no call.
-        let (mut arriving, strike) = (Row::default(), (demand, &Row::all(-1)));
+        let (mut arriving, event) = (Row::default(), (demand, &Row::all(-1)));
         arriving.0[lane % LANES] = -1;
         let arriving = Portable.load(&arriving) & self.replicas.pools[demand.index()].has_room(Portable);
-        let (replicas, rng) = (&mut self.replicas, &mut dice.routing);
+        let (replicas, rng) = (&mut self.replicas, &mut random.routing);
         match self.network.policy() {
-            Policy::MostAvailable => replicas.strike::<_, true, false>(Portable, strike, arriving, rng),
-            _ => replicas.strike::<_, false, false>(Portable, strike, arriving, rng),
+            Policy::MostAvailable => replicas.event::<_, true, false>(Portable, event, arriving, rng),
+            _ => replicas.event::<_, false, false>(Portable, event, arriving, rng),
         };
     }
 
@@ -112,8 +114,8 @@ impl<'a, A: Alternatives + 'a> Particles<'a> for Lanes<'a, A> {
         std::array::from_fn(|lane| pool.direct.0[lane] + pool.diverted.0[lane])
     }
 
-    fn lookout(&self, worths: &[Worth]) -> Lookout {
-        Lookout::new(self.network, &self.replicas, worths)
+    fn reader(&self, room_values: &[RoomValue]) -> HeadroomReader {
+        HeadroomReader::new(self.network, &self.replicas, room_values)
     }
 
     fn rate(&self) -> f64 {

@@ -1,14 +1,14 @@
-//! One demand's calls in every lane, and the accounts of its strikes.
+//! One demand's calls in every lane, and the accounts of its events.
 
 use lossnet_model::{DemandId, Network};
 
-use super::events::{POINTS, StrikeTable};
-use super::vector::{LANES, Row, Unit, Vector};
+use super::events::{EventTable, POINTS};
+use super::vector::{Backend, LANES, Row, Vector};
 use crate::engine::Tally;
 
-/// The strikes after which a demand must be settled. Its calls change by at most one at each, so their summed
+/// The events after which a demand must be settled. Its calls change by at most one at each, so their summed
 /// drift stays within 16 bits.
-pub(super) const MOST_STRIKES: u8 = 255;
+pub(super) const MOST_EVENTS: u8 = 255;
 
 /// A link of a primary route: its two rows, which may be one, and what to add to them for its spare on that
 /// route. That is the link's reservation, less the class's.
@@ -34,7 +34,7 @@ pub(super) struct Pool<Own> {
     pub(super) lingering: i32,
     pub(super) offered: u16,
     pub(super) rerouted: u16,
-    /// The lanes that a strike found with no room for a call, if those are counted.
+    /// The lanes that an event found with no room for a call, if those are counted.
     pub(super) closed: u16,
     pub(super) further_hops: u16,
     pub(super) bandwidth: i16,
@@ -42,12 +42,12 @@ pub(super) struct Pool<Own> {
     pub(super) withheld: i16,
     pub(super) width: u16,
     pub(super) slots: i16,
-    pub(super) strikes: u8,
+    pub(super) events: u8,
 
     /// Its calls on the primary, and those on alternatives.
     pub(super) direct: Row,
     pub(super) diverted: Row,
-    /// Since it was last settled: the sum of `direct` at each strike, and the calls that the primary did not take.
+    /// Since it was last settled: the sum of `direct` at each event, and the calls that the primary did not take.
     pub(super) exposure: Row,
     pub(super) overflowed: Row,
     /// Its calls on the primary when it was last settled.
@@ -67,38 +67,38 @@ impl<Own> Pool<Own> {
 
     /// Whether some lane has more calls than there are slots.
     #[inline(always)]
-    pub(super) fn is_outgrown(&self, unit: impl Unit) -> bool {
-        unit.splat(self.slots).is_less(unit.load(&self.direct) + unit.load(&self.diverted)).any()
+    pub(super) fn is_outgrown(&self, backend: impl Backend) -> bool {
+        backend.splat(self.slots).is_less(backend.load(&self.direct) + backend.load(&self.diverted)).any()
     }
 
     /// The lanes in which it has a slot for one more call.
     #[inline(always)]
-    pub(super) fn has_room<U: Unit>(&self, unit: U) -> U::Vector {
-        (unit.load(&self.direct) + unit.load(&self.diverted)).is_less(unit.splat(self.slots))
+    pub(super) fn has_room<U: Backend>(&self, backend: U) -> U::Vector {
+        (backend.load(&self.direct) + backend.load(&self.diverted)).is_less(backend.splat(self.slots))
     }
 
-    /// Counts a strike, before it is applied.
+    /// Counts an event, before it is applied.
     #[inline(always)]
-    pub(super) fn expose(&mut self, unit: impl Unit) {
-        self.exposure = (unit.load(&self.exposure) + unit.load(&self.direct)).row();
+    pub(super) fn expose(&mut self, backend: impl Backend) {
+        self.exposure = (backend.load(&self.exposure) + backend.load(&self.direct)).row();
         self.lingering += self.all_diverted * i32::from(self.width);
-        self.strikes += 1;
+        self.events += 1;
     }
 
-    /// Moves its counts to the tally, with the surplus: arrivals less departures, beyond what the strikes were
+    /// Moves its counts to the tally, with the surplus: arrivals less departures, beyond what the events were
     /// expected to bring. The departures from alternatives go to its class, since they do not relieve its own links.
     #[inline(always)]
     pub(super) fn settle(
         &mut self,
         network: &Network,
         demand: DemandId,
-        table: &StrikeTable,
+        table: &EventTable,
         tally: &mut Tally,
     ) {
         let (index, class) = (demand.index(), network.demand(demand).class.index());
-        let (strikes, ending_chance) =
-            (std::mem::take(&mut self.strikes), f32::from(self.width) / POINTS as f32);
-        let arrivals = (f64::from(strikes) * table.scales[index].arrival_chance()) as f32;
+        let (events, ending_chance) =
+            (std::mem::take(&mut self.events), f32::from(self.width) / POINTS as f32);
+        let arrivals = (f64::from(events) * table.scales[index].arrival_chance()) as f32;
         let (direct, started) = (self.direct.0, std::mem::replace(&mut self.started, self.direct).0);
         let (exposure, overflowed) =
             (std::mem::take(&mut self.exposure).0, std::mem::take(&mut self.overflowed).0);
@@ -106,9 +106,9 @@ impl<Own> Pool<Own> {
         let mut sums = *surplus;
         for lane in 0..LANES {
             // The exposure itself may have wrapped, but its distance from this baseline is small.
-            let drift = exposure[lane].wrapping_sub(started[lane].wrapping_mul(strikes.into()));
+            let drift = exposure[lane].wrapping_sub(started[lane].wrapping_mul(events.into()));
             let departures =
-                (f32::from(started[lane]) * f32::from(strikes) + f32::from(drift)) * ending_chance;
+                (f32::from(started[lane]) * f32::from(events) + f32::from(drift)) * ending_chance;
             let net = direct[lane].wrapping_sub(started[lane]).wrapping_add(overflowed[lane]);
             sums[lane] += f32::from(net) + (departures - arrivals);
         }

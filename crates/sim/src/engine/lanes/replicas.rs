@@ -1,4 +1,4 @@
-//! The calls in progress in all the lanes, and what one strike does to them.
+//! The calls in progress in all the lanes, and what one event does to them.
 
 use std::sync::Arc;
 
@@ -10,7 +10,7 @@ use super::events::POINTS;
 use super::pool::{Hop, Pool};
 use super::rule::{Overflow, Rule, narrow, withheld};
 use super::vector::portable::Portable;
-use super::vector::{LANES, Row, Unit, Vector};
+use super::vector::{Backend, LANES, Row, Vector};
 
 #[derive(Clone)]
 pub(super) struct Replicas<'a, A: Alternatives> {
@@ -23,7 +23,7 @@ pub(super) struct Replicas<'a, A: Alternatives> {
     hops: Arc<[Hop]>,
     alternatives: A,
     rule: Rule<'a>,
-    /// Whether each strike counts the lanes with no room for a call. That needs a cheap search of all alternatives.
+    /// Whether each event counts the lanes with no room for a call. That needs a cheap search of all alternatives.
     pub(super) counts_closed: bool,
 }
 
@@ -73,55 +73,55 @@ impl<'a, A: Alternatives> Replicas<'a, A> {
         }
     }
 
-    /// Fetches what two coming strikes will read: the later one's pool, and what the sooner one's points to.
+    /// Fetches what two coming events will read: the later one's pool, and what the sooner one's points to.
     #[inline(always)]
-    pub(super) fn prefetch(&self, unit: impl Unit, sooner: DemandId, later: DemandId) {
+    pub(super) fn prefetch(&self, backend: impl Backend, sooner: DemandId, later: DemandId) {
         let pool = &self.pools[sooner.index()];
-        unit.prefetch(&self.links, pool.first.rows[0] as usize);
-        unit.prefetch(&self.links, pool.first.rows[1] as usize);
-        A::prefetch(unit, &pool.own);
+        backend.prefetch(&self.links, pool.first.rows[0] as usize);
+        backend.prefetch(&self.links, pool.first.rows[1] as usize);
+        A::prefetch(backend, &pool.own);
         let pool = &self.pools[later.index()];
-        unit.prefetch(&self.pools, later.index());
+        backend.prefetch(&self.pools, later.index());
         for row in [&pool.direct, &pool.diverted, &pool.exposure, &pool.overflowed] {
-            unit.prefetch(&row.0, 0);
+            backend.prefetch(&row.0, 0);
         }
     }
 
-    /// Applies a strike, in which the lanes in `arriving` have a call to route, and returns the demand's pool.
+    /// Applies an event, in which the lanes in `arriving` have a call to route, and returns the demand's pool.
     ///
     /// With `COMPETING` the primary has no precedence, as under most-available routing. Without `COUNTING` the
     /// pool keeps no accounts.
     #[inline(always)]
-    pub(super) fn strike<U: Unit, const COMPETING: bool, const COUNTING: bool>(
+    pub(super) fn event<U: Backend, const COMPETING: bool, const COUNTING: bool>(
         &mut self,
-        unit: U,
+        backend: U,
         (demand, points): (DemandId, &Row),
         arriving: U::Vector,
         rng: &mut Pcg64Dxsm,
     ) -> &mut Pool<A::Own> {
         let (pool, links) = (&mut self.pools[demand.index()], &mut self.links[..]);
         let (one, width, bandwidth) =
-            (unit.splat(1), unit.splat(pool.width as i16), unit.splat(pool.bandwidth));
-        let (direct, diverted) = (unit.load(&pool.direct), unit.load(&pool.diverted));
-        let leaving = unit.load(points).is_less_unsigned(diverted * width);
-        let ending = unit.load(points).is_less_unsigned((direct + diverted) * width).without(leaving);
+            (backend.splat(1), backend.splat(pool.width as i16), backend.splat(pool.bandwidth));
+        let (direct, diverted) = (backend.load(&pool.direct), backend.load(&pool.diverted));
+        let leaving = backend.load(points).is_less_unsigned(diverted * width);
+        let ending = backend.load(points).is_less_unsigned((direct + diverted) * width).without(leaving);
         if COUNTING {
             pool.offered += arriving.count() as u16;
         }
 
-        let mut best = Best::none(unit);
+        let mut best = Best::none(backend);
         if COMPETING {
-            best = self.alternatives.best(unit, links, &pool.own, unit.splat(i16::MAX));
-            best.spare = best.spare - unit.splat(pool.withheld);
+            best = self.alternatives.best(backend, links, &pool.own, backend.splat(i16::MAX));
+            best.spare = best.spare - backend.splat(pool.withheld);
         }
         let further = match pool.further_hops > 0 && !A::IS_MESH {
             true => &self.hops[pool.further as usize..][..pool.further_hops.into()],
             false => &[],
         };
-        let first = unit.load(&links[pool.first.rows[0] as usize]);
-        let mut idle = first + unit.splat(pool.first.reservation);
+        let first = backend.load(&links[pool.first.rows[0] as usize]);
+        let mut idle = first + backend.splat(pool.first.reservation);
         for hop in further {
-            idle = idle.min(unit.load(&links[hop.rows[0] as usize]) + unit.splat(hop.reservation));
+            idle = idle.min(backend.load(&links[hop.rows[0] as usize]) + backend.splat(hop.reservation));
         }
         let refusing = idle.is_less(if COMPETING { bandwidth.max(best.spare) } else { bandwidth });
         let overflowing = arriving & refusing;
@@ -134,15 +134,15 @@ impl<'a, A: Alternatives> Replicas<'a, A> {
         }
         for hop in further {
             let link = &mut links[hop.rows[0] as usize];
-            *link = (unit.load(link) + freed).row();
+            *link = (backend.load(link) + freed).row();
         }
 
         let counts_closed = COUNTING && (COMPETING || !A::IS_MESH) && self.counts_closed;
         if !COMPETING && if counts_closed { refusing } else { overflowing }.any() {
-            let withheld = unit.splat(pool.withheld);
+            let withheld = backend.splat(pool.withheld);
             let overflow =
                 Overflow { demand, lanes: overflowing, needed: bandwidth.saturating_add(withheld), withheld };
-            best = self.rule.choose(unit, links, (&self.alternatives, &pool.own), overflow, rng);
+            best = self.rule.choose(backend, links, (&self.alternatives, &pool.own), overflow, rng);
             best.spare = best.spare - withheld;
         }
         if counts_closed {
@@ -153,10 +153,10 @@ impl<'a, A: Alternatives> Replicas<'a, A> {
             let (bandwidth, width, choice) = (pool.bandwidth, pool.width, best.choice);
             let moves =
                 Moves { bandwidth, entering, choice, leaving, points, width, diverted: &pool.diverted };
-            self.alternatives.apply(unit, links, &mut pool.own, moves);
+            self.alternatives.apply(backend, links, &mut pool.own, moves);
             pool.diverted = diverted.add_where(entering, one).sub_where(leaving, one).row();
             if COUNTING {
-                pool.overflowed = unit.load(&pool.overflowed).add_where(overflowing, one).row();
+                pool.overflowed = backend.load(&pool.overflowed).add_where(overflowing, one).row();
                 pool.rerouted += entering.count() as u16;
                 pool.all_diverted += entering.count() as i32 - leaving.count() as i32;
                 pool.lingering -= leaving.count() as i32 * POINTS as i32;

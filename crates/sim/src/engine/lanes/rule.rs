@@ -4,7 +4,7 @@ use lossnet_model::{Class, DemandId, Network, Policy};
 use rand_pcg::Pcg64Dxsm;
 
 use super::alternatives::{Alternatives, Best};
-use super::vector::{LANES, Row, Unit, Vector, each_lane};
+use super::vector::{Backend, LANES, Row, Vector, each_lane};
 use crate::engine::dar;
 use crate::engine::draw_alternative;
 
@@ -42,9 +42,9 @@ impl<'a> Rule<'a> {
 
     /// The alternative that each waiting lane tries, and its spare. The call is blocked unless that is enough.
     #[inline(always)]
-    pub(super) fn choose<U: Unit, A: Alternatives>(
+    pub(super) fn choose<U: Backend, A: Alternatives>(
         &mut self,
-        unit: U,
+        backend: U,
         links: &[Row],
         (alternatives, own): (&A, &A::Own),
         overflow: Overflow<U::Vector>,
@@ -53,44 +53,46 @@ impl<'a> Rule<'a> {
         let Overflow { demand, needed, withheld, .. } = overflow;
         match self.policy {
             Policy::RandomAlternative | Policy::Dar if self.network.route_count(demand) < 2 => {
-                Best::none(unit)
+                Best::none(backend)
             }
             // The lanes share this draw, as they share the demand. Each still draws uniformly.
             Policy::RandomAlternative => {
                 let choice =
                     A::choice(self.network, demand, draw_alternative(self.network, demand, rng) as usize);
-                Best { spare: alternatives.spare(unit, links, own, choice), choice: unit.splat(choice) }
+                Best { spare: alternatives.spare(backend, links, own, choice), choice: backend.splat(choice) }
             }
-            Policy::Dar => self.try_remembered(unit, links, (alternatives, own), overflow, rng),
-            Policy::Sequential => alternatives.best(unit, links, own, needed),
+            Policy::Dar => self.try_remembered(backend, links, (alternatives, own), overflow, rng),
+            Policy::Sequential => alternatives.best(backend, links, own, needed),
             Policy::Aggregated => {
                 let (most, mut floor) =
-                    (alternatives.best(unit, links, own, unit.splat(i16::MAX)).spare, needed);
+                    (alternatives.best(backend, links, own, backend.splat(i16::MAX)).spare, needed);
                 for &level in self.network.levels() {
-                    let level = unit.splat(narrow(level)).saturating_add(withheld);
+                    let level = backend.splat(narrow(level)).saturating_add(withheld);
                     floor = floor.max(level).replace_where(most.is_less(level), floor);
                 }
-                alternatives.best(unit, links, own, floor)
+                alternatives.best(backend, links, own, floor)
             }
-            _ => alternatives.best(unit, links, own, unit.splat(i16::MAX)),
+            _ => alternatives.best(backend, links, own, backend.splat(i16::MAX)),
         }
     }
 
     #[inline(always)]
-    fn try_remembered<U: Unit, A: Alternatives>(
+    fn try_remembered<U: Backend, A: Alternatives>(
         &mut self,
-        unit: U,
+        backend: U,
         links: &[Row],
         (alternatives, own): (&A, &A::Own),
         Overflow { demand, lanes, needed, .. }: Overflow<U::Vector>,
         rng: &mut Pcg64Dxsm,
     ) -> Best<U::Vector> {
         let remembered = &mut self.remembered[demand.index()];
-        let (choice, mut spare) = (unit.load(remembered), unit.splat(0));
+        let (choice, mut spare) = (backend.load(remembered), backend.splat(0));
         for lane in each_lane(lanes.bits()) {
             let its = remembered.0[lane];
-            spare = spare
-                .replace_where(choice.is_equal(unit.splat(its)), alternatives.spare(unit, links, own, its));
+            spare = spare.replace_where(
+                choice.is_equal(backend.splat(its)),
+                alternatives.spare(backend, links, own, its),
+            );
         }
         for lane in each_lane((lanes & spare.is_less(needed)).bits()) {
             remembered.0[lane] =

@@ -24,11 +24,11 @@ fn networks(policy: Policy) -> impl Iterator<Item = Network> {
 
 /// Runs a network in short steps, and shows `check` the lanes after each.
 fn visit<A: Alternatives>(network: &Network, check: impl Fn(&Lanes<'_, A>)) {
-    let (layout, mut dice) = (Layout::new(network, false).unwrap(), Dice::new(1, 0));
+    let (layout, mut random) = (LaneLayout::new(network, false).unwrap(), RandomStreams::new(1, 0));
     let (mut lanes, mut tally) =
-        (Lanes::<A>::new(network, &layout, &mut dice), Tally::of_replicas(network, LANES));
+        (Lanes::<A>::new(network, &layout, &mut random), Tally::of_replicas(network, LANES));
     for _ in 0..8 {
-        lanes.offer(3001, &mut dice, &mut tally);
+        lanes.offer(3001, &mut random, &mut tally);
         check(&lanes);
     }
     assert_eq!(tally.offered.iter().sum::<u64>(), 8 * 3001);
@@ -40,9 +40,9 @@ fn assert_routes_as_the_model_does<A: Alternatives>(lanes: &Lanes<'_, A>) {
         let (mut after, arrivals) = (lanes.replicas.clone(), (demand, &Row::all(-1)));
         match network.policy() {
             Policy::MostAvailable => {
-                after.strike::<_, true, true>(Portable, arrivals, Portable.splat(-1), rng)
+                after.event::<_, true, true>(Portable, arrivals, Portable.splat(-1), rng)
             }
-            _ => after.strike::<_, false, true>(Portable, arrivals, Portable.splat(-1), rng),
+            _ => after.event::<_, false, true>(Portable, arrivals, Portable.splat(-1), rng),
         };
         for lane in 0..LANES {
             let idle = |link| lanes.replicas.idle(link)[lane];

@@ -26,7 +26,7 @@ impl Row {
 }
 
 /// A set of vector instructions that this processor has.
-pub(super) trait Unit: Copy {
+pub(super) trait Backend: Copy {
     type Vector: Vector;
 
     fn load(self, row: &Row) -> Self::Vector;

@@ -11,7 +11,7 @@ use crate::engine::pool_size::{AMPLE_HEADROOM, HEADROOM, room_for};
 const MOST_SLOTS: f64 = 1e9;
 
 /// What all streams of a run share.
-pub(crate) struct Layout {
+pub(crate) struct PoolLayout {
     class_of: Vec<u8>,
     /// The most calls each pool could ever hold.
     most: Vec<u32>,
@@ -23,7 +23,7 @@ pub(super) fn direct_link(network: &Network, demand: DemandId) -> Option<LinkId>
     network.routes(demand).next().filter(|route| route.len() == 1).map(|route| route[0])
 }
 
-impl Layout {
+impl PoolLayout {
     /// With `paired`, pools are so large that no routing rule outgrows them, and all see the same events.
     /// `None` if the network could hold too many calls for a pool.
     pub(crate) fn new(network: &Network, paired: bool) -> Option<Self> {

@@ -1,15 +1,15 @@
-//! One figure that splitting is to resolve: a weighted sum of gauges' chances of being 0.
+//! One estimand that splitting is to resolve: a weighted sum of gauges' chances of being 0.
 
 use lossnet_model::{DemandId, Interval, Network};
 
-use super::importance::Gauges;
+use super::importance::ImportanceFunction;
 use crate::Resolution;
 use crate::estimate::{self, CALLS_TO_MEET, Estimate};
 use crate::run::plan::Plan;
 
 /// An interval from fewer batches than this is too often narrow by luck.
 const LEAST_BATCHES: usize = 40;
-/// Until a figure's tails are learnt, only this many of the last stages are worth counting.
+/// Until an estimand's tails are learnt, only this many of the last stages are worth counting.
 const UNLEARNT_STAGES: usize = 3;
 /// A figure is taken to be under the floor once its interval ends below this share of it. Before its tails are
 /// learnt the interval is less to be trusted, and the share is the second.
@@ -50,7 +50,7 @@ pub(super) struct Stage {
     pub(super) causes: Vec<Cause>,
 }
 
-pub(crate) struct Figure {
+pub(crate) struct Estimand {
     /// Gauges, each with its weight in the sum.
     members: Vec<(usize, f64)>,
     /// The share of the sum that is always blocked, beside those.
@@ -64,7 +64,7 @@ pub(crate) struct Figure {
     pub(crate) resolution: Resolution,
 }
 
-impl Figure {
+impl Estimand {
     fn new(members: Vec<(usize, f64)>, hopeless_share: f64, precision: f64, floor: f64) -> Self {
         let (estimate, resolution) = (Estimate::unknown(), Resolution::Unresolved);
         Self { members, hopeless_share, precision, floor, first_stage: None, estimate, resolution }
@@ -99,8 +99,8 @@ impl Figure {
     }
 
     /// The gauges that may make up much of the sum.
-    pub(super) fn leading_gauges(&self, gauges: &Gauges) -> impl Iterator<Item = usize> {
-        let part = |&(gauge, weight): &(usize, f64)| weight * gauges.tails[gauge].chance;
+    pub(super) fn leading_gauges(&self, importance: &ImportanceFunction) -> impl Iterator<Item = usize> {
+        let part = |&(gauge, weight): &(usize, f64)| weight * importance.tails[gauge].chance;
         let least = LEADING * self.members.iter().map(part).fold(0.0, f64::max);
         self.members.iter().filter(move |member| part(member) >= least).map(|member| member.0)
     }
@@ -115,7 +115,7 @@ impl Figure {
     }
 
     /// Takes in the last of the stages, after the gauges have learnt from it.
-    pub(super) fn update(&mut self, stages: &[Stage], gauges: &Gauges, confidence: f64) {
+    pub(super) fn update(&mut self, stages: &[Stage], importance: &ImportanceFunction, confidence: f64) {
         let counted = &stages[self.first_stage.unwrap_or(stages.len().saturating_sub(UNLEARNT_STAGES))..];
         let (streams, all) =
             (stages[0].scores.len(), counted.iter().map(|stage| stage.readings).sum::<f64>());
@@ -129,7 +129,7 @@ impl Figure {
         let spell = counted.iter().map(|stage| stage.readings / all * spell(stage)).sum();
         self.estimate =
             estimate::weighted(batches.collect(), spell, confidence).with_hopeless(self.hopeless_share);
-        if !gauges.is_border(self.members[0].0) {
+        if !importance.is_border(self.members[0].0) {
             self.estimate.high = (self.estimate.high + unmet(counted)).min(1.0);
         }
 
@@ -144,7 +144,7 @@ impl Figure {
         }
         // A sum need not wait for members that are known to be small.
         let part = |learnt: bool| {
-            let tails = self.members.iter().map(|&(gauge, weight)| (&gauges.tails[gauge], weight));
+            let tails = self.members.iter().map(|&(gauge, weight)| (&importance.tails[gauge], weight));
             tails
                 .filter(|(tail, _)| tail.is_learnt() == learnt)
                 .map(|(tail, weight)| weight * tail.chance)

@@ -1,7 +1,7 @@
 //! Forced arrivals, for demands whose calls are too seldom for any run to wait for.
 //!
 //! A copy can only carry on from what a run has met, and one call of a light demand may be all the way to blocking.
-//! So such calls are not left to the strikes. They come at the readings, and there a call that would raise a trial
+//! So such calls are not left to the events. They come at the readings, and there a call that would raise a trial
 //! k levels is drawn 2ᵏ times as often. Once in 2ᵏ it is the trial's own. Otherwise it starts one of the copies that
 //! the trial would have left in rising. On average that is just what splitting would have done.
 
@@ -77,10 +77,10 @@ impl Forcing {
         Some(2f64.powi(self.forced[place].rise))
     }
 
-    /// The strikes until the next reading, which are `mean` on average. Readings that bring calls must be events of
+    /// The events until the next reading, which are `mean` on average. Readings that bring calls must be events of
     /// the uniformised chain like any other, so their distance is then geometric.
     #[inline(always)]
-    pub(super) fn strikes(&self, mean: usize, rng: &mut Pcg64Dxsm) -> usize {
+    pub(super) fn events(&self, mean: usize, rng: &mut Pcg64Dxsm) -> usize {
         if self.is_empty() {
             return mean;
         }

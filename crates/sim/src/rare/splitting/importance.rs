@@ -1,9 +1,9 @@
-//! What is read from the lanes after each step: how important each one's state is, and what it scores.
+//! The importance function, which is read from the lanes after each step: how important each one's state is, and what it scores.
 
 use lossnet_model::{DemandId, Link};
 
 use super::tail::{REACH, Seen, Tail, bin, first_in};
-use crate::engine::lanes::{LANES, Outlook, Worth};
+use crate::engine::lanes::{Headroom, LANES, RoomValue};
 use crate::run::plan::Plan;
 
 /// The bins in which a gauge covers the way from one regime to the other, and those behind its start.
@@ -26,7 +26,7 @@ impl Border {
 }
 
 /// One for each demand's headroom, and perhaps a last one for the distance to a border.
-pub(super) struct Gauges {
+pub(super) struct ImportanceFunction {
     pub(super) tails: Vec<Tail>,
     /// Those that steer the splitting, and by gauge what its importance counts for in a state's.
     pub(super) active: Vec<usize>,
@@ -35,7 +35,7 @@ pub(super) struct Gauges {
     tried: Vec<f64>,
     pub(super) border: Option<Border>,
     /// By link.
-    pub(super) worths: Vec<Worth>,
+    pub(super) room_values: Vec<RoomValue>,
 }
 
 /// What some readings found, by gauge.
@@ -46,7 +46,7 @@ pub(super) struct Findings {
     pub(super) seen: Vec<Vec<Seen>>,
 }
 
-impl Gauges {
+impl ImportanceFunction {
     /// No tail is followed below `floor`, except that of a border, which has a floor of its own.
     /// `utilisation` is by link, and need only be rough.
     pub(super) fn new(
@@ -63,14 +63,16 @@ impl Gauges {
                 .sum::<f64>()
         };
         let width = moment(2) / moment(1);
-        let worth =
-            |(link, share): (&Link, &f64)| Worth::new(link.capacity, share * f64::from(link.capacity), width);
-        let worths: Vec<_> = network.links().iter().zip(utilisation).map(worth).collect();
+        let worth = |(link, share): (&Link, &f64)| {
+            RoomValue::new(link.capacity, share * f64::from(link.capacity), width)
+        };
+        let room_values: Vec<_> = network.links().iter().zip(utilisation).map(worth).collect();
         let most = |demand| {
             let routes = network.routes(demand).take(network.usable_routes(demand));
-            let worths = routes
-                .map(|route| route.iter().map(|link| worths[link.index()].most() as u64).min().unwrap_or(0));
-            worths.sum::<u64>().min(i16::MAX as u64) as i16
+            let room_values = routes.map(|route| {
+                route.iter().map(|link| room_values[link.index()].most() as u64).min().unwrap_or(0)
+            });
+            room_values.sum::<u64>().min(i16::MAX as u64) as i16
         };
         let demands = network.demand_ids().map(|demand| Tail::new(most(demand), floor, REACH[0]));
         let carried = network.demand_ids().filter(|&id| plan.can_carry(id)).map(DemandId::index);
@@ -84,7 +86,7 @@ impl Gauges {
             shares: Vec::new(),
             tried: network.demand_ids().map(tried).chain(border.map(|_| 1.0)).collect(),
             border: border.map(|(border, _)| border),
-            worths,
+            room_values,
         }
     }
 
@@ -120,13 +122,13 @@ impl Gauges {
 
     /// Each lane's level: the logarithm of its importance, to base 2. It is negative for most states.
     #[inline(always)]
-    pub(super) fn levels(&self, outlooks: &[Outlook]) -> [i32; LANES] {
+    pub(super) fn levels(&self, headrooms: &[Headroom]) -> [i32; LANES] {
         let mut sums = [f32::MIN_POSITIVE; LANES];
         for &gauge in &self.active {
             let (importance, share) = (&self.tails[gauge].importance[..], self.shares[gauge]);
             let mut bins = [0; LANES];
             bins.iter_mut()
-                .zip(outlooks[gauge].headroom)
+                .zip(headrooms[gauge].headroom)
                 .for_each(|(own, headroom)| *own = bin(headroom) as u32);
             sums.iter_mut().zip(bins).for_each(|(sum, bin)| *sum += share * importance[bin as usize]);
         }
@@ -141,8 +143,8 @@ impl Gauges {
 
     /// Adds the lanes in which a gauge is 0 to the scores.
     #[inline(always)]
-    pub(super) fn score(&self, outlooks: &[Outlook], weights: &[f64; LANES], findings: &mut Findings) {
-        for ((outlook, tried), score) in outlooks.iter().zip(&self.tried).zip(&mut findings.scores) {
+    pub(super) fn score(&self, headrooms: &[Headroom], weights: &[f64; LANES], findings: &mut Findings) {
+        for ((outlook, tried), score) in headrooms.iter().zip(&self.tried).zip(&mut findings.scores) {
             if outlook.headroom.into_iter().fold(i16::MAX, i16::min) == 0 {
                 for lane in (0..LANES).filter(|&lane| outlook.headroom[lane] == 0) {
                     *score += weights[lane] * (1.0 - f64::from(outlook.open[lane]) / tried);
@@ -153,10 +155,10 @@ impl Gauges {
 
     /// Adds the lanes that have any weight to the active gauges' bins.
     #[inline(always)]
-    pub(super) fn follow(&self, outlooks: &[Outlook], weights: &[f64; LANES], findings: &mut Findings) {
+    pub(super) fn follow(&self, headrooms: &[Headroom], weights: &[f64; LANES], findings: &mut Findings) {
         for &gauge in &self.active {
             let bins = &mut findings.seen[gauge][..];
-            for (&headroom, &weight) in outlooks[gauge].headroom.iter().zip(weights) {
+            for (&headroom, &weight) in headrooms[gauge].headroom.iter().zip(weights) {
                 let seen = &mut bins[bin(headroom)];
                 seen.readings += u64::from(weight > 0.0);
                 seen.weight += weight;

@@ -7,10 +7,10 @@
 use lossnet_model::machine;
 
 use super::forcing::Forcing;
-use super::importance::{Findings, Gauges};
+use super::importance::{Findings, ImportanceFunction};
 use crate::engine::lanes::particles::Particles;
-use crate::engine::lanes::{LANES, Lookout, Outlook};
-use crate::rng::Dice;
+use crate::engine::lanes::{Headroom, HeadroomReader, LANES};
+use crate::rng::RandomStreams;
 
 /// A trial's level falls only once its state is more than this many levels lower. Without that slack, most copies
 /// would die at their first step.
@@ -23,7 +23,7 @@ const FOLLOWED: u64 = 4;
 const STEPS_BETWEEN_GATES: u64 = 16;
 
 #[derive(Clone, Copy)]
-struct Trial {
+struct Particle {
     level: i32,
     /// It dies below this level. That of a main trial is 0.
     birth: i32,
@@ -35,32 +35,32 @@ struct Trial {
 }
 
 /// Trials that wait for a lane, all in one state: a parent, and the copies that it left in rising.
-struct Brood {
+struct Retrials {
     state: Vec<i16>,
-    parent: Trial,
+    parent: Particle,
     /// The level that it rose from. Half the copies were born at the last level, a quarter at the one before, and
     /// so on.
     risen_from: i32,
     copies: u32,
 }
 
-impl Brood {
+impl Retrials {
     /// Takes out the youngest copy.
-    fn take_copy(&mut self) -> Option<Trial> {
+    fn take_copy(&mut self) -> Option<Particle> {
         let birth = self.risen_from + 1 + self.copies.checked_ilog2()? as i32;
         self.copies -= 1;
-        Some(Trial { birth, ..self.parent })
+        Some(Particle { birth, ..self.parent })
     }
 }
 
 pub(super) struct Trials<'a> {
     particles: Box<dyn Particles<'a> + 'a>,
-    dice: Dice,
-    /// The strikes between readings, on average.
-    strikes: usize,
+    random: RandomStreams,
+    /// The events between readings, on average.
+    events: usize,
     forcing: Forcing,
-    /// Its outlooks are those of all the gauges.
-    lookout: Lookout,
+    /// Its headrooms are those of all the gauges.
+    reader: HeadroomReader,
     demands: usize,
     /// By main trial: its level between batches, and the state to which it returns on reaching a border.
     levels: [i32; LANES],
@@ -75,19 +75,19 @@ impl<'a> Trials<'a> {
     /// The lanes' states become the main trials, and their homes.
     pub(super) fn new(
         particles: Box<dyn Particles<'a> + 'a>,
-        dice: Dice,
-        (strikes, forcing): (usize, Forcing),
-        gauges: &Gauges,
+        random: RandomStreams,
+        (events, forcing): (usize, Forcing),
+        importance: &ImportanceFunction,
     ) -> Self {
-        let mut lookout = particles.lookout(&gauges.worths);
-        lookout.outlooks.resize(gauges.tails.len(), Outlook::default());
+        let mut reader = particles.reader(&importance.room_values);
+        reader.headrooms.resize(importance.tails.len(), Headroom::default());
         let mut trials = Self {
             particles,
-            dice,
-            strikes,
+            random,
+            events,
             forcing,
-            lookout,
-            demands: gauges.tails.len() - usize::from(gauges.border.is_some()),
+            reader,
+            demands: importance.tails.len() - usize::from(importance.border.is_some()),
             levels: [0; LANES],
             homes: Vec::new(),
             unused: Vec::new(),
@@ -105,10 +105,10 @@ impl<'a> Trials<'a> {
 
     /// Advances every lane to its next reading.
     #[inline(always)]
-    fn step(&mut self, gauges: &Gauges) {
-        let strikes = self.forcing.strikes(self.strikes, &mut self.dice.traffic);
-        self.particles.step(strikes, &mut self.dice, Some(&mut self.lookout));
-        if let (Some(border), [last]) = (gauges.border, &mut self.lookout.outlooks[self.demands..]) {
+    fn step(&mut self, importance: &ImportanceFunction) {
+        let events = self.forcing.events(self.events, &mut self.random.traffic);
+        self.particles.step(events, &mut self.random, Some(&mut self.reader));
+        if let (Some(border), [last]) = (importance.border, &mut self.reader.headrooms[self.demands..]) {
             last.headroom = self.particles.diverted().map(|diverted| border.distance(diverted));
         }
         self.steps += 1;
@@ -116,48 +116,49 @@ impl<'a> Trials<'a> {
 
     /// The level of each lane's state.
     #[inline(always)]
-    fn levels_now(&self, gauges: &Gauges) -> [i32; LANES] {
-        let mut levels = gauges.levels(&self.lookout.outlooks);
+    fn levels_now(&self, importance: &ImportanceFunction) -> [i32; LANES] {
+        let mut levels = importance.levels(&self.reader.headrooms);
         self.forcing.hold(&*self.particles, &mut levels);
         levels
     }
 
     /// Draws a lane's forced call. If it is a copy's, that takes the lane, and the trial waits.
-    fn force(&mut self, lane: usize, trial: &mut Trial, waiting: &mut Vec<Brood>) {
+    fn force(&mut self, lane: usize, trial: &mut Particle, waiting: &mut Vec<Retrials>) {
         if std::mem::take(&mut trial.has_drawn) {
             return;
         }
-        let Some(arrival) = self.forcing.draw(&mut self.dice.traffic) else { return };
+        let Some(arrival) = self.forcing.draw(&mut self.random.traffic) else { return };
         if arrival.birth > 0 {
-            let parent = Trial { has_drawn: true, ..*trial };
-            waiting.push(Brood { state: self.stored(lane), parent, risen_from: trial.level, copies: 0 });
+            let parent = Particle { has_drawn: true, ..*trial };
+            waiting.push(Retrials { state: self.stored(lane), parent, risen_from: trial.level, copies: 0 });
             trial.birth = trial.level + arrival.birth;
         }
         trial.level += arrival.rise;
-        self.particles.offer_to(lane, arrival.demand, &mut self.dice);
+        self.particles.offer_to(lane, arrival.demand, &mut self.random);
     }
 
     fn is_at_border(&self, lane: usize) -> bool {
-        self.lookout.outlooks.get(self.demands).is_some_and(|border| border.headroom[lane] == 0)
+        self.reader.headrooms.get(self.demands).is_some_and(|border| border.headroom[lane] == 0)
     }
 
     /// Runs the main trials alone, and returns their levels. `None` if the gate closed.
     fn settle(
         &mut self,
         readings: u64,
-        gauges: &Gauges,
+        importance: &ImportanceFunction,
         halted: &dyn Fn(u64) -> bool,
     ) -> Option<[i32; LANES]> {
         let mut levels = self.levels;
         for _ in 0..readings {
             for (lane, level) in levels.iter_mut().enumerate().filter(|_| !self.forcing.is_empty()) {
-                if let Some(own) = self.forcing.draw(&mut self.dice.traffic).filter(|call| call.birth == 0) {
+                if let Some(own) = self.forcing.draw(&mut self.random.traffic).filter(|call| call.birth == 0)
+                {
                     *level += own.rise;
-                    self.particles.offer_to(lane, own.demand, &mut self.dice);
+                    self.particles.offer_to(lane, own.demand, &mut self.random);
                 }
             }
-            self.step(gauges);
-            for (lane, now) in self.levels_now(gauges).into_iter().enumerate() {
+            self.step(importance);
+            for (lane, now) in self.levels_now(importance).into_iter().enumerate() {
                 levels[lane] = next_level(levels[lane], now);
                 if self.is_at_border(lane) {
                     self.particles.restore(lane, &self.homes[lane]);
@@ -176,28 +177,28 @@ impl<'a> Trials<'a> {
     pub(super) fn batch(
         &mut self,
         [settling, readings]: [u64; 2],
-        gauges: &Gauges,
+        importance: &ImportanceFunction,
         halted: &dyn Fn(u64) -> bool,
     ) -> Option<Findings> {
-        let levels = self.settle(settling, gauges, halted)?;
+        let levels = self.settle(settling, importance, halted)?;
         let mains = std::array::from_fn(|main| {
-            Some(Trial { level: levels[main], birth: 0, main, readings_left: readings, has_drawn: false })
+            Some(Particle { level: levels[main], birth: 0, main, readings_left: readings, has_drawn: false })
         });
         machine::vectorised(
             #[inline(always)]
-            || self.run(mains, gauges, halted),
+            || self.run(mains, importance, halted),
         )
     }
 
     #[inline(always)]
     fn run(
         &mut self,
-        mut running: [Option<Trial>; LANES],
-        gauges: &Gauges,
+        mut running: [Option<Particle>; LANES],
+        importance: &ImportanceFunction,
         halted: &dyn Fn(u64) -> bool,
     ) -> Option<Findings> {
         let (mut findings, mut waiting, mut finished) =
-            (gauges.no_findings(), Vec::<Brood>::new(), Vec::new());
+            (importance.no_findings(), Vec::<Retrials>::new(), Vec::new());
         let mut skipped = [0.0; LANES];
         while running.iter().any(Option::is_some) {
             if !self.forcing.is_empty() {
@@ -205,16 +206,16 @@ impl<'a> Trials<'a> {
                     trial.iter_mut().for_each(|trial| self.force(lane, trial, &mut waiting));
                 }
             }
-            self.step(gauges);
+            self.step(importance);
             // A reading counts before the trial is split or dies of it.
             let weights = running
                 .map(|trial| trial.map_or(0.0, |trial| f64::from_bits((1023 - trial.level as u64) << 52)));
-            gauges.score(&self.lookout.outlooks, &weights, &mut findings);
+            importance.score(&self.reader.headrooms, &weights, &mut findings);
             if self.steps.is_multiple_of(FOLLOWED) {
                 skipped.iter_mut().zip(weights).for_each(|(own, weight)| *own = FOLLOWED as f64 * weight);
-                gauges.follow(&self.lookout.outlooks, &skipped, &mut findings);
+                importance.follow(&self.reader.headrooms, &skipped, &mut findings);
             }
-            for (lane, (trial, now)) in running.iter_mut().zip(self.levels_now(gauges)).enumerate() {
+            for (lane, (trial, now)) in running.iter_mut().zip(self.levels_now(importance)).enumerate() {
                 *trial = trial.and_then(|trial| self.carry_on(lane, trial, now, &mut waiting));
                 if let Some(main) = trial.take_if(|trial| trial.birth == 0 && trial.readings_left == 0) {
                     finished.push((main, self.stored(lane)));
@@ -240,10 +241,10 @@ impl<'a> Trials<'a> {
     fn carry_on(
         &mut self,
         lane: usize,
-        mut trial: Trial,
+        mut trial: Particle,
         now: i32,
-        waiting: &mut Vec<Brood>,
-    ) -> Option<Trial> {
+        waiting: &mut Vec<Retrials>,
+    ) -> Option<Particle> {
         let before = trial.level;
         trial.level = next_level(before, now);
         trial.readings_left -= u64::from(trial.birth == 0);
@@ -257,9 +258,9 @@ impl<'a> Trials<'a> {
             return (trial.level >= trial.birth).then_some(trial);
         }
         let copies = (1 << (trial.level - before)) - 1;
-        let mut brood = Brood { state: self.stored(lane), parent: trial, risen_from: before, copies };
-        let youngest = brood.take_copy();
-        waiting.push(brood);
+        let mut retrials = Retrials { state: self.stored(lane), parent: trial, risen_from: before, copies };
+        let youngest = retrials.take_copy();
+        waiting.push(retrials);
         youngest
     }
 
@@ -268,16 +269,16 @@ impl<'a> Trials<'a> {
     fn resume(
         &mut self,
         lane: usize,
-        waiting: &mut Vec<Brood>,
-        finished: &mut Vec<(Trial, Vec<i16>)>,
-    ) -> Option<Trial> {
+        waiting: &mut Vec<Retrials>,
+        finished: &mut Vec<(Particle, Vec<i16>)>,
+    ) -> Option<Particle> {
         loop {
-            let brood = waiting.last_mut()?;
-            if let Some(copy) = brood.take_copy() {
-                self.particles.restore(lane, &brood.state);
+            let retrials = waiting.last_mut()?;
+            if let Some(copy) = retrials.take_copy() {
+                self.particles.restore(lane, &retrials.state);
                 return Some(copy);
             }
-            let Brood { state, parent, .. } = waiting.pop()?;
+            let Retrials { state, parent, .. } = waiting.pop()?;
             if parent.birth == 0 && parent.readings_left == 0 {
                 finished.push((parent, state));
                 continue;

@@ -1,4 +1,4 @@
-//! Equation 16 in reverse: from the slopes in a link's distribution to the worth of each step in its rates.
+//! Equation 16 in reverse: from the slopes in a link's distribution to the adjoint of each step in its rates.
 
 use lossnet_model::Class;
 
@@ -26,24 +26,26 @@ impl LinkState<'_> {
         self.rates.len() / self.classes.len()
     }
 
-    /// Fills in `worths`, which is laid out as the rates are, from the slopes in `below`.
-    pub(super) fn worths(&self, slopes: &[f64], worths: &mut [f64]) {
+    /// Fills in `adjoints`, which is laid out as the rates are, from the slopes in `below`.
+    pub(super) fn adjoints(&self, slopes: &[f64], adjoints: &mut [f64]) {
         // Being at a level adds to P(idle < m) for every higher m.
         let mut values = slopes[1..=self.levels()].to_vec();
         sum_from_the_top(&mut values);
         if self.has_common_rate {
-            self.pull_with_common_rate(values, worths);
+            self.reverse_with_common_rate(values, adjoints);
         } else {
             let widths: Vec<_> = self.classes.iter().map(|class| f64::from(class.bandwidth)).collect();
-            self.pull(values, &widths, worths);
+            self.reverse(values, &widths, adjoints);
         }
         // A step raises the rate at its own level and at all above.
-        worths.chunks_exact_mut(self.width()).for_each(|class| sum_from_the_top(&mut class[..self.levels()]));
+        adjoints
+            .chunks_exact_mut(self.width())
+            .for_each(|class| sum_from_the_top(&mut class[..self.levels()]));
     }
 
     /// The derivative in each rate of the mean of `values`, which are by level. `factors` are what each class's rate
     /// is multiplied by in the recursion. That ran from the empty link to the full one, so this runs the other way.
-    fn pull(&self, mut values: Vec<f64>, factors: &[f64], derivatives: &mut [f64]) {
+    fn reverse(&self, mut values: Vec<f64>, factors: &[f64], derivatives: &mut [f64]) {
         let mean: f64 = values.iter().enumerate().map(|(idle, value)| self.chance(idle) * value).sum();
         derivatives.fill(0.0);
         for idle in 0..self.levels() {
@@ -63,7 +65,7 @@ impl LinkState<'_> {
 
     /// The same where the common holding time moves with the rates, so as to keep the mean of an *imbalance* at 0:
     /// the circuits that are busy under that time, less those under each class's own.
-    fn pull_with_common_rate(&self, values: Vec<f64>, derivatives: &mut [f64]) {
+    fn reverse_with_common_rate(&self, values: Vec<f64>, derivatives: &mut [f64]) {
         let by_class = || self.classes.iter().zip(self.rates.chunks_exact(self.width()));
         let (mut busy, mut seized) = (0.0, 0.0);
         for (class, rates) in by_class() {
@@ -75,14 +77,14 @@ impl LinkState<'_> {
         let factor =
             |class: &Class| f64::from(class.bandwidth) * common.map_or(1.0, |time| time / class.holding_time);
         let factors: Vec<_> = self.classes.iter().map(factor).collect();
-        self.pull(values, &factors, derivatives);
+        self.reverse(values, &factors, derivatives);
         if common.is_none() {
             return;
         }
         let excess = |class: &Class| factor(class) - f64::from(class.bandwidth);
         let imbalance = |idle: usize| by_class().map(|(class, rates)| excess(class) * rates[idle]).sum();
         let mut of_imbalance = vec![0.0; derivatives.len()];
-        self.pull((0..self.levels()).map(imbalance).collect(), &factors, &mut of_imbalance);
+        self.reverse((0..self.levels()).map(imbalance).collect(), &factors, &mut of_imbalance);
         // A longer time acts on the distribution as higher rates would.
         let in_time = |derivatives: &[f64]| crate::numerics::vector::dot(derivatives, self.rates);
         let ratio = in_time(derivatives) / (in_time(&of_imbalance) + busy);

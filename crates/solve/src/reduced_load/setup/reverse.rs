@@ -1,7 +1,7 @@
 //! Equation 4 in reverse: how the links' distributions bear on what is lost.
 //!
-//! Suppose that each step in a link's setup rate has a known *worth*, and each demand's blocking a *weight*. A
-//! demand then adds its weighted blocking and the worth of its steps to one sum. Its *pull* is that sum's *slope*
+//! Suppose that each step in a link's setup rate has a known *adjoint*, and each demand's blocking a *weight*. A
+//! demand then adds its weighted blocking and the adjoint of its steps to one sum. The reverse pass gives that sum's *slope*
 //! in each link's P(idle < m). Every module here is the derivative of its namesake in [`super`].
 
 use std::ops::Range;
@@ -24,12 +24,12 @@ mod single;
 const NEGLIGIBLE: f64 = 1e-8;
 
 impl Equations<'_> {
-    /// Pulls every demand. `worths` is laid out as the rates are, `weights` is by demand, and `slopes` is filled
-    /// in as the distributions are. Returns the worth of the steps that one erlang of each demand makes.
-    pub(crate) fn pull(
+    /// Differentiates every demand. `adjoints` is laid out as the rates are, `weights` is by demand, and `slopes` is filled
+    /// in as the distributions are. Returns the adjoint of the steps that one erlang of each demand makes.
+    pub(crate) fn reverse(
         &self,
         links: &Occupancy,
-        worths: &[f64],
+        adjoints: &[f64],
         weights: &[f64],
         slopes: &mut [f64],
     ) -> Vec<f64> {
@@ -37,17 +37,18 @@ impl Equations<'_> {
         let mut tables = vec![vec![0.0; slopes.len()]; rayon::current_num_threads().min(self.shares.len())];
         slopes.fill(0.0);
         for shares in self.shares.chunks(tables.len().max(1)) {
-            let pull = |(share, slopes): (&Range<usize>, &mut Vec<f64>)| {
+            let reverse = |(share, slopes): (&Range<usize>, &mut Vec<f64>)| {
                 let offers = Offers::new(self, links, &mut [], NEGLIGIBLE);
-                let mut pulls = Pulls { offers, worths, slopes, earlier: Vec::new(), kept: Vec::new() };
+                let mut pass =
+                    ReversePass { offers, adjoints, slopes, earlier: Vec::new(), kept: Vec::new() };
                 let of_demand = |&demand: &DemandId| {
-                    let stake = Stake { load: self.network.load(demand), weight: weights[demand.index()] };
-                    (demand, machine::vector_unit().dispatch(Pull { pulls: &mut pulls, demand, stake }))
+                    let seed = Seed { load: self.network.load(demand), weight: weights[demand.index()] };
+                    (demand, machine::vector_unit().dispatch(ReverseDemand { pass: &mut pass, demand, seed }))
                 };
                 self.order[share.clone()].iter().map(of_demand).collect()
             };
-            let found: Vec<Vec<_>> = shares.par_iter().zip(&mut tables).map(pull).collect();
-            found.into_iter().flatten().for_each(|(demand, worth)| per_erlang[demand.index()] = worth);
+            let found: Vec<Vec<_>> = shares.par_iter().zip(&mut tables).map(reverse).collect();
+            found.into_iter().flatten().for_each(|(demand, adjoint)| per_erlang[demand.index()] = adjoint);
             // The order is fixed, so that the sums are the same on any number of threads.
             for table in &mut tables[..shares.len()] {
                 slopes.iter_mut().zip(table).for_each(|(sum, slope)| *sum += std::mem::take(slope));
@@ -59,72 +60,72 @@ impl Equations<'_> {
 
 /// The load that is offered to some routes, and the weight of the chance that none of them fits.
 #[derive(Clone, Copy)]
-struct Stake {
+struct Seed {
     load: f64,
     weight: f64,
 }
 
-impl Stake {
+impl Seed {
     fn times(self, chance: f64) -> Self {
         Self { load: self.load * chance, weight: self.weight * chance }
     }
 }
 
-/// What comes of one erlang offered to some routes: the chance that none fits, and the worth of its steps.
+/// What comes of one erlang offered to some routes: the chance that none fits, and the adjoint of its steps.
 #[derive(Clone, Copy)]
 struct Outcome {
     blocked: f64,
-    worth: f64,
+    adjoint: f64,
 }
 
-/// Some links at one amount of spare: the chance that all have it, and the worth of a unit rise in the rate there.
+/// Some links at one amount of spare: the chance that all have it, and the adjoint of a unit rise in the rate there.
 #[derive(Clone, Copy)]
 struct Together {
     enough: f64,
-    worth: f64,
+    adjoint: f64,
 }
 
 impl Together {
-    const NO_LINKS: Self = Self { enough: 1.0, worth: 0.0 };
+    const NO_LINKS: Self = Self { enough: 1.0, adjoint: 0.0 };
 
     /// Each link's step is thinned by the chance that the others have enough.
     fn and(self, other: Self) -> Self {
         Self {
             enough: self.enough * other.enough,
-            worth: self.worth * other.enough + other.worth * self.enough,
+            adjoint: self.adjoint * other.enough + other.adjoint * self.enough,
         }
     }
 }
 
-struct Pulls<'a> {
+struct ReversePass<'a> {
     offers: Offers<'a>,
-    worths: &'a [f64],
+    adjoints: &'a [f64],
     slopes: &'a mut [f64],
     /// Working tables, by link of a route and by short route.
     earlier: Vec<Together>,
     kept: Vec<kept::Kept>,
 }
 
-/// [`Pulls::pull`], for compiling once for each set of vector instructions.
-struct Pull<'p, 'a> {
-    pulls: &'p mut Pulls<'a>,
+/// [`ReversePass::reverse`], for compiling once for each set of vector instructions.
+struct ReverseDemand<'p, 'a> {
+    pass: &'p mut ReversePass<'a>,
     demand: DemandId,
-    stake: Stake,
+    seed: Seed,
 }
 
-impl WithSimd for Pull<'_, '_> {
+impl WithSimd for ReverseDemand<'_, '_> {
     type Output = f64;
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> f64 {
-        self.pulls.pull(simd, self.demand, self.stake)
+        self.pass.reverse(simd, self.demand, self.seed)
     }
 }
 
-impl Pulls<'_> {
-    /// Adds a demand's slopes, and returns the worth of one erlang of it.
+impl ReversePass<'_> {
+    /// Adds a demand's slopes, and returns the adjoint of one erlang of it.
     #[inline(always)]
-    fn pull(&mut self, simd: impl Simd, demand: DemandId, stake: Stake) -> f64 {
+    fn reverse(&mut self, simd: impl Simd, demand: DemandId, seed: Seed) -> f64 {
         let equations = self.offers.equations;
         let (network, overlap) = (equations.network, &equations.overlaps[demand.index()]);
         let (policy, routes) = (network.policy(), network.usable_routes(demand));
@@ -135,30 +136,30 @@ impl Pulls<'_> {
         let (primary, bandwidth) = (network.route(demand, 0), self.offers.bandwidth);
         let first = usize::from(policy != Policy::MostAvailable || routes == 1);
         let overflow = if first == 1 { self.offers.short_of(&primary, true, bandwidth) } else { 1.0 };
-        // The worth of the calls that the primary does not take at once, and the slope in their share.
-        let (worth, slope) = match overlap {
-            _ if routes == 1 => (0.0, stake.weight),
+        // The adjoint of the calls that the primary does not take at once, and the slope in their share.
+        let (adjoint, slope) = match overlap {
+            _ if routes == 1 => (0.0, seed.weight),
             _ if overflow == 0.0 => (0.0, 0.0),
-            _ if policy.tries_one_alternative() => (self.pull_one(demand, stake), 0.0),
-            Overlap::Shared(segments) => (self.pull_shared(simd, demand, segments, (stake, overflow)), 0.0),
+            _ if policy.tries_one_alternative() => (self.reverse_one(demand, seed), 0.0),
+            Overlap::Shared(segments) => (self.reverse_shared(simd, demand, segments, (seed, overflow)), 0.0),
             _ => {
                 let is_short = matches!(
                     (overlap, policy),
                     (Overlap::Short, Policy::LeastLoaded | Policy::MostAvailable)
                 );
-                let scale = stake.load.max(1.0) * overflow;
-                let Outcome { blocked, worth } = match is_short {
-                    true => self.pull_short(simd, (demand, first), stake.times(overflow), scale),
-                    false => self.pull_disjoint((demand, first), stake.times(overflow), scale),
+                let scale = seed.load.max(1.0) * overflow;
+                let Outcome { blocked, adjoint } = match is_short {
+                    true => self.reverse_short(simd, (demand, first), seed.times(overflow), scale),
+                    false => self.reverse_disjoint((demand, first), seed.times(overflow), scale),
                 };
-                (overflow * worth, stake.load * worth + stake.weight * blocked)
+                (overflow * adjoint, seed.load * adjoint + seed.weight * blocked)
             }
         };
         if first == 0 {
-            return worth;
+            return adjoint;
         }
-        self.pull_links(&primary, true, bandwidth, slope, stake.load);
-        worth + self.worth(&primary, true, bandwidth)
+        self.reverse_links(&primary, true, bandwidth, slope, seed.load);
+        adjoint + self.adjoint(&primary, true, bandwidth)
     }
 
     #[inline(always)]
@@ -168,19 +169,19 @@ impl Pulls<'_> {
         let idle = self.offers.idle_for(row, primary, spare).min(row.capacity + 1);
         Together {
             enough: 1.0 - links.below(row, idle),
-            worth: self.worths[equations.rate_index(link, class, idle as usize)],
+            adjoint: self.adjoints[equations.rate_index(link, class, idle as usize)],
         }
     }
 
-    /// The worth of [`Offers::add`] with a rise of 1.
+    /// The adjoint of [`Offers::add`] with a rise of 1.
     #[inline(always)]
-    fn worth(&self, links: &[LinkId], primary: bool, spare: u32) -> f64 {
-        links.iter().fold(Together::NO_LINKS, |all, &link| all.and(self.alone(link, primary, spare))).worth
+    fn adjoint(&self, links: &[LinkId], primary: bool, spare: u32) -> f64 {
+        links.iter().fold(Together::NO_LINKS, |all, &link| all.and(self.alone(link, primary, spare))).adjoint
     }
 
-    /// Adds the slopes of `slope` times [`Offers::short_of`], and of the worth of [`Offers::add`] with this `rise`.
+    /// Adds the slopes of `slope` times [`Offers::short_of`], and of the adjoint of [`Offers::add`] with this `rise`.
     #[inline(always)]
-    fn pull_links(&mut self, links: &[LinkId], primary: bool, spare: u32, slope: f64, rise: f64) {
+    fn reverse_links(&mut self, links: &[LinkId], primary: bool, spare: u32, slope: f64, rise: f64) {
         let (mut earlier, mut later) = (Together::NO_LINKS, Together::NO_LINKS);
         self.earlier.clear();
         for &link in links {
@@ -190,7 +191,7 @@ impl Pulls<'_> {
         for (index, &link) in links.iter().enumerate().rev() {
             let (row, others) = (self.offers.equations.rows[link.index()], self.earlier[index].and(later));
             let idle = self.offers.idle_for(row, primary, spare).min(row.capacity + 1);
-            self.slopes[row.start + idle as usize] += slope * others.enough - rise * others.worth;
+            self.slopes[row.start + idle as usize] += slope * others.enough - rise * others.adjoint;
             later = later.and(self.alone(link, primary, spare));
         }
     }

@@ -5,7 +5,7 @@ use lossnet_model::{DemandId, LinkId, Policy};
 use super::{Offers, either};
 
 /// One alternative, as the one that is tried.
-pub(super) struct Trial {
+pub(super) struct Attempt {
     /// The chance that neither it nor the primary fits, and its share of the calls.
     pub(super) both_fail: f64,
     pub(super) share: f64,
@@ -25,26 +25,26 @@ impl Offers<'_> {
     pub(super) fn offer_to_one(&mut self, demand: DemandId, load: f64) -> f64 {
         let network = self.equations.network;
         let primary = network.route(demand, 0);
-        let trials = self.trials(demand);
-        for (route, trial) in network.routes(demand).skip(1).zip(&trials) {
+        let attempts = self.attempts(demand);
+        for (route, attempt) in network.routes(demand).skip(1).zip(&attempts) {
             self.add(
                 &route,
                 false,
                 self.bandwidth,
-                load * self.fails_elsewhere(&primary, &route) * trial.share,
+                load * self.fails_elsewhere(&primary, &route) * attempt.share,
             );
         }
-        trials.iter().map(|trial| trial.both_fail * trial.share).sum()
+        attempts.iter().map(|attempt| attempt.both_fail * attempt.share).sum()
     }
 
     /// One for each alternative.
-    pub(super) fn trials(&self, demand: DemandId) -> Vec<Trial> {
+    pub(super) fn attempts(&self, demand: DemandId) -> Vec<Attempt> {
         let network = self.equations.network;
         let primary = network.route(demand, 0);
         let both_fail: Vec<_> =
             network.routes(demand).skip(1).map(|route| self.both_fail(&primary, &route)).collect();
         let shares = shares(network.policy(), &both_fail);
-        both_fail.into_iter().zip(shares).map(|(both_fail, share)| Trial { both_fail, share }).collect()
+        both_fail.into_iter().zip(shares).map(|(both_fail, share)| Attempt { both_fail, share }).collect()
     }
 
     /// P(the primary fails on a link that is not on the alternative). If the alternative fits, so do the

@@ -1,11 +1,11 @@
-//! The search for a cheaper plan, under any judge.
+//! The search for a cheaper plan, under any evaluator.
 //!
-//! The judge says where a plan stands, and reduced load says what each step from there would change. An error of
+//! The evaluator says where a plan stands, and reduced load says what each step from there would change. An error of
 //! the approximation in the level of blocking therefore does no harm.
 
 use lossnet_model::{Network, Observer};
 
-use super::evaluator::{Judge, Judged};
+use super::evaluator::{Evaluation, Evaluator};
 use super::outlook::Outlook;
 use super::problem::{Plan, Problem};
 use crate::Error;
@@ -26,27 +26,27 @@ const LEVELLING_ROUNDS: usize = 9;
 
 pub(super) struct Descent<'a, J> {
     problem: &'a Problem<'a>,
-    pub(super) judge: J,
+    pub(super) evaluator: J,
     observer: &'a dyn Observer,
     /// The plan in hand, and the cheapest that has met the target.
-    pub(super) at: Judged,
-    pub(super) best: Option<Judged>,
+    pub(super) at: Evaluation,
+    pub(super) best: Option<Evaluation>,
     /// See [`Outlook::propose`].
     pub(super) gain: f64,
     most_cuts: usize,
 }
 
-impl<'a, J: Judge> Descent<'a, J> {
+impl<'a, J: Evaluator> Descent<'a, J> {
     pub(super) fn new(
         problem: &'a Problem<'a>,
-        mut judge: J,
+        mut evaluator: J,
         plan: Plan,
         observer: &'a dyn Observer,
     ) -> Result<Self, Error> {
-        let at = judge.judge(problem, plan)?;
+        let at = evaluator.evaluate(problem, plan)?;
         Ok(Self {
             problem,
-            judge,
+            evaluator,
             observer,
             best: at.meets.then(|| at.clone()),
             at,
@@ -56,24 +56,25 @@ impl<'a, J: Judge> Descent<'a, J> {
     }
 
     /// Judges a plan, and keeps it if it is the best so far.
-    pub(super) fn judged(&mut self, plan: Plan) -> Result<Judged, Error> {
-        let judged = self.judge.judge(self.problem, plan)?;
-        let rank = |judged: &Judged| (self.problem.cost(&judged.plan), self.congestion(judged));
-        if judged.meets && self.best.as_ref().is_none_or(|best| rank(&judged) < rank(best)) {
-            self.best = Some(judged.clone());
+    pub(super) fn evaluation(&mut self, plan: Plan) -> Result<Evaluation, Error> {
+        let evaluation = self.evaluator.evaluate(self.problem, plan)?;
+        let rank =
+            |evaluation: &Evaluation| (self.problem.cost(&evaluation.plan), self.congestion(evaluation));
+        if evaluation.meets && self.best.as_ref().is_none_or(|best| rank(&evaluation) < rank(best)) {
+            self.best = Some(evaluation.clone());
         }
-        Ok(judged)
+        Ok(evaluation)
     }
 
-    /// Takes up another plan, or the same one under a judge that has changed.
+    /// Takes up another plan, or the same one under an evaluator that has changed.
     pub(super) fn go_to(&mut self, plan: Plan) -> Result<(), Error> {
-        self.at = self.judged(plan)?;
+        self.at = self.evaluation(plan)?;
         Ok(())
     }
 
     /// The blocking by which reservations are ranked, scaled as [`Goal::level`](crate::planning::goal::Goal::level) does. Where
     /// capacities can still even the demands out, their mean says more than the worst. They cannot even classes out.
-    fn congestion(&self, judged: &Judged) -> f64 {
+    fn congestion(&self, evaluation: &Evaluation) -> f64 {
         let goal = self.problem.goal;
         let of_hour = |(hour, blocking): (&&Network, &Vec<f64>)| {
             if goal.per == Per::Network || !self.problem.varies_capacity {
@@ -88,7 +89,7 @@ impl<'a, J: Judge> Descent<'a, J> {
             }
             sums.into_iter().map(|(sum, count)| sum / f64::max(count, 1.0)).fold(0.0, f64::max)
         };
-        self.problem.hours.iter().zip(&judged.blocking).map(of_hour).fold(0.0, f64::max)
+        self.problem.hours.iter().zip(&evaluation.blocking).map(of_hour).fold(0.0, f64::max)
     }
 
     pub(super) fn tune_reservations(&mut self) -> Result<(), Error> {
@@ -102,7 +103,7 @@ impl<'a, J: Judge> Descent<'a, J> {
         while failures < 2 {
             let reservation = self.at.plan.reservations.get(knob).saturating_add_signed(step).min(widest);
             let next = (!tried.contains(&reservation))
-                .then(|| self.judged(self.at.plan.reserving(knob, reservation)))
+                .then(|| self.evaluation(self.at.plan.reserving(knob, reservation)))
                 .transpose()?;
             tried.push(reservation);
             // More trunk reservation is also the cure for tipping, however little it does at first.
@@ -121,12 +122,12 @@ impl<'a, J: Judge> Descent<'a, J> {
     }
 
     /// Whether a plan is far too small (1), far too large (−1) or neither (0).
-    fn far_off(&self, judged: &Judged) -> f64 {
-        let (problem, mean) = (self.problem, self.congestion(judged) / self.problem.goal.target);
+    fn far_off(&self, evaluation: &Evaluation) -> f64 {
+        let (problem, mean) = (self.problem, self.congestion(evaluation) / self.problem.goal.target);
         let each = problem
             .hours
             .iter()
-            .zip(&judged.blocking)
+            .zip(&evaluation.blocking)
             .map(|(hour, own)| problem.goal.level(hour, |demand| own[demand]));
         let worst = each.fold(0.0, f64::max) / problem.goal.target;
         f64::from(i8::from(mean > NEAR[1]) - i8::from(mean < NEAR[0] && worst < 1.0))
@@ -143,7 +144,7 @@ impl<'a, J: Judge> Descent<'a, J> {
             let Some(plan) = self.problem.shifted(&start, share).filter(|plan| *plan != self.at.plan) else {
                 break;
             };
-            let next = self.judged(plan)?;
+            let next = self.evaluation(plan)?;
             let now = self.far_off(&next);
             if now == side {
                 short = share;
@@ -174,10 +175,10 @@ impl<'a, J: Judge> Descent<'a, J> {
             }
             let cuts =
                 plan.capacities.iter().zip(&self.at.plan.capacities).filter(|(new, old)| new < old).count();
-            let mut next = self.judged(plan)?;
+            let mut next = self.evaluation(plan)?;
             if next.tips() && self.problem.varies_reservation() {
                 let more = next.plan.reservations.network() + 1;
-                next = self.judged(next.plan.reserving(Reservations::NETWORK, more))?;
+                next = self.evaluation(next.plan.reserving(Reservations::NETWORK, more))?;
             }
             if next.worst() > self.at.worst().max(0.0) + CLIFF && cuts > 0 {
                 self.most_cuts = cuts / 2;
@@ -223,10 +224,11 @@ impl<'a, J: Judge> Descent<'a, J> {
     /// Takes a step from each link of the best plan in turn, for as long as it still meets the target.
     pub(super) fn trim(&mut self) -> Result<(), Error> {
         for link in (0..self.problem.costs.len()).take_while(|_| self.problem.varies_capacity) {
-            while let Some(Judged { plan, .. }) = &self.best {
+            while let Some(Evaluation { plan, .. }) = &self.best {
                 let ([fewer, _], mut smaller) = (self.problem.steps(plan, 0.0), plan.clone());
                 smaller.capacities[link] = fewer[link];
-                if self.problem.cost(&smaller) >= self.problem.cost(plan) || !self.judged(smaller)?.meets {
+                if self.problem.cost(&smaller) >= self.problem.cost(plan) || !self.evaluation(smaller)?.meets
+                {
                     break;
                 }
             }

@@ -1,4 +1,4 @@
-//! The judges of a plan: reduced load, which is quick; simulation, which is right; and exact calculation, which is both
+//! The evaluators of a plan: reduced load, which is quick; simulation, which is right; and exact calculation, which is both
 //! where it applies.
 
 use std::collections::hash_map::{Entry, HashMap};
@@ -9,7 +9,7 @@ use lossnet_sim::Simulation;
 use super::problem::{Plan, Problem};
 use crate::Error;
 use crate::planning::budget::Budget;
-use crate::planning::evaluator::{Effort, Trier};
+use crate::planning::evaluator::{RunLength, SimulationEvaluator};
 use crate::planning::exact::{self, Group};
 use crate::planning::goal::Constraint;
 
@@ -22,9 +22,9 @@ const MOST_MARGIN: f64 = 1.1;
 const TIPPING_EXCESS: f64 = 0.7;
 const MOST_EXCESS: f64 = 4.0;
 
-/// What a judge made of a plan.
+/// What an evaluator made of a plan.
 #[derive(Clone)]
-pub(super) struct Judged {
+pub(super) struct Evaluation {
     pub(super) plan: Plan,
     /// By hour and demand.
     pub(super) blocking: Vec<Vec<f64>>,
@@ -38,7 +38,7 @@ pub(super) struct Judged {
     pub(super) runs: Vec<Simulation>,
 }
 
-impl Judged {
+impl Evaluation {
     pub(super) fn worst(&self) -> f64 {
         self.excesses.iter().flatten().copied().fold(f64::NEG_INFINITY, f64::max)
     }
@@ -61,14 +61,14 @@ impl Judged {
 
     /// Takes each demand's blocking in each hour at face value.
     pub(super) fn certain(problem: &Problem<'_>, plan: Plan, blocking: Vec<Vec<f64>>) -> Self {
-        let mut judged = Self::new(plan);
+        let mut evaluation = Self::new(plan);
         for (hour, blocking) in problem.hours.iter().zip(blocking) {
             let held = problem.goal.held(hour, |demand| blocking[demand]);
             let held = held.into_iter().map(|held| [held; 3].into()).collect();
-            judged.add(&problem.goal.constraints(hour), held, |held, target| (held.value / target).ln());
-            judged.blocking.push(blocking);
+            evaluation.add(&problem.goal.constraints(hour), held, |held, target| (held.value / target).ln());
+            evaluation.blocking.push(blocking);
         }
-        judged
+        evaluation
     }
 
     /// Adds an hour. `excess` takes a constraint's blocking and its target.
@@ -89,8 +89,8 @@ impl Judged {
     }
 }
 
-pub(super) trait Judge {
-    fn judge(&mut self, problem: &Problem<'_>, plan: Plan) -> Result<Judged, Error>;
+pub(super) trait Evaluator {
+    fn evaluate(&mut self, problem: &Problem<'_>, plan: Plan) -> Result<Evaluation, Error>;
 }
 
 /// The solver's settings throughout a design, which needs three digits and cannot wait at a fold.
@@ -100,8 +100,8 @@ pub(super) fn solver() -> lossnet_solve::Options {
 
 pub(super) struct ByReducedLoad<'a>(pub(super) &'a dyn Observer);
 
-impl Judge for ByReducedLoad<'_> {
-    fn judge(&mut self, problem: &Problem<'_>, plan: Plan) -> Result<Judged, Error> {
+impl Evaluator for ByReducedLoad<'_> {
+    fn evaluate(&mut self, problem: &Problem<'_>, plan: Plan) -> Result<Evaluation, Error> {
         let (mut blocking, mut converged) = (Vec::new(), true);
         for network in &problem.networks(&plan)? {
             let solution = lossnet_solve::solve(network, &solver(), &Quietly(self.0))?;
@@ -113,8 +113,8 @@ impl Judge for ByReducedLoad<'_> {
             });
             converged &= solution.converged;
         }
-        let judged = Judged::certain(problem, plan, blocking);
-        Ok(Judged { meets: judged.meets && converged, ..judged })
+        let evaluation = Evaluation::certain(problem, plan, blocking);
+        Ok(Evaluation { meets: evaluation.meets && converged, ..evaluation })
     }
 }
 
@@ -132,8 +132,8 @@ impl<'a> ByExact<'a> {
     }
 }
 
-impl Judge for ByExact<'_> {
-    fn judge(&mut self, problem: &Problem<'_>, plan: Plan) -> Result<Judged, Error> {
+impl Evaluator for ByExact<'_> {
+    fn evaluate(&mut self, problem: &Problem<'_>, plan: Plan) -> Result<Evaluation, Error> {
         let all = (&problem.hours[..], self.groups);
         let blocking = match self.known.entry(plan.clone()) {
             Entry::Occupied(known) => known.into_mut(),
@@ -141,33 +141,34 @@ impl Judge for ByExact<'_> {
                 new.insert(exact::blocking(all, &plan.capacities, &plan.reservations, &self.budget)?)
             }
         };
-        Ok(Judged::certain(problem, plan, blocking.clone()))
+        Ok(Evaluation::certain(problem, plan, blocking.clone()))
     }
 }
 
 pub(super) struct BySimulation<'a> {
-    pub(super) trier: Trier,
-    pub(super) effort: Effort,
+    pub(super) simulator: SimulationEvaluator,
+    pub(super) effort: RunLength,
     /// The stage of the whole search. Each run takes this share of what is left of it.
     pub(super) observer: AsPart<'a>,
     pub(super) pace: f64,
 }
 
-impl Judge for BySimulation<'_> {
-    fn judge(&mut self, problem: &Problem<'_>, plan: Plan) -> Result<Judged, Error> {
-        let (networks, goal, mut judged) = (problem.networks(&plan)?, problem.goal, Judged::new(plan));
+impl Evaluator for BySimulation<'_> {
+    fn evaluate(&mut self, problem: &Problem<'_>, plan: Plan) -> Result<Evaluation, Error> {
+        let (networks, goal, mut evaluation) =
+            (problem.networks(&plan)?, problem.goal, Evaluation::new(plan));
         for network in &networks {
             let [from, end] = self.observer.span;
             self.observer.span[0] += (end - from) * self.pace / networks.len() as f64;
-            let run = self.trier.simulate(
+            let run = self.simulator.simulate(
                 network,
                 self.effort,
                 &AsPart { span: [from, self.observer.span[0]], ..self.observer },
             )?;
             let is_doubtful = |code| matches!(code, WarningCode::Unsettled | WarningCode::ShortRun);
             let tips = run.regime_changes.is_some();
-            judged.meets &= !tips && !run.typed_warnings.iter().any(|warning| is_doubtful(warning.code));
-            judged.add(&goal.constraints(network), goal.intervals(network, &run), |found, target| {
+            evaluation.meets &= !tips && !run.typed_warnings.iter().any(|warning| is_doubtful(warning.code));
+            evaluation.add(&goal.constraints(network), goal.intervals(network, &run), |found, target| {
                 // Where next to nothing was blocked the bound says more than the estimate, but is no reason to build.
                 let level = if tips { found.high } else { found.value.max(found.high.min(target) / 4.0) };
                 let half_width_at_target = (found.high - found.value) / (level * target).sqrt().max(level);
@@ -175,11 +176,11 @@ impl Judge for BySimulation<'_> {
                 let excess = (level / target).ln() + margin;
                 if tips { excess.max(TIPPING_EXCESS) } else { excess }
             });
-            judged.blocking.push(
+            evaluation.blocking.push(
                 run.demands.iter().map(|found| if tips { found.high } else { found.blocking }).collect(),
             );
-            judged.runs.push(run);
+            evaluation.runs.push(run);
         }
-        Ok(judged)
+        Ok(evaluation)
     }
 }

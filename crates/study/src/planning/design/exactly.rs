@@ -3,7 +3,7 @@
 use lossnet_model::{Observer, Progress};
 
 use super::descent::Descent;
-use super::evaluator::{ByExact, Judge, Judged};
+use super::evaluator::{ByExact, Evaluation, Evaluator};
 use super::optimum::Search;
 use super::problem::{Plan, Problem};
 use super::stages::{MOST_REPAIRS, ROUNDS, STRIDES};
@@ -19,8 +19,8 @@ const DESCENT_SECONDS: f64 = 15.0;
 /// Where the exact calculations ended.
 pub(super) struct Calculated {
     /// The plan that they were given, or else `found`.
-    pub(super) start: Judged,
-    pub(super) found: Judged,
+    pub(super) start: Evaluation,
+    pub(super) found: Evaluation,
     /// Whether no plan is better.
     pub(super) is_optimal: bool,
     pub(super) is_partial: bool,
@@ -36,15 +36,15 @@ pub(super) fn design(
     observer: &dyn Observer,
 ) -> Result<Option<Calculated>, Error> {
     observer.progress(Progress::new("calculating exactly", 0.1));
-    let judge = |seconds| ByExact::new(groups, Budget::new(seconds, observer));
-    let start = start.map(|plan| judge(FIRST_PLAN_SECONDS).judge(problem, plan.clone()));
+    let evaluator = |seconds| ByExact::new(groups, Budget::new(seconds, observer));
+    let start = start.map(|plan| evaluator(FIRST_PLAN_SECONDS).evaluate(problem, plan.clone()));
     let Some(start) = within_reach(start.transpose())? else { return Ok(None) };
 
     let budget = Budget::new(SEARCH_SECONDS, observer);
     let mut search = Search::new(problem, groups, &budget);
     let is_complete = !was_searched && within_reach(search.run())?.is_some();
     let Some(plan) = search.best.or(start.as_ref().map(|start| start.plan.clone())) else { return Ok(None) };
-    let Some(mut descent) = within_reach(Descent::new(problem, judge(DESCENT_SECONDS), plan, observer))?
+    let Some(mut descent) = within_reach(Descent::new(problem, evaluator(DESCENT_SECONDS), plan, observer))?
     else {
         return Ok(None);
     };
@@ -62,9 +62,9 @@ pub(super) fn design(
 fn improve(
     problem: &Problem<'_>,
     descent: &mut Descent<'_, ByExact<'_>>,
-    start: Option<&Judged>,
+    start: Option<&Evaluation>,
 ) -> Result<(), Error> {
-    start.map(|start| descent.judged(start.plan.clone())).transpose()?;
+    start.map(|start| descent.evaluation(start.plan.clone())).transpose()?;
     for stride in STRIDES {
         descent.level()?;
         descent.tune_reservations()?;
@@ -73,7 +73,7 @@ fn improve(
     descent.repair(0.0, MOST_REPAIRS)?;
     descent.trim()?;
     if descent.existing_may_win() {
-        descent.judged(problem.existing.clone())?;
+        descent.evaluation(problem.existing.clone())?;
     }
     Ok(())
 }

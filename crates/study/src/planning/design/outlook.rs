@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use lossnet_model::{LinkId, Network, Observer, Quietly};
 use lossnet_solve::Effect;
 
-use super::evaluator::{Judged, solver};
+use super::evaluator::{Evaluation, solver};
 use super::problem::{Plan, Problem};
-use super::surrogate::{Change, Step, Surrogate};
+use super::surrogate::{CapacityStep, Change, Surrogate};
 use crate::Error;
 use crate::planning::goal::{Constraint, Per};
 
@@ -37,7 +37,7 @@ impl<'a> Outlook<'a> {
     /// `stride` is as for [`Problem::steps`].
     pub(super) fn new(
         problem: &'a Problem<'a>,
-        at: &Judged,
+        at: &Evaluation,
         stride: f64,
         observer: &dyn Observer,
     ) -> Result<Self, Error> {
@@ -75,7 +75,7 @@ impl<'a> Outlook<'a> {
 
     /// Every link's two steps. Reduced load knows well what a link does for the demands whose primary it is on.
     /// The rest of its effect is multiplied by `gain`.
-    fn steps(&self, gain: f64) -> Vec<[Step; 2]> {
+    fn steps(&self, gain: f64) -> Vec<[CapacityStep; 2]> {
         let step = |link: usize, side: usize| {
             let circuits = self.capacities[side + 1][link] - self.capacities[side][link];
             // To take the lower step is to undo its effect.
@@ -92,7 +92,7 @@ impl<'a> Outlook<'a> {
                 let own = rises.into_iter().map(|(place, rise)| (place, sign * (1.0 + rise).max(1e-9).ln()));
                 Change::new(sign * gain * spread, own)
             };
-            Step {
+            CapacityStep {
                 cost: f64::from(circuits) * self.problem.price(link),
                 changes: self.hours.iter().filter(|_| circuits > 0).map(change).collect(),
             }
@@ -102,7 +102,7 @@ impl<'a> Outlook<'a> {
 
     /// The cheapest plan within a step of `at` that should meet its aim with `margin` to spare, as a logarithm.
     /// At most `most_cuts` links shrink.
-    pub(super) fn propose(&self, at: &Judged, gain: f64, margin: f64, most_cuts: usize) -> Plan {
+    pub(super) fn propose(&self, at: &Evaluation, gain: f64, margin: f64, most_cuts: usize) -> Plan {
         let excesses: Vec<Vec<_>> =
             at.excesses.iter().map(|own| own.iter().map(|excess| excess + margin).collect()).collect();
         let taken = Surrogate::new(&self.steps(gain), &excesses, most_cuts).search();
@@ -110,7 +110,7 @@ impl<'a> Outlook<'a> {
     }
 
     /// The gain that would have foreseen the change in the first hour from `at` to `next`, if that change tells.
-    pub(super) fn gain_from(&self, at: &Judged, next: &Judged) -> Option<f64> {
+    pub(super) fn gain_from(&self, at: &Evaluation, next: &Evaluation) -> Option<f64> {
         let (shares, pairs) = (&self.hours[0].shares, at.plan.capacities.iter().zip(&next.plan.capacities));
         let taken: Vec<_> = pairs.map(|(was, is)| (is.cmp(was) as isize + 1) as usize).collect();
         let [without, with] =
@@ -123,9 +123,9 @@ impl<'a> Outlook<'a> {
             ratios.fold((0.0, 0.0), |sums, (_, (now, before))| (sums.0 + now, sums.1 + before));
         let seen = f64::ln(now / before);
         let gain = (seen - without) / (with - without);
-        let is_known = |judged: &Judged| {
-            judged.plan.reservations == at.plan.reservations
-                && judged.runs.first().is_none_or(|run| run.high < 1.5 * run.low)
+        let is_known = |evaluation: &Evaluation| {
+            evaluation.plan.reservations == at.plan.reservations
+                && evaluation.runs.first().is_none_or(|run| run.high < 1.5 * run.low)
         };
         ((with - without).abs() > TELLING_CHANGE && is_known(at) && is_known(next) && gain.is_finite())
             .then(|| gain.clamp(GAINS[0], GAINS[1]))

@@ -3,11 +3,11 @@
 use lossnet_model::{AsPart, Observer, Progress};
 
 use super::descent::Descent;
-use super::evaluator::{ByReducedLoad, BySimulation, Judge, Judged};
+use super::evaluator::{ByReducedLoad, BySimulation, Evaluation, Evaluator};
 use super::options::DesignOptions;
 use super::problem::{Plan, Problem};
 use crate::Error;
-use crate::planning::evaluator::{Effort, Trier};
+use crate::planning::evaluator::{RunLength, SimulationEvaluator};
 use crate::planning::reservations::Reservations;
 
 /// The reservations that reduced load tries in turn, until two running have been no cheaper.
@@ -55,22 +55,22 @@ const FIRST_GAIN: f64 = 0.6;
 pub(super) const MOST_REPAIRS: usize = 8;
 
 /// What reduced load alone would build, as it judges that.
-pub(super) fn by_reduced_load(problem: &Problem<'_>, observer: &dyn Observer) -> Result<Judged, Error> {
+pub(super) fn by_reduced_load(problem: &Problem<'_>, observer: &dyn Observer) -> Result<Evaluation, Error> {
     let report = |done: f64| observer.progress(Progress::new("sizing by reduced load", ROUGH.span[0] * done));
     report(0.0);
-    let mut judge = ByReducedLoad(observer);
+    let mut evaluator = ByReducedLoad(observer);
     if !problem.varies_capacity {
-        let mut descent = Descent::new(problem, judge, problem.existing.clone(), observer)?;
+        let mut descent = Descent::new(problem, evaluator, problem.existing.clone(), observer)?;
         descent.tune_reservations()?;
         return Ok(descent.at);
     }
     // Each reservation is sized for, since its blocking at fixed capacities does not show how near it is to a fold.
     let mut start =
-        evenly_sized(problem, &problem.existing.reservations.cleared(&problem.knobs), &mut judge)?;
+        evenly_sized(problem, &problem.existing.reservations.cleared(&problem.knobs), &mut evaluator)?;
     for &knob in &problem.knobs {
         let mut failures = 0;
         for &reservation in &RESERVATIONS[1..] {
-            let plan = evenly_sized(problem, &start.reservations.with(knob, reservation), &mut judge)?;
+            let plan = evenly_sized(problem, &start.reservations.with(knob, reservation), &mut evaluator)?;
             (start, failures) =
                 if problem.cost(&plan) < problem.cost(&start) { (plan, 0) } else { (start, failures + 1) };
             if failures == 2 {
@@ -78,7 +78,7 @@ pub(super) fn by_reduced_load(problem: &Problem<'_>, observer: &dyn Observer) ->
             }
         }
     }
-    let mut descent = Descent::new(problem, judge, start, observer)?;
+    let mut descent = Descent::new(problem, evaluator, start, observer)?;
     for (done, stride) in (1..).zip(STRIDES) {
         descent.resize(stride, ROUNDS)?;
         report(f64::from(done) / STRIDES.len() as f64);
@@ -91,10 +91,11 @@ pub(super) fn by_reduced_load(problem: &Problem<'_>, observer: &dyn Observer) ->
 fn evenly_sized(
     problem: &Problem<'_>,
     reservations: &Reservations,
-    judge: &mut impl Judge,
+    evaluator: &mut impl Evaluator,
 ) -> Result<Plan, Error> {
     let plan = |deviations: f64| problem.with_headroom(deviations, reservations);
-    let mut meets = |deviations: f64| judge.judge(problem, plan(deviations)).map(|judged| judged.meets);
+    let mut meets =
+        |deviations: f64| evaluator.evaluate(problem, plan(deviations)).map(|evaluation| evaluation.meets);
     let (mut low, mut high) = (-1.0, 3.0);
     while !meets(high)? && high < 200.0 {
         (low, high) = (high, 2.0 * high);
@@ -112,33 +113,34 @@ fn evenly_sized(
 /// Where the simulations ended.
 pub(super) struct Simulated {
     /// The plan that they started from.
-    pub(super) start: Judged,
+    pub(super) start: Evaluation,
     /// The cheapest plan that was confirmed, or else the last that was tried.
-    pub(super) found: Judged,
-    pub(super) trier: Trier,
+    pub(super) found: Evaluation,
+    pub(super) simulator: SimulationEvaluator,
     pub(super) is_partial: bool,
 }
 
 pub(super) fn by_simulation(
     problem: &Problem<'_>,
     plan: Plan,
-    (options, trier): (&DesignOptions, Trier),
+    (options, simulator): (&DesignOptions, SimulationEvaluator),
     observer: &dyn Observer,
 ) -> Result<Simulated, Error> {
     let demands = problem.hours.iter().map(|hour| hour.demands().len()).max().unwrap_or(0) as f64;
     let most_calls = options
         .max_calls
         .map_or((CALLS_FOR_A_DEMAND * demands).clamp(CALLS[0], CALLS[1]), |calls| calls as f64);
-    let effort = |stage: &Stage| Effort { precision: options.precision, most_calls, length: stage.length };
+    let effort = |stage: &Stage| RunLength { precision: options.precision, most_calls, length: stage.length };
     let part = |stage: &Stage| AsPart { observer, stage: stage.name, span: stage.span };
     // The start is reported, so it gets a closer look than its stage's.
-    let judge = BySimulation { trier, effort: effort(&CLOSER), observer: part(&ROUGH), pace: ROUGH.pace };
-    let mut descent = Descent::new(problem, judge, plan, observer)?;
+    let evaluator =
+        BySimulation { simulator, effort: effort(&CLOSER), observer: part(&ROUGH), pace: ROUGH.pace };
+    let mut descent = Descent::new(problem, evaluator, plan, observer)?;
     descent.gain = FIRST_GAIN;
     let (start, mut earlier) = (descent.at.clone(), None);
     let mut work = || {
         for stage in [&ROUGH, &CLOSER, &LAST] {
-            (descent.judge.effort, descent.judge.observer, descent.judge.pace) =
+            (descent.evaluator.effort, descent.evaluator.observer, descent.evaluator.pace) =
                 (effort(stage), part(stage), stage.pace);
             // What a short run confirmed is kept only in case the search is interrupted.
             if stage.length == 1.0 {
@@ -160,16 +162,16 @@ pub(super) fn by_simulation(
         // A rough look usually says that the network as it is will not do.
         let existing = &problem.existing;
         if problem.varies_capacity && descent.existing_may_win() {
-            descent.judge.effort = effort(&CLOSER);
-            let look = descent.judge.judge(problem, existing.clone())?;
+            descent.evaluator.effort = effort(&CLOSER);
+            let look = descent.evaluator.evaluate(problem, existing.clone())?;
             if problem
                 .hours
                 .iter()
                 .zip(&look.runs)
                 .all(|(hour, run)| problem.goal.interval(hour, run).low < problem.goal.target)
             {
-                descent.judge.effort = effort(&LAST);
-                descent.judged(existing.clone())?;
+                descent.evaluator.effort = effort(&LAST);
+                descent.evaluation(existing.clone())?;
             }
         }
         Ok(())
@@ -180,5 +182,10 @@ pub(super) fn by_simulation(
         Err(Error::Interrupted) if confirmed.is_some() => true,
         outcome => outcome.map(|()| false)?,
     };
-    Ok(Simulated { start, found: confirmed.unwrap_or(descent.at), trier: descent.judge.trier, is_partial })
+    Ok(Simulated {
+        start,
+        found: confirmed.unwrap_or(descent.at),
+        simulator: descent.evaluator.simulator,
+        is_partial,
+    })
 }

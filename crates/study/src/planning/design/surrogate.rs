@@ -30,7 +30,7 @@ impl Change {
 }
 
 /// Some circuits on one link. Each link has two: those that it could give up, and those that it could gain.
-pub(super) struct Step {
+pub(super) struct CapacityStep {
     pub(super) cost: f64,
     /// By hour; empty if there is no such step.
     pub(super) changes: Vec<Change>,
@@ -83,7 +83,7 @@ impl Hour {
 
 #[derive(Clone)]
 pub(super) struct Surrogate<'a> {
-    links: &'a [[Step; 2]],
+    links: &'a [[CapacityStep; 2]],
     hours: Vec<Hour>,
     /// By link, how many of its steps are taken: 1 at the start.
     taken: Vec<usize>,
@@ -94,7 +94,7 @@ pub(super) struct Surrogate<'a> {
 
 impl<'a> Surrogate<'a> {
     /// `excesses` are by hour and constraint.
-    pub(super) fn new(links: &'a [[Step; 2]], excesses: &[Vec<f64>], most_cuts: usize) -> Self {
+    pub(super) fn new(links: &'a [[CapacityStep; 2]], excesses: &[Vec<f64>], most_cuts: usize) -> Self {
         Self {
             links,
             hours: excesses.iter().map(|own| Hour::new(own)).collect(),
@@ -127,8 +127,8 @@ impl<'a> Surrogate<'a> {
     }
 
     /// The mean change in the excesses of the first hour that these choices would make, with these weights.
-    pub(super) fn mean_change(links: &[[Step; 2]], taken: &[usize], weights: &[f64]) -> f64 {
-        let of_link = |(steps, &taken): (&[Step; 2], &usize)| {
+    pub(super) fn mean_change(links: &[[CapacityStep; 2]], taken: &[usize], weights: &[f64]) -> f64 {
+        let of_link = |(steps, &taken): (&[CapacityStep; 2], &usize)| {
             let change = steps[taken / 2].changes.first().filter(|_| taken != 1)?;
             let mean = change.common
                 + change.own.iter().map(|&(index, change, _)| weights[index] * change).sum::<f64>();
@@ -146,7 +146,7 @@ impl<'a> Surrogate<'a> {
     }
 
     /// The step that a link would take or give up next.
-    fn next(&self, link: usize, sign: f64) -> Option<&'a Step> {
+    fn next(&self, link: usize, sign: f64) -> Option<&'a CapacityStep> {
         let step = if sign > 0.0 { self.taken[link] } else { self.taken[link].checked_sub(1)? };
         self.links[link]
             .get(step)
@@ -188,8 +188,8 @@ mod tests {
     use super::*;
 
     /// A link whose two steps each cost this much, and lower these constraints by these amounts.
-    fn link(cost: f64, lowers: &[(usize, f64)]) -> [Step; 2] {
-        [(); 2].map(|()| Step {
+    fn link(cost: f64, lowers: &[(usize, f64)]) -> [CapacityStep; 2] {
+        [(); 2].map(|()| CapacityStep {
             cost,
             changes: vec![Change::new(0.0, lowers.iter().map(|&(index, by)| (index, -by)))],
         })

@@ -3,7 +3,7 @@
 use lossnet_model::Interval;
 use lossnet_model::words::{exact_percent, grouped, percent};
 
-use super::evaluator::Judged;
+use super::evaluator::Evaluation;
 use super::problem::Problem;
 use super::result::Design;
 use crate::planning::goal::{Per, highest, loaded};
@@ -17,7 +17,7 @@ struct Tightest {
     held: Interval,
 }
 
-fn tightest(problem: &Problem<'_>, found: &Judged, has_classes: bool) -> Tightest {
+fn tightest(problem: &Problem<'_>, found: &Evaluation, has_classes: bool) -> Tightest {
     let goal = problem.goal;
     let each = || {
         problem.hours.iter().zip(&found.held).flat_map(|(&hour, held)| {
@@ -50,7 +50,7 @@ fn plan(design: &Design, problem: &Problem<'_>) -> String {
     format!("{} circuits{with}{reserving}", grouped(design.size.circuits))
 }
 
-pub(super) fn verdict(design: &Design, problem: &Problem<'_>, found: &Judged) -> String {
+pub(super) fn verdict(design: &Design, problem: &Problem<'_>, found: &Evaluation) -> String {
     let has_classes = !design.classes.is_empty();
     let Tightest { name, target, held } = tightest(problem, found, has_classes);
     let whose = match problem.goal.per {

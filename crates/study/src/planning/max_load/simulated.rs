@@ -13,7 +13,7 @@ use super::options::MaxLoadOptions;
 use super::result::Trial;
 use crate::Error;
 use crate::accuracy::compare::holding_warning;
-use crate::planning::evaluator::{Effort, Trier, bears_on_the_goal};
+use crate::planning::evaluator::{RunLength, SimulationEvaluator, bears_on_the_goal};
 use crate::planning::goal::{Goal, Per};
 
 const MOST_TRIALS: usize = 40;
@@ -31,9 +31,9 @@ pub(super) fn find(
     // The worst constraint's lower bound is the highest of many, so each must be that much surer.
     let bounds = goal.constraints(network).iter().filter(|constraint| constraint.load > 0.0).count() as f64;
     let confidence = 1.0 - (1.0 - options.confidence) / bounds;
-    let trier = Trier::new(goal, options.seed, confidence, options.holding)?;
+    let simulator = SimulationEvaluator::new(goal, options.seed, confidence, options.holding)?;
     let bracket = Bracket::new(goal.target, options.precision, start, slope);
-    let mut search = Search { network, goal, options, bounds, trier, bracket, runs: Vec::new() };
+    let mut search = Search { network, goal, options, bounds, simulator, bracket, runs: Vec::new() };
     let is_partial = match search.narrow(observer) {
         Err(Error::Interrupted) if search.bracket.root().is_some() => true,
         outcome => outcome.map(|()| false)?,
@@ -47,7 +47,7 @@ struct Search<'a> {
     options: &'a MaxLoadOptions,
     /// How many intervals stand behind the worst one.
     bounds: f64,
-    trier: Trier,
+    simulator: SimulationEvaluator,
     bracket: Bracket,
     /// One for each of the bracket's trials.
     runs: Vec<Simulation>,
@@ -63,12 +63,12 @@ impl Search<'_> {
             let observer = AsPart::nth(observer, "simulating", done, USUAL_TRIALS.max(done + 2));
             // Surer intervals are wider by about this much.
             let precision = precision / (1.0 + self.bounds.ln() / 2.0).sqrt();
-            let effort = Effort {
+            let effort = RunLength {
                 precision,
                 most_calls: self.options.max_calls.unwrap_or(MOST_CALLS) as f64,
                 length: 1.0,
             };
-            let run = self.trier.simulate(&network, effort, &observer)?;
+            let run = self.simulator.simulate(&network, effort, &observer)?;
             let mut found = self.goal.interval(&network, &run);
             if run.regimes_differ
                 && self.goal.per == Per::Network
@@ -97,7 +97,7 @@ impl Search<'_> {
         }
         let mut options = RegimeOptions::default()
             .precision(0.2)
-            .seed(self.trier.fresh_seed())
+            .seed(self.simulator.fresh_seed())
             .confidence(self.options.confidence);
         options.max_calls = Some(self.options.max_calls.unwrap_or(MOST_CALLS));
         match lossnet_sim::regimes(network, &options, observer) {
@@ -105,7 +105,7 @@ impl Search<'_> {
             Err(lossnet_sim::Error::Invalid(_)) => Ok(None),
             found => {
                 let found = found?;
-                self.trier.calls += found.calls;
+                self.simulator.calls += found.calls;
                 Ok(Some(found.interval()))
             }
         }
@@ -122,7 +122,7 @@ impl Search<'_> {
         Ok(Found {
             load_factor,
             trials: self.bracket.trials.iter().copied().zip(self.runs.iter().map(worst)).collect(),
-            calls: self.trier.calls,
+            calls: self.simulator.calls,
             is_exact: false,
             is_partial,
             warnings: self.warnings(load_factor, is_partial),

@@ -2,12 +2,12 @@
 
 use wide::{i8x16, i16x16, i16x32};
 
-use super::{Row, Unit, Vector, methods};
+use super::{Backend, Row, Vector, methods};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Portable;
 
-impl Unit for Portable {
+impl Backend for Portable {
     type Vector = i16x32;
 
     #[inline(always)]

@@ -5,8 +5,8 @@ use super::portable::Portable;
 use super::*;
 
 /// What every operation gives for two rows.
-fn results<U: Unit>(unit: U, a: Row, b: Row) -> (Vec<Row>, Vec<(u32, u32, bool)>) {
-    let (a, b, seven) = (unit.load(&a), unit.load(&b), unit.splat(7));
+fn results<U: Backend>(backend: U, a: Row, b: Row) -> (Vec<Row>, Vec<(u32, u32, bool)>) {
+    let (a, b, seven) = (backend.load(&a), backend.load(&b), backend.splat(7));
     let (less, unsigned) = (a.is_less(b), a.is_less_unsigned(b));
     let vectors = [
         a + b,
@@ -75,7 +75,7 @@ proptest! {
         #[cfg(target_arch = "x86_64")]
         {
             let (avx2, avx512) = (pulp::x86::V3::try_new(), pulp::x86::V4::try_new());
-            for found in [avx2.map(|unit| results(unit, a, b)), avx512.map(|unit| results(unit, a, b))].into_iter().flatten() {
+            for found in [avx2.map(|backend| results(backend, a, b)), avx512.map(|backend| results(backend, a, b))].into_iter().flatten() {
                 prop_assert_eq!(found, expected(a, b));
             }
         }

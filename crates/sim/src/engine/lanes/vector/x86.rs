@@ -10,7 +10,7 @@ use std::ops::{Add, BitAnd, BitOr, Mul, Sub};
 use bytemuck::cast;
 use pulp::x86::{V3, V4};
 
-use super::{Row, Unit, Vector, methods};
+use super::{Backend, Row, Vector, methods};
 
 #[derive(Clone, Copy)]
 pub(in crate::engine::lanes) struct Avx512(V4, __m512i);
@@ -46,12 +46,12 @@ macro_rules! compared {
 /// Applies an AVX2 instruction to both halves of its operands.
 macro_rules! halves {
     ($instruction:ident($first:expr $(, $rest:expr)*)) => {{
-        let Avx2(unit, [low, high]) = $first;
-        Avx2(unit, [unit.avx2.$instruction(low $(, $rest.1[0])*), unit.avx2.$instruction(high $(, $rest.1[1])*)])
+        let Avx2(backend, [low, high]) = $first;
+        Avx2(backend, [backend.avx2.$instruction(low $(, $rest.1[0])*), backend.avx2.$instruction(high $(, $rest.1[1])*)])
     }};
 }
 
-impl Unit for V4 {
+impl Backend for V4 {
     type Vector = Avx512;
 
     #[inline(always)]
@@ -101,7 +101,7 @@ impl Vector for Avx512 {
     }
 }
 
-impl Unit for V3 {
+impl Backend for V3 {
     type Vector = Avx2;
 
     #[inline(always)]

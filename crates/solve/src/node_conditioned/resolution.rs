@@ -1,7 +1,7 @@
 //! How finely profiles are traced: for the method itself, and for the critical check.
 
 #[derive(Clone, Copy)]
-pub(super) struct Effort {
+pub(super) struct Resolution {
     /// The samples' spacing in standard deviations, and how many lie below and above the base.
     pub(super) spacing: f64,
     pub(super) below: usize,
@@ -18,7 +18,7 @@ pub(super) struct Effort {
 }
 
 /// The grid reaches further up, where rare states carry the blocking.
-pub(super) const THOROUGH: Effort = Effort {
+pub(super) const THOROUGH: Resolution = Resolution {
     spacing: 0.7,
     below: 5,
     above: 9,
@@ -28,7 +28,7 @@ pub(super) const THOROUGH: Effort = Effort {
     negligible: 1e-13,
     always_whole: false,
 };
-pub(super) const CHEAP: Effort = Effort {
+pub(super) const CHEAP: Resolution = Resolution {
     spacing: 2.0,
     below: 1,
     above: 2,
