@@ -17,6 +17,9 @@
 //! # Ok::<(), lossnet_model::Invalid>(())
 //! ```
 
+// A wildcard arm would run a new policy, engine or kind of traffic as if it were an old one.
+#![deny(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
+
 mod bounds;
 mod builder;
 mod erlang;
@@ -34,7 +37,6 @@ pub mod number;
 mod observer;
 mod oversights;
 mod parts;
-mod policy;
 mod routing;
 #[doc(hidden)]
 pub mod settings;
@@ -54,7 +56,11 @@ pub use label::{DemandLabel, LinkLabel};
 pub use network::{Network, Route};
 pub use observer::{AsPart, Observer, Progress, Quietly, Silent};
 pub use parts::{Class, Demand, Link};
-pub use policy::Policy;
+pub use routing::policy::Policy;
+#[doc(hidden)]
+pub use routing::shape::{Draw, Ranking, Shape};
+#[doc(hidden)]
+pub use spectrum::Fit;
 pub use spectrum::{Assignment, Format, Spectrum};
 pub use variation::Variation;
 pub use warning::{Remedy, Warned, Warning, WarningCode};

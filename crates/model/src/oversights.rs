@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use crate::{DemandId, LinkId, Network, Policy, Warning, WarningCode, words};
+use crate::{DemandId, LinkId, Network, Warning, WarningCode, words};
 
 impl Network {
     /// Things about the network that a user should know before trusting any result.
@@ -60,9 +60,9 @@ impl Network {
         if self.demands().is_empty() || !is_idle.contains(&true) {
             return None;
         }
-        let is_unrouted = match self.policy() {
-            Policy::Fixed => self.left_out(|demand| self.route_count(demand)),
-            _ => is_idle.clone(),
+        let is_unrouted = match self.shape().has_alternatives() {
+            false => self.left_out(|demand| self.route_count(demand)),
+            true => is_idle.clone(),
         };
         let ends = |id: LinkId| {
             let (link, (from, to)) = (self.link(id), self.link(id).ends?);

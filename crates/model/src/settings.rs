@@ -54,7 +54,7 @@ impl Setting {
             value_name: match T::FORM {
                 Form::Count => "N",
                 Form::Number => "X",
-                _ => "NAME",
+                Form::Switch | Form::Word(_) | Form::Text => "NAME",
             },
             form: T::FORM,
             many: T::MANY,

@@ -15,7 +15,30 @@ crate::named_enum! {
     }
 }
 
+/// Where on its route a call's adjacent slots lie. Like [`crate::Shape`], it is matched exhaustively.
+#[derive(Clone, Copy, Debug)]
+pub enum Fit {
+    /// As low as they can.
+    First,
+    /// Anywhere.
+    Random,
+    /// At the start of the narrowest gap.
+    Best,
+}
+
 impl Assignment {
+    /// All that engines and methods know of it; `None` if a call's slots need not line up.
+    #[inline]
+    #[doc(hidden)]
+    pub fn fit(self) -> Option<Fit> {
+        match self {
+            Self::FirstFit => Some(Fit::First),
+            Self::RandomFit => Some(Fit::Random),
+            Self::BestFit => Some(Fit::Best),
+            Self::NoContinuity => None,
+        }
+    }
+
     /// The first slots that a call of this width may take, all equally likely, given which slots are idle on its
     /// whole route. This states the rule, and the simulator's masks are tested against it.
     #[doc(hidden)]
@@ -26,10 +49,10 @@ impl Assignment {
             next - run.len()..next
         });
         let mut gaps = runs.filter(|run| idle[run.start] && run.len() >= width);
-        match self {
-            Self::RandomFit => gaps.flat_map(|gap| gap.start..=gap.end - width).collect(),
-            Self::BestFit => Vec::from_iter(gaps.min_by_key(|gap| gap.len()).map(|gap| gap.start)),
-            _ => Vec::from_iter(gaps.next().map(|gap| gap.start)),
+        match self.fit() {
+            Some(Fit::Random) => gaps.flat_map(|gap| gap.start..=gap.end - width).collect(),
+            Some(Fit::Best) => Vec::from_iter(gaps.min_by_key(|gap| gap.len()).map(|gap| gap.start)),
+            Some(Fit::First) | None => Vec::from_iter(gaps.next().map(|gap| gap.start)),
         }
     }
 }

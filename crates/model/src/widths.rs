@@ -19,7 +19,7 @@ impl Network {
 
     /// Whether a call needs the same adjacent slots on every link of its route.
     pub fn needs_continuity(&self) -> bool {
-        self.assignment().is_some_and(|assignment| assignment != Assignment::NoContinuity)
+        self.assignment().and_then(Assignment::fit).is_some()
     }
 
     /// The circuits or slots that a call takes on each link of a route; `None` if no format reaches that far.

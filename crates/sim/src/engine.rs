@@ -1,6 +1,6 @@
 //! The one interface behind which every engine runs.
 
-use lossnet_model::{DemandId, LinkId, Network, Policy};
+use lossnet_model::{DemandId, LinkId, Network};
 use rand::RngExt;
 use rand_pcg::Pcg64Dxsm;
 
@@ -126,7 +126,7 @@ pub(crate) struct Chooser {
 
 impl Chooser {
     pub(crate) fn new(network: &Network, rng: &mut Pcg64Dxsm) -> Self {
-        let is_sticky = network.policy() == Policy::Dar;
+        let is_sticky = network.shape().remembers();
         Self { remembered: if is_sticky { dar::first_alternatives(network, rng) } else { Vec::new() } }
     }
 

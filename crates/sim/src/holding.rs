@@ -38,7 +38,7 @@ impl Holding {
             Self::Pareto(shape) if !(shape > 1.0 && shape <= 1000.0) => {
                 Err("the Pareto shape must be above 1, for a finite mean, and at most 1,000".into())
             }
-            _ => Ok(()),
+            Self::Exponential | Self::Deterministic | Self::Lognormal(_) | Self::Pareto(_) => Ok(()),
         }
     }
 
@@ -49,7 +49,7 @@ impl Holding {
             Self::Lognormal(variation) => variation * variation,
             Self::Pareto(shape) if shape <= 2.0 => return None,
             Self::Pareto(shape) => 1.0 / (shape * (shape - 2.0)),
-            _ => 1.0,
+            Self::Exponential | Self::Deterministic => 1.0,
         };
         Some(f64::max(1.0, (1.0 + variance) / 2.0))
     }
@@ -63,7 +63,9 @@ impl Holding {
     pub(crate) fn sample_remainder(self, rng: &mut impl Rng) -> f64 {
         match self {
             Self::Exponential => self.sample(rng),
-            _ => self.sample_biased(1.0, rng) * rng.random::<f64>(),
+            Self::Deterministic | Self::Lognormal(_) | Self::Pareto(_) => {
+                self.sample_biased(1.0, rng) * rng.random::<f64>()
+            }
         }
     }
 

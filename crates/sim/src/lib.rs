@@ -17,6 +17,9 @@
 //! A run is a fixed number of independent streams, each seeded from the seed and its own number, so the
 //! result does not depend on how many threads, or machines, share the work.
 
+// A wildcard arm would run a new policy, engine or kind of traffic as if it were an old one.
+#![deny(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
+
 mod engine;
 mod estimate;
 mod holding;

@@ -196,7 +196,9 @@ impl<'a> Aim<'a> {
                 None,
             ),
             Stop::Precision => Warning::new(WarningCode::Unresolved, message).advising("use more calls"),
-            _ => Warning::new(WarningCode::Partial, format!("partial result: {message}")),
+            Stop::Calls | Stop::MaxTime | Stop::Interrupted => {
+                Warning::new(WarningCode::Partial, format!("partial result: {message}"))
+            }
         })
     }
 }

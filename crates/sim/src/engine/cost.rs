@@ -26,7 +26,7 @@ impl Pace {
         };
         let searched = |demand, in_mesh: bool| {
             let others = network.usable_routes(demand) - 1;
-            let tried = if network.policy().tries_one_alternative() { others.min(1) } else { others };
+            let tried = if network.shape().tries_one_alternative() { others.min(1) } else { others };
             let is_in_mesh = network.classes().len() == 1 && network.has_mesh_routes(demand);
             if is_in_mesh == in_mesh { tried * network.route(demand, others).len() } else { 0 }
         };

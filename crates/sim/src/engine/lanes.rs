@@ -7,7 +7,7 @@
 
 use std::sync::Arc;
 
-use lossnet_model::{DemandId, LinkId, Network, Policy};
+use lossnet_model::{DemandId, LinkId, Network};
 
 use super::{Simulator, Step, Tally};
 use crate::rng::RandomStreams;
@@ -135,7 +135,7 @@ impl<'a, A: Alternatives> Lanes<'a, A> {
                     break;
                 }
                 left -= u64::from(arriving.count());
-                let pool = self.replicas.event::<U, COMPETING, true>(
+                let pool = self.replicas.apply::<U, COMPETING, true>(
                     backend,
                     (demand, points),
                     arriving,
@@ -152,7 +152,7 @@ impl<'a, A: Alternatives> Lanes<'a, A> {
             }
             self.until_tick -= (at - std::mem::replace(next, at)) as u64;
             if let Some((event, points)) = last {
-                left -= self.event_up_to(left, (event, points), random);
+                left -= self.apply_up_to(left, (event, points), random);
             }
         }
         calls - left
@@ -160,7 +160,7 @@ impl<'a, A: Alternatives> Lanes<'a, A> {
 
     /// Applies an event to the lanes in turn, until `calls` have arrived, and returns how many did.
     #[cold]
-    fn event_up_to(
+    fn apply_up_to(
         &mut self,
         calls: u64,
         (event, mut points): (Event, Row),
@@ -177,9 +177,9 @@ impl<'a, A: Alternatives> Lanes<'a, A> {
         self.unfinished = (rest != quiet).then_some((event, rest));
         let arriving = Portable.load(&quiet).is_less_unsigned(Portable.load(&points));
         let (struck, rng) = ((event.demand, &points), &mut random.routing);
-        let pool = match self.network.policy() {
-            Policy::MostAvailable => self.replicas.event::<_, true, true>(Portable, struck, arriving, rng),
-            _ => self.replicas.event::<_, false, true>(Portable, struck, arriving, rng),
+        let pool = match self.network.shape().prefers_primary() {
+            false => self.replicas.apply::<_, true, true>(Portable, struck, arriving, rng),
+            true => self.replicas.apply::<_, false, true>(Portable, struck, arriving, rng),
         };
         self.outgrown |= pool.is_outgrown(Portable);
         arrived
@@ -238,18 +238,16 @@ impl<'a, A: Alternatives + 'a> Simulator<'a> for Lanes<'a, A> {
         // An event is finished on the scale that it was drawn for.
         let mut calls = 0;
         if let Some(unfinished) = self.unfinished.take() {
-            calls = self.event_up_to(most, unfinished, random);
+            calls = self.apply_up_to(most, unfinished, random);
             // Its lanes were all counted when it began.
             self.replicas.pools[unfinished.0.demand.index()].closed = 0;
         } else if self.outgrown {
             self.resize(self.table.clone());
         }
         let left = most - calls;
-        calls += match self.network.policy() {
-            Policy::MostAvailable => {
-                dispatch(Advance::<_, true> { engine: self, calls: left, random, tally })
-            }
-            _ => dispatch(Advance::<_, false> { engine: self, calls: left, random, tally }),
+        calls += match self.network.shape().prefers_primary() {
+            false => dispatch(Advance::<_, true> { engine: self, calls: left, random, tally }),
+            true => dispatch(Advance::<_, false> { engine: self, calls: left, random, tally }),
         };
         if self.until_tick > 0 {
             return Step { calls, tick: None };

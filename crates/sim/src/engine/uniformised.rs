@@ -11,7 +11,7 @@
 
 use std::sync::Arc;
 
-use lossnet_model::{DemandId, LinkId, Network, Policy, machine};
+use lossnet_model::{DemandId, LinkId, Network, machine};
 use pulp::{Simd, WithSimd};
 use rand_pcg::Pcg64Dxsm;
 
@@ -155,9 +155,9 @@ impl<'a, R: Router> Uniformised<'a, R> {
             let length = (self.until_tick - events).min(calls - arrivals).min(BLOCK as u64) as usize;
             random.traffic_blocks.fill(&mut bits[..length.next_multiple_of(xoshiro::WIDTH)]);
             self.table.draw(&bits[..length], &mut block[..length]);
-            let applied = match self.network.policy() {
-                Policy::MostAvailable => self.apply::<true>(simd, &block[..length], &mut random.routing),
-                _ => self.apply::<false>(simd, &block[..length], &mut random.routing),
+            let applied = match self.network.shape().prefers_primary() {
+                false => self.apply::<true>(simd, &block[..length], &mut random.routing),
+                true => self.apply::<false>(simd, &block[..length], &mut random.routing),
             };
             events += applied as u64;
             arrivals += block[..applied].iter().map(|event| event.arrivals()).sum::<u64>();

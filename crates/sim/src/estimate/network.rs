@@ -1,6 +1,6 @@
 //! Network blocking in one regime, and the checks on the batches that it stands for.
 
-use lossnet_model::{DemandId, Policy};
+use lossnet_model::DemandId;
 
 use super::batches::Series;
 use super::interval::{self, Bursts, Estimate, Quantiles, Sum};
@@ -140,7 +140,7 @@ fn blocked_from_start(plan: &Plan<'_>, records: &[&Record]) -> Vec<f64> {
         };
         if network.route_count(demand) > 2 { records.iter().map(lost).sum::<u64>() as f64 / 2.0 } else { 0.0 }
     };
-    network.demand_ids().filter(|_| network.policy() == Policy::Dar).map(first_losses).collect()
+    network.demand_ids().filter(|_| network.shape().remembers()).map(first_losses).collect()
 }
 
 /// Whether neighbouring batches are correlated, by a one-sided test at a normal `deviate`.

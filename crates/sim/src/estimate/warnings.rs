@@ -33,7 +33,7 @@ pub(super) fn shortfall(plan: &Plan<'_>, stop: Stop, whole: &LongRun<'_>, calls:
             format!("partial result: the time limit of {} s was reached", plan.max_time.unwrap_or(0.0))
         }
         Stop::MaxCalls => "the limit on calls was reached".into(),
-        _ => return None,
+        Stop::Calls | Stop::Precision => return None,
     };
     let missed = match asked {
         Some(relative) if reached <= relative && stop == Stop::MaxCalls => return None,

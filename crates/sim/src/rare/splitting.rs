@@ -4,7 +4,7 @@
 //! the stages before it and is fixed while it runs, so every stage is unbiased. The figures that are still open
 //! do most of the steering.
 
-use lossnet_model::{DemandId, Network, Policy, machine};
+use lossnet_model::{DemandId, Network, machine};
 use rayon::prelude::*;
 
 use crate::engine::lanes::particles::{self, Particles};
@@ -78,7 +78,7 @@ fn obstacle(network: &Network, holding: Holding) -> Option<&'static str> {
         return Some("it only counts circuits, and cannot place the slots of an optical network");
     }
     let chooses = || network.demand_ids().any(|demand| network.route_count(demand) > 2);
-    (network.policy() == Policy::Dar && chooses()).then_some(
+    (network.shape().remembers() && chooses()).then_some(
         "under DAR a demand changes its alternative only on losing a call, so a run in which that is rare would never \
          forget where it started",
     )

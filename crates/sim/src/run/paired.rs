@@ -29,32 +29,32 @@ pub(crate) fn check(options: &Options, what: &str) -> Result<(), Error> {
 
 pub(crate) struct Paired<'a> {
     pub(crate) plans: Vec<Plan<'a>>,
-    surveys: Vec<PilotRun>,
+    pilot_runs: Vec<PilotRun>,
 }
 
 impl<'a> Paired<'a> {
     /// `plans` are for one network at a time.
     pub(crate) fn new(plans: Vec<Plan<'a>>, observer: &dyn Observer) -> Result<Self, Error> {
         let gate = &|_| observer.cancelled();
-        let surveys: Vec<_> = plans.iter().map(|plan| PilotRun::new(plan, gate)).collect();
+        let pilot_runs: Vec<_> = plans.iter().map(|plan| PilotRun::new(plan, gate)).collect();
         // Only runs of one engine can share their random numbers, and only if they are divided alike.
         let in_lanes =
-            plans.iter().zip(&surveys).map(|(plan, pilot_run)| select::in_lanes(plan, pilot_run, gate));
+            plans.iter().zip(&pilot_runs).map(|(plan, pilot_run)| select::in_lanes(plan, pilot_run, gate));
         let mut plans = in_lanes.collect::<Result<Option<Vec<_>>, _>>()?.unwrap_or(plans);
         let division = (plans[0].streams, plans[0].batches_per_stream);
         plans.iter_mut().for_each(|plan| (plan.streams, plan.batches_per_stream) = division);
-        Ok(Self { plans, surveys })
+        Ok(Self { plans, pilot_runs })
     }
 
     /// Runs one of them to its end.
     pub(crate) fn measure(&self, index: usize, observer: &dyn Observer) -> Result<Vec<Log>, Error> {
         let plan = &self.plans[index];
         let Run { logs, stop } =
-            run(plan, &self.surveys[index], 0..plan.streams, &Deadline::start(plan, observer));
+            run(plan, &self.pilot_runs[index], 0..plan.streams, &Deadline::start(plan, observer));
         if stop == Stop::Calls { Ok(logs) } else { Err(Error::Interrupted) }
     }
 
     pub(crate) fn long_run<'l>(&'l self, index: usize, logs: &'l [Log]) -> LongRun<'l> {
-        LongRun::new(&self.plans[index], &self.surveys[index], logs.iter().map(Log::measured))
+        LongRun::new(&self.plans[index], &self.pilot_runs[index], logs.iter().map(Log::measured))
     }
 }

@@ -119,7 +119,7 @@ impl<'a> Plan<'a> {
                 layout.events_per_call().max(4.0 * hops.sum::<f64>() / arrival_rate - 2.0)
             }
             Selected::General(layout) if layout.has_jump_chain => 10.0,
-            _ => 20.0,
+            Selected::General(_) | Selected::Lanes(_) => 20.0,
         };
         let budget = (600e6 / cost.max(2.0)) as u64;
         let goal = match (options.calls, options.precision, options.max_calls) {

@@ -84,7 +84,7 @@ impl<'a> Stream<'a> {
         let network = plan.network;
         let tracker = match mixing {
             Mixing::TwoRegimes(border) => Some(Tracker::new(border, warmup::starting_regime(number))),
-            _ => None,
+            Mixing::Plain | Mixing::Lingering => None,
         };
         let mut random = RandomStreams::new(plan.options.seed, number);
         let mut simulator = plan.simulator(&mut random);

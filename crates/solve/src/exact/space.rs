@@ -10,7 +10,7 @@ use std::collections::HashMap;
 use std::ops::Range;
 
 use lossnet_model::words::grouped;
-use lossnet_model::{DemandId, LinkId, Network, Policy, Route, machine};
+use lossnet_model::{DemandId, LinkId, Network, Route, machine};
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Dxsm;
 
@@ -132,7 +132,7 @@ impl<'a> Space<'a> {
         }
         for demand in network
             .demand_ids()
-            .filter(|&demand| network.policy() == Policy::Dar && network.route_count(demand) > 2)
+            .filter(|&demand| network.shape().remembers() && network.route_count(demand) > 2)
         {
             if loaded(&demand) {
                 space.memory_of[demand.index()] = Some(space.coordinates());
@@ -269,7 +269,7 @@ impl<'a> Space<'a> {
         let network = self.network;
         let tried = match self.memory_of[demand.index()] {
             Some(coordinate) => state[coordinate] as usize + 1..state[coordinate] as usize + 2,
-            None if network.policy().tries_one_alternative() => 1..network.route_count(demand).max(2),
+            None if network.shape().tries_one_alternative() => 1..network.route_count(demand).max(2),
             None => 1..2,
         };
         let share = 1.0 / tried.len() as f64;

@@ -77,7 +77,7 @@ fn routes_of(network: &Network, demand: DemandId, dead: LinkId) -> Routes {
     // A route out of reach matters only as the primary, or as an alternative that may be the one tried.
     let kept = network.routes(demand).enumerate().filter_map(|(position, route)| match reaches(&route) {
         true => Some(route.to_vec()),
-        false => (position == 0 || network.policy().tries_one_alternative()).then(|| vec![dead]),
+        false => (position == 0 || network.shape().tries_one_alternative()).then(|| vec![dead]),
     });
     Routes::Listed(kept.collect())
 }

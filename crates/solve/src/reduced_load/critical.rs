@@ -59,7 +59,7 @@ pub(crate) fn check(
         blocking.iter().zip(&base.blocking).map(|(rough, plain)| (rough - plain).max(0.0)).collect();
     let missed_share = if conditioned > 0.0 { network_blocking(network, &gaps) / conditioned } else { 0.0 };
     let notable = conditioned > NOTABLE_BLOCKING;
-    let evens_out = network.policy() == Policy::MostAvailable && rough.is_some();
+    let evens_out = !network.shape().prefers_primary() && rough.is_some();
 
     let is_notable = |other: &&FixedPoint| other.blocking.max(solution.blocking) > NOTABLE_BLOCKING;
     let finding = if let Some(other) = solution.fixed_points.get(1).filter(is_notable) {

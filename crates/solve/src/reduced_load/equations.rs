@@ -264,7 +264,7 @@ fn common_rate(network: &Network, options: &Options) -> Vec<bool> {
                 mixed[link] |= *seen[link].get_or_insert(holding_time) != holding_time;
                 state_dependent[link] |= position > 0
                     || network.class_of(demand).reservation > 0
-                    || (usable > 1 && network.policy() == Policy::MostAvailable);
+                    || (usable > 1 && !network.shape().prefers_primary());
             }
         }
     }

@@ -1,6 +1,6 @@
 //! Where each demand's traffic goes at the start of an iteration.
 
-use lossnet_model::{DemandId, Network, Policy};
+use lossnet_model::{DemandId, Network};
 
 /// A load is shared out in this many portions for each route, up to the second number in all.
 const PORTIONS: [usize; 2] = [32, 2048];
@@ -11,7 +11,7 @@ const PORTIONS: [usize; 2] = [32, 2048];
 /// that started with all of it on one would take a step for each circuit that it had to move.
 pub(super) fn first_offers(network: &Network, factor: f64) -> Vec<(DemandId, usize, f64)> {
     let routed = network.demand_ids().filter(|&demand| network.route_count(demand) > 0);
-    if network.policy() != Policy::MostAvailable {
+    if network.shape().prefers_primary() {
         return routed.map(|demand| (demand, 0, factor * network.load(demand))).collect();
     }
     let shortest = |demand| {

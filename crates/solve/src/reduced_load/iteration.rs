@@ -1,6 +1,6 @@
 //! Finding a fixed point: by the paper's repeated substitution, or with acceleration.
 
-use lossnet_model::{Observer, Policy, Progress};
+use lossnet_model::{Observer, Progress};
 
 use super::anderson::Anderson;
 use super::levelling::Levelling;
@@ -80,7 +80,7 @@ pub(crate) fn iterate(
         };
         let last = NEGLIGIBLE_TO_TOLERANCE * options.tolerance.unwrap_or(RELATIVE_TOLERANCE);
         // Under most-available routing the least rates are tiny, so that next to nothing can be left out.
-        let skips = equations.network.reroutes() && equations.network.policy() != Policy::MostAvailable;
+        let skips = equations.network.reroutes() && equations.network.shape().prefers_primary();
         let negligible = [if skips { FIRST_NEGLIGIBLE } else { last }, last];
         accelerate(
             equations,
@@ -208,7 +208,7 @@ fn accelerate(
     let (mut earlier, mut tables, mut image) =
         (point.blocking.clone(), Vec::new(), vec![0.0; point.rates.len()]);
     let (mut anderson, mut is_rough) = (Anderson::new(equations), negligible > last_negligible);
-    let is_levelled = equations.network.policy() == Policy::MostAvailable && equations.network.reroutes();
+    let is_levelled = !equations.network.shape().prefers_primary() && equations.network.reroutes();
     let mut levelling = is_levelled.then(Levelling::default);
     loop {
         std::mem::swap(&mut earlier, &mut point.blocking);

@@ -1,6 +1,6 @@
 //! How a demand's routes lie in an optical network, for Birman's form of equation 4.
 
-use lossnet_model::{DemandId, LinkId, Network, Policy};
+use lossnet_model::{DemandId, LinkId, Network};
 
 use super::formula::Formula;
 
@@ -36,7 +36,7 @@ impl Lightpaths {
         all.sort_unstable();
         let overlap = all.array_windows().any(|[a, b]| a == b);
         let in_turn = overlap
-            && network.policy() == Policy::Sequential
+            && network.shape().ranks_in_order()
             && links.len() <= MOST_FACTORED
             && (0..links.len()).all(|k| held_back(k) == 0)
             && all.iter().all(|&link| capacity(link) == capacity(all[0]));

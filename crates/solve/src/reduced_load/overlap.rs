@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use lossnet_model::{DemandId, LinkId, Network, Policy};
+use lossnet_model::{DemandId, LinkId, Network};
 
 use super::lightpaths::Lightpaths;
 
@@ -39,7 +39,7 @@ impl Overlap {
             .collect();
         uses.sort_unstable();
         let overlap = uses.windows(2).any(|pair| pair[0].0 == pair[1].0);
-        if overlap && !network.policy().tries_one_alternative() {
+        if overlap && !network.shape().tries_one_alternative() {
             segments(network, demand, &uses).map_or(Self::Tangled, Self::Shared)
         } else if !overlap && routes().all(|route| route.len() <= 2) {
             Self::Short
@@ -64,7 +64,8 @@ impl Overlap {
     pub(super) fn is_tangled(&self) -> bool {
         match self {
             Self::Slots(paths) => paths.is_tangled,
-            _ => matches!(self, Self::Tangled),
+            Self::Tangled => true,
+            Self::Short | Self::Disjoint | Self::Shared(_) => false,
         }
     }
 }
@@ -89,11 +90,7 @@ fn segments(network: &Network, demand: DemandId, uses: &[(LinkId, usize)]) -> Op
         let reservation = if routes & 1 == 1 && routes > 1 { network.reservation_on(link) } else { 0 };
         groups.entry((routes, reservation)).or_default().push(link);
     }
-    let vectors = if matches!(network.policy(), Policy::LeastLoaded | Policy::MostAvailable) {
-        TYPICAL_VECTORS
-    } else {
-        1
-    };
+    let vectors = if network.shape().ranks_by_spare() { TYPICAL_VECTORS } else { 1 };
     ((count * groups.len() * vectors) << count <= BUDGET)
         .then(|| groups.into_iter().map(|((routes, _), links)| Segment { routes, links }).collect())
 }

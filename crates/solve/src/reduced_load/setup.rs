@@ -14,7 +14,7 @@
 
 use std::ops::Range;
 
-use lossnet_model::{DemandId, LinkId, Policy, machine};
+use lossnet_model::{DemandId, LinkId, Ranking, machine};
 use pulp::{Simd, WithSimd};
 use rayon::prelude::*;
 
@@ -153,7 +153,7 @@ impl<'a> Offers<'a> {
     #[inline(always)]
     fn offer_with(&mut self, simd: impl Simd, demand: DemandId, load: f64) -> f64 {
         let network = self.equations.network;
-        let (policy, routes) = (network.policy(), network.usable_routes(demand));
+        let (shape, routes) = (network.shape(), network.usable_routes(demand));
         self.turn_to(demand);
         if routes == 0 {
             return 1.0;
@@ -163,19 +163,21 @@ impl<'a> Offers<'a> {
         }
         // The routes from `first` on compete for the calls that the primary has not already taken.
         let (mut first, mut overflow) = (0, 1.0);
-        if policy != Policy::MostAvailable || routes == 1 {
+        if shape.prefers_primary() || routes == 1 {
             let primary = network.route(demand, 0);
             self.add(&primary, true, self.bandwidth, load);
             (first, overflow) = (1, self.short_of(&primary, true, self.bandwidth));
         }
         match &self.equations.overlaps[demand.index()] {
             _ if routes == 1 || overflow == 0.0 => overflow,
-            _ if policy.tries_one_alternative() => self.offer_to_one(demand, load),
+            _ if shape.tries_one_alternative() => self.offer_to_one(demand, load),
             Overlap::Shared(segments) => self.offer_to_shared(simd, demand, segments, (load, overflow)),
-            Overlap::Short if matches!(policy, Policy::LeastLoaded | Policy::MostAvailable) => {
+            Overlap::Short if shape.ranks_by_spare() => {
                 overflow * self.offer_to_short(simd, demand, first, load * overflow)
             }
-            _ => overflow * self.offer_to_disjoint(demand, first, load * overflow),
+            Overlap::Short | Overlap::Disjoint | Overlap::Tangled | Overlap::Slots(_) => {
+                overflow * self.offer_to_disjoint(demand, first, load * overflow)
+            }
         }
     }
 
@@ -260,13 +262,13 @@ impl<'a> Offers<'a> {
         let end = || {
             routes().map(|(position, route)| self.reach(&route, position == 0, load)).max().unwrap_or(0) + 1
         };
-        match network.policy() {
-            Policy::Sequential => vec![self.bandwidth],
-            Policy::Aggregated => [self.bandwidth]
+        match network.shape().ranking() {
+            Some(Ranking::InOrder) => vec![self.bandwidth],
+            Some(Ranking::ByLevel) => [self.bandwidth]
                 .into_iter()
                 .chain(network.levels().iter().copied().filter(|&level| level > self.bandwidth))
                 .collect(),
-            _ => (self.bandwidth..end().max(self.bandwidth + 1)).collect(),
+            Some(Ranking::BySpare) | None => (self.bandwidth..end().max(self.bandwidth + 1)).collect(),
         }
     }
 }

@@ -4,7 +4,7 @@
 //! see rare blocking or tell how a network that tips shares its time. So the pilot decides wherever it can, and
 //! elsewhere the solver's verdict stands.
 
-use lossnet_model::{Assignment, Interval, Network, Observer, Policy, Quietly, Warned, WarningCode};
+use lossnet_model::{Assignment, Interval, Network, Observer, Quietly, Warned, WarningCode};
 use lossnet_sim::{Allowance, Holding, Simulation};
 use lossnet_solve::{Direction, Method, Solution, exact_seconds};
 
@@ -105,9 +105,9 @@ fn allowance(network: &Network, solution: &Solution) -> Allowance {
         };
         network.load(demand) * (1.0 - network.routes(demand).next().map_or(0.0, free))
     };
-    let overflow = match network.policy() {
-        Policy::MostAvailable => 1.0,
-        _ => network.demand_ids().map(overflowing).sum::<f64>() / network.total_load(),
+    let overflow = match network.shape().prefers_primary() {
+        false => 1.0,
+        true => network.demand_ids().map(overflowing).sum::<f64>() / network.total_load(),
     };
     Allowance { seconds: solving.max(SECONDS), overflow }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use lossnet_model::{Assignment, DemandId, LinkId, Network};
+use lossnet_model::{Assignment, DemandId, Fit, LinkId, Network};
 use rand::RngExt;
 use rand_pcg::Pcg64Dxsm;
 
@@ -28,7 +28,7 @@ pub(super) struct Lightpath {
 pub(super) struct Slots<'a, const WORDS: usize> {
     network: &'a Network,
     paths: &'a Paths,
-    assignment: Assignment,
+    fit: Fit,
     /// By link.
     idle: Vec<Mask<WORDS>>,
     /// By slot, all those below it.
@@ -40,7 +40,7 @@ impl<'a, const WORDS: usize> Slots<'a, WORDS> {
         Self {
             network,
             paths,
-            assignment: network.assignment().unwrap_or_default(),
+            fit: network.assignment().and_then(Assignment::fit).expect("only continuity needs paths"),
             idle: network.links().iter().map(|link| Mask::below(link.capacity as usize)).collect(),
             below: (0..=paths.slots()).map(Mask::below).collect(),
         }
@@ -115,7 +115,7 @@ impl<const WORDS: usize> Links for Slots<'_, WORDS> {
 
     #[inline(always)]
     fn has_enough(&self, demand: DemandId, tried: usize) -> bool {
-        let tries_all = !self.network.policy().tries_one_alternative();
+        let tries_all = !self.network.shape().tries_one_alternative();
         for position in
             (0..self.paths.count(demand)).filter(|&position| tries_all || position == 0 || position == tried)
         {
@@ -133,11 +133,11 @@ impl<const WORDS: usize> Links for Slots<'_, WORDS> {
 
     #[inline(always)]
     fn seize(&mut self, Room { number, starts }: Self::Room, rng: &mut Pcg64Dxsm) -> Lightpath {
-        let first_slot = match self.assignment {
-            Assignment::RandomFit => starts.nth(rng.random_range(0..starts.count())),
+        let first_slot = match self.fit {
+            Fit::Random => starts.nth(rng.random_range(0..starts.count())),
             // The narrowest gap is the one with fewest places to start.
-            Assignment::BestFit => starts.shortest_run(),
-            _ => starts.first(),
+            Fit::Best => starts.shortest_run(),
+            Fit::First => starts.first(),
         };
         let call = Lightpath { path: self.paths.get(number), number, first_slot: first_slot as u16 };
         self.flip(call);

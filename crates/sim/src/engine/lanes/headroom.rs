@@ -119,7 +119,7 @@ impl HeadroomReader {
             }
             let (alternatives, routes, mut open) =
                 (replicas.alternatives(), network.usable_routes(demand), zero);
-            if network.policy().tries_one_alternative() && routes > 1 {
+            if network.shape().tries_one_alternative() && routes > 1 {
                 let mut least = backend.splat(i16::MAX);
                 for position in 1..routes {
                     let room = alternatives.spare(

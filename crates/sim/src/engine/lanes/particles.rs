@@ -3,7 +3,7 @@
 //! Here nothing is counted and the events never change their rates. So the lanes are read after a fixed number
 //! of events, and what is seen then is a fair sample of the time.
 
-use lossnet_model::{DemandId, Network, Policy};
+use lossnet_model::{DemandId, Network};
 
 use super::alternatives::Alternatives;
 use super::block::BLOCK;
@@ -79,7 +79,7 @@ impl<A: Alternatives, const COMPETING: bool> Work for ParticleStep<'_, '_, A, CO
             let arriving = backend.splat(quiet_point as i16).is_less_unsigned(backend.load(points));
             // A demand fills its slots far too seldom to matter, but it must never pass them.
             let arriving = arriving & replicas.pools[demand.index()].has_room(backend);
-            replicas.event::<U, COMPETING, false>(backend, (demand, points), arriving, &mut random.routing);
+            replicas.apply::<U, COMPETING, false>(backend, (demand, points), arriving, &mut random.routing);
         }
         if let Some(reader) = reader {
             reader.look(backend, network, replicas);
@@ -89,11 +89,9 @@ impl<A: Alternatives, const COMPETING: bool> Work for ParticleStep<'_, '_, A, CO
 
 impl<'a, A: Alternatives + 'a> Particles<'a> for Lanes<'a, A> {
     fn step(&mut self, events: usize, random: &mut RandomStreams, reader: Option<&mut HeadroomReader>) {
-        match self.network.policy() {
-            Policy::MostAvailable => {
-                dispatch(ParticleStep::<_, true> { lanes: self, events, random, reader })
-            }
-            _ => dispatch(ParticleStep::<_, false> { lanes: self, events, random, reader }),
+        match self.network.shape().prefers_primary() {
+            false => dispatch(ParticleStep::<_, true> { lanes: self, events, random, reader }),
+            true => dispatch(ParticleStep::<_, false> { lanes: self, events, random, reader }),
         }
     }
 
@@ -103,9 +101,9 @@ impl<'a, A: Alternatives + 'a> Particles<'a> for Lanes<'a, A> {
         arriving.0[lane % LANES] = -1;
         let arriving = Portable.load(&arriving) & self.replicas.pools[demand.index()].has_room(Portable);
         let (replicas, rng) = (&mut self.replicas, &mut random.routing);
-        match self.network.policy() {
-            Policy::MostAvailable => replicas.event::<_, true, false>(Portable, event, arriving, rng),
-            _ => replicas.event::<_, false, false>(Portable, event, arriving, rng),
+        match self.network.shape().prefers_primary() {
+            false => replicas.apply::<_, true, false>(Portable, event, arriving, rng),
+            true => replicas.apply::<_, false, false>(Portable, event, arriving, rng),
         };
     }
 

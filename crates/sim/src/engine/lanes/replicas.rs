@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use lossnet_model::{DemandId, LinkId, Network, Policy};
+use lossnet_model::{DemandId, LinkId, Network};
 use rand_pcg::Pcg64Dxsm;
 
 use super::alternatives::{Alternatives, Best, Moves};
@@ -68,8 +68,8 @@ impl<'a, A: Alternatives> Replicas<'a, A> {
             hops: hops.into(),
             alternatives,
             rule: Rule::new::<A>(network, rng),
-            counts_closed: network.policy() == Policy::MostAvailable
-                || !(A::IS_MESH || network.policy().tries_one_alternative()),
+            counts_closed: !network.shape().prefers_primary()
+                || !(A::IS_MESH || network.shape().tries_one_alternative()),
         }
     }
 
@@ -92,7 +92,7 @@ impl<'a, A: Alternatives> Replicas<'a, A> {
     /// With `COMPETING` the primary has no precedence, as under most-available routing. Without `COUNTING` the
     /// pool keeps no accounts.
     #[inline(always)]
-    pub(super) fn event<U: Backend, const COMPETING: bool, const COUNTING: bool>(
+    pub(super) fn apply<U: Backend, const COMPETING: bool, const COUNTING: bool>(
         &mut self,
         backend: U,
         (demand, points): (DemandId, &Row),

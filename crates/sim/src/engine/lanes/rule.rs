@@ -1,6 +1,6 @@
 //! The model's routing policies, for the lanes whose calls the primary route has not taken.
 
-use lossnet_model::{Class, DemandId, Network, Policy};
+use lossnet_model::{Class, DemandId, Draw, Network, Ranking, Shape};
 use rand_pcg::Pcg64Dxsm;
 
 use super::alternatives::{Alternatives, Best};
@@ -11,7 +11,7 @@ use crate::engine::draw_alternative;
 #[derive(Clone)]
 pub(super) struct Rule<'a> {
     network: &'a Network,
-    policy: Policy,
+    shape: Shape,
     /// Under DAR, by demand, the choice that each lane remembers.
     remembered: Vec<Row>,
 }
@@ -29,7 +29,7 @@ pub(super) struct Overflow<V> {
 impl<'a> Rule<'a> {
     pub(super) fn new<A: Alternatives>(network: &'a Network, rng: &mut Pcg64Dxsm) -> Self {
         let mut remembered = Vec::new();
-        for lane in (0..LANES).filter(|_| network.policy() == Policy::Dar) {
+        for lane in (0..LANES).filter(|_| network.shape().remembers()) {
             remembered.resize(network.demands().len(), Row::default());
             for (demand, position) in network.demand_ids().zip(dar::first_alternatives(network, rng)) {
                 if network.route_count(demand) > 1 {
@@ -37,7 +37,7 @@ impl<'a> Rule<'a> {
                 }
             }
         }
-        Self { network, policy: network.policy(), remembered }
+        Self { network, shape: network.shape(), remembered }
     }
 
     /// The alternative that each waiting lane tries, and its spare. The call is blocked unless that is enough.
@@ -51,19 +51,19 @@ impl<'a> Rule<'a> {
         rng: &mut Pcg64Dxsm,
     ) -> Best<U::Vector> {
         let Overflow { demand, needed, withheld, .. } = overflow;
-        match self.policy {
-            Policy::RandomAlternative | Policy::Dar if self.network.route_count(demand) < 2 => {
-                Best::none(backend)
-            }
+        match self.shape {
+            Shape::OneAlternative(_) if self.network.route_count(demand) < 2 => Best::none(backend),
             // The lanes share this draw, as they share the demand. Each still draws uniformly.
-            Policy::RandomAlternative => {
+            Shape::OneAlternative(Draw::Fresh) => {
                 let choice =
                     A::choice(self.network, demand, draw_alternative(self.network, demand, rng) as usize);
                 Best { spare: alternatives.spare(backend, links, own, choice), choice: backend.splat(choice) }
             }
-            Policy::Dar => self.try_remembered(backend, links, (alternatives, own), overflow, rng),
-            Policy::Sequential => alternatives.best(backend, links, own, needed),
-            Policy::Aggregated => {
+            Shape::OneAlternative(Draw::Remembered) => {
+                self.try_remembered(backend, links, (alternatives, own), overflow, rng)
+            }
+            Shape::BestAlternative(Ranking::InOrder) => alternatives.best(backend, links, own, needed),
+            Shape::BestAlternative(Ranking::ByLevel) => {
                 let (most, mut floor) =
                     (alternatives.best(backend, links, own, backend.splat(i16::MAX)).spare, needed);
                 for &level in self.network.levels() {
@@ -72,7 +72,10 @@ impl<'a> Rule<'a> {
                 }
                 alternatives.best(backend, links, own, floor)
             }
-            _ => alternatives.best(backend, links, own, backend.splat(i16::MAX)),
+            // Under fixed routing there are none to choose from.
+            Shape::BestAlternative(Ranking::BySpare) | Shape::BestRoute | Shape::PrimaryOnly => {
+                alternatives.best(backend, links, own, backend.splat(i16::MAX))
+            }
         }
     }
 

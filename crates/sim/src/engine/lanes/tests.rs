@@ -1,3 +1,4 @@
+use lossnet_model::Policy;
 use lossnet_scenario::Scenario;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Dxsm;
@@ -38,11 +39,9 @@ fn assert_routes_as_the_model_does<A: Alternatives>(lanes: &Lanes<'_, A>) {
     let (network, rng) = (lanes.network, &mut Pcg64Dxsm::seed_from_u64(0));
     for demand in network.demand_ids() {
         let (mut after, arrivals) = (lanes.replicas.clone(), (demand, &Row::all(-1)));
-        match network.policy() {
-            Policy::MostAvailable => {
-                after.event::<_, true, true>(Portable, arrivals, Portable.splat(-1), rng)
-            }
-            _ => after.event::<_, false, true>(Portable, arrivals, Portable.splat(-1), rng),
+        match network.shape().prefers_primary() {
+            false => after.apply::<_, true, true>(Portable, arrivals, Portable.splat(-1), rng),
+            true => after.apply::<_, false, true>(Portable, arrivals, Portable.splat(-1), rng),
         };
         for lane in 0..LANES {
             let idle = |link| lanes.replicas.idle(link)[lane];

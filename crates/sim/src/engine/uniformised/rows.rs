@@ -4,7 +4,7 @@
 //! `j` by `k` has the lesser of the two rows' values at `k`. One-way links get a second table, by the
 //! node they enter. A node's own column, and a missing link, stay at 0 and never fit.
 
-use lossnet_model::{DemandId, LinkId, Network, Policy};
+use lossnet_model::{DemandId, LinkId, Network, Ranking};
 use pulp::Simd;
 use rand_pcg::Pcg64Dxsm;
 
@@ -33,7 +33,9 @@ pub(super) struct Path {
 #[derive(Clone)]
 pub(super) struct Rows<'a> {
     network: &'a Network,
-    policy: Policy,
+    /// Whether the direct link is only one of the routes that are compared.
+    ranks_direct: bool,
+    ranking: Ranking,
     stride: usize,
     /// Where the table by entered node starts: 0 for two-way links, whose one table is symmetric.
     entering: usize,
@@ -47,11 +49,9 @@ pub(super) struct Rows<'a> {
 impl<'a> Rows<'a> {
     /// `None` unless every demand has mesh routes, the policy compares them all, and only links reserve.
     pub(super) fn new(network: &'a Network) -> Option<Self> {
-        let policy = network.policy();
+        let ranking = network.shape().ranking()?;
         let directed = network.links()[0].directed;
-        let suits = policy != Policy::Fixed
-            && !network.reserves_by_class()
-            && !policy.tries_one_alternative()
+        let suits = !network.reserves_by_class()
             && network.links().iter().all(|link| link.ends.is_some() && link.directed == directed)
             && network.demand_ids().all(|demand| network.has_mesh_routes(demand));
         if !suits {
@@ -75,7 +75,8 @@ impl<'a> Rows<'a> {
         let entering = if directed { nodes * stride } else { 0 };
         Some(Self {
             network,
-            policy,
+            ranks_direct: !network.shape().prefers_primary(),
+            ranking,
             stride,
             entering,
             ends: ends.collect::<Option<_>>()?,
@@ -142,9 +143,12 @@ impl Router for Rows<'_> {
             simd,
             cells,
             ends,
-            if self.policy == Policy::Sequential { bandwidth } else { i32::MAX },
+            match self.ranking {
+                Ranking::InOrder => bandwidth,
+                Ranking::BySpare | Ranking::ByLevel => i32::MAX,
+            },
         );
-        if self.policy == Policy::MostAvailable {
+        if self.ranks_direct {
             let [cell, _] = self.hop(from, to);
             let idle = cells[cell] + self.network.reservation_on(self.links[cell]) as i32;
             let via = std::hint::select_unpredictable(idle >= spare, to, via);
@@ -153,11 +157,14 @@ impl Router for Rows<'_> {
         if spare < bandwidth {
             return None;
         }
-        if self.policy == Policy::Aggregated {
-            let levels = self.network.levels().iter().map(|&level| level as i32);
-            via = self
-                .best(simd, cells, ends, levels.filter(|&level| level <= spare).fold(bandwidth, i32::max))
-                .1;
+        match self.ranking {
+            Ranking::InOrder | Ranking::BySpare => {}
+            Ranking::ByLevel => {
+                let levels = self.network.levels().iter().map(|&level| level as i32);
+                via = self
+                    .best(simd, cells, ends, levels.filter(|&level| level <= spare).fold(bandwidth, i32::max))
+                    .1;
+            }
         }
         Some(Path { from, via, to })
     }
@@ -195,6 +202,7 @@ impl Router for Rows<'_> {
 
 #[cfg(test)]
 mod tests {
+    use lossnet_model::Policy;
     use lossnet_scenario::Scenario;
     use rand::{RngExt, SeedableRng};
     use rand_pcg::Pcg64Dxsm;

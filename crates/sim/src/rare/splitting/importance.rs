@@ -76,7 +76,7 @@ impl ImportanceFunction {
         };
         let demands = network.demand_ids().map(|demand| Tail::new(most(demand), floor, REACH[0]));
         let carried = network.demand_ids().filter(|&id| plan.can_carry(id)).map(DemandId::index);
-        let tried = |demand| match network.policy().tries_one_alternative() {
+        let tried = |demand| match network.shape().tries_one_alternative() {
             true => network.route_count(demand).saturating_sub(1).max(1) as f64,
             false => 1.0,
         };

@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use lossnet_model::{DemandId, LinkId, Policy, machine};
+use lossnet_model::{DemandId, LinkId, machine};
 use pulp::{Simd, WithSimd};
 use rayon::prelude::*;
 
@@ -128,25 +128,22 @@ impl ReversePass<'_> {
     fn reverse(&mut self, simd: impl Simd, demand: DemandId, seed: Seed) -> f64 {
         let equations = self.offers.equations;
         let (network, overlap) = (equations.network, &equations.overlaps[demand.index()]);
-        let (policy, routes) = (network.policy(), network.usable_routes(demand));
+        let (shape, routes) = (network.shape(), network.usable_routes(demand));
         if routes == 0 {
             return 0.0;
         }
         self.offers.turn_to(demand);
         let (primary, bandwidth) = (network.route(demand, 0), self.offers.bandwidth);
-        let first = usize::from(policy != Policy::MostAvailable || routes == 1);
+        let first = usize::from(shape.prefers_primary() || routes == 1);
         let overflow = if first == 1 { self.offers.short_of(&primary, true, bandwidth) } else { 1.0 };
         // The adjoint of the calls that the primary does not take at once, and the slope in their share.
         let (adjoint, slope) = match overlap {
             _ if routes == 1 => (0.0, seed.weight),
             _ if overflow == 0.0 => (0.0, 0.0),
-            _ if policy.tries_one_alternative() => (self.reverse_one(demand, seed), 0.0),
+            _ if shape.tries_one_alternative() => (self.reverse_one(demand, seed), 0.0),
             Overlap::Shared(segments) => (self.reverse_shared(simd, demand, segments, (seed, overflow)), 0.0),
-            _ => {
-                let is_short = matches!(
-                    (overlap, policy),
-                    (Overlap::Short, Policy::LeastLoaded | Policy::MostAvailable)
-                );
+            Overlap::Short | Overlap::Disjoint | Overlap::Tangled | Overlap::Slots(_) => {
+                let is_short = matches!(overlap, Overlap::Short) && shape.ranks_by_spare();
                 let scale = seed.load.max(1.0) * overflow;
                 let Outcome { blocked, adjoint } = match is_short {
                     true => self.reverse_short(simd, (demand, first), seed.times(overflow), scale),

@@ -6,7 +6,7 @@
 //! conditional on each link. The cost is exponential in the routes but linear in the links, and nothing is
 //! subtracted from 1.
 
-use lossnet_model::{DemandId, Policy};
+use lossnet_model::DemandId;
 use pulp::Simd;
 
 use super::Offers;
@@ -50,8 +50,7 @@ impl Offers<'_> {
         (load, overflow): (f64, f64),
     ) -> f64 {
         let network = self.equations.network;
-        let (count, first) =
-            (network.usable_routes(demand), usize::from(network.policy() != Policy::MostAvailable));
+        let (count, first) = (network.usable_routes(demand), usize::from(network.shape().prefers_primary()));
         let blocking = self.none_fits(simd, segments, count).0;
         if load == 0.0 {
             return blocking;

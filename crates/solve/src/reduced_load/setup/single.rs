@@ -1,6 +1,6 @@
 //! Equation 4 for the policies that offer an overflowing call to just one alternative.
 
-use lossnet_model::{DemandId, LinkId, Policy};
+use lossnet_model::{DemandId, LinkId, Shape};
 
 use super::{Offers, either};
 
@@ -13,9 +13,9 @@ pub(super) struct Attempt {
 
 /// Each alternative's share of the overflow, from its chance of failing. Under DAR one is kept until it fails, so its
 /// share is inversely proportional to that chance.
-pub(super) fn shares(policy: Policy, fails: &[f64]) -> Vec<f64> {
+pub(super) fn shares(shape: Shape, fails: &[f64]) -> Vec<f64> {
     let least = fails.iter().copied().fold(1.0, f64::min).max(f64::MIN_POSITIVE);
-    let weight = |&fail: &f64| if policy == Policy::Dar { least / fail.max(least) } else { 1.0 };
+    let weight = |&fail: &f64| if shape.remembers() { least / fail.max(least) } else { 1.0 };
     let total: f64 = fails.iter().map(weight).sum();
     fails.iter().map(|fail| weight(fail) / total).collect()
 }
@@ -43,7 +43,7 @@ impl Offers<'_> {
         let primary = network.route(demand, 0);
         let both_fail: Vec<_> =
             network.routes(demand).skip(1).map(|route| self.both_fail(&primary, &route)).collect();
-        let shares = shares(network.policy(), &both_fail);
+        let shares = shares(network.shape(), &both_fail);
         both_fail.into_iter().zip(shares).map(|(both_fail, share)| Attempt { both_fail, share }).collect()
     }
 

@@ -3,7 +3,7 @@
 //! Each link's idle slots are taken to be a uniformly random set. A route's spare is then the size of its links'
 //! intersection, where for circuits it is their minimum.
 
-use lossnet_model::{DemandId, LinkId, Policy};
+use lossnet_model::{DemandId, LinkId};
 
 use super::Offers;
 use crate::numerics::vector::dot;
@@ -110,7 +110,7 @@ impl Offers<'_> {
         let whole = &spreads[spreads.len() - 1];
         let rank = |slots: usize| match slots.saturating_sub(route.held_back) {
             0 => 0,
-            _ if route.position == 0 && network.policy() != Policy::MostAvailable => u32::MAX - 1,
+            _ if route.position == 0 && network.shape().prefers_primary() => u32::MAX - 1,
             spare => 1 + network.merit(spare as u32),
         };
         let sums = whole.iter().scan(0.0, |sum, chance| Some(std::mem::replace(sum, *sum + chance)));
@@ -128,11 +128,11 @@ impl Offers<'_> {
         let mut fails = vec![1.0; network.usable_routes(demand)];
         routes.iter().zip(standings).for_each(|(route, standing)| fails[route.position] = standing.under(1));
         let ([primary, alternatives @ ..], true) =
-            (&fails[..], network.policy().tries_one_alternative() && fails.len() > 1)
+            (&fails[..], network.shape().tries_one_alternative() && fails.len() > 1)
         else {
             return (fails.iter().product(), None);
         };
-        let tried = super::single::shares(network.policy(), alternatives);
+        let tried = super::single::shares(network.shape(), alternatives);
         let share =
             |route: &Lightpath| route.position.checked_sub(1).map_or(1.0, |other| primary * tried[other]);
         (primary * dot(alternatives, &tried), Some(routes.iter().map(share).collect()))

@@ -3,7 +3,7 @@
 //! The steps of a chosen route are the first derivatives of its chance in its own segments' cells. So their adjoint
 //! is one derivative along a direction, and its slopes are the second derivatives along that.
 
-use lossnet_model::{DemandId, Policy};
+use lossnet_model::DemandId;
 use pulp::Simd;
 
 use super::{ReversePass, Seed};
@@ -25,8 +25,7 @@ impl ReversePass<'_> {
         (seed, overflow): (Seed, f64),
     ) -> f64 {
         let network = self.offers.equations.network;
-        let (count, first) =
-            (network.usable_routes(demand), usize::from(network.policy() != Policy::MostAvailable));
+        let (count, first) = (network.usable_routes(demand), usize::from(network.shape().prefers_primary()));
         if seed.weight != 0.0 {
             self.reverse_none_fits(simd, segments, count, seed.weight);
         }

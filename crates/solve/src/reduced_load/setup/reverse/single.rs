@@ -1,6 +1,6 @@
 //! The reverse pass of the policies that offer an overflowing call to just one alternative.
 
-use lossnet_model::{DemandId, Policy};
+use lossnet_model::DemandId;
 
 use super::{ReversePass, Seed};
 
@@ -27,7 +27,7 @@ impl ReversePass<'_> {
             let overflow = self.offers.short_of(&elsewhere, true, bandwidth);
             // The slope in the chance that both fail. Under DAR that also moves calls to the other alternatives.
             let mut slope = attempt.share * seed.weight;
-            if network.policy() == Policy::Dar && attempt.both_fail > f64::MIN_POSITIVE {
+            if network.shape().remembers() && attempt.both_fail > f64::MIN_POSITIVE {
                 let above_mean =
                     seed.weight * (attempt.both_fail - blocked) + seed.load * (overflow * own - adjoint);
                 slope -= above_mean * attempt.share / attempt.both_fail;

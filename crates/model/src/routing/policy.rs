@@ -1,4 +1,6 @@
-//! The routing policies by name. [`crate::Network::choose_route`] states what each does.
+//! The routing policies by name. Each states its shape, and [`crate::Network::choose_route`] what that does.
+
+use super::shape::{Draw, Ranking, Shape};
 
 crate::named_enum! {
     /// How a call picks among its demand's routes. Ties go to the earlier route.
@@ -22,9 +24,24 @@ crate::named_enum! {
 }
 
 impl Policy {
+    /// All that engines and methods know of it.
+    #[inline]
+    #[doc(hidden)]
+    pub fn shape(self) -> Shape {
+        match self {
+            Self::Fixed => Shape::PrimaryOnly,
+            Self::Sequential => Shape::BestAlternative(Ranking::InOrder),
+            Self::LeastLoaded => Shape::BestAlternative(Ranking::BySpare),
+            Self::MostAvailable => Shape::BestRoute,
+            Self::RandomAlternative => Shape::OneAlternative(Draw::Fresh),
+            Self::Dar => Shape::OneAlternative(Draw::Remembered),
+            Self::Aggregated => Shape::BestAlternative(Ranking::ByLevel),
+        }
+    }
+
     /// Whether an overflowing call tries just one alternative, chosen without looking at the network.
     #[inline]
     pub fn tries_one_alternative(self) -> bool {
-        matches!(self, Self::RandomAlternative | Self::Dar)
+        self.shape().tries_one_alternative()
     }
 }
