@@ -22,6 +22,8 @@
 
 mod bounds;
 mod builder;
+#[doc(hidden)]
+pub mod capabilities;
 mod erlang;
 mod ids;
 mod interval;

@@ -190,7 +190,7 @@ mod tests {
             }
             let network = Scenario::parse(&yaml, "test").unwrap().build().unwrap();
             let plan = Plan::new(&network, &Options { engine, ..Options::default() }, false).unwrap();
-            let plan = select::in_lanes(&plan, &PilotRun::default(), &|_| false).unwrap().filter(|_| engine == Engine::Lanes).unwrap_or(plan);
+            let plan = select::long_runs::in_lanes(&plan, &PilotRun::default(), &|_| false).unwrap().filter(|_| engine == Engine::Lanes).unwrap_or(plan);
             let mut random = RandomStreams::new(1, stream);
             let mut simulator = plan.simulator(&mut random);
             warmup::fill(&plan, stream, &mut *simulator, &mut random);

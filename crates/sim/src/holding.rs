@@ -3,6 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
+use lossnet_model::capabilities::{Feature, Needs};
 use lossnet_model::settings::Form;
 use lossnet_model::words::{excerpt, unknown};
 use rand::{Rng, RngExt};
@@ -30,6 +31,12 @@ pub enum Holding {
 lossnet_model::single_value!(Holding, Form::Text, str::parse);
 
 impl Holding {
+    /// What a run with these holding times needs, besides what its network `needs`.
+    #[doc(hidden)]
+    pub fn added_to(self, needs: Needs) -> Needs {
+        needs.with(Feature::GeneralHolding, self != Self::Exponential)
+    }
+
     pub(crate) fn check(self) -> Result<(), String> {
         match self {
             Self::Lognormal(variation) if !(variation > 0.0 && variation <= 100.0) => {

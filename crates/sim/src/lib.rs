@@ -20,6 +20,8 @@
 // A wildcard arm would run a new policy, engine or kind of traffic as if it were an old one.
 #![deny(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
 
+#[doc(hidden)]
+pub mod capabilities;
 mod engine;
 mod estimate;
 mod holding;
@@ -44,7 +46,9 @@ pub use run::experiment::{Experiment, State};
 pub use run::paired::contrast::{Contrast, Difference, contrast, contrast_assignments};
 #[doc(hidden)]
 pub use run::paired::responses::{Responses, responses};
-pub use run::{StreamRecord, combine_streams, simulate, simulate_stream, stream_count};
+pub use run::{
+    EngineChoice, StreamRecord, choose_engine, combine_streams, simulate, simulate_stream, stream_count,
+};
 pub use warmup::pilot::is_near_tipping;
 
 /// The earlier name of [`RandomStreams`].

@@ -2,7 +2,9 @@
 
 use lossnet_model::settings::{FRACTION, NumberReader};
 
-use crate::Holding;
+use lossnet_model::capabilities::{Capabilities, Needs};
+
+use crate::{Holding, capabilities};
 
 lossnet_model::named_enum! {
     /// The simulation engines. All are exact.
@@ -16,6 +18,17 @@ lossnet_model::named_enum! {
         Calendar = "calendar",
         /// Thirty-two replicas of that chain in one vector: for exponential holding times, and best for long runs.
         Lanes = "lanes",
+    }
+}
+
+impl Engine {
+    /// The calendar is what a choice falls back on, so `Auto` can do all that it can.
+    pub(crate) fn capabilities(self) -> &'static Capabilities {
+        match self {
+            Self::Auto | Self::Calendar => &capabilities::CALENDAR,
+            Self::Uniformised => &capabilities::UNIFORMISED,
+            Self::Lanes => &capabilities::LANES,
+        }
     }
 }
 
@@ -130,17 +143,13 @@ impl Options {
                 self.batches.zip(self.calls).is_none_or(|(batches, calls)| calls >= batches.into()),
                 "there are fewer calls than batches",
             ),
-            (
-                matches!(self.engine, Engine::Auto | Engine::Calendar)
-                    || self.holding == Holding::Exponential,
-                "this engine needs exponential holding times; use the calendar engine",
-            ),
         ];
         self.holding.check().map_err(Error::Invalid)?;
         rules
             .into_iter()
             .find(|(holds, _)| !holds)
-            .map_or(Ok(()), |(_, cause)| Err(Error::Invalid(cause.into())))
+            .map_or(Ok(()), |(_, cause)| Err(Error::Invalid(cause.into())))?;
+        self.engine.capabilities().check(self.holding.added_to(Needs::default())).map_err(Error::Invalid)
     }
 }
 

@@ -6,11 +6,11 @@ use lossnet_model::{Network, Observer, Silent};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use crate::engine::select;
+use crate::engine::select::long_runs;
 use crate::estimate::{self, LongRun};
 use crate::rare::Aim;
 use crate::warmup::pilot::PilotRun;
-use crate::{Error, Options, Simulation, Stop, rare};
+use crate::{Engine, Error, Options, Simulation, Stop, rare};
 use deadline::Deadline;
 use plan::{Goal, Plan};
 use stream::{Log, Stream};
@@ -36,7 +36,7 @@ pub fn simulate(network: &Network, options: &Options, observer: &dyn Observer) -
     let single = Plan::new(network, &rare::plain_options(options), false)?;
     let (aim, deadline) = (Aim::asked(&single, options)?, Deadline::start(&single, observer));
     let pilot_run = PilotRun::new(&single, &|_| deadline.halted());
-    let in_lanes = select::in_lanes(&single, &pilot_run, &|_| deadline.halted())?;
+    let in_lanes = long_runs::in_lanes(&single, &pilot_run, &|_| deadline.halted())?;
     let plan = in_lanes.as_ref().unwrap_or(&single);
     let Run { logs, stop } = run(plan, &pilot_run, 0..plan.streams, &deadline);
     let plain =
@@ -45,6 +45,29 @@ pub fn simulate(network: &Network, options: &Options, observer: &dyn Observer) -
         Some(aim) => aim.pursue(&single, plain, &deadline),
         None => plain,
     })
+}
+
+/// The engine that a run would use.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct EngineChoice {
+    /// Never [`Engine::Auto`].
+    pub engine: Engine,
+    /// Why it is that one, in words.
+    pub reason: String,
+}
+
+/// Says which engine [`simulate`] would use, and why. This takes the pilot run, and no more.
+pub fn choose_engine(network: &Network, options: &Options) -> Result<EngineChoice, Error> {
+    options.check()?;
+    let plan = Plan::new(network, &rare::plain_options(options), false)?;
+    let (engine, reason) = match long_runs::consider(&plan, &PilotRun::new(&plan, &|_| false), &|_| false)? {
+        Ok(_) if options.engine == Engine::Lanes => (Engine::Lanes, "it was asked for".into()),
+        Ok(_) => (Engine::Lanes, "the run is long enough to pay for its warm-ups".into()),
+        Err(_) if options.engine != Engine::Auto => (plan.engine(), plan.reason),
+        Err(obstacle) => (plan.engine(), format!("{}, and {obstacle}", plan.reason)),
+    };
+    Ok(EngineChoice { engine, reason })
 }
 
 pub(crate) struct Run {
@@ -117,7 +140,7 @@ pub struct StreamRecord {
     log: Log,
 }
 
-/// Every part of a split run surveys the network in full, so that all come to the same plan.
+/// Every part of a split run makes the whole pilot run, so that all come to the same plan.
 fn splittable<'a>(
     network: &'a Network,
     options: &Options,
@@ -137,7 +160,7 @@ fn splittable<'a>(
     }
     let (plan, gate) = (Plan::new(network, options, false)?, &|_| observer.cancelled());
     let pilot_run = PilotRun::new(&plan, gate);
-    Ok((select::in_lanes(&plan, &pilot_run, gate)?.unwrap_or(plan), pilot_run))
+    Ok((long_runs::in_lanes(&plan, &pilot_run, gate)?.unwrap_or(plan), pilot_run))
 }
 
 /// The number of streams that a run of fixed length splits into.

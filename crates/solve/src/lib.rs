@@ -19,6 +19,8 @@
 // A wildcard arm would run a new policy, engine or kind of traffic as if it were an old one.
 #![deny(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
 
+#[doc(hidden)]
+pub mod capabilities;
 mod exact;
 mod methods;
 mod node_conditioned;

@@ -2,7 +2,7 @@
 
 use lossnet_model::{Network, Observer, Warned, Warning, WarningCode};
 
-use crate::{Error, Options, Solution};
+use crate::{Error, Options, Solution, capabilities};
 
 /// A solution with its derivatives. *Lost traffic* is the sum over demands of load times blocking, in erlangs.
 #[derive(Clone, Debug, PartialEq)]
@@ -21,12 +21,8 @@ pub struct Slopes {
 /// Solves a network and differentiates its lost traffic, on the current rayon thread pool.
 pub fn slopes(network: &Network, options: &Options, observer: &dyn Observer) -> Result<Slopes, Error> {
     options.check()?;
-    if network.spectrum().is_some() {
-        return Err(Error::Invalid(
-            "sensitivities are for circuits: in an optical network a further slot helps only if a route's other links have \
-             it too"
-                .into(),
-        ));
+    for declared in [&capabilities::SENSITIVITIES, options.method.definition().capabilities] {
+        declared.check(network.needs()).map_err(Error::Invalid)?;
     }
     let Some(differentiate) = options.method.definition().differentiate else {
         return Err(Error::Invalid(format!(

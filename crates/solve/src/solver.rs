@@ -29,6 +29,8 @@ impl Solver {
     pub fn solve(&mut self, network: &Network, observer: &dyn Observer) -> Result<Solution, Error> {
         self.options.check()?;
         let options = self.options.clone().method(self.options.method.on(network));
-        (options.method.definition().solve)(network, &options, &mut self.last, observer)
+        let method = options.method.definition();
+        method.capabilities.check(network.needs()).map_err(Error::Invalid)?;
+        (method.solve)(network, &options, &mut self.last, observer)
     }
 }

@@ -15,6 +15,8 @@
 //! ```
 
 mod accuracy;
+#[doc(hidden)]
+pub mod capabilities;
 mod case;
 mod contrast;
 mod error;

@@ -6,6 +6,7 @@ mod library;
 mod manual;
 mod screens;
 mod stored;
+mod support;
 mod usage;
 
 use std::path::Path;

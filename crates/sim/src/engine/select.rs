@@ -1,91 +1,163 @@
-//! Whether a run goes to the lanes.
+//! Engine selection: the one place that says which engine runs, and why.
 //!
-//! They simulate calls several times as fast, but each of their replicas needs a warm-up of its own, and covers
-//! only its share of the run's time. So they win on long runs, and the pilot run says how long is long enough.
+//! It first chooses one for a single network at a time. Once a pilot run has shown how long the run will be,
+//! [`long_runs`] may move it to the lanes.
 
-use super::lanes::{self, LANES};
-use crate::run::plan::{Goal, Plan};
-use crate::run::stream::{Gate, Mixing, Stream};
-use crate::warmup::mser::Mser;
-use crate::warmup::pilot::PilotRun;
-use crate::{Engine, Error, Holding};
+use lossnet_model::Network;
+use lossnet_model::capabilities::{Feature, Needs};
 
-/// The shortest run, in the least warm-ups of its streams. That leaves some twenty-five batches.
-const LEAST_WARMUPS: f64 = 2.5;
-/// With fewer calls to an event than this, the calendar is faster.
-const LEAST_CALLS_PER_EVENT: f64 = 0.3;
-/// A stream larger than this is so far out of the caches that one network at a time is as fast.
-const MOST_STREAM_BYTES: f64 = 20e6;
-/// A relative half-width of p takes about this many blocked calls, over p².
-const BLOCKED_CALLS: f64 = 16.0;
-/// A cautious speed, by which a time limit shortens the run to be expected. It must not depend on the machine.
-const CALLS_PER_SECOND: f64 = 30e6;
-/// The pilot is numbered apart from a run's own streams, and from the pilot run's.
-const PILOT: u32 = 3 << 20;
+use super::cost::Pace;
+use super::event::{self, EventLayout};
+use super::lanes::{self, LANES, LaneLayout};
+use super::uniformised::{self, PoolLayout};
+use super::{Chooser, Simulator};
+use crate::rng::RandomStreams;
+use crate::{Engine, Error, Holding, capabilities};
 
-/// The same run in lanes, if it was asked for or would be the faster. `plan` is for one network at a time.
-pub(crate) fn in_lanes<'a>(
-    plan: &Plan<'a>,
-    pilot_run: &PilotRun,
-    gate: Gate<'_>,
-) -> Result<Option<Plan<'a>>, Error> {
-    let (options, has_two_regimes) = (&plan.options, matches!(pilot_run.mixing, Mixing::TwoRegimes(_)));
-    let least_warmup = Mser::new(plan.memory_calls, plan.replicas(), pilot_run.is_near_tipping())
-        .least_calls()
-        * LANES as f64;
-    let layout = || match plan.envelope {
-        Some(envelope) => {
-            lanes::LaneLayout::new(envelope, true).map(|layout| layout.with_loads_of(plan.network))
-        }
-        None => lanes::LaneLayout::new(plan.network, plan.paired),
-    };
-    if options.engine == Engine::Lanes {
-        let refuse = |cause: &str| {
-            Error::Invalid(format!("the lanes engine cannot {cause}; leave the engine to be chosen"))
+pub(crate) mod long_runs;
+
+/// Beyond this many events for each call, most of them idle, the calendar is the faster engine.
+const MOST_EVENTS_PER_CALL: f64 = 25.0;
+/// Beyond this many, a run would seem never to end, so it is refused even if it was asked for.
+const MOST_EVENTS_IF_ASKED: f64 = 1e6;
+/// The cost of a call in uniformised events: on the jump chain, on the calendar, and for each link of its route past
+/// the first half.
+const JUMP_CHAIN_COST: f64 = 10.0;
+const CALENDAR_COST: f64 = 20.0;
+const HOP_COST: f64 = 4.0;
+/// No call costs less than its arrival and its end.
+const LEAST_COST: f64 = 2.0;
+/// The bytes for a call in progress: on the jump chain, on the calendar, and in a uniformised list.
+const JUMP_CHAIN_BYTES: f64 = 24.0;
+const CALENDAR_BYTES: f64 = 32.0;
+const LISTED_BYTES: f64 = 8.0;
+
+/// The engine that runs, with what its streams share.
+pub(crate) enum Selected {
+    Event(EventLayout),
+    Uniformised(PoolLayout),
+    Lanes(LaneLayout),
+}
+
+impl Selected {
+    /// For one network at a time, with the reason. If the lanes are `asked` for, this is what their pilot run uses.
+    pub(crate) fn new(
+        network: &Network,
+        needs: Needs,
+        asked: Engine,
+        paired: bool,
+    ) -> Result<(Self, String), Error> {
+        asked.capabilities().check(needs).map_err(Error::Invalid)?;
+        let is_optical = needs.has(Feature::Slots);
+        let chain = match asked {
+            Engine::Calendar => Err("it was asked for".into()),
+            Engine::Auto | Engine::Uniformised | Engine::Lanes => capabilities::UNIFORMISED.check(needs),
         };
-        if has_two_regimes {
-            return Err(refuse("follow a network that has two regimes, as this one does"));
+        let (most_events, reason) = match asked {
+            Engine::Uniformised => (MOST_EVENTS_IF_ASKED, "it was asked for"),
+            Engine::Auto | Engine::Calendar | Engine::Lanes => {
+                (MOST_EVENTS_PER_CALL, "it is faster than the calendar here")
+            }
+        };
+        let counted = (chain.is_ok() && !is_optical).then(|| PoolLayout::new(network, paired)).flatten();
+        if let Some(layout) = counted.filter(|layout| layout.events_per_call() <= most_events) {
+            return Ok((Self::Uniformised(layout), reason.into()));
         }
-        let layout = layout().filter(|layout| layout.calls_per_event() >= 1e-5);
-        let layout = layout.ok_or_else(|| refuse("hold links or loads this large, loads this light, or a class that reserves more than links whose own reservations differ"))?;
-        return plan.in_lanes(layout, expected_calls(plan, gate), 0.0).map(Some);
+        let layout = EventLayout::new(network, chain.is_ok() && is_optical).map_err(Error::Invalid)?;
+        let reason = match chain {
+            _ if layout.has_jump_chain => return Ok((Self::Event(layout), reason.into())),
+            Err(_) if asked == Engine::Auto => format!("the faster engines do not support {}", unmet(needs)),
+            Err(reason) => reason,
+            Ok(()) if is_optical => {
+                "in an optical network the uniformised engine needs one holding time, and from 0.001 to a million erlangs".into()
+            }
+            Ok(()) => "the load is too light or too heavy for the uniformised engine".into(),
+        };
+        match asked {
+            Engine::Uniformised => Err(Error::Invalid(format!("{reason}; use the calendar engine"))),
+            Engine::Auto | Engine::Calendar | Engine::Lanes => Ok((Self::Event(layout), reason)),
+        }
     }
 
-    let mut least_calls = LEAST_WARMUPS * least_warmup * f64::from(options.streams.unwrap_or(2).max(2));
-    if let Some(batches) = options.batches {
-        least_calls = least_calls.max(f64::from(batches) * least_warmup / 5.0);
+    /// The name that users know it by.
+    pub(crate) fn engine(&self) -> Engine {
+        match self {
+            Self::Event(layout) if !layout.has_jump_chain => Engine::Calendar,
+            Self::Event(_) | Self::Uniformised(_) => Engine::Uniformised,
+            Self::Lanes(_) => Engine::Lanes,
+        }
     }
-    let may_win = options.engine == Engine::Auto
-        && options.holding == Holding::Exponential
-        && plan.network.spectrum().is_none()
-        && !has_two_regimes
-        && options.warmup.is_none_or(|calls| calls as f64 >= least_warmup)
-        && most_calls(plan) >= least_calls;
-    let wins = |layout: &lanes::LaneLayout| {
-        layout.calls_per_event() >= LEAST_CALLS_PER_EVENT && layout.stream_bytes <= MOST_STREAM_BYTES
-    };
-    let Some(layout) = may_win.then(layout).flatten().filter(wins) else { return Ok(None) };
-    let expected = expected_calls(plan, gate);
-    // If they do not fit in memory, one network at a time still does.
-    Ok((expected >= least_calls).then(|| plan.in_lanes(layout, expected, least_calls).ok()).flatten())
+
+    /// The copies of the network in each stream.
+    pub(crate) fn replicas(&self) -> usize {
+        match self {
+            Self::Event(_) | Self::Uniformised(_) => 1,
+            Self::Lanes(_) => LANES,
+        }
+    }
+
+    /// Roughly the cost of a call in uniformised events, given the mean number of links on a primary route.
+    pub(crate) fn events_per_call(&self, hops: impl FnOnce() -> f64) -> f64 {
+        match self {
+            Self::Uniformised(layout) => {
+                layout.events_per_call().max(HOP_COST * hops() - LEAST_COST).max(LEAST_COST)
+            }
+            Self::Event(layout) if layout.has_jump_chain => JUMP_CHAIN_COST,
+            Self::Event(_) | Self::Lanes(_) => CALENDAR_COST,
+        }
+    }
+
+    /// About how long a call takes an ordinary core.
+    pub(crate) fn seconds_per_call(&self, pace: &Pace) -> f64 {
+        match self {
+            Self::Event(layout) => pace.general(layout.has_jump_chain),
+            Self::Uniformised(layout) => pace.uniformised(layout.events_per_call()),
+            Self::Lanes(layout) => pace.lanes(layout.calls_per_event()),
+        }
+    }
+
+    /// The calls that it simulates in a few seconds.
+    pub(crate) fn calls_in_seconds(&self) -> u64 {
+        match self {
+            Self::Event(_) => 40_000_000,
+            Self::Uniformised(_) => 400_000_000,
+            Self::Lanes(_) => 1_000_000_000,
+        }
+    }
+
+    /// The memory for one stream's calls in progress.
+    pub(crate) fn stream_bytes(&self, network: &Network) -> f64 {
+        let circuits: f64 = network.links().iter().map(|link| f64::from(link.capacity)).sum();
+        // Twice the mean is as many as there will ever be.
+        let calls = circuits.min(2.0 * network.total_load());
+        match self {
+            // The jump chain keeps blocked calls too.
+            Self::Event(layout) if layout.has_jump_chain => JUMP_CHAIN_BYTES * network.total_load(),
+            Self::Event(_) => CALENDAR_BYTES * calls,
+            Self::Uniformised(_) => LISTED_BYTES * calls,
+            Self::Lanes(layout) => layout.stream_bytes,
+        }
+    }
+
+    /// Starts it on an empty network.
+    pub(crate) fn start<'a>(
+        &'a self,
+        network: &'a Network,
+        holding: Holding,
+        random: &mut RandomStreams,
+    ) -> Box<dyn Simulator<'a> + 'a> {
+        let mut chooser = || Chooser::new(network, &mut random.routing);
+        match self {
+            Self::Event(layout) => event::start(network, layout, holding, chooser()),
+            Self::Uniformised(layout) => uniformised::start(network, layout, chooser()),
+            Self::Lanes(layout) => lanes::start(network, layout, random),
+        }
+    }
 }
 
-fn most_calls(plan: &Plan<'_>) -> f64 {
-    let (Goal::Calls(calls) | Goal::Precision { most_calls: calls, .. }) = plan.goal;
-    (calls as f64).min(plan.max_time.map_or(f64::INFINITY, |seconds| seconds * CALLS_PER_SECOND))
-}
-
-/// How long the run will be. For a precision, that is judged from the blocking in a few holding times.
-fn expected_calls(plan: &Plan<'_>, gate: Gate<'_>) -> f64 {
-    let Goal::Precision { relative, least_calls, .. } = plan.goal else { return most_calls(plan) };
-    let (mut pilot, calls) = (Stream::new(plan, PILOT, Mixing::Plain, gate), plan.shortest_batch() / 2);
-    pilot.skip(calls, gate);
-    pilot.take_counts();
-    pilot.skip(calls, gate);
-    let (offered, blocked) = pilot.take_counts();
-    // Where no call was blocked, half a call stands in.
-    let uncertain =
-        (plan.traffic(&blocked).max(0.5) / plan.traffic(&offered)).min(1.0) * (1.0 - plan.hopeless_share);
-    let needed = BLOCKED_CALLS * uncertain / (relative * (uncertain + plan.hopeless_share)).powi(2);
-    needed.max(least_calls as f64).min(most_calls(plan))
+/// The first need that the uniformised engine does not meet, in words.
+fn unmet(needs: Needs) -> &'static str {
+    let is_unmet =
+        |&feature: &Feature| !capabilities::UNIFORMISED.meets(Needs::default().with(feature, true));
+    needs.features().find(is_unmet).map_or("", Feature::words)
 }

@@ -1,7 +1,6 @@
 //! Batch means: one quantity's counts, batch by batch and stream by stream.
 
 use super::controls::CONTROLS;
-use crate::Estimator;
 use crate::run::plan::Plan;
 use crate::run::record::{Batch, Record};
 
@@ -32,7 +31,7 @@ impl Series {
     }
 
     pub(super) fn add_network_controls(&mut self, plan: &Plan<'_>, records: &[&Record]) {
-        if plan.options.estimator == Estimator::Controlled {
+        if plan.is_controlled() {
             let each = (0..CONTROLS).map(|k| batches(records).map(|batch| batch.controls[k]).collect());
             // Some are always zero under an engine or a policy, and should not take the place of others.
             self.controls.extend(each.filter(|control: &Vec<f64>| control.iter().any(|&value| value != 0.0)));

@@ -5,7 +5,6 @@ use lossnet_model::{Class, DemandId, LinkId};
 use super::batches::{Series, batches};
 use super::interval::{self, Bursts, Estimate, Quantiles};
 use super::network::RegimeEstimate;
-use crate::Estimator;
 use crate::run::plan::Plan;
 use crate::run::record::Record;
 
@@ -95,7 +94,7 @@ impl<'a> Parts<'a> {
         }
         let mut series =
             Series::new(records, |batch| (batch.offered[index] as f64, batch.blocked[index] as f64));
-        if self.plan.options.estimator == Estimator::Controlled {
+        if self.plan.is_controlled() {
             series.controls.push(batches(records).map(|batch| batch.surplus[index].into()).collect());
             series.controls.push(self.whole.control.clone());
             let ends = network.demand(id).ends.into_iter().flat_map(<[_; 2]>::from);

@@ -14,7 +14,7 @@ use crate::run::deadline::Deadline;
 use crate::run::plan::{DEFAULT_PRECISION, Plan};
 use crate::warmup::pilot::PilotRun;
 use crate::warmup::regime::{CONGESTED, QUIET};
-use crate::{Error, Options, Resolution, Stop, simulate};
+use crate::{Error, Options, Resolution, Stop, capabilities, simulate};
 pub use options::RegimeOptions;
 pub use result::{Regime, Regimes};
 
@@ -38,13 +38,7 @@ pub fn regimes(
 ) -> Result<Regimes, Error> {
     let settings = options.for_simulation();
     Options { precision: Some(options.precision), ..settings.clone() }.check()?;
-    if network.spectrum().is_some() {
-        return Err(Error::Invalid(
-            "regimes are measured by splitting, which cannot place the slots of an optical network; a plain simulation \
-             still says if there are two"
-                .into(),
-        ));
-    }
+    capabilities::FORWARD_FLUX.check(network.needs()).map_err(Error::Invalid)?;
     let plan = Plan::new(network, &settings, false)?;
     let deadline = Deadline::start(&plan, observer);
     if PilotRun::new(&plan, &|_| deadline.halted()).mixing.regimes() == 1 {

@@ -4,7 +4,7 @@
 //! the stages before it and is fixed while it runs, so every stage is unbiased. The figures that are still open
 //! do most of the steering.
 
-use lossnet_model::{DemandId, Network, machine};
+use lossnet_model::{DemandId, machine};
 use rayon::prelude::*;
 
 use crate::engine::lanes::particles::{self, Particles};
@@ -13,7 +13,7 @@ use crate::rng::RandomStreams;
 use crate::run::call_size::seldom_or_large_calls;
 use crate::run::deadline::Deadline;
 use crate::run::plan::Plan;
-use crate::{Error, Holding, Stop, warmup};
+use crate::{Error, Stop, capabilities, warmup};
 pub(crate) use estimand::Estimand;
 use estimand::{Cause, Stage};
 use forcing::Forcing;
@@ -69,28 +69,13 @@ pub(crate) struct Work {
     pub(crate) stop: Stop,
 }
 
-/// Says why a network cannot be split, if so.
-fn obstacle(network: &Network, holding: Holding) -> Option<&'static str> {
-    if holding != Holding::Exponential {
-        return Some("it needs exponential holding times");
-    }
-    if network.spectrum().is_some() {
-        return Some("it only counts circuits, and cannot place the slots of an optical network");
-    }
-    let chooses = || network.demand_ids().any(|demand| network.route_count(demand) > 2);
-    (network.shape().remembers() && chooses()).then_some(
-        "under DAR a demand changes its alternative only on losing a call, so a run in which that is rare would never \
-         forget where it started",
-    )
-}
-
 impl<'a> Splitter<'a> {
     /// For blocking down to `floor`, and chances of reaching a border down to `border_floor`.
     /// `plan` is for one network at a time.
     pub(crate) fn new(plan: &'a Plan<'a>, floor: f64, border_floor: f64) -> Result<Self, Error> {
         let (network, refuse) =
-            (plan.network, |cause| Error::Invalid(format!("splitting cannot be used: {cause}")));
-        obstacle(network, plan.options.holding).map_or(Ok(()), |cause| Err(refuse(cause)))?;
+            (plan.network, |cause: &str| Error::Invalid(format!("splitting cannot be used: {cause}")));
+        capabilities::SPLITTING.check(plan.needs).map_err(|cause| refuse(&cause))?;
         // A demand then runs out of slots with a chance ten thousand times under the floor.
         let headroom = (2.0 * (1e4 / floor.min(border_floor)).ln()).sqrt();
         let layout = lanes::LaneLayout::with_headroom(network, headroom, false);

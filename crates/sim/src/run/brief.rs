@@ -7,7 +7,7 @@ use lossnet_model::{Network, Observer};
 use super::deadline::Deadline;
 use super::plan::Plan;
 use super::{Run, run};
-use crate::engine::select;
+use crate::engine::select::long_runs;
 use crate::warmup::mser::Mser;
 use crate::warmup::pilot::PilotRun;
 use crate::{Error, Holding, Options, Simulation, Stop, estimate};
@@ -62,7 +62,7 @@ pub fn simulate_briefly(
     let lasting = |seconds: f64| {
         let of_calls = |calls: f64| Plan::new(network, &options.clone().calls(calls.max(1.0) as u64), false);
         let in_lanes =
-            |calls: f64| select::in_lanes(&of_calls(calls)?, &pilot_run, &|_| observer.cancelled());
+            |calls: f64| long_runs::in_lanes(&of_calls(calls)?, &pilot_run, &|_| observer.cancelled());
         let measured = |plan: &Plan<'_>| seconds / plan.seconds_per_call(overflow) - warmup(plan);
         let lanes = in_lanes(1e14)?.map(|plan| in_lanes(measured(&plan))).transpose()?.flatten();
         let least = (1.0 - MOST_WARMUP) * seconds / pace;

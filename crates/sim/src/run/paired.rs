@@ -6,7 +6,7 @@ use super::deadline::Deadline;
 use super::plan::Plan;
 use super::stream::Log;
 use super::{Run, run};
-use crate::engine::select;
+use crate::engine::select::long_runs;
 use crate::estimate::LongRun;
 use crate::warmup::pilot::PilotRun;
 use crate::{Error, Options, Stop};
@@ -39,7 +39,7 @@ impl<'a> Paired<'a> {
         let pilot_runs: Vec<_> = plans.iter().map(|plan| PilotRun::new(plan, gate)).collect();
         // Only runs of one engine can share their random numbers, and only if they are divided alike.
         let in_lanes =
-            plans.iter().zip(&pilot_runs).map(|(plan, pilot_run)| select::in_lanes(plan, pilot_run, gate));
+            plans.iter().zip(&pilot_runs).map(|(plan, pilot_run)| long_runs::in_lanes(plan, pilot_run, gate));
         let mut plans = in_lanes.collect::<Result<Option<Vec<_>>, _>>()?.unwrap_or(plans);
         let division = (plans[0].streams, plans[0].batches_per_stream);
         plans.iter_mut().for_each(|plan| (plan.streams, plan.batches_per_stream) = division);

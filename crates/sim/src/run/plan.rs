@@ -1,72 +1,78 @@
 //! Everything about a run that follows from the network and the options alone.
 
+use lossnet_model::capabilities::Needs;
 use lossnet_model::{DemandId, Network, machine};
 
 use super::call_size::large_calls;
+use crate::engine::Simulator;
 use crate::engine::cost::Pace;
-use crate::engine::lanes::{self, LANES};
-use crate::engine::{Chooser, Simulator};
-use crate::engine::{event, uniformised};
+use crate::engine::lanes::{LANES, LaneLayout};
+use crate::engine::select::Selected;
 use crate::rng::RandomStreams;
 use crate::warmup::mser::Mser;
-use crate::{Engine, Error, Holding, Options};
+use crate::{Engine, Error, Estimator, Options, capabilities};
 
-/// Beyond this many events for each call, most of them idle, the calendar is the faster engine.
-const MOST_EVENTS_PER_CALL: f64 = 25.0;
+/// A demand with a lower rate would never be seen to call, and its reciprocal could overflow.
+const LEAST_RATE: f64 = 1e-100;
+/// Stands in for the memory, in mean holding times, of a law whose mean residual time is infinite.
+const UNBOUNDED_MEMORY: f64 = 10.0;
+
+pub(crate) const DEFAULT_PRECISION: f64 = 0.01;
+/// The time limit of a precision that has no other bound.
+const DEFAULT_SECONDS: f64 = 60.0;
+/// A run with no goal of the user's takes at most this many uniformised events, which is a second or two.
+const DEFAULT_EVENTS: f64 = 600e6;
+/// It goes on for at least one part in so many of that, since an early stop favours intervals that are narrow by luck.
+const DEFAULT_PARTS: u64 = 10;
+/// Before anything is known, a relative half-width of p is taken to need this many calls, over p². It does at about 0.5%.
+const CALLS_FOR_PRECISION: f64 = 3200.0;
+
+/// Each stream pays for a warm-up of some 15 holding times, which should stay near a tenth of its run. So a stream gets at
+/// least so many holding times, and so many calls.
+const STREAM_HOLDING_TIMES: f64 = 120.0;
+const STREAM_CALLS: f64 = 40_000.0;
+/// In lanes streams are dear, so each gets so many warm-ups' worth of calls.
+const LANES_WARMUPS: f64 = 50.0;
+/// A run that can afford them has the first number of streams, and up to the second as it grows long. The number must
+/// not depend on the machine, and these keep a laptop and a large server busy.
+const STREAMS: (f64, f64) = (16.0, 64.0);
+/// Between those, it has a stream for so many calls, which take about a tenth of a second: alone, and in lanes.
+const CALLS_FOR_A_STREAM: f64 = 8e6;
+const CALLS_FOR_A_STREAM_IN_LANES: f64 = 6e7;
+/// One starts quiet and one congested, so that a network that remembers its start shows it.
+const LEAST_STREAMS: f64 = 2.0;
+/// The memory beyond which a run in lanes does with fewer streams.
+const LANES_BYTES: f64 = 80e6;
+
 /// The shortest batch, in the longest holding times and in calls.
 const BATCH_HOLDING_TIMES: f64 = 5.0;
 const BATCH_CALLS: f64 = 2000.0;
 /// In lanes it is this much as long in each replica. Time is scarce there, and a sum of many is nearly normal.
 const LANES_BATCH: f64 = 0.4;
-/// The memory beyond which a run in lanes does with fewer streams.
-const LANES_BYTES: f64 = 80e6;
+/// The longest, which is more calls than any run may have.
+const MOST_BATCH_CALLS: f64 = 1e15;
 /// The first batches of a long run are about this short, so that stopping early still leaves many.
 const FIRST_BATCH_CALLS: u64 = 500_000;
-pub(crate) const DEFAULT_PRECISION: f64 = 0.01;
-const DEFAULT_SECONDS: f64 = 60.0;
+/// Batches hold counts for every demand, so a run keeps about this many counts, and the largest networks fewer batches.
+const KEPT_COUNTS: usize = 400_000;
+/// Even so it may keep the first number of batches, and more than the second would not narrow an interval.
+const KEPT_BATCHES: (usize, usize) = (16, 128);
+/// Batches in lanes are shorter, and have more control variates to fit.
+const KEPT_BATCHES_IN_LANES: usize = 256;
+/// An interval needs a few batches, however short the run, and a stream two for their correlation to be seen.
+const LEAST_BATCHES: usize = 4;
+const LEAST_BATCHES_PER_STREAM: usize = 2;
+
+/// The bytes that a stream keeps for each demand, for each demand in each batch, and for each link.
+const DEMAND_BYTES: f64 = 160.0;
+const BATCH_BYTES: f64 = 40.0;
+const LINK_BYTES: f64 = 80.0;
 
 /// When a run is finished.
 #[derive(Clone, Copy)]
 pub(crate) enum Goal {
     Calls(u64),
     Precision { relative: f64, least_calls: u64, most_calls: u64 },
-}
-
-/// The engine that runs, with what its streams share.
-enum Selected {
-    General(event::EventLayout),
-    Uniformised(uniformised::PoolLayout),
-    Lanes(lanes::LaneLayout),
-}
-
-impl Selected {
-    /// For one network at a time.
-    fn new(network: &Network, options: &Options, paired: bool) -> Result<Self, Error> {
-        let (engine, is_optical) = (options.engine, network.spectrum().is_some());
-        let refuse = |cause: &str| Err(Error::Invalid(cause.into()));
-        if is_optical && engine == Engine::Lanes {
-            return refuse(
-                "the lanes engine only counts circuits, and cannot place slots; leave the engine to be chosen",
-            );
-        }
-        let tuned = engine != Engine::Calendar && options.holding == Holding::Exponential;
-        let most_events = if engine == Engine::Uniformised { 1e6 } else { MOST_EVENTS_PER_CALL };
-        let counted = (tuned && !is_optical).then(|| uniformised::PoolLayout::new(network, paired)).flatten();
-        if let Some(layout) = counted.filter(|layout| layout.events_per_call() <= most_events) {
-            return Ok(Self::Uniformised(layout));
-        }
-        let layout = event::EventLayout::new(network, tuned && is_optical).map_err(Error::Invalid)?;
-        match engine == Engine::Uniformised && !layout.has_jump_chain {
-            true if is_optical => refuse(
-                "in an optical network the uniformised engine needs one holding time, and from 0.001 to a million erlangs; \
-                 use the calendar engine",
-            ),
-            true => refuse(
-                "the load is too light or too heavy for the uniformised engine; use the calendar engine",
-            ),
-            false => Ok(Self::General(layout)),
-        }
-    }
 }
 
 pub(crate) struct Plan<'a> {
@@ -95,33 +101,33 @@ pub(crate) struct Plan<'a> {
     pub(crate) envelope: Option<&'a Network>,
     /// The most calls for all warm-ups together, where that is less than usual.
     pub(crate) most_warmup: Option<u64>,
-    layout: Selected,
+    /// What the network and the holding times need of an engine or an estimator.
+    pub(crate) needs: Needs,
+    selected: Selected,
+    /// Why that is the engine for one network at a time.
+    pub(crate) reason: String,
 }
 
 impl<'a> Plan<'a> {
-    /// A plan for one network at a time, which [`crate::engine::select`] may then turn into one for lanes.
+    /// A plan for one network at a time, which [`crate::engine::select::long_runs`] may then turn into one for lanes.
     pub(crate) fn new(network: &'a Network, options: &Options, paired: bool) -> Result<Self, Error> {
         options.check()?;
-        let loaded = || network.demand_ids().filter(|&demand| network.arrival_rate(demand) > 1e-100);
+        let loaded = || network.demand_ids().filter(|&demand| network.arrival_rate(demand) > LEAST_RATE);
         let longest = loaded().map(|demand| network.class_of(demand).holding_time).reduce(f64::max);
         let longest = longest
             .ok_or_else(|| Error::Invalid("no traffic is offered, so there is nothing to simulate".into()))?;
         let arrival_rate: f64 = loaded().map(|demand| network.arrival_rate(demand)).sum();
-        let memory_calls = arrival_rate * longest * options.holding.memory().unwrap_or(10.0);
+        let memory_calls = arrival_rate * longest * options.holding.memory().unwrap_or(UNBOUNDED_MEMORY);
 
-        let layout = Selected::new(network, options, paired)?;
-        // The calls that take about a second or two, for the runs that must end by themselves.
+        let needs = options.holding.added_to(network.needs());
+        let (selected, reason) = Selected::new(network, needs, options.engine, paired)?;
+        if paired {
+            capabilities::PAIRED_RUNS.check(needs).map_err(Error::Invalid)?;
+        }
         let hops = loaded().filter_map(|demand| {
             Some(network.routes(demand).next()?.len() as f64 * network.arrival_rate(demand))
         });
-        let cost = match &layout {
-            Selected::Uniformised(layout) => {
-                layout.events_per_call().max(4.0 * hops.sum::<f64>() / arrival_rate - 2.0)
-            }
-            Selected::General(layout) if layout.has_jump_chain => 10.0,
-            Selected::General(_) | Selected::Lanes(_) => 20.0,
-        };
-        let budget = (600e6 / cost.max(2.0)) as u64;
+        let budget = (DEFAULT_EVENTS / selected.events_per_call(|| hops.sum::<f64>() / arrival_rate)) as u64;
         let goal = match (options.calls, options.precision, options.max_calls) {
             (Some(calls), ..) => Goal::Calls(calls),
             (_, Some(relative), most) => {
@@ -129,7 +135,7 @@ impl<'a> Plan<'a> {
             }
             (_, None, most) => Goal::Precision {
                 relative: DEFAULT_PRECISION,
-                least_calls: budget / 10,
+                least_calls: budget / DEFAULT_PARTS,
                 most_calls: most.unwrap_or(budget),
             },
         };
@@ -155,25 +161,26 @@ impl<'a> Plan<'a> {
             paired,
             envelope: None,
             most_warmup: None,
-            layout,
+            needs,
+            selected,
+            reason,
         };
         plan.hopeless_share = plan.hopeless_share_of(network.demand_ids());
         let expected_calls = match goal {
             Goal::Calls(calls) => calls as f64,
             Goal::Precision { relative, most_calls, .. } => {
-                (3200.0 / (relative * relative)).min(most_calls as f64)
+                (CALLS_FOR_PRECISION / (relative * relative)).min(most_calls as f64)
             }
         };
-        // Every stream pays for a warm-up of some 15 holding times, which should stay near a tenth of the run.
-        let affordable = expected_calls / (120.0 * memory_calls).max(40_000.0);
-        plan.divided(affordable.min((expected_calls / 8e6).clamp(16.0, 64.0)))
+        let affordable = expected_calls / (STREAM_HOLDING_TIMES * memory_calls).max(STREAM_CALLS);
+        plan.divided(affordable.min((expected_calls / CALLS_FOR_A_STREAM).clamp(STREAMS.0, STREAMS.1)))
     }
 
     /// The same run in lanes. It is expected to take `expected_calls`, and will not judge its precision before
     /// `least_calls`.
     pub(crate) fn in_lanes(
         &self,
-        layout: lanes::LaneLayout,
+        layout: LaneLayout,
         expected_calls: f64,
         least_calls: f64,
     ) -> Result<Self, Error> {
@@ -181,17 +188,21 @@ impl<'a> Plan<'a> {
         if let Goal::Precision { least_calls: least, .. } = &mut goal {
             *least = (*least).max(least_calls as u64);
         }
-        // Streams are dear here, so their warm-ups should stay near a fiftieth of the run.
         let affordable = expected_calls
-            / (50.0 * LANES as f64 * Mser::new(self.memory_calls, self.replicas(), false).least_calls());
-        let most = (expected_calls / 6e7).clamp(16.0, 64.0).min(LANES_BYTES / layout.stream_bytes);
+            / (LANES_WARMUPS
+                * LANES as f64
+                * Mser::new(self.memory_calls, self.replicas(), false).least_calls());
+        let most = (expected_calls / CALLS_FOR_A_STREAM_IN_LANES)
+            .clamp(STREAMS.0, STREAMS.1)
+            .min(LANES_BYTES / layout.stream_bytes);
         Self {
             options: self.options.clone(),
             goal,
             memory_calls: self.memory_calls * LANES as f64,
             weights: self.weights.clone(),
             large_calls: self.large_calls.clone(),
-            layout: Selected::Lanes(layout),
+            selected: Selected::Lanes(layout),
+            reason: self.reason.clone(),
             ..*self
         }
         .divided(affordable.min(most))
@@ -199,7 +210,7 @@ impl<'a> Plan<'a> {
 
     /// The copies of the network in each stream.
     pub(crate) fn replicas(&self) -> usize {
-        if matches!(self.layout, Selected::Lanes(_)) { LANES } else { 1 }
+        self.selected.replicas()
     }
 
     pub(crate) fn can_carry(&self, demand: DemandId) -> bool {
@@ -231,21 +242,22 @@ impl<'a> Plan<'a> {
 
     /// Chooses the batches, and about `streams` streams.
     fn divided(mut self, streams: f64) -> Result<Self, Error> {
-        let wanted = 1u32 << streams.max(2.0).log2() as u32;
+        let wanted = 1u32 << streams.max(LEAST_STREAMS).log2() as u32;
         let divisor_of =
             |batches: u32| (1..=wanted).rev().find(|&streams| batches.is_multiple_of(streams)).unwrap_or(1);
         self.streams =
             self.options.streams.unwrap_or_else(|| self.options.batches.map_or(wanted, divisor_of));
 
-        // Batches hold counts for every demand, so the largest networks keep fewer.
-        let most =
-            (400_000 / self.network.demands().len()).clamp(16, if self.replicas() > 1 { 256 } else { 128 });
+        let kept = if self.replicas() > 1 { KEPT_BATCHES_IN_LANES } else { KEPT_BATCHES.1 };
+        let most = (KEPT_COUNTS / self.network.demands().len()).clamp(KEPT_BATCHES.0, kept);
+        let least = LEAST_BATCHES_PER_STREAM * self.streams as usize;
         let batches = match (self.options.batches, self.goal) {
             (Some(batches), _) => batches as usize,
             (None, Goal::Calls(calls)) => {
-                ((calls / self.shortest_batch()) as usize).clamp(4, most).max(2 * self.streams as usize)
+                ((calls / self.shortest_batch()) as usize).clamp(LEAST_BATCHES, most).max(least)
             }
-            (None, Goal::Precision { .. }) => (most * 2 / 3).max(2 * self.streams as usize),
+            // Merging keeps from once to twice this many, and so `most` on average.
+            (None, Goal::Precision { .. }) => (most * 2 / 3).max(least),
         };
         self.batches_per_stream = batches / self.streams as usize;
         machine::check_memory(self.bytes()).map_err(Error::Invalid)?;
@@ -254,23 +266,15 @@ impl<'a> Plan<'a> {
 
     fn bytes(&self) -> f64 {
         let network = self.network;
-        let circuits: f64 = network.links().iter().map(|link| f64::from(link.capacity)).sum();
-        let per_demand = 160.0 + 40.0 * self.batches_per_stream as f64;
-        let stream = per_demand * network.demands().len() as f64 + 80.0 * network.links().len() as f64;
-        let calls = circuits.min(2.0 * network.total_load());
-        let state = match &self.layout {
-            Selected::General(layout) if layout.has_jump_chain => 24.0 * network.total_load(),
-            Selected::General(_) => 32.0 * calls,
-            Selected::Uniformised(_) => 8.0 * calls,
-            Selected::Lanes(layout) => layout.stream_bytes,
-        };
-        f64::from(self.streams) * (stream + state)
+        let per_demand = DEMAND_BYTES + BATCH_BYTES * self.batches_per_stream as f64;
+        let counts = per_demand * network.demands().len() as f64 + LINK_BYTES * network.links().len() as f64;
+        f64::from(self.streams) * (counts + self.selected.stream_bytes(network))
     }
 
     /// The fewest calls in a batch for it to be nearly independent of the next.
     pub(crate) fn shortest_batch(&self) -> u64 {
         let shortest = (BATCH_HOLDING_TIMES * self.memory_calls).max(BATCH_CALLS * self.replicas() as f64);
-        (shortest * if self.replicas() > 1 { LANES_BATCH } else { 1.0 }).min(1e15) as u64
+        (shortest * if self.replicas() > 1 { LANES_BATCH } else { 1.0 }).min(MOST_BATCH_CALLS) as u64
     }
 
     /// The lengths of one stream's batches in turn, as they are before merging doubles them.
@@ -295,7 +299,9 @@ impl<'a> Plan<'a> {
                 )
             }
             Goal::Precision { most_calls, .. } => {
-                let first = self.shortest_batch().min((most_calls / u64::from(self.streams) / 4).max(1));
+                let first = self
+                    .shortest_batch()
+                    .min((most_calls / u64::from(self.streams) / LEAST_BATCHES as u64).max(1));
                 Box::new(steps.map(move |(start, end)| (end - start).saturating_mul(first)))
             }
         }
@@ -303,43 +309,28 @@ impl<'a> Plan<'a> {
 
     /// The most calls that all streams may spend on a warm-up chosen from the data.
     pub(crate) fn warmup_budget(&self) -> u64 {
-        let seconds_of_work = match self.layout {
-            Selected::General(_) => 40_000_000,
-            Selected::Uniformised(_) => 400_000_000,
-            Selected::Lanes(_) => 1_000_000_000,
-        };
         let run = match self.goal {
             Goal::Calls(calls) | Goal::Precision { most_calls: calls, .. } => calls,
         };
-        self.most_warmup.unwrap_or(run.max(seconds_of_work))
+        self.most_warmup.unwrap_or(run.max(self.selected.calls_in_seconds()))
     }
 
     /// About how long a call takes an ordinary core, if this share of them look beyond their primary route.
     pub(crate) fn seconds_per_call(&self, overflow: f64) -> f64 {
-        let pace = Pace::new(self.network, overflow);
-        match &self.layout {
-            Selected::General(layout) => pace.general(layout.has_jump_chain),
-            Selected::Uniformised(layout) => pace.uniformised(layout.events_per_call()),
-            Selected::Lanes(layout) => pace.lanes(layout.calls_per_event()),
-        }
+        self.selected.seconds_per_call(&Pace::new(self.network, overflow))
     }
 
     pub(crate) fn engine(&self) -> Engine {
-        match &self.layout {
-            Selected::General(layout) if !layout.has_jump_chain => Engine::Calendar,
-            Selected::General(_) | Selected::Uniformised(_) => Engine::Uniformised,
-            Selected::Lanes(_) => Engine::Lanes,
-        }
+        self.selected.engine()
+    }
+
+    /// Whether its estimates may use control variates.
+    pub(crate) fn is_controlled(&self) -> bool {
+        self.options.estimator == Estimator::Controlled && capabilities::CONTROL_VARIATES.meets(self.needs)
     }
 
     /// Its engine, with an empty network.
     pub(crate) fn simulator(&self, random: &mut RandomStreams) -> Box<dyn Simulator<'_> + '_> {
-        let network = self.network;
-        let mut chooser = || Chooser::new(network, &mut random.routing);
-        match &self.layout {
-            Selected::General(layout) => event::start(network, layout, self.options.holding, chooser()),
-            Selected::Uniformised(layout) => uniformised::start(network, layout, chooser()),
-            Selected::Lanes(layout) => lanes::start(network, layout, random),
-        }
+        self.selected.start(self.network, self.options.holding, random)
     }
 }

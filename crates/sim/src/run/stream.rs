@@ -4,7 +4,6 @@ use serde::{Deserialize, Serialize};
 
 use super::plan::Plan;
 use super::record::{Record, Recorder};
-use crate::Estimator;
 use crate::engine::Simulator;
 use crate::estimate::controls::{CONTROLS, Controls};
 use crate::rng::{Purpose, RandomStreams, generator};
@@ -154,7 +153,7 @@ impl<'a> Stream<'a> {
         let plan = self.plan;
         self.simulator.restart();
         self.random.change_traffic(generator(plan.options.seed, self.number, Purpose::Measurement));
-        self.controls = (plan.options.estimator == Estimator::Controlled).then(|| Controls::new(plan));
+        self.controls = plan.is_controlled().then(|| Controls::new(plan));
         self.learn();
         self.recorders.fill_with(|| Recorder::new(plan.network, plan.replicas()));
         self.take_rise();

@@ -55,3 +55,23 @@ fn the_calls_until_a_link_first_fills_are_those_of_the_birth_and_death_chain() {
         assert_eq!(tally.blocked(DemandId::new(0)), 0, "{engine}");
     }
 }
+
+#[test]
+fn the_engine_that_is_named_beforehand_is_the_one_that_runs() {
+    let text = "complete: {nodes: 4, capacity: 10, load: 7}";
+    let network = lossnet_scenario::Scenario::parse(text, "").unwrap().build().unwrap();
+    for (options, engine, reason) in [
+        (Options::default().calls(10_000), Engine::Uniformised, "too short to pay for the lanes"),
+        (Options::default().calls(5_000_000), Engine::Lanes, "long enough"),
+        (Options::default().calls(10_000).engine(Engine::Calendar), Engine::Calendar, "asked for"),
+        (
+            Options::default().calls(10_000).holding(lossnet_sim::Holding::Deterministic),
+            Engine::Calendar,
+            "not exponential",
+        ),
+    ] {
+        let choice = lossnet_sim::choose_engine(&network, &options).unwrap();
+        assert!(choice.engine == engine && choice.reason.contains(reason), "{choice:?}");
+        assert_eq!(lossnet_sim::simulate(&network, &options, &lossnet_model::Silent).unwrap().engine, engine);
+    }
+}

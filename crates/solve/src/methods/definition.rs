@@ -1,5 +1,6 @@
 //! What every method states about itself.
 
+use lossnet_model::capabilities::Capabilities;
 use lossnet_model::{Network, Observer};
 
 use crate::reduced_load::warm_start::WarmStart;
@@ -20,7 +21,9 @@ pub(crate) struct Definition {
     pub(super) approximate: bool,
     /// The options that it takes, of those that only some methods do.
     pub(super) options: &'static [&'static str],
-    /// It also refuses, or warns of, the networks that it is not valid for.
+    /// It is refused any network that needs more.
+    pub(crate) capabilities: &'static Capabilities,
+    /// It also refuses the networks that are too large for it, and warns of its own limits.
     pub(crate) solve: Solve,
     pub(crate) differentiate: Option<Differentiate>,
 }

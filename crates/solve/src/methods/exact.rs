@@ -8,13 +8,14 @@ use crate::exact::differences;
 use crate::exact::space::Space;
 use crate::exact::stationary;
 use crate::reduced_load::warm_start::WarmStart;
-use crate::{Error, Options, Slopes, Solution};
+use crate::{Error, Options, Slopes, Solution, capabilities};
 
 pub(super) const METHOD: Definition = Definition {
     title: "Exact",
     subject: "The exact solution",
     approximate: false,
     options: &[],
+    capabilities: &capabilities::EXACT,
     solve,
     differentiate: Some(differentiate),
 };
@@ -28,6 +29,7 @@ const SWEEPS: [f64; 2] = [70.0, 3.5];
 /// About how many seconds the exact method would take, unless that is over `most`. This takes a hundredth of that.
 #[doc(hidden)]
 pub fn exact_seconds(network: &Network, most: f64) -> Option<f64> {
+    capabilities::EXACT.check(network.needs()).ok()?;
     let is_slow = network.links().len() > 1 || network.reserves_by_class();
     let widest = network.links().iter().map(|link| link.capacity).max().filter(|_| is_slow);
     let each = SECONDS_PER_ENTRY * (SWEEPS[0] + SWEEPS[1] * f64::from(widest.unwrap_or(0)));

@@ -6,13 +6,14 @@ use lossnet_model::{Network, Observer, Policy, Warned, Warning, WarningCode};
 use super::definition::Definition;
 use crate::reduced_load::fixed_points::Iterated;
 use crate::reduced_load::warm_start::WarmStart;
-use crate::{Error, Options, Solution, node_conditioned};
+use crate::{Error, Options, Solution, capabilities, node_conditioned};
 
 pub(super) const METHOD: Definition = Definition {
     title: "Node-conditioned",
     subject: "The node-conditioned approximation",
     approximate: true,
     options: &["warm_start"],
+    capabilities: &capabilities::NODE_CONDITIONED,
     solve,
     differentiate: None,
 };
@@ -28,11 +29,6 @@ fn solve(
     last: &mut Option<WarmStart>,
     observer: &dyn Observer,
 ) -> Result<Solution, Error> {
-    if network.spectrum().is_some() {
-        return Err(Error::Invalid(
-            "node conditioning is for circuits, and knows nothing of an optical network's slots".into(),
-        ));
-    }
     let iterated = Iterated::new(network, options, last.take(), observer)?;
     let base = &iterated.point;
     let refined =

@@ -7,13 +7,14 @@ use crate::reduced_load::Derivatives;
 use crate::reduced_load::fixed_points::Iterated;
 use crate::reduced_load::warm_start::WarmStart;
 use crate::reduced_load::{as_circuits, critical};
-use crate::{Error, Options, Slopes, Solution};
+use crate::{Error, Options, Slopes, Solution, capabilities};
 
 pub(super) const METHOD: Definition = Definition {
     title: "Reduced load",
     subject: "The reduced-load approximation",
     approximate: true,
     options: &["algorithm", "truncation", "warm_start"],
+    capabilities: &capabilities::REDUCED_LOAD,
     solve,
     differentiate: Some(differentiate),
 };

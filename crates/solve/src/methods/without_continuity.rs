@@ -6,13 +6,14 @@ use super::definition::Definition;
 use crate::reduced_load::as_circuits;
 use crate::reduced_load::suits_birman;
 use crate::reduced_load::warm_start::WarmStart;
-use crate::{Error, Options, Solution};
+use crate::{Error, Options, Solution, capabilities};
 
 pub(super) const METHOD: Definition = Definition {
     title: "Without continuity",
     subject: "Reduced load without continuity",
     approximate: false,
     options: &["algorithm", "truncation", "warm_start"],
+    capabilities: &capabilities::WITHOUT_CONTINUITY,
     solve,
     differentiate: None,
 };

@@ -2,12 +2,13 @@
 
 use std::ops::Range;
 
+use lossnet_model::capabilities::Feature;
 use lossnet_model::{Class, DemandId, LinkId, Network, Policy, machine};
 use rayon::prelude::*;
 
 use super::first_offers::first_offers;
 use super::overlap::Overlap;
-use crate::{Algorithm, DepartureRates, Error, Options};
+use crate::{Algorithm, DepartureRates, Error, Options, capabilities};
 
 /// Numbers handled at a time by vector loops.
 pub(super) const LANES: usize = 8;
@@ -65,11 +66,7 @@ pub(crate) fn least_idle(class: &Class) -> u32 {
 
 /// Whether calls need continuity, and take one slot on every route that they can use.
 pub(crate) fn suits_birman(network: &Network) -> bool {
-    let is_narrow = |demand| {
-        let mut usable = network.routes(demand).take(network.usable_routes(demand));
-        usable.all(|route| network.width(demand, &route).is_none_or(|width| width == 1))
-    };
-    network.needs_continuity() && network.demand_ids().all(is_narrow)
+    network.needs_continuity() && !network.needs().has(Feature::Contiguity)
 }
 
 /// Cuts items into consecutive pieces of about `size` weight each.
@@ -88,6 +85,7 @@ fn pieces(weights: impl Iterator<Item = usize>, size: usize) -> Vec<Range<usize>
 
 impl<'a> Equations<'a> {
     pub(crate) fn new(network: &'a Network, options: &Options) -> Result<Self, Error> {
+        capabilities::REDUCED_LOAD.check(network.needs()).map_err(Error::Invalid)?;
         if network.spectrum().is_some() && !suits_birman(network) {
             return Err(Error::Invalid(
                 "in an optical network this needs continuity, and calls of one slot".into(),

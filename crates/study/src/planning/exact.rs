@@ -10,7 +10,7 @@ use lossnet_solve::Method;
 use super::budget::{Budget, out_of_reach};
 use super::goal::loaded;
 use super::reservations::Reservations;
-use crate::Error;
+use crate::{Error, capabilities};
 use one_link::{KaufmanRoberts, Stream};
 
 mod one_link;
@@ -150,7 +150,8 @@ impl Part {
         let reserves = streams.iter().any(|stream| stream.reservation > 0);
         // Only a product form is insensitive to the law of holding times.
         let has_product_form = !reserves && !network.reroutes() && !network.needs_continuity();
-        if !has_product_form && self.holding != Holding::Exponential {
+        let is_declared = capabilities::EXACT_PLANNING.meets(self.holding.added_to(network.needs()));
+        if !is_declared || !has_product_form && self.holding != Holding::Exponential {
             return Err(out_of_reach());
         }
         match &self.one_link {

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use lossnet_model::{Interval, Network, WarningCode};
+use lossnet_sim::capabilities::FORWARD_FLUX;
 use lossnet_sim::{Engine, Holding, RegimeOptions, Regimes};
 use lossnet_solve::{Curve, Method};
 
@@ -247,8 +248,7 @@ impl<'a> Track<'a> {
         let given = &self.options.comparison.simulation;
         let may_split = self.options.refine
             && given.engine == Engine::Auto
-            && given.holding == Holding::Exponential
-            && self.network.spectrum().is_none();
+            && FORWARD_FLUX.meets(given.holding.added_to(self.network.needs()));
         may_split
             && !probe.has_sought_regimes
             && probe.simulated.as_ref().is_some_and(|run| run.regimes_differ)

@@ -5,9 +5,9 @@ use std::collections::BTreeSet;
 use lossnet_model::{LinkId, Network, Warning, WarningCode, limits};
 
 use super::options::{DesignOptions, Vary};
-use crate::Error;
 use crate::planning::goal::{Goal, has_class_targets, loaded};
 use crate::planning::reservations::Reservations;
+use crate::{Error, capabilities};
 
 const GOLDEN_RATIO: f64 = 1.618_033_988_749_895;
 /// A free circuit is priced at this share of the cheapest other.
@@ -59,11 +59,7 @@ impl<'a> Problem<'a> {
             let placed = |error: Error| {
                 if hours.len() > 1 { Error::Invalid(format!("scenario {number}: {error}")) } else { error }
             };
-            if hour.spectrum().is_some() {
-                let cause = "a design sizes each link's circuits by itself, which does not suit slots that must line up from \
-                             link to link; `max-load` finds what an optical network can carry";
-                return Err(placed(Error::Invalid(cause.into())));
-            }
+            capabilities::DESIGN.check(hour.needs()).map_err(|cause| placed(Error::Invalid(cause)))?;
             check_same_links(first, hour).and(check_same_classes(first, hour)).map_err(placed)?;
             match varies_capacity {
                 true => goal.check_reachable(hour, "have no route", |demand| hour.route_count(demand) == 0),

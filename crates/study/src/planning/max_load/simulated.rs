@@ -5,6 +5,7 @@
 
 use lossnet_model::words::{exact_percent, percent};
 use lossnet_model::{AsPart, Interval, Network, Observer, Warned, Warning, WarningCode};
+use lossnet_sim::capabilities::FORWARD_FLUX;
 use lossnet_sim::{RegimeOptions, Simulation};
 
 use super::bracket::Bracket;
@@ -92,7 +93,7 @@ impl Search<'_> {
 
     /// Network blocking from the stays in each regime, if they can be measured.
     fn long_run(&mut self, network: &Network, observer: &dyn Observer) -> Result<Option<Interval>, Error> {
-        if self.options.holding != lossnet_sim::Holding::Exponential {
+        if !FORWARD_FLUX.meets(self.options.holding.added_to(network.needs())) {
             return Ok(None);
         }
         let mut options = RegimeOptions::default()

@@ -1,0 +1,195 @@
+//! What a network needs of an engine, an estimator or a method, held against what each of those declares.
+//!
+//! Whatever has not been declared is refused. So a new feature works nowhere until someone has made it work there.
+
+use crate::{Assignment, DemandId, Draw, Fit, Network, Ranking, Shape};
+
+macro_rules! features {
+    ($($variant:ident = $words:literal,)+) => {
+        /// One thing that a network or a run may need, beyond Poisson calls on circuits.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum Feature {
+            $(#[doc = $words] $variant,)+
+        }
+
+        impl Feature {
+            /// Every feature. Of several that are refused, the first here is the one named.
+            pub const ALL: &[Self] = &[$(Self::$variant),+];
+
+            /// What a sentence calls it.
+            pub fn words(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $words,)+
+                }
+            }
+        }
+    };
+}
+
+features! {
+    GeneralHolding = "holding times that are not exponential",
+    Slots = "an optical network's slots",
+    FirstFit = "first-fit assignment",
+    RandomFit = "random-fit assignment",
+    BestFit = "best-fit assignment",
+    Contiguity = "calls of several adjacent slots",
+    FixedRouting = "fixed routing",
+    SequentialRouting = "sequential routing",
+    LeastLoadedRouting = "least-loaded routing",
+    AggregatedRouting = "aggregated routing",
+    MostAvailableRouting = "most-available routing",
+    RandomAlternative = "a random alternative",
+    RememberedAlternative = "a remembered alternative (DAR)",
+    ListedRoutes = "routes other than a mesh's",
+    Multirate = "calls of several circuits",
+    ClassHoldingTimes = "classes with their own holding times",
+    ClassReservation = "reservation by class",
+}
+
+/// Features that many declare together. These lists are closed: a new feature is declared by each for itself.
+impl Feature {
+    /// The classical routing rules that keep no memory.
+    pub const MEMORYLESS_ROUTING: &[Self] = &[
+        Self::FixedRouting,
+        Self::SequentialRouting,
+        Self::LeastLoadedRouting,
+        Self::AggregatedRouting,
+        Self::MostAvailableRouting,
+        Self::RandomAlternative,
+    ];
+    /// Any routes and classes, on links of circuits.
+    pub const ROUTES_AND_CLASSES: &[Self] =
+        &[Self::ListedRoutes, Self::Multirate, Self::ClassHoldingTimes, Self::ClassReservation];
+    /// Slots, with or without continuity and contiguity.
+    pub const SPECTRUM: &[Self] =
+        &[Self::Slots, Self::FirstFit, Self::RandomFit, Self::BestFit, Self::Contiguity];
+}
+
+/// The features that a network, or a run of one, needs.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Needs(u64);
+
+impl Needs {
+    /// These and one more, if it `is_needed`.
+    pub fn with(self, feature: Feature, is_needed: bool) -> Self {
+        Self(self.0 | u64::from(is_needed) << feature as u32)
+    }
+
+    /// Whether it is among them.
+    pub fn has(self, feature: Feature) -> bool {
+        self.0 >> feature as u32 & 1 == 1
+    }
+
+    /// Each, in the order of [`Feature::ALL`].
+    pub fn features(self) -> impl Iterator<Item = Feature> {
+        Feature::ALL.iter().copied().filter(move |&feature| self.has(feature))
+    }
+}
+
+impl Network {
+    /// What it needs. O(demands), and for an optical network O(routes).
+    #[doc(hidden)]
+    pub fn needs(&self) -> Needs {
+        let any_demand = |holds: &dyn Fn(DemandId) -> bool| self.demand_ids().any(holds);
+        let routing = match self.shape() {
+            Shape::PrimaryOnly => Feature::FixedRouting,
+            // With one alternative there is nothing to remember.
+            Shape::OneAlternative(Draw::Remembered) if any_demand(&|demand| self.route_count(demand) > 2) => {
+                Feature::RememberedAlternative
+            }
+            Shape::OneAlternative(Draw::Fresh | Draw::Remembered) => Feature::RandomAlternative,
+            Shape::BestAlternative(Ranking::InOrder) => Feature::SequentialRouting,
+            Shape::BestAlternative(Ranking::BySpare) => Feature::LeastLoadedRouting,
+            Shape::BestAlternative(Ranking::ByLevel) => Feature::AggregatedRouting,
+            Shape::BestRoute => Feature::MostAvailableRouting,
+        };
+        let assignment = self.assignment().and_then(Assignment::fit).map(|fit| match fit {
+            Fit::First => Feature::FirstFit,
+            Fit::Random => Feature::RandomFit,
+            Fit::Best => Feature::BestFit,
+        });
+        let is_wide = |demand| {
+            let mut usable = self.routes(demand).take(self.usable_routes(demand));
+            usable.any(|route| self.width(demand, &route).is_some_and(|width| width != 1))
+        };
+        let classes = self.classes();
+        (assignment.into_iter().fold(Needs::default(), |needs, feature| needs.with(feature, true)))
+            .with(routing, true)
+            .with(Feature::Slots, self.spectrum().is_some())
+            .with(Feature::Contiguity, assignment.is_some() && any_demand(&is_wide))
+            .with(Feature::ListedRoutes, any_demand(&|demand| !self.has_mesh_routes(demand)))
+            .with(Feature::Multirate, classes.iter().any(|class| class.bandwidth > 1))
+            .with(
+                Feature::ClassHoldingTimes,
+                classes.iter().any(|class| class.holding_time != classes[0].holding_time),
+            )
+            .with(Feature::ClassReservation, self.reserves_by_class())
+    }
+}
+
+/// What an engine, an estimator or a method declares.
+#[derive(Clone, Copy, Debug)]
+pub struct Capabilities {
+    /// What a sentence calls it.
+    pub subject: &'static str,
+    /// The features that it has in full.
+    pub supports: &'static [&'static [Feature]],
+    /// Those that it takes with a limit, and the manual's words for that.
+    pub limits: &'static [(&'static [Feature], &'static str)],
+    /// Those that it refuses for a reason of their own. Any other is refused as not yet supported.
+    pub refusals: &'static [(&'static [Feature], &'static str)],
+}
+
+/// How far one feature is supported.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Support {
+    /// With no limit of its own.
+    Full,
+    /// Within this limit.
+    Limited(&'static str),
+    /// Not at all, for this reason.
+    Refused(String),
+}
+
+impl Capabilities {
+    /// How far it supports a feature.
+    pub fn support(&self, feature: Feature) -> Support {
+        let find = |entries: &[(&[Feature], &'static str)]| {
+            entries.iter().find(|(features, _)| features.contains(&feature)).map(|entry| entry.1)
+        };
+        match (find(self.refusals), find(self.limits)) {
+            (Some(reason), _) => Support::Refused(reason.into()),
+            (None, Some(limit)) => Support::Limited(limit),
+            _ if self.supports.iter().any(|features| features.contains(&feature)) => Support::Full,
+            _ => Support::Refused(format!("{} does not support {}", self.subject, feature.words())),
+        }
+    }
+
+    /// Gives the reason why it cannot meet some need, if it cannot.
+    pub fn check(&self, needs: Needs) -> Result<(), String> {
+        needs.features().try_for_each(|feature| match self.support(feature) {
+            Support::Full | Support::Limited(_) => Ok(()),
+            Support::Refused(reason) => Err(reason),
+        })
+    }
+
+    /// Whether it meets all these needs.
+    pub fn meets(&self, needs: Needs) -> bool {
+        self.check(needs).is_ok()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn what_is_not_declared_is_refused_by_name() {
+        let declared =
+            Capabilities { subject: "this", supports: &[Feature::SPECTRUM], limits: &[], refusals: &[] };
+        let needs = Needs::default().with(Feature::Slots, true).with(Feature::FixedRouting, false);
+        assert!(declared.meets(needs));
+        let refusal = declared.check(needs.with(Feature::Multirate, true));
+        assert_eq!(refusal.unwrap_err(), "this does not support calls of several circuits");
+    }
+}

@@ -1,0 +1,101 @@
+//! What each engine and estimator supports. The manual's table is made from these.
+
+use lossnet_model::capabilities::Capabilities;
+use lossnet_model::capabilities::Feature::{self, *};
+
+const NEEDS_EXPONENTIAL: &str = "this engine needs exponential holding times; use the calendar engine";
+const UNDER_DAR: &str = "under DAR a demand changes its alternative only on losing a call, so a run in which that is \
+                         rare would never forget where it started";
+
+/// The general event engine, with its calendar.
+pub const CALENDAR: Capabilities = Capabilities {
+    subject: "the calendar engine",
+    supports: &[
+        Feature::MEMORYLESS_ROUTING,
+        Feature::ROUTES_AND_CLASSES,
+        Feature::SPECTRUM,
+        &[RememberedAlternative, GeneralHolding],
+    ],
+    limits: &[],
+    refusals: &[],
+};
+
+/// The uniformised chain, and for slots the event engine's jump chain.
+pub const UNIFORMISED: Capabilities = Capabilities {
+    subject: "the uniformised engine",
+    supports: &[
+        Feature::MEMORYLESS_ROUTING,
+        Feature::ROUTES_AND_CLASSES,
+        Feature::SPECTRUM,
+        &[RememberedAlternative],
+    ],
+    limits: &[(&[ClassHoldingTimes], "Not in an optical network.")],
+    refusals: &[(&[GeneralHolding], NEEDS_EXPONENTIAL)],
+};
+
+/// The uniformised chain in the lanes of a vector.
+pub const LANES: Capabilities = Capabilities {
+    subject: "the lanes engine",
+    supports: &[Feature::MEMORYLESS_ROUTING, Feature::ROUTES_AND_CLASSES, &[RememberedAlternative]],
+    limits: &[(
+        &[ClassReservation],
+        "Not where a class reserves more than links whose own reservations differ.",
+    )],
+    refusals: &[
+        (&[GeneralHolding], NEEDS_EXPONENTIAL),
+        (
+            Feature::SPECTRUM,
+            "the lanes engine only counts circuits, and cannot place slots; leave the engine to be chosen",
+        ),
+    ],
+};
+
+/// Control variates rely on Poisson arrivals. A run that they do not suit uses the plain estimator.
+pub const CONTROL_VARIATES: Capabilities = Capabilities {
+    subject: "the controlled estimator",
+    supports: &[
+        Feature::MEMORYLESS_ROUTING,
+        Feature::ROUTES_AND_CLASSES,
+        Feature::SPECTRUM,
+        &[RememberedAlternative, GeneralHolding],
+    ],
+    limits: &[],
+    refusals: &[],
+};
+
+/// Runs on common random numbers.
+pub const PAIRED_RUNS: Capabilities = Capabilities {
+    subject: "a paired run",
+    supports: &[
+        Feature::MEMORYLESS_ROUTING,
+        Feature::ROUTES_AND_CLASSES,
+        Feature::SPECTRUM,
+        &[RememberedAlternative, GeneralHolding],
+    ],
+    limits: &[],
+    refusals: &[],
+};
+
+/// Splitting, which runs in the lanes.
+pub const SPLITTING: Capabilities = Capabilities {
+    subject: "it",
+    supports: &[Feature::MEMORYLESS_ROUTING, Feature::ROUTES_AND_CLASSES],
+    limits: LANES.limits,
+    refusals: &[
+        (&[GeneralHolding], "it needs exponential holding times"),
+        (Feature::SPECTRUM, "it only counts circuits, and cannot place the slots of an optical network"),
+        (&[RememberedAlternative], UNDER_DAR),
+    ],
+};
+
+/// Forward flux, which needs splitting only where it finds two regimes.
+pub const FORWARD_FLUX: Capabilities = Capabilities {
+    subject: "forward flux",
+    supports: SPLITTING.supports,
+    limits: &[LANES.limits[0], (&[RememberedAlternative], "Only if the network has one regime.")],
+    refusals: &[(
+        Feature::SPECTRUM,
+        "regimes are measured by splitting, which cannot place the slots of an optical network; a plain simulation \
+         still says if there are two",
+    )],
+};

@@ -1,0 +1,94 @@
+//! What each method supports. The manual's table is made from these.
+
+use lossnet_model::capabilities::Capabilities;
+use lossnet_model::capabilities::Feature::{self, *};
+
+/// A solver is never told the law of holding times, so a study warns on its behalf.
+const ASSUMES_EXPONENTIAL: (&[Feature], &str) =
+    (&[GeneralHolding], "Solved as if they were exponential, with a warning.");
+const COMMON_RATE: (&[Feature], &str) = (
+    &[ClassHoldingTimes],
+    "With alternative routes or reservation by class, links take one departure rate, with a warning.",
+);
+const DROPS_CONTINUITY: &str = "Solved without continuity or contiguity, with a warning.";
+
+/// Reduced load, in Birman's form where calls of one slot need continuity.
+pub const REDUCED_LOAD: Capabilities = Capabilities {
+    subject: "reduced load",
+    supports: &[
+        Feature::MEMORYLESS_ROUTING,
+        Feature::ROUTES_AND_CLASSES,
+        &[RememberedAlternative, Slots, RandomFit],
+    ],
+    limits: &[
+        ASSUMES_EXPONENTIAL,
+        COMMON_RATE,
+        (&[FirstFit, BestFit], "Solved as random-fit, with a warning."),
+        (&[Contiguity], DROPS_CONTINUITY),
+    ],
+    refusals: &[],
+};
+
+/// Reduced load, with slots taken for circuits.
+pub const WITHOUT_CONTINUITY: Capabilities = Capabilities {
+    subject: "reduced load without continuity",
+    supports: &[Feature::MEMORYLESS_ROUTING, Feature::ROUTES_AND_CLASSES, &[RememberedAlternative, Slots]],
+    limits: &[
+        ASSUMES_EXPONENTIAL,
+        COMMON_RATE,
+        (&[FirstFit, RandomFit, BestFit, Contiguity], DROPS_CONTINUITY),
+    ],
+    refusals: &[],
+};
+
+/// Node conditioning.
+pub const NODE_CONDITIONED: Capabilities = Capabilities {
+    subject: "node conditioning",
+    supports: &[&[LeastLoadedRouting, ClassReservation]],
+    limits: &[
+        ASSUMES_EXPONENTIAL,
+        (
+            &[
+                FixedRouting,
+                SequentialRouting,
+                AggregatedRouting,
+                MostAvailableRouting,
+                RandomAlternative,
+                RememberedAlternative,
+                ListedRoutes,
+                Multirate,
+                ClassHoldingTimes,
+            ],
+            "Not validated, with a warning.",
+        ),
+    ],
+    refusals: &[(
+        Feature::SPECTRUM,
+        "node conditioning is for circuits, and knows nothing of an optical network's slots",
+    )],
+};
+
+/// The Markov chain, in networks that are small enough.
+pub const EXACT: Capabilities = Capabilities {
+    subject: "the exact method",
+    supports: &[
+        Feature::MEMORYLESS_ROUTING,
+        Feature::ROUTES_AND_CLASSES,
+        Feature::SPECTRUM,
+        &[RememberedAlternative],
+    ],
+    limits: &[ASSUMES_EXPONENTIAL],
+    refusals: &[],
+};
+
+/// Derivatives, by any method that has them.
+pub const SENSITIVITIES: Capabilities = Capabilities {
+    subject: "sensitivity analysis",
+    supports: &[Feature::MEMORYLESS_ROUTING, Feature::ROUTES_AND_CLASSES, &[RememberedAlternative]],
+    limits: &[ASSUMES_EXPONENTIAL],
+    refusals: &[(
+        Feature::SPECTRUM,
+        "sensitivities are for circuits: in an optical network a further slot helps only if a route's other links have \
+         it too",
+    )],
+};

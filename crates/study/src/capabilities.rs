@@ -1,0 +1,36 @@
+//! What planning supports, beyond the engines and methods that it calls on. The manual's table is made from these.
+
+use lossnet_model::capabilities::Capabilities;
+use lossnet_model::capabilities::Feature::{self, *};
+
+/// The search for capacities and reservations.
+pub const DESIGN: Capabilities = Capabilities {
+    subject: "a design",
+    supports: &[
+        Feature::MEMORYLESS_ROUTING,
+        Feature::ROUTES_AND_CLASSES,
+        &[RememberedAlternative, GeneralHolding],
+    ],
+    limits: &[],
+    refusals: &[(
+        Feature::SPECTRUM,
+        "a design sizes each link's circuits by itself, which does not suit slots that must line up from link to link; \
+         `max-load` finds what an optical network can carry",
+    )],
+};
+
+/// Planning's exact figures for small networks. Where these do not suit, it simulates.
+pub const EXACT_PLANNING: Capabilities = Capabilities {
+    subject: "exact planning",
+    supports: &[
+        Feature::MEMORYLESS_ROUTING,
+        Feature::ROUTES_AND_CLASSES,
+        Feature::SPECTRUM,
+        &[RememberedAlternative],
+    ],
+    limits: &[(
+        &[GeneralHolding],
+        "Only for fixed routes with no reservation or continuity, which do not depend on the law.",
+    )],
+    refusals: &[],
+};
