@@ -111,7 +111,7 @@ impl<'a> Aim<'a> {
         let (places, mut estimands): (Vec<_>, Vec<_>) =
             wanted.iter().enumerate().filter_map(estimand).unzip();
 
-        let effort = match estimands.is_empty() {
+        let work = match estimands.is_empty() {
             true => Work { stages: 0, calls: 0, stop: Stop::Precision },
             false => {
                 let replicas = if run.engine == Engine::Lanes { crate::engine::lanes::LANES } else { 1 };
@@ -143,12 +143,12 @@ impl<'a> Aim<'a> {
                 false => (if is_better { split } else { plain }, estimand.resolution),
             };
         }
-        self.record(&mut run, found, effort);
+        self.record(&mut run, found, work);
         run
     }
 
     /// Puts what was found for the demands, the classes and the network, in that order, into the result.
-    fn record(&self, run: &mut Simulation, found: Vec<(Interval, Resolution)>, effort: Work) {
+    fn record(&self, run: &mut Simulation, found: Vec<(Interval, Resolution)>, work: Work) {
         let classes =
             run.classes.iter_mut().map(|class| (&mut class.blocking, &mut class.low, &mut class.high));
         let sums = classes.chain([(&mut run.blocking, &mut run.low, &mut run.high)]);
@@ -159,7 +159,7 @@ impl<'a> Aim<'a> {
             (demand.blocking, demand.low, demand.high) = (interval.value, interval.low, interval.high);
             demand.resolution = Some(resolution);
         }
-        let Work { stages, calls, stop } = effort;
+        let Work { stages, calls, stop } = work;
         let is_open = found.iter().any(|(_, resolution)| *resolution == Resolution::Unresolved);
         run.splitting = Some(Splitting { floor: self.floor, stages, calls });
         run.stopped = stop;

@@ -24,6 +24,7 @@ mod files;
 mod jobs;
 pub mod paper;
 mod planning;
+mod search;
 mod stamp;
 mod topology;
 

@@ -39,9 +39,9 @@ impl Pace {
         }
     }
 
-    pub(crate) fn general(&self, is_uniformised: bool) -> f64 {
+    pub(crate) fn event(&self, has_jump_chain: bool) -> f64 {
         let searching = 15.0 * self.overflow * (self.in_mesh + self.listed);
-        NANOSECOND * (if is_uniformised { 30.0 } else { 150.0 } + 10.0 * self.hops + searching)
+        NANOSECOND * (if has_jump_chain { 30.0 } else { 150.0 } + 10.0 * self.hops + searching)
     }
 
     pub(crate) fn uniformised(&self, events_per_call: f64) -> f64 {

@@ -1,4 +1,6 @@
-//! The general engine: one network, call by call, for any kind of [`Links`] and either kind of [`Scheduler`].
+//! The event engine: one network, event by event. It can run every feature, and the fast engines are tested against it.
+//!
+//! A [`Scheduler`] says what happens next, a [`RoutingRule`] where an arriving call goes, and [`Links`] what fits.
 
 use std::sync::Arc;
 
@@ -12,18 +14,21 @@ use circuits::Circuits;
 use jump_chain::JumpChain;
 use links::Links;
 use paths::Paths;
-use scheduler::Scheduler;
+use routing::{Decision, PolicyRule, RoutingRule};
+use scheduler::{Event, Scheduler};
 use slots::Slots;
+use source::Poisson;
 
-mod arrivals;
 mod calendar;
 mod circuits;
 mod jump_chain;
 mod links;
 mod mask;
 mod paths;
+mod routing;
 mod scheduler;
 mod slots;
+mod source;
 
 /// What all streams of a run share.
 pub(crate) struct EventLayout {
@@ -48,11 +53,15 @@ pub(crate) fn start<'a>(
     holding: Holding,
     chooser: Chooser,
 ) -> Box<dyn Simulator<'a> + 'a> {
+    let rule = PolicyRule { network, chooser };
     macro_rules! on {
         ($links:expr) => {
             match layout.has_jump_chain {
-                true => Box::new(General::new(network, $links, JumpChain::new(network), chooser)),
-                false => Box::new(General::new(network, $links, Calendar::new(network, holding), chooser)),
+                true => Box::new(EventEngine::new(network, $links, JumpChain::new(network), rule)),
+                false => {
+                    let calendar = Calendar::new(network, holding, Poisson::new(network));
+                    Box::new(EventEngine::new(network, $links, calendar, rule))
+                }
             }
         };
     }
@@ -66,11 +75,12 @@ pub(crate) fn start<'a>(
 }
 
 #[derive(Clone)]
-struct General<'a, L, A> {
+struct EventEngine<'a, L, S, R> {
+    #[cfg_attr(not(test), expect(dead_code, reason = "tests recount the calls in progress"))]
     network: &'a Network,
     links: L,
-    scheduler: A,
-    chooser: Chooser,
+    scheduler: S,
+    rule: R,
     /// Calls per unit of time, and each demand's share of them.
     rate: f64,
     shares: Arc<[f64]>,
@@ -81,24 +91,26 @@ struct General<'a, L, A> {
     waiting: Option<DemandId>,
 }
 
-impl<'a, L: Links, A: Scheduler<L::Held>> General<'a, L, A> {
-    fn new(network: &'a Network, links: L, scheduler: A, chooser: Chooser) -> Self {
+impl<'a, L: Links, S: Scheduler<L::Held>, R: RoutingRule> EventEngine<'a, L, S, R> {
+    fn new(network: &'a Network, links: L, scheduler: S, rule: R) -> Self {
         let tick = (network.total_load() / 2.0)
             .clamp(500.0, 1e6)
             .max(8.0 * (network.demands().len() + network.links().len()) as f64) as u64;
         let rates = || network.demand_ids().map(|demand| network.arrival_rate(demand));
         let rate = rates().sum();
         let shares = rates().map(|own| own / rate).collect();
-        Self { network, links, scheduler, chooser, rate, shares, tick, until_tick: tick, waiting: None }
+        Self { network, links, scheduler, rule, rate, shares, tick, until_tick: tick, waiting: None }
     }
 
+    /// Handles events up to the next arrival, which it leaves to be offered.
     #[inline(always)]
     fn next_arrival(&mut self, random: &mut RandomStreams) -> DemandId {
-        self.scheduler.next_arrival(
-            random,
-            #[inline(always)]
-            |held| self.links.release(held),
-        )
+        loop {
+            match self.scheduler.next_event(random) {
+                Event::Arrival(demand) => return demand,
+                Event::Departure(held) => self.links.release(held),
+            }
+        }
     }
 
     /// Offers calls, after the one that waits.
@@ -128,16 +140,13 @@ impl<'a, L: Links, A: Scheduler<L::Held>> General<'a, L, A> {
     /// Sets a call up, or blocks it.
     #[inline(always)]
     fn route(&mut self, demand: DemandId, random: &mut RandomStreams, tally: &mut Tally) -> Option<L::Held> {
-        let (network, mut tried) = (self.network, 1);
-        let choice = self.links.choose(demand, || {
-            tried = self.chooser.alternative(network, demand, &mut random.routing);
-            tried
-        });
-        let Some((position, room)) = choice else {
-            self.chooser.block(network, demand, &mut random.routing);
-            tally.blocked[demand.index()] += 1;
-            tally.fragmented += u64::from(self.links.has_enough(demand, tried));
-            return None;
+        let (position, room) = match self.rule.decide(&self.links, demand, &mut random.routing) {
+            Decision::Carry(position, room) => (position, room),
+            Decision::Block { fragmented } => {
+                tally.blocked[demand.index()] += 1;
+                tally.fragmented += u64::from(fragmented);
+                return None;
+            }
         };
         let held = self.links.seize(room, &mut random.routing);
         if position > 0 {
@@ -148,7 +157,9 @@ impl<'a, L: Links, A: Scheduler<L::Held>> General<'a, L, A> {
     }
 }
 
-impl<'a, L: Links + 'a, A: Scheduler<L::Held> + 'a> Simulator<'a> for General<'a, L, A> {
+impl<'a, L: Links + 'a, S: Scheduler<L::Held> + 'a, R: RoutingRule + 'a> Simulator<'a>
+    for EventEngine<'a, L, S, R>
+{
     fn boxed_clone(&self) -> Box<dyn Simulator<'a> + 'a> {
         Box::new(self.clone())
     }

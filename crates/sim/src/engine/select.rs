@@ -110,7 +110,7 @@ impl Selected {
     /// About how long a call takes an ordinary core.
     pub(crate) fn seconds_per_call(&self, pace: &Pace) -> f64 {
         match self {
-            Self::Event(layout) => pace.general(layout.has_jump_chain),
+            Self::Event(layout) => pace.event(layout.has_jump_chain),
             Self::Uniformised(layout) => pace.uniformised(layout.events_per_call()),
             Self::Lanes(layout) => pace.lanes(layout.calls_per_event()),
         }

@@ -61,6 +61,8 @@ pub(crate) struct Estimate {
     pub(super) awaits_episodes: bool,
 }
 
+lossnet_model::with_interval!(Estimate);
+
 impl Estimate {
     pub(crate) fn certain(blocking: f64) -> Self {
         let (low, high) = (blocking, blocking);

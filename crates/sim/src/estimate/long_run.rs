@@ -1,11 +1,13 @@
 //! Network blocking in the long run: that of each regime, weighted by its share of the time.
 
+use lossnet_model::Interval;
+
 use super::interval::Estimate;
 use super::network::RegimeEstimate;
 use crate::run::plan::Plan;
 use crate::run::stream::{Log, Measured};
 use crate::warmup::pilot::PilotRun;
-use crate::warmup::regime::{CONGESTED, QUIET, Share};
+use crate::warmup::regime::{CONGESTED, QUIET, congested_share, mixture};
 
 /// With fewer changes of regime than this, the share of time is known to no better than about 40%.
 const ENOUGH_CHANGES: u64 = 100;
@@ -17,7 +19,7 @@ pub(crate) struct LongRun<'a> {
     pub(super) regimes: Vec<RegimeEstimate<'a>>,
     /// With two regimes: the changes seen, and the congested one's share.
     pub(super) changes: Option<u64>,
-    share: Option<Share>,
+    share: Option<Interval>,
 }
 
 impl<'a> LongRun<'a> {
@@ -40,7 +42,7 @@ impl<'a> LongRun<'a> {
         let stays = (regimes.len() > 1).then(|| {
             [QUIET, CONGESTED].map(|regime| streams.iter().map(|stream| stream.stays[regime]).sum())
         });
-        let share = stays.map(|stays| Share::new(stays, plan.options.confidence));
+        let share = stays.map(|stays| congested_share(stays, plan.options.confidence));
         Self {
             estimate: mix(share, |regime| regimes[regime].estimate.clone()),
             changes: stays.map(|stays| stays.iter().map(|stays| stays.ended).sum()),
@@ -85,22 +87,19 @@ impl<'a> LongRun<'a> {
     }
 }
 
-/// Each end of the interval takes the share, and the regimes' own ends, that carry it furthest.
-fn mix(share: Option<Share>, in_regime: impl Fn(usize) -> Estimate) -> Estimate {
+fn mix(share: Option<Interval>, in_regime: impl Fn(usize) -> Estimate) -> Estimate {
     let quiet = in_regime(QUIET);
     let Some(share) = share else { return quiet };
     let congested = in_regime(CONGESTED);
-    let at = |share: f64, end: fn(&Estimate) -> f64| end(&quiet) + share * (end(&congested) - end(&quiet));
+    let Interval { value, low, high } = mixture(share, quiet.interval(), congested.interval());
     Estimate {
-        low: at(share.low, |e| e.low).min(at(share.high, |e| e.low)),
-        high: at(share.low, |e| e.high).max(at(share.high, |e| e.high)),
+        low,
+        high,
         // The regime that loses most traffic says which estimator gave the figure.
-        variance_reduction: match share.likeliest * congested.blocking
-            > (1.0 - share.likeliest) * quiet.blocking
-        {
+        variance_reduction: match share.value * congested.blocking > (1.0 - share.value) * quiet.blocking {
             true => congested.variance_reduction,
             false => quiet.variance_reduction,
         },
-        ..Estimate::certain(at(share.likeliest, |e| e.blocking))
+        ..Estimate::certain(value)
     }
 }

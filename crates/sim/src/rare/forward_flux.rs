@@ -13,7 +13,7 @@ use crate::engine::lanes::LANES;
 use crate::run::deadline::Deadline;
 use crate::run::plan::{DEFAULT_PRECISION, Plan};
 use crate::warmup::pilot::PilotRun;
-use crate::warmup::regime::{CONGESTED, QUIET};
+use crate::warmup::regime::{CONGESTED, QUIET, mixture};
 use crate::{Error, Options, Resolution, Stop, capabilities, simulate};
 pub use options::RegimeOptions;
 pub use result::{Regime, Regimes};
@@ -160,7 +160,7 @@ struct Stays {
     leaving: Interval,
     /// The figures that were not resolved.
     open: Vec<&'static str>,
-    effort: Work,
+    work: Work,
 }
 
 impl Stays {
@@ -185,7 +185,7 @@ impl Stays {
             Estimand::of_demands(plan, &Vec::from_iter(network.demand_ids()), precision, BLOCKING_FLOOR),
             Estimand::of_border(network, precision, LEAVING_FLOOR),
         ];
-        let effort =
+        let work =
             splitter.resolve((starts, &utilisation), Some(border), &mut estimands, most_events, deadline);
         let open = estimands
             .iter()
@@ -197,7 +197,7 @@ impl Stays {
             blocking,
             leaving: Interval { value: readings * value, low: readings * low, high: readings * high },
             open,
-            effort,
+            work,
         }
     }
 
@@ -233,10 +233,11 @@ impl Stays {
 
 fn joined(stays: [Stays; 2], options: &RegimeOptions) -> Regimes {
     let [quiet, congested] = [stays[QUIET].regime(&stays[CONGESTED]), stays[CONGESTED].regime(&stays[QUIET])];
-    let mixed = |share: f64, of_quiet: f64, of_congested: f64| of_quiet + share * (of_congested - of_quiet);
-    let ends = [congested.share_low, congested.share_high];
+    let share = Interval { value: congested.share, low: congested.share_low, high: congested.share_high };
+    let Interval { value: blocking, low, high } =
+        mixture(share, stays[QUIET].blocking, stays[CONGESTED].blocking);
     let is_partial = |stop: &Stop| matches!(stop, Stop::Interrupted | Stop::MaxTime);
-    let stops = stays.iter().map(|stays| stays.effort.stop);
+    let stops = stays.iter().map(|stays| stays.work.stop);
     let stopped =
         stops.max_by_key(|stop| (is_partial(stop), *stop != Stop::Precision)).unwrap_or(Stop::Precision);
     let partial = is_partial(&stopped);
@@ -253,12 +254,11 @@ fn joined(stays: [Stays; 2], options: &RegimeOptions) -> Regimes {
         })
     };
     Regimes {
-        blocking: mixed(congested.share, quiet.blocking, congested.blocking),
-        // Each end takes the share, and the regimes' own ends, that carry it furthest.
-        low: ends.map(|share| mixed(share, quiet.low, congested.low)).into_iter().fold(1.0, f64::min),
-        high: ends.map(|share| mixed(share, quiet.high, congested.high)).into_iter().fold(0.0, f64::max),
+        blocking,
+        low,
+        high,
         regimes: vec![quiet, congested],
-        calls: stays.iter().map(|stays| stays.effort.calls).sum(),
+        calls: stays.iter().map(|stays| stays.work.calls).sum(),
         stopped,
         partial,
         settings: options.clone(),

@@ -1,5 +1,6 @@
 //! Which of two regimes a stream is in, and the share of time that each has in the long run.
 
+use lossnet_model::Interval;
 use serde::{Deserialize, Serialize};
 use statrs::distribution::{Beta, ContinuousCDF};
 
@@ -68,32 +69,34 @@ impl Tracker {
     }
 }
 
-/// The congested regime's share of time in the long run.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Share {
-    pub(crate) likeliest: f64,
-    pub(crate) low: f64,
-    pub(crate) high: f64,
+/// The congested regime's share of time in the long run. It comes from the rate at which each regime is left, which does
+/// not depend on where the streams started.
+///
+/// The share's odds are the ratio of two Poisson rates, so Clopper and Pearson's limits on the
+/// proportion of changes that were into congestion give its interval.
+pub(crate) fn congested_share([quiet, congested]: [Stays; 2], confidence: f64) -> Interval {
+    let (entries, exits) = (quiet.ended as f64, congested.ended as f64);
+    let share = |proportion: f64| {
+        let weight = proportion * congested.calls as f64;
+        weight / (weight + (1.0 - proportion) * quiet.calls as f64).max(f64::MIN_POSITIVE)
+    };
+    let limit = |a, b, level| Beta::new(a, b).ok().map(|beta| share(beta.inverse_cdf(level)));
+    Interval {
+        // With no change either way, nothing says more than the time that was spent in each.
+        value: share(if entries + exits > 0.0 { entries / (entries + exits) } else { 0.5 }),
+        low: limit(entries, exits + 1.0, 0.5 - confidence / 2.0).unwrap_or(0.0),
+        high: limit(entries + 1.0, exits, 0.5 + confidence / 2.0).unwrap_or(1.0),
+    }
 }
 
-impl Share {
-    /// From the rate at which each regime is left, which does not depend on where the streams started.
-    ///
-    /// The share's odds are the ratio of two Poisson rates, so Clopper and Pearson's limits on the
-    /// proportion of changes that were into congestion give its interval.
-    pub(crate) fn new([quiet, congested]: [Stays; 2], confidence: f64) -> Self {
-        let (entries, exits) = (quiet.ended as f64, congested.ended as f64);
-        let share = |proportion: f64| {
-            let weight = proportion * congested.calls as f64;
-            weight / (weight + (1.0 - proportion) * quiet.calls as f64).max(f64::MIN_POSITIVE)
-        };
-        let limit = |a, b, level| Beta::new(a, b).ok().map(|beta| share(beta.inverse_cdf(level)));
-        Self {
-            // With no change either way, nothing says more than the time that was spent in each.
-            likeliest: share(if entries + exits > 0.0 { entries / (entries + exits) } else { 0.5 }),
-            low: limit(entries, exits + 1.0, 0.5 - confidence / 2.0).unwrap_or(0.0),
-            high: limit(entries + 1.0, exits, 0.5 + confidence / 2.0).unwrap_or(1.0),
-        }
+/// A figure's long-run value, from its value in each regime and the congested one's `share` of the time. Each end of the
+/// interval takes the share, and the regimes' own ends, that carry it furthest.
+pub(crate) fn mixture(share: Interval, quiet: Interval, congested: Interval) -> Interval {
+    let at = |share: f64, end: fn(Interval) -> f64| end(quiet) + share * (end(congested) - end(quiet));
+    Interval {
+        value: at(share.value, |figure| figure.value),
+        low: at(share.low, |figure| figure.low).min(at(share.high, |figure| figure.low)),
+        high: at(share.low, |figure| figure.high).max(at(share.high, |figure| figure.high)),
     }
 }
 
@@ -104,16 +107,16 @@ mod tests {
     #[test]
     fn time_spent_recovering_from_the_start_bounds_the_share_but_is_not_part_of_it() {
         let stays = [Stays { calls: 1_000_000, ended: 0 }, Stays { calls: 8_000, ended: 8 }];
-        let share = Share::new(stays, 0.95);
+        let share = congested_share(stays, 0.95);
         // No entry in 8 changes has chance (1 − p)⁸, which is 0.025 at these odds.
         let odds = (0.025f64.powf(-1.0 / 8.0) - 1.0) * 0.008;
-        assert_eq!((share.likeliest, share.low), (0.0, 0.0));
+        assert_eq!((share.value, share.low), (0.0, 0.0));
         assert!((share.high / (odds / (1.0 + odds)) - 1.0).abs() < 1e-3, "{share:?}");
     }
 
     #[test]
     fn without_a_change_any_share_is_possible() {
-        let share = Share::new([Stays { calls: 500, ended: 0 }; 2], 0.95);
+        let share = congested_share([Stays { calls: 500, ended: 0 }; 2], 0.95);
         assert_eq!((share.low, share.high), (0.0, 1.0));
     }
 }

@@ -7,13 +7,12 @@ use super::budget::within_reach;
 use super::goal::{Goal, scaled};
 use crate::Error;
 use crate::accuracy::compare::methods_on;
-use analytic::Root;
+use crate::search::false_position::Root;
 use found::Found;
 pub use options::MaxLoadOptions;
 pub use result::{LoadApproximation, MaxLoad, Trial};
 
 mod analytic;
-mod bracket;
 mod exactly;
 mod found;
 mod options;

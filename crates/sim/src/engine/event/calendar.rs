@@ -2,12 +2,11 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
-use std::sync::Arc;
 
 use lossnet_model::{DemandId, Network};
 
-use super::arrivals::Arrivals;
-use super::scheduler::Scheduler;
+use super::scheduler::{Event, Scheduler};
+use super::source::Source;
 use crate::Holding;
 use crate::rng::RandomStreams;
 
@@ -19,19 +18,28 @@ struct Departure<H> {
 }
 
 #[derive(Clone)]
-pub(super) struct Calendar<'a, H> {
+pub(super) struct Calendar<'a, H, S> {
     network: &'a Network,
     holding: Holding,
-    arrivals: Arc<Arrivals>,
+    source: S,
+    /// The demand of the call that comes at `now`, while earlier ones have yet to end.
+    arriving: Option<DemandId>,
     departures: BinaryHeap<Reverse<Departure<H>>>,
     now: f64,
     step_began: f64,
 }
 
-impl<'a, H: Ord> Calendar<'a, H> {
-    pub(super) fn new(network: &'a Network, holding: Holding) -> Self {
-        let arrivals = Arc::new(Arrivals::new(network));
-        Self { network, holding, arrivals, departures: BinaryHeap::new(), now: 0.0, step_began: 0.0 }
+impl<'a, H: Ord, S: Source> Calendar<'a, H, S> {
+    pub(super) fn new(network: &'a Network, holding: Holding, source: S) -> Self {
+        Self {
+            network,
+            holding,
+            source,
+            arriving: None,
+            departures: BinaryHeap::new(),
+            now: 0.0,
+            step_began: 0.0,
+        }
     }
 
     /// `duration` is in mean holding times.
@@ -42,7 +50,7 @@ impl<'a, H: Ord> Calendar<'a, H> {
 
     /// Counts time from now, before the clock grows so large that short calls round away. O(calls).
     fn keep_clock_small(&mut self) {
-        if self.now * self.arrivals.rate <= 1e8 {
+        if self.now * self.source.rate() <= 1e8 {
             return;
         }
         let earlier = |call: Departure<H>| Departure {
@@ -54,18 +62,22 @@ impl<'a, H: Ord> Calendar<'a, H> {
     }
 }
 
-impl<H: Ord + Copy + Send> Scheduler<H> for Calendar<'_, H> {
-    #[inline]
-    fn next_arrival(&mut self, random: &mut RandomStreams, mut release: impl FnMut(H)) -> DemandId {
-        let (wait, demand) = self.arrivals.next(&mut random.traffic);
-        self.now += wait;
-        while let Some(Reverse(call)) =
-            self.departures.peek().filter(|call| call.0.time_bits <= self.now.to_bits())
-        {
-            release(call.held);
-            self.departures.pop();
+impl<H: Ord + Copy + Send, S: Source> Scheduler<H> for Calendar<'_, H, S> {
+    #[inline(always)]
+    fn next_event(&mut self, random: &mut RandomStreams) -> Event<H> {
+        let demand = self.arriving.take().unwrap_or_else(|| {
+            let (wait, demand) = self.source.next_call(&mut random.traffic);
+            self.now += wait;
+            demand
+        });
+        match self.departures.peek().filter(|call| call.0.time_bits <= self.now.to_bits()) {
+            Some(&Reverse(Departure { held, .. })) => {
+                self.departures.pop();
+                self.arriving = Some(demand);
+                Event::Departure(held)
+            }
+            None => Event::Arrival(demand),
         }
-        demand
     }
 
     #[inline]
@@ -87,7 +99,7 @@ impl<H: Ord + Copy + Send> Scheduler<H> for Calendar<'_, H> {
     }
 
     fn expected_arrivals(&self) -> f64 {
-        (self.now - self.step_began) * self.arrivals.rate
+        (self.now - self.step_began) * self.source.rate()
     }
 
     #[cfg(test)]

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use lossnet_model::{DemandId, Network};
 
-use super::scheduler::Scheduler;
+use super::scheduler::{Event, Scheduler};
 use crate::rng::RandomStreams;
 use crate::rng::alias::Alias;
 
@@ -54,7 +54,7 @@ impl<H> JumpChain<H> {
 
 impl<H: Copy + Send> Scheduler<H> for JumpChain<H> {
     #[inline(always)]
-    fn next_arrival(&mut self, random: &mut RandomStreams, mut release: impl FnMut(H)) -> DemandId {
+    fn next_event(&mut self, random: &mut RandomStreams) -> Event<H> {
         loop {
             // The word's trailing bits pick the event, and its leading ones a demand.
             let (word, span) = (random.traffic_word(), self.load + ((self.calls.len() as u64) << 32));
@@ -63,11 +63,13 @@ impl<H: Copy + Send> Scheduler<H> for JumpChain<H> {
                 self.arrivals += 1;
                 self.found += self.calls.len() as u64;
                 let pick = |word| DemandId::new(self.demands.pick(word) as usize);
-                return self.next.replace(pick(word)).unwrap_or_else(|| pick(random.traffic_word()));
+                return Event::Arrival(
+                    self.next.replace(pick(word)).unwrap_or_else(|| pick(random.traffic_word())),
+                );
             };
             self.departures += 1;
             if let Some(held) = self.calls.swap_remove((point >> 32) as usize) {
-                release(held);
+                return Event::Departure(held);
             }
         }
     }

@@ -1,4 +1,4 @@
-//! All that the general engine knows of links: whether a call fits, and how it takes and frees its room.
+//! All that the event engine knows of links: whether a call fits, and how it takes and frees its room.
 
 use lossnet_model::{DemandId, LinkId};
 use rand_pcg::Pcg64Dxsm;

@@ -1,13 +1,21 @@
-//! All that the general engine knows of time: which calls end before the next one comes.
+//! All that the event engine knows of time: what happens next.
 
 use lossnet_model::DemandId;
 
 use crate::rng::RandomStreams;
 
+/// One thing that happens to a network.
+pub(super) enum Event<H> {
+    /// A call of this demand asks for a route.
+    Arrival(DemandId),
+    /// A call ends, and frees what it held.
+    Departure(H),
+}
+
 /// The calls in progress, each with the `H` that it holds on its links.
 pub(super) trait Scheduler<H>: Clone + Send {
-    /// Moves on to just before the next arrival, and releases the calls that end on the way.
-    fn next_arrival(&mut self, random: &mut RandomStreams, release: impl FnMut(H)) -> DemandId;
+    /// Moves on to the next event.
+    fn next_event(&mut self, random: &mut RandomStreams) -> Event<H>;
 
     /// Takes in the call that has just arrived, and returns how many calls' worth of traffic it is: 1 on average.
     /// A blocked one holds nothing, but uses the same random numbers, so that other rules see the same calls.

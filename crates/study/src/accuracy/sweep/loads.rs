@@ -6,6 +6,8 @@ use lossnet_model::settings::{Form, Value};
 use lossnet_model::words::excerpt;
 use serde::{Deserialize, Serialize};
 
+use crate::search::Bracket;
+
 /// The most points on a study's grids, before refinement.
 pub(super) const MOST_POINTS: usize = 10_000;
 /// About how many loads an automatic range has.
@@ -114,7 +116,7 @@ impl Scout {
     }
 
     /// The nearest loads seen below and above a level of blocking.
-    fn bracket(&self, blocking: f64) -> (Option<f64>, Option<f64>) {
+    fn bracket(&self, blocking: f64) -> Bracket {
         let above = self.seen.iter().filter(|seen| seen.1 >= blocking).map(|seen| seen.0).reduce(f64::min);
         let below = self
             .seen
@@ -122,17 +124,17 @@ impl Scout {
             .map(|seen| seen.0)
             .filter(|&load| above.is_none_or(|above| load < above))
             .reduce(f64::max);
-        (below, above)
+        Bracket { below, above }
     }
 
     /// The loads to try next; none when both ends are known well enough.
     pub(super) fn next(&self) -> Vec<f64> {
         const FARTHEST: f64 = 1e6;
-        let next = |blocking| match self.bracket(blocking) {
-            (None, None) => Some(self.start),
-            (Some(below), None) => (below < FARTHEST * self.start).then_some(2.0 * below),
-            (None, Some(above)) => (above > self.start / FARTHEST).then_some(above / 2.0),
-            (Some(below), Some(above)) => (above > 1.025 * below).then_some((below + above) / 2.0),
+        let outward =
+            |end: f64, way: f64| ((end / self.start).powf(way) < FARTHEST).then_some(end * way.exp2());
+        let next = |blocking| match self.seen.is_empty() {
+            true => Some(self.start),
+            false => self.bracket(blocking).next(outward, |below, above| above <= 1.025 * below),
         };
         let mut loads: Vec<_> = ENDS.into_iter().filter_map(next).map(tidy).collect();
         loads.dedup();
@@ -142,11 +144,8 @@ impl Scout {
     /// Round loads that span the range, and their step.
     pub(super) fn grid(&self) -> (Vec<f64>, f64) {
         // Some traffic may be blocked at any load, for want of a path.
-        let high = match self.bracket(ENDS[1]) {
-            (Some(_), Some(above)) => above,
-            _ => 2.0 * self.start,
-        };
-        let low = self.bracket(ENDS[0]).0.unwrap_or(0.0).min(0.95 * high);
+        let high = self.bracket(ENDS[1]).ends().map_or(2.0 * self.start, |(_, &above)| above);
+        let low = self.bracket(ENDS[0]).below.unwrap_or(0.0).min(0.95 * high);
         let rough = (high - low) / (TYPICAL_COUNT - 2) as f64;
         let decade = 10f64.powf(rough.log10().floor());
         let step = [1.0, 2.0, 2.5, 5.0, 10.0]

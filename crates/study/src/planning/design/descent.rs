@@ -11,6 +11,7 @@ use super::problem::{Plan, Problem};
 use crate::Error;
 use crate::planning::goal::{Per, has_class_targets, loaded};
 use crate::planning::reservations::Reservations;
+use crate::search::Bracket;
 
 /// A plan whose worst excess is this much more than it should be has gone over a cliff, and is taken back.
 const CLIFF: f64 = 0.6;
@@ -137,23 +138,21 @@ impl<'a, J: Evaluator> Descent<'a, J> {
     /// because reduced load's slopes are at their worst in a network that is far too large or too small.
     pub(super) fn level(&mut self) -> Result<(), Error> {
         let (start, side) = (self.at.plan.clone(), self.far_off(&self.at));
-        let (mut short, mut beyond) = (0.0, None);
+        let mut bracket = Bracket::new(0.0, side < 0.0);
         for _ in (0..LEVELLING_ROUNDS).take_while(|_| side != 0.0 && self.problem.varies_capacity) {
-            let share =
-                beyond.map_or(2.0 * short + side * FIRST_SHIFT, |beyond| f64::midpoint(short, beyond));
+            let Some(share) = bracket.next(|end, way| Some(2.0 * end + way * FIRST_SHIFT), |_, _| false)
+            else {
+                break;
+            };
             let Some(plan) = self.problem.shifted(&start, share).filter(|plan| *plan != self.at.plan) else {
                 break;
             };
             let next = self.evaluation(plan)?;
             let now = self.far_off(&next);
-            if now == side {
-                short = share;
-            } else {
-                beyond = Some(share);
-            }
+            bracket.record(share, (now == side) == (side < 0.0));
             // At a cliff it is the safe side that is kept, unless more reservation may take the cliff away.
             let needs_reservation = side < 0.0 && next.tips() && self.problem.varies_reservation();
-            if now <= 0.0 || beyond.is_none() || needs_reservation {
+            if now <= 0.0 || bracket.ends().is_none() || needs_reservation {
                 self.at = next;
             }
             if now == 0.0 || needs_reservation {

@@ -9,6 +9,7 @@ use super::problem::{Plan, Problem};
 use crate::Error;
 use crate::planning::evaluator::{RunLength, SimulationEvaluator};
 use crate::planning::reservations::Reservations;
+use crate::search::Bracket;
 
 /// The reservations that reduced load tries in turn, until two running have been no cheaper.
 const RESERVATIONS: [u32; 14] = [0, 1, 2, 3, 4, 5, 7, 9, 12, 16, 22, 30, 45, 70];
@@ -87,6 +88,11 @@ pub(super) fn by_reduced_load(problem: &Problem<'_>, observer: &dyn Observer) ->
     Ok(descent.best.unwrap_or(descent.at))
 }
 
+/// Headroom is in standard deviations of a link's load. The search for it starts at the first, and ends this close.
+const FIRST_HEADROOM: f64 = 3.0;
+const HEADROOM_TOLERANCE: f64 = 0.05;
+const MOST_HEADROOM: f64 = 200.0;
+
 /// The plan with the least headroom, the same on every link, that meets the target.
 fn evenly_sized(
     problem: &Problem<'_>,
@@ -96,18 +102,15 @@ fn evenly_sized(
     let plan = |deviations: f64| problem.with_headroom(deviations, reservations);
     let mut meets =
         |deviations: f64| evaluator.evaluate(problem, plan(deviations)).map(|evaluation| evaluation.meets);
-    let (mut low, mut high) = (-1.0, 3.0);
-    while !meets(high)? && high < 200.0 {
-        (low, high) = (high, 2.0 * high);
+    // The search gives up at a headroom that no plan could need, and where less headroom changes no link.
+    let mut bracket = Bracket::new(FIRST_HEADROOM, meets(FIRST_HEADROOM)?);
+    let outward = |end: f64, way: f64| Some(if end * way > 0.0 { 2.0 * end } else { way });
+    while let Some(at) = bracket.next(outward, |below, above| above - below <= HEADROOM_TOLERANCE) {
+        let is_least = bracket.below.is_none() && plan(2.0 * at) == plan(at);
+        let is_most = bracket.above.is_none() && at >= MOST_HEADROOM;
+        bracket.record(at, !is_least && (meets(at)? || is_most));
     }
-    while low < 0.0 && plan(2.0 * low) != plan(low) && meets(low)? {
-        (low, high) = (2.0 * low, low);
-    }
-    while high - low > 0.05 {
-        let middle = f64::midpoint(low, high);
-        *if meets(middle)? { &mut high } else { &mut low } = middle;
-    }
-    Ok(plan(high))
+    Ok(plan(bracket.above.unwrap_or(MOST_HEADROOM)))
 }
 
 /// Where the simulations ended.

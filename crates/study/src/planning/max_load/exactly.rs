@@ -2,7 +2,7 @@
 
 use lossnet_model::{Interval, Network, Observer};
 
-use super::analytic::{Root, TOLERANCE, crossing};
+use super::analytic::TOLERANCE;
 use super::found::Found;
 use super::options::MaxLoadOptions;
 use super::result::Trial;
@@ -11,6 +11,7 @@ use crate::planning::budget::Budget;
 use crate::planning::exact;
 use crate::planning::goal::Goal;
 use crate::planning::reservations::Reservations;
+use crate::search::false_position::{Root, crossing};
 
 /// The work that may go into one load.
 const LOAD_SECONDS: f64 = 0.5;

@@ -8,7 +8,6 @@ use lossnet_model::{AsPart, Interval, Network, Observer, Warned, Warning, Warnin
 use lossnet_sim::capabilities::FORWARD_FLUX;
 use lossnet_sim::{RegimeOptions, Simulation};
 
-use super::bracket::Bracket;
 use super::found::Found;
 use super::options::MaxLoadOptions;
 use super::result::Trial;
@@ -16,13 +15,14 @@ use crate::Error;
 use crate::accuracy::compare::holding_warning;
 use crate::planning::evaluator::{RunLength, SimulationEvaluator, bears_on_the_goal};
 use crate::planning::goal::{Goal, Per};
+use crate::search::noisy::NoisySearch;
 
 const MOST_TRIALS: usize = 40;
 /// The trials that the progress bar expects.
 const USUAL_TRIALS: usize = 6;
 const MOST_CALLS: u64 = 2_000_000_000;
 
-/// Takes guesses at the load factor and at the slope there, as [`Bracket::new`] does.
+/// Takes guesses at the load factor and at the slope there, as [`NoisySearch::new`] does.
 pub(super) fn find(
     (network, goal): (&Network, Goal),
     options: &MaxLoadOptions,
@@ -33,7 +33,7 @@ pub(super) fn find(
     let bounds = goal.constraints(network).iter().filter(|constraint| constraint.load > 0.0).count() as f64;
     let confidence = 1.0 - (1.0 - options.confidence) / bounds;
     let simulator = SimulationEvaluator::new(goal, options.seed, confidence, options.holding)?;
-    let bracket = Bracket::new(goal.target, options.precision, start, slope);
+    let bracket = NoisySearch::new(goal.target, options.precision, start, slope);
     let mut search = Search { network, goal, options, bounds, simulator, bracket, runs: Vec::new() };
     let is_partial = match search.narrow(observer) {
         Err(Error::Interrupted) if search.bracket.root().is_some() => true,
@@ -49,7 +49,7 @@ struct Search<'a> {
     /// How many intervals stand behind the worst one.
     bounds: f64,
     simulator: SimulationEvaluator,
-    bracket: Bracket,
+    bracket: NoisySearch,
     /// One for each of the bracket's trials.
     runs: Vec<Simulation>,
 }

@@ -2,8 +2,8 @@
 
 use lossnet_model::Interval;
 
-use super::analytic::SLOPES;
-use super::result::Trial;
+use super::false_position::SLOPES;
+use crate::planning::max_load::Trial;
 
 /// A trial is placed this share of the precision away from the likely root. Its blocking should then miss the
 /// target by twice its half-width.
@@ -11,21 +11,21 @@ const OFFSET: f64 = 0.8;
 /// The half-width of blocking while the root is still being looked for, and the roughest after that.
 const ROUGH: f64 = 0.2;
 
-pub(super) struct Bracket {
+pub(crate) struct NoisySearch {
     target: f64,
     precision: f64,
     /// Guesses at the root and at the slope there, for want of trials.
     start: f64,
     slope: f64,
-    pub(super) trials: Vec<Trial>,
+    pub(crate) trials: Vec<Trial>,
 }
 
 fn load(trial: &Trial) -> f64 {
     trial.load_factor.ln()
 }
 
-impl Bracket {
-    pub(super) fn new(target: f64, precision: f64, start: f64, slope: f64) -> Self {
+impl NoisySearch {
+    pub(crate) fn new(target: f64, precision: f64, start: f64, slope: f64) -> Self {
         Self { target, precision, start, slope, trials: Vec::new() }
     }
 
@@ -56,7 +56,7 @@ impl Bracket {
     }
 
     /// The load factor at which the line through neighbouring trials first passes the target, within the two ends.
-    pub(super) fn root(&self) -> Option<Interval> {
+    pub(crate) fn root(&self) -> Option<Interval> {
         let [under, over] = self.ends();
         let (under, over) = under.zip(over)?;
         let trials = self.between(under, over);
@@ -72,7 +72,7 @@ impl Bracket {
 
     /// The next load factor, with the relative half-width of blocking that it needs. `None` if no more is needed,
     /// or none would help.
-    pub(super) fn next(&self) -> Option<(f64, f64)> {
+    pub(crate) fn next(&self) -> Option<(f64, f64)> {
         let ([Some(under), Some(over)], Some(root)) = (self.ends(), self.root()) else {
             return Some((self.outward(), ROUGH));
         };
@@ -133,12 +133,12 @@ mod tests {
 
     /// Searches a known curve whose intervals are as wide as asked for, or `least` if that is wider.
     fn search(curve: impl Fn(f64) -> f64, start: f64, least: f64) -> (Interval, usize) {
-        let mut bracket = Bracket::new(0.01, 0.002, start, 10.0);
-        while let Some((load_factor, half_width)) = bracket.next() {
-            assert!(bracket.trials.len() < 30, "{:?}", bracket.trials);
+        let mut search = NoisySearch::new(0.01, 0.002, start, 10.0);
+        while let Some((load_factor, half_width)) = search.next() {
+            assert!(search.trials.len() < 30, "{:?}", search.trials);
             let (blocking, half_width) = (curve(load_factor), half_width.max(least));
             let [low, high] = [-half_width, half_width].map(|side| blocking * side.exp());
-            bracket.trials.push(Trial {
+            search.trials.push(Trial {
                 load_factor,
                 blocking,
                 low,
@@ -147,7 +147,7 @@ mod tests {
                 target: None,
             });
         }
-        (bracket.root().unwrap(), bracket.trials.len())
+        (search.root().unwrap(), search.trials.len())
     }
 
     #[test]
