@@ -73,7 +73,7 @@ def tipping(folder: Path) -> bool:
     """Complete networks of 100 circuits without reservation, in runs far too short for their regimes."""
     rows, least = [], 1.0
     short = [(nodes, load, "2e6") for nodes, load in [(6, 84), (7, 84), (8, 85), (10, 85), (10, 86), (10, 88)]]
-    # These are just long enough to go to the lanes, wherever the survey finds one regime.
+    # These are just long enough to go to the lanes, wherever the pilot run finds one regime.
     for nodes, load, calls in [*short, (4, 82, "5e6"), (5, 84, "8e6")]:
         file = folder / "tipping.yaml"
         file.write_text(f"complete: {{nodes: {nodes}, capacity: 100, load: {load}}}")

@@ -10,7 +10,7 @@ crate::named_enum! {
         RandomFit = "random-fit",
         /// The start of the narrowest gap that is wide enough; the lowest, of equal gaps.
         BestFit = "best-fit",
-        /// Any idle slots on each link, adjacent or not: the same network without continuity.
+        /// Any idle slots on each link, adjacent or not: the same network with neither continuity nor contiguity.
         NoContinuity = "no-continuity",
     }
 }

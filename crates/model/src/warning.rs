@@ -60,7 +60,7 @@ crate::named_enum! {
         HoldingTimes = "holding-times",
         /// The approximation for an optical network models another assignment rule.
         OtherAssignment = "other-assignment",
-        /// The figures are for an optical network without its continuity.
+        /// The figures are for an optical network with neither continuity nor contiguity.
         WithoutContinuity = "without-continuity",
 
         /// A stored job was damaged, or spoiled by a fault since corrected, and was run again.

@@ -1,6 +1,6 @@
 //! The fastest engine: thirty-two replicas of the network, one in each 16-bit lane of a vector.
 //!
-//! The lanes share a sequence of demands that are *struck*. Each lane draws its own number to decide what
+//! The lanes share a sequence of events, each on one demand. Each lane draws its own number to decide what
 //! that brings it: an arrival, the end of one of the demand's calls, or nothing. Every lane by itself is then
 //! exactly the network's Markov chain, uniformised. But the lanes are slightly dependent, so they count as one
 //! stream, and a batch is a stretch of them all.
@@ -176,10 +176,10 @@ impl<'a, A: Alternatives> Lanes<'a, A> {
         }
         self.unfinished = (rest != quiet).then_some((event, rest));
         let arriving = Portable.load(&quiet).is_less_unsigned(Portable.load(&points));
-        let (struck, rng) = ((event.demand, &points), &mut random.routing);
+        let (drawn, rng) = ((event.demand, &points), &mut random.routing);
         let pool = match self.network.shape().prefers_primary() {
-            false => self.replicas.apply::<_, true, true>(Portable, struck, arriving, rng),
-            true => self.replicas.apply::<_, false, true>(Portable, struck, arriving, rng),
+            false => self.replicas.apply::<_, true, true>(Portable, drawn, arriving, rng),
+            true => self.replicas.apply::<_, false, true>(Portable, drawn, arriving, rng),
         };
         self.outgrown |= pool.is_outgrown(Portable);
         arrived

@@ -38,7 +38,7 @@ struct Listed<C> {
     bandwidth: i32,
     slots: usize,
     /// Since the last step: the events on its slots, and the sum over them of the calls it held.
-    struck: u64,
+    hits: u64,
     exposure: u64,
     departures: u64,
     /// The calls it held when the step began.
@@ -95,7 +95,7 @@ impl<'a, R: Router> Uniformised<'a, R> {
             calls: Vec::new(),
             bandwidth: class.bandwidth as i32,
             slots: 0,
-            struck: 0,
+            hits: 0,
             exposure: 0,
             departures: 0,
             started: 0,
@@ -178,7 +178,7 @@ impl<'a, R: Router> Uniformised<'a, R> {
             match self.direct.apply::<ROUTE_ALL>(&mut rest) {
                 Pause::Listed(event) => {
                     let listed = &mut self.listed[event.pool as usize - demands];
-                    listed.struck += 1;
+                    listed.hits += 1;
                     listed.exposure += listed.calls.len() as u64;
                     if (event.slot as usize) < listed.calls.len() {
                         listed.departures += 1;
@@ -227,7 +227,7 @@ impl<'a, R: Router> Uniformised<'a, R> {
     /// Counts a step's calls, and the traffic it brought beyond expectation.
     ///
     /// A pool's departures are expected in two parts, each right on average: its calls at the start
-    /// times the step's length, and their drift since then at each event that struck it.
+    /// times the step's length, and their drift since then at each event that fell on it.
     fn account(&mut self, events: u64, tally: &mut Tally) {
         let (own_chances, class_chances) = self.table.chances().split_at(self.started.len());
         for ((demand, started), chance) in self.network.demand_ids().zip(&mut self.started).zip(own_chances) {
@@ -256,11 +256,10 @@ impl<'a, R: Router> Uniformised<'a, R> {
             self.listed.iter_mut().zip(class_chances).zip(&mut tally.class_surplus)
         {
             let started = std::mem::replace(&mut listed.started, listed.calls.len()) as f64;
-            let [struck, exposure, departures] =
-                [&mut listed.struck, &mut listed.exposure, &mut listed.departures]
+            let [hits, exposure, departures] =
+                [&mut listed.hits, &mut listed.exposure, &mut listed.departures]
                     .map(|count| std::mem::take(count) as f64);
-            *surplus = (started * events as f64 * chance.slot
-                + (exposure - struck * started) * chance.own_slot
+            *surplus = (started * events as f64 * chance.slot + (exposure - hits * started) * chance.own_slot
                 - departures) as f32;
         }
     }

@@ -48,11 +48,11 @@ pub fn simulate_briefly(
     if seconds < LEAST_HOLDING_TIMES * single.memory_calls * pace {
         return Ok(None);
     }
-    let surveyed = AtomicU64::new(0);
+    let piloted = AtomicU64::new(0);
     let pilot_run = PilotRun::new(&single, &|calls| {
-        surveyed.fetch_add(calls, Relaxed) == u64::MAX || observer.cancelled()
+        piloted.fetch_add(calls, Relaxed) == u64::MAX || observer.cancelled()
     });
-    let left = (seconds - surveyed.into_inner() as f64 * pace).max(seconds / 2.0);
+    let left = (seconds - piloted.into_inner() as f64 * pace).max(seconds / 2.0);
 
     let warmup = |plan: &Plan<'_>| {
         let mser = Mser::new(plan.memory_calls, plan.replicas(), pilot_run.is_lingering());

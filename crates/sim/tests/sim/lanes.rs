@@ -48,7 +48,7 @@ fn the_largest_link_that_sixteen_bits_hold_matches_erlang_b() {
 }
 
 #[test]
-fn exactly_the_calls_asked_for_are_measured_though_a_strike_brings_several() {
+fn exactly_the_calls_asked_for_are_measured_though_an_event_brings_several() {
     for calls in [1, 2, 33, 1001] {
         let result = simulate(&link(5, 4.0), strict(calls), |options| options.engine = Engine::Lanes);
         assert_eq!((result.calls, result.demands[0].calls), (calls, calls));

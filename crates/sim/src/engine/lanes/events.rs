@@ -1,8 +1,8 @@
-//! The uniformised events: which demand each one *strikes*, and what each lane's random number then means.
+//! The uniformised events: which demand each one falls on, and what each lane's random number then means.
 //!
-//! A struck lane draws a *point* from 0 to 65,535. The demand's calls lie along that scale from the bottom,
+//! At an event a lane draws a *point* from 0 to 65,535. The demand's calls lie along that scale from the bottom,
 //! each as wide as the demand's *width*, and its load lies at the top, in the same unit. A point on a call
-//! ends it, a point on the load is an arrival, and one between does nothing. The demand is struck at
+//! ends it, a point on the load is an arrival, and one between does nothing. The demand has events at
 //! 65,536 / width times the rate of one call's end, so both come at just the right rates.
 
 use lossnet_model::{DemandId, Network};
@@ -22,7 +22,7 @@ pub(super) struct Scale {
     /// The calls that it has room for. One more still stays clear of the load.
     pub(super) slots: u16,
     load_points: u64,
-    /// Whether it has load, and so is struck at all.
+    /// Whether it has load, and so has events at all.
     is_loaded: bool,
 }
 
@@ -58,7 +58,7 @@ impl Scale {
         if self.is_loaded { POINTS / f64::from(self.width) } else { 0.0 }
     }
 
-    /// The chance that a struck lane has an arrival.
+    /// The chance that an event is an arrival in a lane.
     pub(super) fn arrival_chance(self) -> f64 {
         self.load_points as f64 / ONE / POINTS
     }

@@ -16,12 +16,12 @@ const ONE: f64 = (1u64 << 32) as f64;
 pub(super) const COUNT_BITS: u32 = 17;
 /// The most events that a pool may expect in a step. Twice as many, which would overflow, is 256 standard
 /// deviations more.
-const MOST_STRUCK: f64 = (1 << (COUNT_BITS - 1)) as f64;
+const MOST_HITS: f64 = (1 << (COUNT_BITS - 1)) as f64;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Event {
     pub(super) pool: u32,
-    /// The slot struck, negative for an arrival.
+    /// The slot that it falls on, negative for an arrival.
     pub(super) slot: i32,
 }
 
@@ -88,7 +88,7 @@ impl EventTable {
         let per_holding_time: f64 = spans.iter().map(|span| span.length as f64 / ONE).sum();
         let busiest = rates[..network.demands().len()].iter().copied().fold(0.0, f64::max);
         let least = 1024.0 + 24.0 * (spans.len() + network.links().len()) as f64;
-        let tick = (per_holding_time / 3.0).min(5e5).max(least).min(MOST_STRUCK * rate / busiest) as u64;
+        let tick = (per_holding_time / 3.0).min(5e5).max(least).min(MOST_HITS * rate / busiest) as u64;
         Self { alias: Alias::new(&rates), spans, chances, rate, tick }
     }
 

@@ -17,7 +17,7 @@ struct Pool {
     floor: i32,
     /// Since the last step: its events, its arrivals, and the sum of `calls` at each event, packed so
     /// that one addition updates all three.
-    struck: u64,
+    hits: u64,
 }
 
 /// What befell a demand's pool in a step.
@@ -31,7 +31,7 @@ pub(super) struct PoolActivity {
 
 /// Why the inner loop returned.
 pub(super) enum Pause {
-    /// A slot of a class's list was struck.
+    /// An event fell on a slot of a class's list.
     Listed(Event),
     /// An arrival of this demand and bandwidth is to be routed.
     Route(DemandId, i32),
@@ -74,7 +74,7 @@ impl DirectCalls {
             let sign = event.slot >> 31;
             let counts =
                 ((pool.calls as u64) << (2 * COUNT_BITS)) + (i64::from(sign) as u64 & (1 << COUNT_BITS)) + 1;
-            pool.struck = pool.struck.wrapping_add(counts);
+            pool.hits = pool.hits.wrapping_add(counts);
             // +1 for an arrival, -1 for a departure, and 0 for an empty slot.
             let change = ((event.slot - pool.calls) >> 31) - 2 * sign;
             let [cell, mirror] = pool.cells.map(|cell| cell as usize);
@@ -129,7 +129,7 @@ impl DirectCalls {
     #[inline]
     pub(super) fn take_activity(&mut self, demand: DemandId, started: i32) -> PoolActivity {
         let pool = &mut self.pools[demand.index()];
-        let (packed, mask) = (std::mem::take(&mut pool.struck), (1 << COUNT_BITS) - 1);
+        let (packed, mask) = (std::mem::take(&mut pool.hits), (1 << COUNT_BITS) - 1);
         let (events, arrivals) = (packed & mask, packed >> COUNT_BITS & mask);
         // The sum itself may have wrapped, but its distance from this baseline is small.
         let drift =
