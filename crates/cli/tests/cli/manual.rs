@@ -28,8 +28,14 @@ impl Token {
 
 /// Line breaks, the widths of columns and the marks around a figure do not count.
 fn tokens(text: &str) -> Vec<Token> {
-    let words = text.lines().enumerate().flat_map(|(line, text)| text.split_whitespace().map(move |word| (line, word)));
-    let token = |(line, word): (usize, &str)| Token { text: word.trim_matches(|c| "()%×.,:".contains(c)).into(), line };
+    let words = text
+        .lines()
+        .enumerate()
+        .flat_map(|(line, text)| text.split_whitespace().map(move |word| (line, word)));
+    let token = |(line, word): (usize, &str)| Token {
+        text: word.trim_matches(|c| "()%×.,:".contains(c)).into(),
+        line,
+    };
     words.filter(|(_, word)| !word.starts_with('─')).map(token).collect()
 }
 
@@ -45,7 +51,8 @@ fn is_quoted(quoted: &str, printed: &str) -> bool {
     let agrees = |(quoted, printed): (&Token, &Token)| {
         let own = intervals.iter().find(|interval| interval.0 == printed.line).map(|interval| interval.1);
         let noise = own.or_else(|| intervals.iter().map(|interval| interval.1).reduce(f64::max));
-        let last_digit = quoted.text.split_once('.').map_or(0.0, |(_, digits)| 0.1f64.powi(digits.len() as i32));
+        let last_digit =
+            quoted.text.split_once('.').map_or(0.0, |(_, digits)| 0.1f64.powi(digits.len() as i32));
         match (quoted.figure(), printed.figure(), noise) {
             (Some(a), Some(b), Some(noise)) => (a - b).abs() <= HALF_WIDTHS * noise * b.abs() + last_digit,
             _ => quoted.text == printed.text,
