@@ -2,7 +2,7 @@
 //!
 //! Every call in progress sits in a slot of some *pool*. Each demand has a pool for the calls on its own
 //! direct link, which are only counted. Each class has a pool that lists all its other calls. Events
-//! event demands at their arrival rates and slots at their departure rates, whether or not a slot is
+//! fall on demands at their arrival rates and on slots at their departure rates, whether or not a slot is
 //! filled. Those rates do not depend on the state, so events are drawn in blocks, and the common ones
 //! pass without an unpredictable branch.
 //!

@@ -76,7 +76,7 @@ impl LaneLayout {
         })
     }
 
-    /// This layout for a network with no more load and no more circuits. The same random numbers then event the
+    /// This layout for a network with no more load and no more circuits. The same random numbers then fall on the
     /// same demands and end the same calls, and only some arrivals are missing.
     pub(crate) fn with_loads_of(self, network: &Network) -> Self {
         let scales =

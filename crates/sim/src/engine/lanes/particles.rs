@@ -18,7 +18,7 @@ use crate::engine::Simulator;
 use crate::rng::RandomStreams;
 
 pub(crate) trait Particles<'a>: Simulator<'a> {
-    /// Applies this many events, and then shows the lanes to the lookout.
+    /// Applies this many events, and then shows the lanes to the reader.
     fn step(&mut self, events: usize, random: &mut RandomStreams, reader: Option<&mut HeadroomReader>);
 
     /// Offers one lane a call, which is routed as any other.

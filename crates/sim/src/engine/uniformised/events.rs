@@ -49,7 +49,7 @@ impl Span {
 pub(super) struct Chance {
     /// That an event is one of its arrivals.
     pub(super) arrival: f64,
-    /// That an event events one given slot of it.
+    /// That an event falls on one given slot of it.
     pub(super) slot: f64,
     /// That an event of its own does.
     pub(super) own_slot: f64,

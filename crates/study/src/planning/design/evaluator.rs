@@ -32,7 +32,7 @@ pub(super) struct Evaluation {
     /// should aim at.
     pub(super) held: Vec<Vec<Interval>>,
     pub(super) excesses: Vec<Vec<f64>>,
-    /// Whether it meets the target, as far as this judge can tell.
+    /// Whether it meets the target, as far as this evaluator can tell.
     pub(super) meets: bool,
     /// By hour, if it was simulated.
     pub(super) runs: Vec<Simulation>,
