@@ -29,6 +29,7 @@ mod ids;
 mod interval;
 mod invalid;
 mod label;
+mod law;
 pub mod limits;
 pub mod machine;
 mod mesh;
@@ -55,6 +56,9 @@ pub use ids::{ClassId, DemandId, LinkId, NodeId};
 pub use interval::Interval;
 pub use invalid::{Invalid, Item};
 pub use label::{DemandLabel, LinkLabel};
+pub use law::Law;
+#[doc(hidden)]
+pub use law::{Family, Phases};
 pub use network::{Network, Route};
 pub use observer::{AsPart, Observer, Progress, Quietly, Silent};
 pub use parts::{Class, Demand, Link};

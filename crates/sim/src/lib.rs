@@ -24,7 +24,6 @@
 pub mod capabilities;
 mod engine;
 mod estimate;
-mod holding;
 mod options;
 mod rare;
 mod result;
@@ -33,7 +32,8 @@ mod run;
 mod warmup;
 
 pub use engine::Tally;
-pub use holding::Holding;
+/// The law of holding times.
+pub use lossnet_model::Law as Holding;
 pub use options::{Engine, Error, Estimator, Options};
 pub use rare::forward_flux::{Regime, RegimeOptions, Regimes, regimes};
 pub use result::{

@@ -78,7 +78,8 @@ lossnet_model::settings! {
         engine: Engine,
         /// With control variates where they help, or without.
         estimator: Estimator,
-        /// The holding times: exponential, deterministic, `lognormal[:CV]` or `pareto[:SHAPE]`.
+        /// The holding times: exponential, deterministic, `erlang:K`, `hyperexponential:CV`, `lognormal[:CV]` or
+        /// `pareto[:SHAPE]`.
         #[option(value_name = "DISTRIBUTION")]
         holding: Holding,
     }

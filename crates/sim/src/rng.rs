@@ -6,6 +6,7 @@ use rand_pcg::Pcg64Dxsm;
 use xoshiro::Xoshiro;
 
 pub(crate) mod alias;
+pub(crate) mod sample;
 pub(crate) mod xoshiro;
 
 /// The uses of randomness in a stream. Each has its own generator, so that runs which differ only in

@@ -8,7 +8,7 @@ use lossnet_model::{DemandId, Network};
 use super::scheduler::{Event, Scheduler};
 use super::source::Source;
 use crate::Holding;
-use crate::rng::RandomStreams;
+use crate::rng::{RandomStreams, sample};
 
 /// A call in progress. Times are never negative, so their bits sort as they do.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -82,14 +82,14 @@ impl<H: Ord + Copy + Send, S: Source> Scheduler<H> for Calendar<'_, H, S> {
 
     #[inline]
     fn enter(&mut self, demand: DemandId, held: Option<H>, random: &mut RandomStreams) -> f32 {
-        let duration = self.holding.sample(&mut random.traffic);
+        let duration = sample::whole(self.holding, &mut random.traffic);
         let Some(held) = held else { return 1.0 };
         self.book(demand, held, duration);
         duration as f32
     }
 
     fn enter_in_progress(&mut self, demand: DemandId, held: H, random: &mut RandomStreams) {
-        let remainder = self.holding.sample_remainder(&mut random.traffic);
+        let remainder = sample::remainder(self.holding, &mut random.traffic);
         self.book(demand, held, remainder);
     }
 
