@@ -2,7 +2,7 @@
 //!
 //! Whatever has not been declared is refused. So a new feature works nowhere until someone has made it work there.
 
-use crate::{Assignment, DemandId, Draw, Fit, Network, Ranking, Shape};
+use crate::{Assignment, DemandId, Draw, Fit, Network, Ranking, Shape, Traffic};
 
 macro_rules! features {
     ($($variant:ident = $words:literal,)+) => {
@@ -44,6 +44,11 @@ features! {
     Multirate = "calls of several circuits",
     ClassHoldingTimes = "classes with their own holding times",
     ClassReservation = "reservation by class",
+    Retries = "callers who retry",
+    FiniteSources = "finite sources",
+    Peakedness = "peaked or smooth traffic",
+    PhaseTypeGaps = "Erlang or hyperexponential gaps",
+    GeneralGaps = "gaps of any other law",
 }
 
 /// Features that many declare together. These lists are closed: a new feature is declared by each for itself.
@@ -60,6 +65,13 @@ impl Feature {
     /// Any routes and classes, on links of circuits.
     pub const ROUTES_AND_CLASSES: &[Self] =
         &[Self::ListedRoutes, Self::Multirate, Self::ClassHoldingTimes, Self::ClassReservation];
+    /// The traffic other than Poisson calls that keeps a network's state a Markov chain.
+    pub const MARKOV_TRAFFIC: &[Self] = &[Self::Retries, Self::FiniteSources, Self::Peakedness];
+    /// Renewal arrivals.
+    pub const GAPS: &[Self] = &[Self::PhaseTypeGaps, Self::GeneralGaps];
+    /// Both of those.
+    pub const REAL_TRAFFIC: &[Self] =
+        &[Self::Retries, Self::FiniteSources, Self::Peakedness, Self::PhaseTypeGaps, Self::GeneralGaps];
     /// Slots, with or without continuity and contiguity.
     pub const SPECTRUM: &[Self] =
         &[Self::Slots, Self::FirstFit, Self::RandomFit, Self::BestFit, Self::Contiguity];
@@ -73,6 +85,21 @@ impl Needs {
     /// These and one more, if it `is_needed`.
     pub fn with(self, feature: Feature, is_needed: bool) -> Self {
         Self(self.0 | u64::from(is_needed) << feature as u32)
+    }
+
+    fn with_traffic(
+        self,
+        Traffic { slope, gaps, sources, persistence, base: _, retry_rate: _ }: Traffic,
+    ) -> Self {
+        self.with(Feature::Retries, persistence > 0.0)
+            .with(if sources.is_some() { Feature::FiniteSources } else { Feature::Peakedness }, slope != 0.0)
+            .with(Feature::PhaseTypeGaps, gaps.is_some_and(|law| law.phases().is_some()))
+            .with(Feature::GeneralGaps, gaps.is_some_and(|law| law.phases().is_none()))
+    }
+
+    /// Whether any of these is among them.
+    pub fn has_any(self, features: &[Feature]) -> bool {
+        features.iter().any(|&feature| self.has(feature))
     }
 
     /// Whether it is among them.
@@ -113,7 +140,9 @@ impl Network {
             usable.any(|route| self.width(demand, &route).is_some_and(|width| width != 1))
         };
         let classes = self.classes();
-        (assignment.into_iter().fold(Needs::default(), |needs, feature| needs.with(feature, true)))
+        let of_traffic =
+            self.demand_ids().map(|demand| self.traffic(demand)).fold(Needs::default(), Needs::with_traffic);
+        (assignment.into_iter().fold(of_traffic, |needs, feature| needs.with(feature, true)))
             .with(routing, true)
             .with(Feature::Slots, self.spectrum().is_some())
             .with(Feature::Contiguity, assignment.is_some() && any_demand(&is_wide))

@@ -38,12 +38,14 @@ mod network;
 #[doc(hidden)]
 pub mod number;
 mod observer;
+mod overload;
 mod oversights;
 mod parts;
 mod routing;
 #[doc(hidden)]
 pub mod settings;
 mod spectrum;
+mod traffic;
 mod variation;
 mod warning;
 mod widths;
@@ -61,6 +63,8 @@ pub use law::Law;
 pub use law::{Family, Phases};
 pub use network::{Network, Route};
 pub use observer::{AsPart, Observer, Progress, Quietly, Silent};
+#[doc(hidden)]
+pub use overload::PILE_UP_ADVICE;
 pub use parts::{Class, Demand, Link};
 pub use routing::policy::Policy;
 #[doc(hidden)]
@@ -68,5 +72,8 @@ pub use routing::shape::{Draw, Ranking, Shape};
 #[doc(hidden)]
 pub use spectrum::Fit;
 pub use spectrum::{Assignment, Format, Spectrum};
+#[doc(hidden)]
+pub use traffic::Traffic;
+pub use traffic::{Arrivals, Retry};
 pub use variation::Variation;
 pub use warning::{Remedy, Warned, Warning, WarningCode};

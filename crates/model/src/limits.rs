@@ -18,6 +18,8 @@ pub const ROUTE_LINKS: usize = 50_000_000;
 pub const LOAD: f64 = 1e9;
 /// The shortest and longest mean holding time. Only their ratios matter to blocking.
 pub const HOLDING_TIME: (f64, f64) = (1e-9, 1e9);
+/// The least and greatest peakedness.
+pub const PEAKEDNESS: (f64, f64) = (0.01, 1000.0);
 /// Characters in a name.
 pub const NAME: usize = 200;
 /// The cost of one circuit.

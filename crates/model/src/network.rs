@@ -132,7 +132,7 @@ impl Network {
         self.demand(id).base_load * self.load_factor
     }
 
-    /// A demand's calls per unit of time.
+    /// A demand's calls per unit of time, if none were blocked.
     #[inline]
     pub fn arrival_rate(&self, id: DemandId) -> f64 {
         self.load(id) / self.class_of(id).holding_time
@@ -278,6 +278,7 @@ impl Network {
             let cause = format!("demand {label}: load is {load:e} erlangs; the limit is {:e}", limits::LOAD);
             return refuse(Item::Demand(id), cause);
         }
+        self.demand_ids().try_for_each(|id| self.on_demand(id, self.check_sources(id)))?;
         let has_too_many_slots = |&id: &LinkId| self.link(id).capacity > limits::SLOTS;
         if let Some(id) = self.spectrum.as_ref().and_then(|_| self.link_ids().find(has_too_many_slots)) {
             let (label, slots) = (self.link_label(id), self.link(id).capacity);

@@ -31,7 +31,34 @@ impl Network {
             .map(|(cause, demands)| format!("{cause}, so blocked with probability 1: {demands}"))
             .map(|message| Warning::new(WarningCode::NeverCarried, message))
             .chain(self.unused_links())
+            .chain(self.too_smooth())
             .collect()
+    }
+
+    /// Names the smooth demands that offer notably more than their load. Smooth traffic is that of load / (1 − Z) sources,
+    /// and where that is not a whole number, the last of them is only in part there.
+    fn too_smooth(&self) -> Option<Warning> {
+        /// With more sources than this, the last adds under 0.1%.
+        const FEW_SOURCES: f64 = 1000.0;
+        let excess = |id: DemandId| {
+            let traffic = self.traffic(id);
+            let has_few = traffic.sources.is_none() && traffic.base < -traffic.slope * FEW_SOURCES;
+            // The mean of the calls in progress, as each further one is allowed: a form of Erlang's recursion.
+            let (mut top, mut mean) = (1.0, 0.0);
+            for calls in (1..=FEW_SOURCES as u32).take_while(|_| has_few) {
+                let flow = top * traffic.fresh_rate(calls - 1, 0);
+                top = flow / (flow + f64::from(calls));
+                mean += top * (f64::from(calls) - mean);
+            }
+            (mean > 1.001 * self.load(id))
+                .then(|| format!("{} offers {}", self.demand_label(id).title(), words::significant(mean)))
+        };
+        let named = words::some_of(self.demand_ids().filter_map(excess), 5);
+        let message = format!(
+            "no traffic of so few erlangs is this smooth, so more is offered than the load says: {named}"
+        );
+        (!named.is_empty())
+            .then(|| Warning::new(WarningCode::Assumed, message).advising("give `sources` instead"))
     }
 
     /// By link, whether it has circuits that none of each demand's first `count` routes is on.

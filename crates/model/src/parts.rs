@@ -1,6 +1,6 @@
 //! The plain records a network is made of.
 
-use crate::{ClassId, NodeId};
+use crate::{Arrivals, ClassId, NodeId, Retry};
 
 /// A group of circuits.
 #[derive(Clone, Debug, PartialEq)]
@@ -65,6 +65,8 @@ pub struct Class {
     pub elastic: bool,
     /// The blocking that planning holds its calls to, in place of the common target. Nothing else depends on it.
     pub target: Option<f64>,
+    /// What its blocked callers do, unless they all give up at once.
+    pub retry: Option<Retry>,
 }
 
 impl Class {
@@ -78,6 +80,7 @@ impl Class {
             rate: None,
             elastic: false,
             target: None,
+            retry: None,
         }
     }
 
@@ -91,6 +94,11 @@ impl Class {
         Self { reservation, ..self }
     }
 
+    /// This class with callers who retry.
+    pub fn retrying(self, retry: Retry) -> Self {
+        Self { retry: Some(retry), ..self }
+    }
+
     /// The idle circuits that its calls may not use on a link with this reservation of its own.
     #[inline]
     #[doc(hidden)]
@@ -99,7 +107,7 @@ impl Class {
     }
 }
 
-/// A Poisson stream of calls of one class.
+/// A stream of calls of one class.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Demand {
@@ -111,12 +119,19 @@ pub struct Demand {
     pub class: ClassId,
     /// Its offered load in erlangs, before the network's load factor.
     pub base_load: f64,
+    /// How its calls come.
+    pub arrivals: Arrivals,
 }
 
 impl Demand {
     /// A demand of the first class, as yet without ends or a name.
     pub fn new(base_load: f64) -> Self {
-        Self { name: None, ends: None, class: ClassId::new(0), base_load }
+        Self { name: None, ends: None, class: ClassId::new(0), base_load, arrivals: Arrivals::Poisson }
+    }
+
+    /// This demand with calls that come in the given way.
+    pub fn arriving(self, arrivals: Arrivals) -> Self {
+        Self { arrivals, ..self }
     }
 
     /// This demand with the given ends.

@@ -79,7 +79,7 @@ impl Network {
     }
 
     /// Refuses a demand that is not of this network, and names one whose check failed.
-    fn on_demand(&self, id: DemandId, check: Check) -> Result<(), Invalid> {
+    pub(crate) fn on_demand(&self, id: DemandId, check: Check) -> Result<(), Invalid> {
         let refuse = |cause| Invalid::new(Item::Demand(id), cause);
         if id.index() >= self.demands().len() {
             return Err(refuse(format!("there is no demand at position {}", id.index())));

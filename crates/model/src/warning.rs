@@ -35,8 +35,10 @@ crate::named_enum! {
         ShortRun = "short-run",
         /// The warm-up ended before the network had settled.
         Unsettled = "unsettled",
-        /// The holding times have infinite variance.
+        /// The holding times, or the gaps between calls, have infinite variance.
         InfiniteVariance = "infinite-variance",
+        /// Callers who always retry pile up, or seem to.
+        PilingUp = "piling-up",
 
         /// The solver did not converge.
         NotConverged = "not-converged",
@@ -58,6 +60,10 @@ crate::named_enum! {
         Unvalidated = "unvalidated",
         /// The solver assumed exponential holding times where others were asked for.
         HoldingTimes = "holding-times",
+        /// The solver approximates retries or arrivals that are not Poisson.
+        TrafficApproximated = "traffic-approximated",
+        /// The exact chain's waiting callers were cut off where they seem rare, with no proof that they are.
+        CutOff = "cut-off",
         /// The approximation for an optical network models another assignment rule.
         OtherAssignment = "other-assignment",
         /// The figures are for an optical network with neither continuity nor contiguity.

@@ -143,7 +143,8 @@ impl<'a> Resolver<'a> {
             let mut link =
                 Link::new(complete.capacity).between(nodes[from as usize - 1], nodes[to as usize - 1]);
             link.directed = complete.directed;
-            self.register(link, None, complete.load, &complete.place);
+            let demand = complete.load.map(|load| Demand::new(load).arriving(complete.arrivals));
+            self.register(link, demand, &complete.place);
         }
         Ok(())
     }
@@ -162,17 +163,16 @@ impl<'a> Resolver<'a> {
         {
             return Err("some links have a `length` and some do not; give it to all or none".into());
         }
-        self.register(link, entry.length, entry.load, &entry.place);
+        self.register(link, entry.load.map(|load| Demand::new(load).arriving(entry.arrivals)), &entry.place);
         Ok(())
     }
 
-    fn register(&mut self, link: Link, length: Option<f64>, load: Option<f64>, place: &'a Place) {
+    fn register(&mut self, link: Link, demand: Option<Demand>, place: &'a Place) {
         let id = LinkId::new(self.link_places.len());
         if let Some(ends) = link.ends {
-            self.graph.add(id, ends, link.directed, length);
+            self.graph.add(id, ends, link.directed, link.length);
         }
-        if let Some(load) = load {
-            let mut demand = Demand::new(load);
+        if let Some(mut demand) = demand {
             demand.name = link.name.clone();
             demand.ends = link.ends;
             self.link_loads.push((id, demand));
@@ -182,7 +182,7 @@ impl<'a> Resolver<'a> {
     }
 
     fn resolve(&self, entry: &'a DemandEntry) -> Result<Pending<'a>, String> {
-        let mut demand = Demand::new(entry.load);
+        let mut demand = Demand::new(entry.load).arriving(entry.arrivals);
         demand.name = entry.name.as_ref().map(String::from);
         if let Some((from, to)) = &entry.ends {
             demand.ends = Some((self.node(from)?, self.node(to)?));
@@ -227,6 +227,7 @@ impl<'a> Resolver<'a> {
         for (from, to) in ends.filter(|(from, to)| to > from || (directed && to < from)) {
             for (class, share) in classes.clone() {
                 let mut demand = Demand::new(spread.total_load * (share / all) / pairs as f64)
+                    .arriving(spread.arrivals)
                     .between(NodeId::new(from), NodeId::new(to));
                 demand.class = ClassId::new(class);
                 let place = &spread.place;

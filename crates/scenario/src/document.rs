@@ -1,7 +1,7 @@
 //! A scenario as written: names unresolved, each part with its place in the file.
 
 use foldhash::{HashMap, HashMapExt, HashSet, HashSetExt};
-use lossnet_model::{Class, Policy, Spectrum};
+use lossnet_model::{Arrivals, Class, Policy, Spectrum};
 
 use crate::Overrides;
 use crate::error::Place;
@@ -41,6 +41,7 @@ pub(crate) struct Routing {
 #[derive(Clone, Debug)]
 pub(crate) struct Spread {
     pub(crate) total_load: f64,
+    pub(crate) arrivals: Arrivals,
     /// By class, its part in that, on any scale; empty if there are no classes.
     pub(crate) shares: Vec<f64>,
     pub(crate) place: Place,
@@ -51,6 +52,7 @@ pub(crate) struct Complete {
     pub(crate) nodes: u32,
     pub(crate) capacity: u32,
     pub(crate) load: Option<f64>,
+    pub(crate) arrivals: Arrivals,
     pub(crate) directed: bool,
     pub(crate) place: Place,
 }
@@ -76,6 +78,7 @@ pub(crate) struct LinkEntry {
     pub(crate) length: Option<f64>,
     pub(crate) cost: Option<f64>,
     pub(crate) load: Option<f64>,
+    pub(crate) arrivals: Arrivals,
     pub(crate) place: Place,
 }
 
@@ -91,6 +94,7 @@ pub(crate) struct DemandEntry {
     pub(crate) ends: Ends,
     pub(crate) class: Option<Text>,
     pub(crate) load: f64,
+    pub(crate) arrivals: Arrivals,
     pub(crate) max_hops: Option<u32>,
     /// Empty where the routes are left to lossnet.
     pub(crate) routes: Vec<RouteEntry>,
@@ -109,6 +113,17 @@ pub(crate) fn ends(from: Option<Text>, to: Option<Text>) -> Result<Ends, String>
         (Some(_), None) => Err("it has `from` but no `to`".into()),
         (None, Some(_)) => Err("it has `to` but no `from`".into()),
         (from, to) => Ok(from.zip(to)),
+    }
+}
+
+/// The one way in which a load's calls come, of those that may have been given.
+pub(crate) fn one_kind_of(each: impl IntoIterator<Item = Option<Arrivals>>) -> Result<Arrivals, String> {
+    let mut given = each.into_iter().flatten();
+    match (given.next(), given.next()) {
+        (Some(first), Some(second)) => {
+            Err(format!("it has both {first} and {second}, and each says how the calls come; keep one"))
+        }
+        (first, _) => Ok(first.unwrap_or_default()),
     }
 }
 
@@ -207,6 +222,7 @@ impl Scenario {
                 ends: Some((from.to_string().into(), to.to_string().into())),
                 directed: complete.directed,
                 load: complete.load,
+                arrivals: complete.arrivals,
                 place: complete.place.clone(),
                 ..LinkEntry::default()
             };

@@ -65,8 +65,14 @@ impl Generator {
         let name = format!("{kind}-{nodes}x{capacity}");
         Ok(match kind {
             Kind::Symmetric => {
-                let complete =
-                    Complete { nodes, capacity, load: Some(load), directed: false, place: Place::default() };
+                let complete = Complete {
+                    arrivals: Default::default(),
+                    nodes,
+                    capacity,
+                    load: Some(load),
+                    directed: false,
+                    place: Place::default(),
+                };
                 Scenario { name: Some(name), complete: Some(complete), ..Scenario::default() }
             }
             Kind::Asymmetric => Scenario {

@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use lossnet_model::{Class, Format, Spectrum};
+use lossnet_model::number::parse_fraction;
+use lossnet_model::{Arrivals, Class, Format, Retry, Spectrum};
 
 use crate::document::{self, Complete, DemandEntry, Ends, LinkEntry, RouteEntry, Routing, Spread};
 use crate::draft::entries::Entries;
@@ -28,15 +29,33 @@ const TOP: &[&str] = &[
     "coordinates",
     "spectrum",
     "total_load",
+    "sources",
+    "peakedness",
+    "gaps",
 ];
 const ROUTING: &[&str] = &["policy", "reservation", "levels", "max_alternatives", "paths", "max_hops"];
-const CLASS: &[&str] = &["name", "bandwidth", "holding_time", "reservation", "rate", "share", "target"];
+const CLASS: &[&str] =
+    &["name", "bandwidth", "holding_time", "reservation", "rate", "share", "target", "retry"];
+const RETRY: &[&str] = &["probability", "delay"];
 const SPECTRUM: &[&str] = &["assignment", "guard", "formats"];
 const FORMAT: &[&str] = &["rate", "reach"];
-const COMPLETE: &[&str] = &["nodes", "capacity", "load"];
-const LINK: &[&str] =
-    &["from", "to", "capacity", "load", "name", "reservation", "directed", "length", "cost"];
-const DEMAND: &[&str] = &["from", "to", "load", "class", "name", "routes", "max_hops"];
+const COMPLETE: &[&str] = &["nodes", "capacity", "load", "sources", "peakedness", "gaps"];
+const LINK: &[&str] = &[
+    "from",
+    "to",
+    "capacity",
+    "load",
+    "name",
+    "reservation",
+    "directed",
+    "length",
+    "cost",
+    "sources",
+    "peakedness",
+    "gaps",
+];
+const DEMAND: &[&str] =
+    &["from", "to", "load", "class", "name", "routes", "max_hops", "sources", "peakedness", "gaps"];
 const COORDINATES: &[&str] = &["node", "x", "y"];
 const ROUTE: &[&str] = &["via", "links"];
 
@@ -172,10 +191,36 @@ fn class(value: Value<'_>) -> Result<Class, Error> {
         let holding_time = value.optional("holding_time", Value::amount)?.unwrap_or(1.0);
         let mut class = Class::new(name, bandwidth.unwrap_or(1), holding_time);
         (class.rate, class.elastic) = (rate, rate.is_some() && bandwidth.is_none());
-        class.target =
-            value.optional("target", |target| target.parsed(lossnet_model::number::parse_fraction))?;
+        class.target = value.optional("target", |target| target.parsed(parse_fraction))?;
+        class.retry = value.optional("retry", retry)?;
         Ok(class.reserving(value.optional("reservation", Value::count)?.unwrap_or(0)))
     })
+}
+
+fn retry(value: Value<'_>) -> Result<Retry, Error> {
+    if value.is_text() {
+        return Err(
+            value.error("`retry` needs a probability and a mean delay, as in {probability: 0.5, delay: 1}")
+        );
+    }
+    value.expect_keys(RETRY)?;
+    Ok(Retry::new(value.required("probability")?.parsed(parse_fraction)?, value.required("delay")?.amount()?))
+}
+
+/// How the calls come, of the load that has this key.
+fn arrivals(value: Value<'_>, load: &str) -> Result<Arrivals, Error> {
+    let each = [
+        value.optional("sources", Value::count)?.map(Arrivals::Sources),
+        value.optional("peakedness", Value::amount)?.map(Arrivals::Peakedness),
+        value.optional("gaps", |law| law.parsed(str::parse))?.map(Arrivals::Gaps),
+    ];
+    let arrivals = document::one_kind_of(each).map_err(|cause| value.error(cause))?;
+    match arrivals.key().filter(|_| value.get(load).is_none()) {
+        Some((key, _)) => Err(value
+            .required(key)?
+            .error(format!("`{key}` describes a `{load}`, and there is none beside it"))),
+        None => Ok(arrivals),
+    }
 }
 
 /// The top level's `total_load`, with its classes' shares.
@@ -190,7 +235,10 @@ fn spread(root: Value<'_>) -> Result<Option<Spread>, Error> {
         })
     };
     let shares = root.optional("classes", |list| list.list(share))?.unwrap_or_default();
-    total.map(|total| Ok(Spread { total_load: total.amount()?, shares, place: total.place() })).transpose()
+    let arrivals = arrivals(root, "total_load")?;
+    total
+        .map(|total| Ok(Spread { total_load: total.amount()?, arrivals, shares, place: total.place() }))
+        .transpose()
 }
 
 fn spectrum(value: Value<'_>) -> Result<Spectrum, Error> {
@@ -216,6 +264,7 @@ fn complete(value: Value<'_>, directed: bool) -> Result<Complete, Error> {
             nodes: value.required("nodes")?.count()?,
             capacity: value.required("capacity")?.count()?,
             load: value.optional("load", Value::amount)?,
+            arrivals: arrivals(value, "load")?,
             directed,
             place: value.place(),
         })
@@ -234,6 +283,7 @@ fn link(value: Value<'_>, directed: bool) -> Result<LinkEntry, Error> {
             length: value.optional("length", Value::amount)?,
             cost: value.optional("cost", Value::amount)?,
             load: value.optional("load", Value::amount)?,
+            arrivals: arrivals(value, "load")?,
             place: value.place(),
         })
     })
@@ -251,6 +301,7 @@ fn demand(value: Value<'_>) -> Result<DemandEntry, Error> {
             ends: ends(value)?,
             class: value.optional("class", Value::label)?,
             load: value.required("load")?.amount()?,
+            arrivals: arrivals(value, "load")?,
             max_hops: value.optional("max_hops", Value::count)?,
             routes: routes.unwrap_or_default(),
             place: value.place(),
@@ -297,6 +348,7 @@ mod tests {
             (&schema, TOP),
             (part("routing"), ROUTING),
             (part("class"), CLASS),
+            (part("retry"), RETRY),
             (part("spectrum"), SPECTRUM),
             (part("format"), FORMAT),
             (part("complete"), COMPLETE),

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Formatter, Write, from_fn};
 
-use lossnet_model::{Format, Spectrum};
+use lossnet_model::{Arrivals, Format, Retry, Spectrum};
 
 use crate::Scenario;
 use crate::document::{Complete, DemandEntry, Ends, LinkEntry, RouteEntry, Routing};
@@ -30,6 +30,7 @@ impl Scenario {
             .add("routing", Some(routing(&self.routing)))
             .add("spectrum", self.spectrum.as_ref().map(|(own, _)| spectrum(own)))
             .add("total_load", self.spread.as_ref().map(|spread| spread.total_load))
+            .arrivals(self.spread.as_ref().map(|spread| spread.arrivals).unwrap_or_default())
             .add("nodes", (!self.nodes.is_empty()).then(|| names(&self.nodes)))
             .add("directed", directed.then_some(true))
             .add("complete", self.complete.as_ref().map(complete))
@@ -41,7 +42,8 @@ impl Scenario {
                 .add("share", self.spread.as_ref().map(|spread| spread.shares[index]))
                 .add("holding_time", Some(class.holding_time))
                 .add("reservation", (class.reservation > 0).then_some(class.reservation))
-                .add("target", class.target);
+                .add("target", class.target)
+                .add("retry", class.retry.map(retry));
         })?;
         block(out, "links", self.links.iter(), |map, entry| link(map, entry, directed))?;
         block(out, "demands", self.demands.iter(), demand)?;
@@ -83,6 +85,14 @@ impl<'a, 'b> Map<'a, 'b> {
         self.add("name", name.as_deref().map(quoted)).add("from", from).add("to", to)
     }
 
+    fn arrivals(&mut self, arrivals: Arrivals) -> &mut Self {
+        match arrivals.key() {
+            Some((key @ "gaps", law)) => self.add(key, Some(quoted(&law))),
+            Some((key, number)) => self.add(key, Some(number)),
+            None => self,
+        }
+    }
+
     fn end(&mut self) -> fmt::Result {
         self.result.and_then(|()| self.out.write_str(self.marks[2]))
     }
@@ -118,10 +128,19 @@ fn routing(routing: &Routing) -> impl Display {
     })
 }
 
-fn complete(&Complete { nodes, capacity, load, .. }: &Complete) -> impl Display {
+fn complete(&Complete { nodes, capacity, load, arrivals, .. }: &Complete) -> impl Display {
     from_fn(move |out| {
-        Map::flow(out).add("nodes", Some(nodes)).add("capacity", Some(capacity)).add("load", load).end()
+        Map::flow(out)
+            .add("nodes", Some(nodes))
+            .add("capacity", Some(capacity))
+            .add("load", load)
+            .arrivals(arrivals)
+            .end()
     })
+}
+
+fn retry(Retry { probability, delay, .. }: Retry) -> impl Display {
+    from_fn(move |out| Map::flow(out).add("probability", Some(probability)).add("delay", Some(delay)).end())
 }
 
 fn spectrum(spectrum: &Spectrum) -> impl Display {
@@ -144,13 +163,15 @@ fn link(map: &mut Map<'_, '_>, link: &LinkEntry, directed_by_default: bool) {
         .add("reservation", link.reservation)
         .add("length", link.length)
         .add("cost", link.cost)
-        .add("load", link.load);
+        .add("load", link.load)
+        .arrivals(link.arrivals);
 }
 
 fn demand(map: &mut Map<'_, '_>, demand: &DemandEntry) {
     map.identify(&demand.name, &demand.ends)
         .add("class", demand.class.as_deref().map(quoted))
         .add("load", Some(demand.load))
+        .arrivals(demand.arrivals)
         .add("max_hops", demand.max_hops)
         .add("routes", (!demand.routes.is_empty()).then(|| flow_list(&demand.routes, route)));
 }

@@ -4,6 +4,9 @@ use lossnet_model::capabilities::Capabilities;
 use lossnet_model::capabilities::Feature::{self, *};
 
 const NEEDS_EXPONENTIAL: &str = "this engine needs exponential holding times; use the calendar engine";
+const NEEDS_NO_GAPS: &str =
+    "this engine has no clock to time the gaps between calls; use the calendar engine";
+const ONE_REGIME: &str = "Only if the network has one regime.";
 const UNDER_DAR: &str = "under DAR a demand changes its alternative only on losing a call, so a run in which that is \
                          rare would never forget where it started";
 
@@ -14,6 +17,7 @@ pub const CALENDAR: Capabilities = Capabilities {
         Feature::MEMORYLESS_ROUTING,
         Feature::ROUTES_AND_CLASSES,
         Feature::SPECTRUM,
+        Feature::REAL_TRAFFIC,
         &[RememberedAlternative, GeneralHolding],
     ],
     limits: &[],
@@ -27,10 +31,11 @@ pub const UNIFORMISED: Capabilities = Capabilities {
         Feature::MEMORYLESS_ROUTING,
         Feature::ROUTES_AND_CLASSES,
         Feature::SPECTRUM,
+        Feature::MARKOV_TRAFFIC,
         &[RememberedAlternative],
     ],
     limits: &[(&[ClassHoldingTimes], "Not in an optical network.")],
-    refusals: &[(&[GeneralHolding], NEEDS_EXPONENTIAL)],
+    refusals: &[(&[GeneralHolding], NEEDS_EXPONENTIAL), (Feature::GAPS, NEEDS_NO_GAPS)],
 };
 
 /// The uniformised chain in the lanes of a vector.
@@ -43,6 +48,10 @@ pub const LANES: Capabilities = Capabilities {
     )],
     refusals: &[
         (&[GeneralHolding], NEEDS_EXPONENTIAL),
+        (
+            Feature::REAL_TRAFFIC,
+            "the lanes engine needs Poisson calls that never retry; leave the engine to be chosen",
+        ),
         (
             Feature::SPECTRUM,
             "the lanes engine only counts circuits, and cannot place slots; leave the engine to be chosen",
@@ -60,7 +69,10 @@ pub const CONTROL_VARIATES: Capabilities = Capabilities {
         &[RememberedAlternative, GeneralHolding],
     ],
     limits: &[],
-    refusals: &[],
+    refusals: &[(
+        Feature::REAL_TRAFFIC,
+        "control variates need Poisson calls that never retry, so the plain estimator is used",
+    )],
 };
 
 /// Runs on common random numbers.
@@ -72,7 +84,10 @@ pub const PAIRED_RUNS: Capabilities = Capabilities {
         Feature::SPECTRUM,
         &[RememberedAlternative, GeneralHolding],
     ],
-    limits: &[],
+    limits: &[(
+        Feature::REAL_TRAFFIC,
+        "The calls may depend on the rule, so less noise cancels, and the intervals are wider.",
+    )],
     refusals: &[],
 };
 
@@ -85,6 +100,10 @@ pub const SPLITTING: Capabilities = Capabilities {
         (&[GeneralHolding], "it needs exponential holding times"),
         (Feature::SPECTRUM, "it only counts circuits, and cannot place the slots of an optical network"),
         (&[RememberedAlternative], UNDER_DAR),
+        (
+            Feature::REAL_TRAFFIC,
+            "it measures the time blocked, which is the blocking only of Poisson calls that never retry",
+        ),
     ],
 };
 
@@ -92,7 +111,7 @@ pub const SPLITTING: Capabilities = Capabilities {
 pub const FORWARD_FLUX: Capabilities = Capabilities {
     subject: "forward flux",
     supports: SPLITTING.supports,
-    limits: &[LANES.limits[0], (&[RememberedAlternative], "Only if the network has one regime.")],
+    limits: &[LANES.limits[0], (&[RememberedAlternative], ONE_REGIME), (Feature::REAL_TRAFFIC, ONE_REGIME)],
     refusals: &[(
         Feature::SPECTRUM,
         "regimes are measured by splitting, which cannot place the slots of an optical network; a plain simulation \

@@ -112,6 +112,11 @@ pub(crate) trait Simulator<'a>: Send {
         idle.iter_mut().enumerate().for_each(|(index, idle)| *idle = self.idle(LinkId::new(index)));
     }
 
+    /// By demand, the callers who wait to retry. It may be empty if there are none.
+    fn waiting(&self) -> &[u32] {
+        &[]
+    }
+
     /// The circuits held, by link and replica, counted afresh from the calls in progress.
     #[cfg(test)]
     fn recount_busy(&self) -> Vec<u32>;
@@ -177,6 +182,7 @@ mod tests {
             stream in 0..4u32,
             reserved in 0..3u32,
             assignment in prop::option::weighted(0.3, prop::sample::select(Assignment::ALL)),
+            traffic in prop::option::weighted(0.4, prop::sample::select(&["sources: 12", "peakedness: 3"][..])),
         ) {
             let mut yaml = format!("routing: {{policy: {policy}, levels: [3]{routing}}}\n");
             yaml += &format!("classes: [{{name: a, reservation: {reserved}}}, {{name: b, bandwidth: 3, holding_time: 2}}]\n");
@@ -187,6 +193,9 @@ mod tests {
             }
             if let Some(assignment) = assignment.filter(|_| engine != Engine::Lanes) {
                 yaml = yaml.replace("holding_time: 2", "holding_time: 1") + &format!("spectrum: {{assignment: {assignment}, guard: {stream}}}");
+            }
+            if let Some(key) = traffic.filter(|_| engine != Engine::Lanes) {
+                yaml = yaml.replace("load: 9}", &format!("load: 9, {key}}}")).replace("name: a,", "name: a, retry: {probability: 0.8, delay: 0.3},");
             }
             let network = Scenario::parse(&yaml, "test").unwrap().build().unwrap();
             let plan = Plan::new(&network, &Options { engine, ..Options::default() }, false).unwrap();

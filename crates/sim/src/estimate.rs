@@ -14,6 +14,7 @@ pub(crate) use spectrum::spectrum_result;
 pub(crate) use unseen::CALLS_TO_MEET;
 pub(crate) use warnings::cautions;
 
+mod attempts;
 mod batches;
 pub(crate) mod controls;
 mod interval;
@@ -32,6 +33,7 @@ pub(crate) fn summarise(
     stop: Stop,
 ) -> Result<Simulation, Error> {
     let network = plan.network;
+    plan.backlog.check()?;
     if logs.iter().all(|log| log.calls() == 0) {
         return Err(Error::NothingMeasured);
     }
@@ -41,12 +43,17 @@ pub(crate) fn summarise(
 
     let demand = |index| {
         let (id, counts) = (DemandId::new(index), Counts::of_demand(&records, index));
-        let Estimate { blocking, low, high, .. } = whole.mix(|regime| parts[regime].demand(id));
+        let Estimate { blocking, low, high, .. } =
+            whole.mix_blocking(plan, [id].into_iter(), |regime| parts[regime].demand(id));
+        let unserved = |blocking| (!plan.has_plain_traffic).then(|| network.traffic(id).unserved(blocking));
         DemandResult {
             demand: network.demand_label(id),
             blocking,
             low,
             high,
+            unserved: unserved(blocking),
+            unserved_low: unserved(low),
+            unserved_high: unserved(high),
             calls: counts.offered,
             blocked_calls: counts.blocked,
             alternative_share: whole.mean(|regime| parts[regime].demand_alternative_share(id)),
@@ -57,7 +64,8 @@ pub(crate) fn summarise(
         let members: Vec<_> =
             network.demand_ids().filter(|&id| network.demand(id).class.index() == index).collect();
         let load = members.iter().fold(0.0, |sum, &id| sum + network.load(id));
-        let Estimate { blocking, low, high, .. } = whole.mix(|regime| parts[regime].class(&members, class));
+        let Estimate { blocking, low, high, .. } =
+            whole.mix_blocking(plan, members.iter().copied(), |regime| parts[regime].class(&members, class));
         ClassResult { name: class.name.clone(), load, blocking, low, high }
     };
     let link = |id| LinkResult {
@@ -69,6 +77,8 @@ pub(crate) fn summarise(
     let calls = demands.iter().map(|demand| demand.calls).sum();
     let blocked_calls = demands.iter().map(|demand| demand.blocked_calls).sum();
     let estimate = &whole.estimate;
+    let unserved = (!plan.has_plain_traffic)
+        .then(|| whole.mix(|regime| whole.regimes[regime].unserved(plan)).interval());
 
     let mut warnings = network.typed_warnings();
     warnings.extend(warnings::shortfall(plan, stop, &whole, calls));
@@ -78,6 +88,9 @@ pub(crate) fn summarise(
         blocking: estimate.blocking,
         low: estimate.low,
         high: estimate.high,
+        unserved: unserved.map(|unserved| unserved.value),
+        unserved_low: unserved.map(|unserved| unserved.low),
+        unserved_high: unserved.map(|unserved| unserved.high),
         calls,
         blocked_calls,
         warmup_calls: logs.iter().map(|log| log.warmup_calls).sum(),
@@ -120,8 +133,7 @@ pub(crate) fn summarise(
 
 /// One stream's own network blocking, over all its regimes.
 fn stream_blocking(plan: &Plan<'_>, log: &Log) -> f64 {
-    let batches = || log.records.iter().flat_map(|record| record.batches());
-    let offered: f64 = batches().map(|batch| plan.traffic(&batch.offered)).sum();
-    let lost: f64 = batches().map(|batch| plan.traffic(&batch.blocked)).sum();
-    Estimate::certain(lost / offered.max(f64::MIN_POSITIVE)).with_hopeless(plan.hopeless_share).blocking
+    let records = Vec::from_iter(&log.records);
+    let series = attempts::series(plan, &records, &attempts::all(&plan.weights), attempts::Share::Blocked);
+    Estimate::certain(series.ratio().clamp(0.0, 1.0)).with_hopeless(plan.hopeless_share).blocking
 }

@@ -164,6 +164,9 @@ pub enum Error {
     /// It was interrupted, or ran out of time, before measuring a call.
     #[error("the simulation stopped during its warm-up, before any call was measured")]
     NothingMeasured,
+    /// Callers who never give up pile up, so there is no steady state to measure.
+    #[error("{0}")]
+    PilesUp(String),
     /// It was cancelled, and a part of it would mean nothing.
     #[error("interrupted")]
     Interrupted,

@@ -26,13 +26,23 @@ lossnet_model::named_enum! {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Simulation {
-    /// Network blocking, weighted by offered load.
+    /// Network blocking: each demand's share of attempts blocked, weighted by offered load.
     pub blocking: f64,
     /// The lower end of its confidence interval.
     pub low: f64,
     /// The upper end.
     pub high: f64,
-    /// Calls measured.
+    /// The share of the load that is never carried. For Poisson calls that never retry it is the blocking, and in a
+    /// network of nothing else it is left out.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub unserved: Option<f64>,
+    /// The lower end of its interval.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub unserved_low: Option<f64>,
+    /// The upper end.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub unserved_high: Option<f64>,
+    /// Calls measured. Each retry counts as one.
     pub calls: u64,
     /// How many of them were blocked.
     pub blocked_calls: u64,
@@ -124,6 +134,16 @@ pub struct DemandResult {
     pub low: f64,
     /// The upper end.
     pub high: f64,
+    /// The share of its load that is never carried. For Poisson calls that never retry it is the blocking, and in a
+    /// network of nothing else it is left out.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub unserved: Option<f64>,
+    /// The lower end of its interval.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub unserved_low: Option<f64>,
+    /// The upper end.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub unserved_high: Option<f64>,
     /// Its calls measured.
     pub calls: u64,
     /// How many of them were blocked.

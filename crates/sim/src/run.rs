@@ -15,6 +15,7 @@ use deadline::Deadline;
 use plan::{Goal, Plan};
 use stream::{Log, Stream};
 
+pub(crate) mod backlog;
 pub(crate) mod brief;
 pub(crate) mod call_size;
 pub(crate) mod deadline;
@@ -23,6 +24,7 @@ pub(crate) mod paired;
 pub(crate) mod plan;
 pub(crate) mod record;
 pub(crate) mod stream;
+mod traffic;
 
 /// A sequential run may stop only with this many batches, or as many as it keeps: an interval from fewer
 /// is too often narrow by luck.
@@ -110,7 +112,7 @@ pub(crate) fn run(
                 false => break Stop::Calls,
             }
         };
-        if deadline.halted() {
+        if deadline.halted() || plan.backlog.check().is_err() {
             break deadline.reason();
         }
         let judged = streams[0].batch_count()
@@ -181,6 +183,7 @@ pub fn simulate_stream(
     }
     let Run { mut logs, stop } =
         run(&plan, &pilot_run, stream..stream + 1, &Deadline::start(&plan, observer));
+    plan.backlog.check()?;
     Ok(StreamRecord { stream, options: options.clone(), stop, log: logs.remove(0) })
 }
 

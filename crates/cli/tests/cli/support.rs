@@ -46,6 +46,7 @@ fn sample(feature: Feature) -> String {
     let optical = |assignment: &str, width: u32| {
         line(&format!("bandwidth: {width}"), &format!("spectrum: {{assignment: {assignment}}}"))
     };
+    let arriving = |key: &str| format!("complete: {{nodes: 3, capacity: 2, load: 0.4, {key}}}");
     match feature {
         Feature::GeneralHolding | Feature::LeastLoadedRouting => mesh("least-loaded"),
         Feature::Slots => optical("no-continuity", 1),
@@ -63,6 +64,11 @@ fn sample(feature: Feature) -> String {
         Feature::Multirate => line("bandwidth: 2", ""),
         Feature::ClassHoldingTimes => line("holding_time: 2", ""),
         Feature::ClassReservation => line("reservation: 1", ""),
+        Feature::Retries => line("retry: {probability: 0.5, delay: 0.5}", ""),
+        Feature::FiniteSources => arriving("sources: 4"),
+        Feature::Peakedness => arriving("peakedness: 1.5"),
+        Feature::PhaseTypeGaps => arriving("gaps: 'erlang:2'"),
+        Feature::GeneralGaps => arriving("gaps: deterministic"),
     }
 }
 

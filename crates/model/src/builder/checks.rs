@@ -5,7 +5,7 @@ use foldhash::{HashSet, HashSetExt};
 use super::{Builder, Routes};
 use crate::bounds::{Check, check_circuits, check_load, check_target, require};
 use crate::words::{excerpt, is_control};
-use crate::{Class, ClassId, Demand, DemandId, Invalid, Item, Link, LinkId, NodeId, Spectrum, limits};
+use crate::{Class, ClassId, Demand, DemandId, Invalid, Item, Link, LinkId, NodeId, Retry, Spectrum, limits};
 
 fn check_name(name: &str) -> Check {
     require(!name.is_empty(), || "a name is empty".into())?;
@@ -45,6 +45,7 @@ fn check_class(class: &Class, spectrum: Option<&Spectrum>) -> Check {
     check_circuits("reservation", class.reservation)?;
     check_name(&class.name)?;
     class.target.map_or(Ok(()), check_target)?;
+    class.retry.map_or(Ok(()), Retry::check)?;
     require(class.bandwidth > 0, || "bandwidth is 0; give a whole number of circuits, 1 or more".into())?;
     check_circuits("bandwidth", class.bandwidth)?;
     let (shortest, longest) = limits::HOLDING_TIME;
@@ -148,6 +149,7 @@ impl Builder {
     fn check_demand(&self, demand: &Demand, routes: &Routes, is_taken: &mut [bool]) -> Check {
         self.check_identity(&demand.name, demand.ends)?;
         check_load(demand.base_load)?;
+        demand.arrivals.check()?;
         require(demand.class.index() < self.classes.len().max(1), || {
             "its class is not of this network".into()
         })?;

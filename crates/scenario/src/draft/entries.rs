@@ -127,6 +127,7 @@ impl Draft {
                 length: columns.amount(record, Field::Length)?,
                 cost: None,
                 load,
+                arrivals: Default::default(),
                 place: record.place.clone(),
             })
         })?;
@@ -185,6 +186,7 @@ impl Draft {
                     ends,
                     class: columns.name(record, Field::Class),
                     load: load.ok_or("it has no load; give it as `load` or `erlangs`")?,
+                    arrivals: Default::default(),
                     max_hops: columns.count(record, Field::MaxHops)?,
                     routes: Vec::new(),
                     place: record.place.clone(),

@@ -26,7 +26,12 @@ pub(super) fn settle(
         if remove(scenario) {
             scenario.notes.push("the total load replaces the file's traffic".into());
         }
-        scenario.spread = Some(Spread { total_load, shares: Vec::new(), place: scenario.place.clone() });
+        scenario.spread = Some(Spread {
+            total_load,
+            arrivals: Default::default(),
+            shares: Vec::new(),
+            place: scenario.place.clone(),
+        });
         return Ok(());
     }
     if !has_traffic || options.uniform_load.is_some() {

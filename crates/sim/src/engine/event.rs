@@ -10,6 +10,7 @@ use super::{Chooser, Simulator, Step, Tally};
 use crate::Holding;
 use crate::rng::RandomStreams;
 use calendar::Calendar;
+use callers::Callers;
 use circuits::Circuits;
 use jump_chain::JumpChain;
 use links::Links;
@@ -18,9 +19,12 @@ use routing::{Decision, PolicyRule, RoutingRule};
 use scheduler::{Event, Scheduler};
 use slots::Slots;
 use source::Poisson;
+use thinned_chain::ThinnedChain;
 
 mod calendar;
+mod callers;
 mod circuits;
+mod clocks;
 mod jump_chain;
 mod links;
 mod mask;
@@ -29,6 +33,7 @@ mod routing;
 mod scheduler;
 mod slots;
 mod source;
+mod thinned_chain;
 
 /// What all streams of a run share.
 pub(crate) struct EventLayout {
@@ -36,13 +41,15 @@ pub(crate) struct EventLayout {
     paths: Option<Paths>,
     /// Whether calls are kept on a [`JumpChain`], and not in a [`Calendar`].
     pub(crate) has_jump_chain: bool,
+    has_plain_traffic: bool,
 }
 
 impl EventLayout {
     /// It has a jump chain if one is `wanted` and the network allows it.
     pub(crate) fn new(network: &Network, wanted: bool) -> Result<Self, String> {
         let paths = network.needs_continuity().then(|| Paths::new(network)).transpose()?;
-        Ok(Self { paths, has_jump_chain: wanted && jump_chain::suits(network) })
+        let has_jump_chain = wanted && jump_chain::suits(network) && thinned_chain::suits(network);
+        Ok(Self { paths, has_jump_chain, has_plain_traffic: network.has_plain_traffic() })
     }
 }
 
@@ -52,15 +59,29 @@ pub(crate) fn start<'a>(
     layout: &'a EventLayout,
     holding: Holding,
     chooser: Chooser,
+    random: &mut RandomStreams,
 ) -> Box<dyn Simulator<'a> + 'a> {
     let rule = PolicyRule { network, chooser };
+    let (tick, rate) = pace(network);
     macro_rules! on {
         ($links:expr) => {
-            match layout.has_jump_chain {
-                true => Box::new(EventEngine::new(network, $links, JumpChain::new(network), rule)),
-                false => {
+            match (layout.has_jump_chain, layout.has_plain_traffic) {
+                (true, true) => Box::new(EventEngine::new(network, $links, JumpChain::new(network), rule)),
+                (true, false) => {
+                    Box::new(EventEngine::new(network, $links, ThinnedChain::new(network, tick), rule))
+                }
+                (false, true) => {
                     let calendar = Calendar::new(network, holding, Poisson::new(network));
                     Box::new(EventEngine::new(network, $links, calendar, rule))
+                }
+                (false, false) => {
+                    let callers = Callers::new(network, tick as f64 / rate, &mut random.traffic);
+                    Box::new(EventEngine::new(
+                        network,
+                        $links,
+                        Calendar::new(network, holding, callers),
+                        rule,
+                    ))
                 }
             }
         };
@@ -72,6 +93,14 @@ pub(crate) fn start<'a>(
         7..=16 => on!(Slots::<16>::new(network, paths)),
         _ => on!(Slots::<{ lossnet_model::limits::SLOTS as usize / 64 }>::new(network, paths)),
     }
+}
+
+/// The calls between ticks, and in a unit of time.
+fn pace(network: &Network) -> (u64, f64) {
+    let tick = (network.total_load() / 2.0)
+        .clamp(500.0, 1e6)
+        .max(8.0 * (network.demands().len() + network.links().len()) as f64);
+    (tick as u64, network.demand_ids().map(|demand| network.arrival_rate(demand)).sum())
 }
 
 #[derive(Clone)]
@@ -88,33 +117,31 @@ struct EventEngine<'a, L, S, R> {
     tick: u64,
     until_tick: u64,
     /// The demand of an arrival that is drawn but not yet offered.
-    waiting: Option<DemandId>,
+    pending: Option<DemandId>,
 }
 
 impl<'a, L: Links, S: Scheduler<L::Held>, R: RoutingRule> EventEngine<'a, L, S, R> {
     fn new(network: &'a Network, links: L, scheduler: S, rule: R) -> Self {
-        let tick = (network.total_load() / 2.0)
-            .clamp(500.0, 1e6)
-            .max(8.0 * (network.demands().len() + network.links().len()) as f64) as u64;
-        let rates = || network.demand_ids().map(|demand| network.arrival_rate(demand));
-        let rate = rates().sum();
-        let shares = rates().map(|own| own / rate).collect();
-        Self { network, links, scheduler, rule, rate, shares, tick, until_tick: tick, waiting: None }
+        let (tick, rate) = pace(network);
+        let shares = network.demand_ids().map(|demand| network.arrival_rate(demand) / rate).collect();
+        Self { network, links, scheduler, rule, rate, shares, tick, until_tick: tick, pending: None }
     }
 
-    /// Handles events up to the next arrival, which it leaves to be offered.
+    /// Handles events up to the next arrival, which it leaves to be offered, or up to an inspection.
     #[inline(always)]
-    fn next_arrival(&mut self, random: &mut RandomStreams) -> DemandId {
+    fn next_arrival(&mut self, random: &mut RandomStreams) -> Option<DemandId> {
         loop {
             match self.scheduler.next_event(random) {
-                Event::Arrival(demand) => return demand,
+                Event::Arrival(demand) => return Some(demand),
                 Event::Departure(held) => self.links.release(held),
+                Event::Inspection => return None,
             }
         }
     }
 
-    /// Offers calls, after the one that waits.
-    fn offer_calls(&mut self, calls: u64, random: &mut RandomStreams, tally: &mut Tally) {
+    /// Offers calls, the pending one first, and returns how many. They are fewer only if an inspection came.
+    fn offer_calls(&mut self, calls: u64, random: &mut RandomStreams, tally: &mut Tally) -> u64 {
+        self.scheduler.begin_step();
         match L::COUNTS_BITS {
             true => machine::vectorised(
                 #[inline(always)]
@@ -125,16 +152,18 @@ impl<'a, L: Links, S: Scheduler<L::Held>, R: RoutingRule> EventEngine<'a, L, S, 
     }
 
     #[inline(always)]
-    fn offer_each(&mut self, calls: u64, random: &mut RandomStreams, tally: &mut Tally) {
-        for _ in 0..calls {
-            let demand = match self.waiting.take() {
-                Some(demand) => demand,
+    fn offer_each(&mut self, calls: u64, random: &mut RandomStreams, tally: &mut Tally) -> u64 {
+        for done in 0..calls {
+            let next = match self.pending.take() {
                 None => self.next_arrival(random),
+                pending => pending,
             };
+            let Some(demand) = next else { return done };
             let held = self.route(demand, random, tally);
             tally.offered[demand.index()] += 1;
             tally.surplus[demand.index()] += self.scheduler.enter(demand, held, random);
         }
+        calls
     }
 
     /// Sets a call up, or blocks it.
@@ -165,28 +194,29 @@ impl<'a, L: Links + 'a, S: Scheduler<L::Held> + 'a, R: RoutingRule + 'a> Simulat
     }
 
     fn advance(&mut self, calls: u64, random: &mut RandomStreams, tally: &mut Tally) -> Step {
-        let (calls, was_waiting) = (calls.min(self.until_tick), self.waiting.is_some());
-        self.scheduler.begin_step();
+        let (calls, was_pending) = (calls.min(self.until_tick), self.pending.is_some());
         tally.surplus.fill(0.0);
-        self.offer_calls(calls, random, tally);
+        let done = self.offer_calls(calls, random, tally);
+        if !S::IS_POISSON {
+            return Step { calls: done, tick: (done < calls).then(|| self.tick as f64 / self.rate) };
+        }
         self.until_tick -= calls;
         let ticks = self.until_tick == 0;
         if ticks {
             // A tick shows the network as the next arrival finds it: Poisson arrivals see time averages.
-            self.waiting = Some(self.next_arrival(random));
+            self.pending = self.next_arrival(random);
             self.until_tick = self.tick;
         }
-        let expected = self.scheduler.expected_arrivals() + f64::from(was_waiting) - f64::from(ticks);
+        let expected = self.scheduler.expected_arrivals() + f64::from(was_pending) - f64::from(ticks);
         for (surplus, share) in tally.surplus.iter_mut().zip(&*self.shares) {
             *surplus -= (expected * share) as f32;
         }
         Step { calls, tick: ticks.then(|| self.tick as f64 / self.rate) }
     }
 
-    fn offer(&mut self, calls: u64, random: &mut RandomStreams, tally: &mut Tally) {
-        for done in (0..calls).step_by(self.tick as usize) {
-            self.scheduler.begin_step();
-            self.offer_calls(self.tick.min(calls - done), random, tally);
+    fn offer(&mut self, mut calls: u64, random: &mut RandomStreams, tally: &mut Tally) {
+        while calls > 0 {
+            calls -= self.offer_calls(self.tick.min(calls), random, tally);
         }
     }
 
@@ -201,12 +231,16 @@ impl<'a, L: Links + 'a, S: Scheduler<L::Held> + 'a, R: RoutingRule + 'a> Simulat
     }
 
     fn restart(&mut self) {
-        self.waiting = None;
+        self.pending = None;
         self.until_tick = self.tick;
     }
 
     fn idle(&self, link: LinkId) -> u32 {
         self.links.idle(link)
+    }
+
+    fn waiting(&self) -> &[u32] {
+        self.scheduler.waiting()
     }
 
     #[cfg(test)]

@@ -3,13 +3,15 @@
 //! It first chooses one for a single network at a time. Once a pilot run has shown how long the run will be,
 //! [`long_runs`] may move it to the lanes.
 
+use std::sync::Arc;
+
 use lossnet_model::Network;
 use lossnet_model::capabilities::{Feature, Needs};
 
 use super::cost::Pace;
 use super::event::{self, EventLayout};
 use super::lanes::{self, LANES, LaneLayout};
-use super::uniformised::{self, PoolLayout};
+use super::uniformised::{self, PoolLayout, Spans};
 use super::{Chooser, Simulator};
 use crate::rng::RandomStreams;
 use crate::{Engine, Error, Holding, capabilities};
@@ -36,6 +38,8 @@ const LISTED_BYTES: f64 = 8.0;
 pub(crate) enum Selected {
     Event(EventLayout),
     Uniformised(PoolLayout),
+    /// The uniformised engine for traffic that is not plain.
+    Modulated(Arc<Spans>),
     Lanes(LaneLayout),
 }
 
@@ -59,9 +63,14 @@ impl Selected {
                 (MOST_EVENTS_PER_CALL, "it is faster than the calendar here")
             }
         };
-        let counted = (chain.is_ok() && !is_optical).then(|| PoolLayout::new(network, paired)).flatten();
-        if let Some(layout) = counted.filter(|layout| layout.events_per_call() <= most_events) {
-            return Ok((Self::Uniformised(layout), reason.into()));
+        let pooled = || match needs.has_any(Feature::REAL_TRAFFIC) {
+            true => Spans::new(network).map(|spans| (spans.events_per_call(), Self::Modulated(spans.into()))),
+            false => PoolLayout::new(network, paired)
+                .map(|layout| (layout.events_per_call(), Self::Uniformised(layout))),
+        };
+        let counted = (chain.is_ok() && !is_optical).then(pooled).flatten();
+        if let Some((_, selected)) = counted.filter(|(events_per_call, _)| *events_per_call <= most_events) {
+            return Ok((selected, reason.into()));
         }
         let layout = EventLayout::new(network, chain.is_ok() && is_optical).map_err(Error::Invalid)?;
         let reason = match chain {
@@ -83,7 +92,7 @@ impl Selected {
     pub(crate) fn engine(&self) -> Engine {
         match self {
             Self::Event(layout) if !layout.has_jump_chain => Engine::Calendar,
-            Self::Event(_) | Self::Uniformised(_) => Engine::Uniformised,
+            Self::Event(_) | Self::Uniformised(_) | Self::Modulated(_) => Engine::Uniformised,
             Self::Lanes(_) => Engine::Lanes,
         }
     }
@@ -91,17 +100,17 @@ impl Selected {
     /// The copies of the network in each stream.
     pub(crate) fn replicas(&self) -> usize {
         match self {
-            Self::Event(_) | Self::Uniformised(_) => 1,
+            Self::Event(_) | Self::Uniformised(_) | Self::Modulated(_) => 1,
             Self::Lanes(_) => LANES,
         }
     }
 
     /// Roughly the cost of a call in uniformised events, given the mean number of links on a primary route.
     pub(crate) fn events_per_call(&self, hops: impl FnOnce() -> f64) -> f64 {
+        let with_hops = |events: f64| events.max(HOP_COST * hops() - LEAST_COST).max(LEAST_COST);
         match self {
-            Self::Uniformised(layout) => {
-                layout.events_per_call().max(HOP_COST * hops() - LEAST_COST).max(LEAST_COST)
-            }
+            Self::Uniformised(layout) => with_hops(layout.events_per_call()),
+            Self::Modulated(spans) => with_hops(spans.events_per_call()),
             Self::Event(layout) if layout.has_jump_chain => JUMP_CHAIN_COST,
             Self::Event(_) | Self::Lanes(_) => CALENDAR_COST,
         }
@@ -112,6 +121,7 @@ impl Selected {
         match self {
             Self::Event(layout) => pace.event(layout.has_jump_chain),
             Self::Uniformised(layout) => pace.uniformised(layout.events_per_call()),
+            Self::Modulated(spans) => pace.uniformised(spans.events_per_call()),
             Self::Lanes(layout) => pace.lanes(layout.calls_per_event()),
         }
     }
@@ -120,7 +130,7 @@ impl Selected {
     pub(crate) fn calls_in_seconds(&self) -> u64 {
         match self {
             Self::Event(_) => 40_000_000,
-            Self::Uniformised(_) => 400_000_000,
+            Self::Uniformised(_) | Self::Modulated(_) => 400_000_000,
             Self::Lanes(_) => 1_000_000_000,
         }
     }
@@ -135,6 +145,7 @@ impl Selected {
             Self::Event(layout) if layout.has_jump_chain => JUMP_CHAIN_BYTES * network.total_load(),
             Self::Event(_) => CALENDAR_BYTES * calls,
             Self::Uniformised(_) => LISTED_BYTES * calls,
+            Self::Modulated(_) => 1.5 * LISTED_BYTES * calls,
             Self::Lanes(layout) => layout.stream_bytes,
         }
     }
@@ -148,8 +159,9 @@ impl Selected {
     ) -> Box<dyn Simulator<'a> + 'a> {
         let mut chooser = || Chooser::new(network, &mut random.routing);
         match self {
-            Self::Event(layout) => event::start(network, layout, holding, chooser()),
+            Self::Event(layout) => event::start(network, layout, holding, chooser(), random),
             Self::Uniformised(layout) => uniformised::start(network, layout, chooser()),
+            Self::Modulated(spans) => uniformised::start_modulated(network, spans, chooser()),
             Self::Lanes(layout) => lanes::start(network, layout, random),
         }
     }

@@ -22,14 +22,19 @@ use crate::rng::xoshiro;
 use events::{BLOCK, Event, EventTable};
 use kernel::{DirectCalls, Pause, PoolActivity};
 pub(crate) use layout::PoolLayout;
+use modulated::Modulated;
 use router::{AnyRoutes, Router};
 use rows::Rows;
+pub(crate) use spans::Spans;
 
 mod events;
 mod kernel;
 mod layout;
+mod modulated;
+mod orbit;
 mod router;
 mod rows;
+mod spans;
 
 /// The calls of one class that are not on their demand's direct link.
 #[derive(Clone)]
@@ -75,6 +80,18 @@ pub(crate) fn start<'a>(
     match Rows::new(network) {
         Some(rows) => Box::new(Uniformised::new(network, layout, rows)),
         None => Box::new(Uniformised::new(network, layout, AnyRoutes::new(network, chooser))),
+    }
+}
+
+/// The same for traffic that is not plain.
+pub(crate) fn start_modulated<'a>(
+    network: &'a Network,
+    spans: &'a Arc<Spans>,
+    chooser: Chooser,
+) -> Box<dyn Simulator<'a> + 'a> {
+    match Rows::new(network) {
+        Some(rows) => Box::new(Modulated::new(network, spans, rows)),
+        None => Box::new(Modulated::new(network, spans, AnyRoutes::new(network, chooser))),
     }
 }
 

@@ -2,6 +2,7 @@
 
 use lossnet_model::DemandId;
 
+use super::attempts::{self, Share};
 use super::batches::Series;
 use super::interval::{self, Bursts, Estimate, Quantiles, Sum};
 use super::regression;
@@ -35,8 +36,7 @@ pub(super) struct RegimeEstimate<'a> {
 
 impl<'a> RegimeEstimate<'a> {
     pub(super) fn new(plan: &Plan<'_>, records: Vec<&'a Record>, episode: &'a [f64]) -> Self {
-        let mut unmerged =
-            Series::new(&records, |batch| (plan.traffic(&batch.offered), plan.traffic(&batch.blocked)));
+        let mut unmerged = attempts::series(plan, &records, &attempts::all(&plan.weights), Share::Blocked);
         unmerged.add_network_controls(plan, &records);
 
         let (mut series, mut merges) = (unmerged.clone(), 0);
@@ -68,6 +68,29 @@ impl<'a> RegimeEstimate<'a> {
             unmerged,
             hopeless_share: plan.hopeless_share,
         }
+    }
+
+    /// Estimates from batches that are merged as the network's were.
+    pub(super) fn merged(&self, plan: &Plan<'_>, mut series: Series, bursts: Bursts) -> Estimate {
+        (0..self.merges).for_each(|_| series.merge_pairs());
+        interval::estimate(&series, bursts, &Quantiles::new(plan.options.confidence, self.batches))
+    }
+
+    /// The share of all the load that is never carried.
+    pub(super) fn unserved(&self, plan: &Plan<'_>) -> Estimate {
+        let loss = |id: DemandId| plan.network.traffic(id).loss_per_block();
+        let carried =
+            || plan.network.demand_ids().filter(|&id| plan.can_carry(id) && plan.network.load(id) > 0.0);
+        let most = carried().map(loss).fold(0.0, f64::max);
+        if most == 0.0 {
+            return Estimate::certain(0.0).with_hopeless(plan.hopeless_share);
+        }
+        let weights: Vec<_> =
+            plan.network.demand_ids().map(|id| plan.weights[id.index()] * loss(id)).collect();
+        let bursts = Bursts::of_network(plan, &weights, self.episode, &self.from_start, &self.unseen);
+        let bursts = Bursts { ordinary: most * bursts.ordinary, unseen: most * bursts.unseen, ..bursts };
+        let series = attempts::series(plan, &self.records, &attempts::all(&plan.weights), Share::Unserved);
+        self.merged(plan, series, bursts).with_hopeless(plan.hopeless_share)
     }
 
     /// A weighted sum of the blocking in runs on the same calls, batch by batch. `None` if the batches do not pair up,

@@ -2,6 +2,7 @@
 
 use lossnet_model::{Class, DemandId, LinkId};
 
+use super::attempts::{self, Share};
 use super::batches::{Series, batches};
 use super::interval::{self, Bursts, Estimate, Quantiles};
 use super::network::RegimeEstimate;
@@ -105,9 +106,8 @@ impl<'a> Parts<'a> {
 
     pub(super) fn class(&self, members: &[DemandId], class: &Class) -> Estimate {
         let carried: Vec<_> = members.iter().copied().filter(|&id| self.plan.can_carry(id)).collect();
-        let total = |counts: &[u64]| carried.iter().map(|id| counts[id.index()] as f64).sum();
-        let mut series =
-            Series::new(&self.whole.records, |batch| (total(&batch.offered), total(&batch.blocked)));
+        let alike: Vec<_> = carried.iter().map(|&id| (id, 1.0)).collect();
+        let mut series = attempts::series(self.plan, &self.whole.records, &alike, Share::Blocked);
         series.add_network_controls(self.plan, &self.whole.records);
         self.estimate(series, &carried, class)
             .with_hopeless(self.plan.hopeless_share_of(members.iter().copied()))

@@ -2,8 +2,9 @@
 
 use lossnet_model::Interval;
 
+use super::attempts::{self, Share};
 use super::batches::{Series, batches};
-use super::interval::{self, Bursts, Estimate, Quantiles};
+use super::interval::{Bursts, Estimate};
 use super::long_run::LongRun;
 use super::network::RegimeEstimate;
 use crate::SpectrumResult;
@@ -13,16 +14,12 @@ pub(crate) fn spectrum_result(plan: &Plan<'_>, whole: &LongRun<'_>) -> Option<Sp
     plan.network.spectrum()?;
     let rate_blocking = plan.network.class_rates().map(|rates| {
         let Estimate { blocking: value, low, high, .. } =
-            whole.mix(|regime| by_rate(plan, &whole.regimes[regime], &rates));
+            whole.mix_blocking(plan, plan.network.demand_ids(), |regime| {
+                by_rate(plan, &whole.regimes[regime], &rates)
+            });
         Interval { value, low, high }
     });
     Some(SpectrumResult { rate_blocking, fragmented_share: fragmented_share(plan, whole) })
-}
-
-/// Estimates from batches that are merged as the network's were.
-fn merged(plan: &Plan<'_>, regime: &RegimeEstimate<'_>, mut series: Series, bursts: Bursts) -> Estimate {
-    (0..regime.merges).for_each(|_| series.merge_pairs());
-    interval::estimate(&series, bursts, &Quantiles::new(plan.options.confidence, regime.batches))
 }
 
 /// Network blocking in which each class counts by its rate too.
@@ -32,15 +29,14 @@ fn by_rate(plan: &Plan<'_>, regime: &RegimeEstimate<'_>, rates: &[f64]) -> Estim
     let highest = network.demand_ids().filter(|&id| network.load(id) > 0.0).map(rate).fold(0.0, f64::max);
     let weights: Vec<_> =
         network.demand_ids().map(|id| plan.weights[id.index()] * (rate(id) / highest)).collect();
-    let counted =
-        |calls: &[u64]| calls.iter().zip(&weights).map(|(&calls, weight)| calls as f64 * weight).sum();
-    let mut series = Series::new(&regime.records, |batch| (counted(&batch.offered), counted(&batch.blocked)));
+    let mut series = attempts::series(plan, &regime.records, &attempts::all(&weights), Share::Blocked);
     series.add_network_controls(plan, &regime.records);
 
     let offered = |id| network.load(id) * (rate(id) / highest);
     let hopeless: f64 = network.demand_ids().filter(|&id| !plan.can_carry(id)).map(offered).sum();
     let bursts = Bursts::of_network(plan, &weights, regime.episode, &regime.from_start, &regime.unseen);
-    merged(plan, regime, series, bursts)
+    regime
+        .merged(plan, series, bursts)
         .with_hopeless(hopeless / network.demand_ids().map(offered).sum::<f64>())
 }
 
@@ -53,7 +49,7 @@ fn fragmented_share(plan: &Plan<'_>, whole: &LongRun<'_>) -> Option<Interval> {
         let calls: u64 = batches(&regime.records).map(|batch| batch.calls).sum();
         let blocked = series.offered.iter().sum::<f64>() / calls.max(1) as f64;
         let bursts = Bursts { ordinary: plan.ordinary_burst(), one_call: 1.0, ..Bursts::default() };
-        (blocked, merged(plan, regime, series, bursts))
+        (blocked, regime.merged(plan, series, bursts))
     };
     let each: Vec<_> = whole.regimes.iter().map(in_regime).collect();
     let blocked = Some(whole.mean(|regime| each[regime].0)).filter(|&blocked| blocked > 0.0)?;

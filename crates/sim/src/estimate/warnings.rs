@@ -1,7 +1,7 @@
 //! What a user should know about a simulation.
 
 use lossnet_model::words::{exact_percent, grouped, percent};
-use lossnet_model::{Warning, WarningCode as Code};
+use lossnet_model::{PILE_UP_ADVICE, Warning, WarningCode as Code};
 
 use super::interval::Estimate;
 use super::long_run::LongRun;
@@ -94,6 +94,20 @@ pub(crate) fn cautions(plan: &Plan<'_>, logs: &[Log], whole: &LongRun<'_>) -> Ve
     if logs.iter().any(|log| log.unsettled && log.calls() > 0) {
         let warning = Warning::new(Code::Unsettled, "the warm-up ended before the network had settled");
         cautions.push(warning.advising_option("set a longer", "warmup", None));
+    }
+    if logs.iter().all(|log| log.is_piling_up) {
+        let message = "ever more callers waited to retry as the run went on, so there may be no steady state, and the \
+                       figures are only those of this run";
+        cautions.push(
+            Warning::new(Code::PilingUp, message).advising(&format!("use more calls, or {PILE_UP_ADVICE}")),
+        );
+    }
+    let network = plan.network;
+    if network
+        .demand_ids()
+        .any(|demand| network.traffic(demand).gaps.is_some_and(|law| law.variance().is_none()))
+    {
+        cautions.push(too_narrow(Code::InfiniteVariance, "these gaps between calls have infinite variance"));
     }
     if plan.options.holding.memory().is_none() {
         cautions.push(too_narrow(Code::InfiniteVariance, "these holding times have infinite variance"));

@@ -44,6 +44,7 @@ pub fn regimes(
     if PilotRun::new(&plan, &|_| deadline.halted()).mixing.regimes() == 1 {
         return only_regime(network, options, observer);
     }
+    plan.backlog.check()?;
     let splitter = Splitter::new(&plan, BLOCKING_FLOOR, LEAVING_FLOOR)?;
     let start = |regime| {
         (0..splitter.streams)

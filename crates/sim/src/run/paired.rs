@@ -51,6 +51,7 @@ impl<'a> Paired<'a> {
         let plan = &self.plans[index];
         let Run { logs, stop } =
             run(plan, &self.pilot_runs[index], 0..plan.streams, &Deadline::start(plan, observer));
+        plan.backlog.check()?;
         if stop == Stop::Calls { Ok(logs) } else { Err(Error::Interrupted) }
     }
 

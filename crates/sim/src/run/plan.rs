@@ -1,9 +1,11 @@
 //! Everything about a run that follows from the network and the options alone.
 
-use lossnet_model::capabilities::Needs;
+use lossnet_model::capabilities::{Feature, Needs};
 use lossnet_model::{DemandId, Network, machine};
 
+use super::backlog::Backlog;
 use super::call_size::large_calls;
+use super::traffic;
 use crate::engine::Simulator;
 use crate::engine::cost::Pace;
 use crate::engine::lanes::{LANES, LaneLayout};
@@ -103,6 +105,10 @@ pub(crate) struct Plan<'a> {
     pub(crate) most_warmup: Option<u64>,
     /// What the network and the holding times need of an engine or an estimator.
     pub(crate) needs: Needs,
+    pub(crate) has_plain_traffic: bool,
+    /// The greatest of the demands' [`traffic::burstiness`].
+    burstiness: f64,
+    pub(crate) backlog: Backlog,
     selected: Selected,
     /// Why that is the engine for one network at a time.
     pub(crate) reason: String,
@@ -117,7 +123,10 @@ impl<'a> Plan<'a> {
         let longest = longest
             .ok_or_else(|| Error::Invalid("no traffic is offered, so there is nothing to simulate".into()))?;
         let arrival_rate: f64 = loaded().map(|demand| network.arrival_rate(demand)).sum();
-        let memory_calls = arrival_rate * longest * options.holding.memory().unwrap_or(UNBOUNDED_MEMORY);
+        let memory = loaded()
+            .map(|demand| network.class_of(demand).holding_time * traffic::memory(network, demand))
+            .fold(0.0, f64::max);
+        let memory_calls = arrival_rate * memory * options.holding.memory().unwrap_or(UNBOUNDED_MEMORY);
 
         let needs = options.holding.added_to(network.needs());
         let (selected, reason) = Selected::new(network, needs, options.engine, paired)?;
@@ -162,6 +171,9 @@ impl<'a> Plan<'a> {
             envelope: None,
             most_warmup: None,
             needs,
+            has_plain_traffic: !needs.has_any(Feature::REAL_TRAFFIC),
+            burstiness: loaded().map(|demand| traffic::burstiness(network, demand)).fold(1.0, f64::max),
+            backlog: Backlog::new(network)?,
             selected,
             reason,
         };
@@ -203,6 +215,7 @@ impl<'a> Plan<'a> {
             large_calls: self.large_calls.clone(),
             selected: Selected::Lanes(layout),
             reason: self.reason.clone(),
+            backlog: Backlog::new(self.network)?,
             ..*self
         }
         .divided(affordable.min(most))
@@ -232,7 +245,7 @@ impl<'a> Plan<'a> {
     /// A cautious guess at the calls that `load` erlangs lose in one spell of blocking. Traffic overshoots
     /// by about its square root, for about the longest holding time.
     pub(crate) fn burst(&self, load: f64, holding_time: f64) -> f64 {
-        1.0 + load.sqrt() * (self.longest_holding_time / holding_time)
+        self.burstiness * (1.0 + load.sqrt() * (self.longest_holding_time / holding_time))
     }
 
     /// That guess for the whole network, in the units of [`Self::traffic`].

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::backlog;
 use super::plan::Plan;
 use super::record::{Record, Recorder};
 use crate::engine::Simulator;
@@ -38,6 +39,9 @@ pub(crate) struct Log {
     pub(crate) warmup_calls: u64,
     /// Whether a warm-up chosen from the data ended before the start was forgotten.
     pub(crate) unsettled: bool,
+    /// Whether callers who never give up seemed to be growing without end.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) is_piling_up: bool,
     /// One for each regime.
     pub(crate) records: Vec<Record>,
     pub(crate) stays: [Stays; 2],
@@ -75,6 +79,8 @@ pub(crate) struct Stream<'a> {
     idle: Vec<u32>,
     warmup_calls: u64,
     unsettled: bool,
+    /// See [`backlog::keeps_growing`].
+    backlogs: Vec<f64>,
 }
 
 impl<'a> Stream<'a> {
@@ -102,6 +108,7 @@ impl<'a> Stream<'a> {
             idle: vec![0; network.links().len() * plan.replicas()],
             warmup_calls: 0,
             unsettled: false,
+            backlogs: Vec::new(),
         }
     }
 
@@ -128,9 +135,8 @@ impl<'a> Stream<'a> {
                 return false;
             }
             self.look();
-            if let Some(settled) =
-                mser.record(-(self.idle.iter().map(|&idle| u64::from(idle)).sum::<u64>() as f64))
-            {
+            let sum = |counts: &[u32]| counts.iter().map(|&count| u64::from(count)).sum::<u64>() as f64;
+            if let Some(settled) = mser.record(sum(self.simulator.waiting()) - sum(&self.idle)) {
                 return settled;
             }
         }
@@ -157,6 +163,7 @@ impl<'a> Stream<'a> {
         self.learn();
         self.recorders.fill_with(|| Recorder::new(plan.network, plan.replicas()));
         self.take_rise();
+        self.backlogs.push(plan.backlog.of(self.simulator.waiting()));
     }
 
     /// See [`Controls::rise`].
@@ -196,7 +203,7 @@ impl<'a> Stream<'a> {
         /// Often enough to answer Ctrl-C at once, and seldom enough that threads do not contend.
         const CALLS_BETWEEN_GATES: u64 = 50_000;
         let (plan, mut done, mut told) = (self.plan, 0, 0);
-        while done < calls {
+        while done < calls && !plan.backlog.watch(self.simulator.waiting()) {
             let regime = self.regime();
             let traffic = |stream: &Self| {
                 let tally = &stream.recorders[regime].tally;
@@ -245,6 +252,7 @@ impl<'a> Stream<'a> {
             recorder.add_controls(&rise);
         }
         self.learn();
+        self.backlogs.push(self.plan.backlog.of(self.simulator.waiting()));
         self.recorders.iter_mut().for_each(|recorder| recorder.end_batch(self.plan.batches_per_stream));
     }
 
@@ -264,6 +272,7 @@ impl<'a> Stream<'a> {
         Log {
             warmup_calls: self.warmup_calls,
             unsettled: self.unsettled,
+            is_piling_up: backlog::keeps_growing(&self.backlogs),
             stays: self.stays(),
             records: self.recorders.into_iter().map(|recorder| recorder.finish(&self.idle)).collect(),
         }

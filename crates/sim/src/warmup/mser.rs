@@ -6,7 +6,7 @@ const WINDOWS: (usize, usize) = (20, 600);
 const LINGERING_WINDOWS: usize = 100;
 const LEAST_WINDOW_CALLS: f64 = 200.0;
 
-/// Watches the busy circuits of all replicas together at the end of each window and says when the start is forgotten.
+/// Watches the busy circuits and waiting callers of all replicas together at the end of each window and says when the start is forgotten.
 pub(crate) struct Mser {
     pub(crate) window_calls: u64,
     least_windows: usize,

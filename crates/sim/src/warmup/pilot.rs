@@ -1,5 +1,6 @@
 //! The pilot run: short runs from a quiet and a congested start, which show how long a network remembers either.
 
+use lossnet_model::capabilities::Feature;
 use lossnet_model::{Network, Observer};
 use rayon::prelude::*;
 
@@ -40,7 +41,9 @@ pub(crate) struct PilotRun {
 /// simulation that took no account of it. It costs a few holding times of simulation.
 #[doc(hidden)]
 pub fn is_near_tipping(network: &Network, options: &Options, observer: &dyn Observer) -> Result<bool, Error> {
-    let pilot_run = PilotRun::new(&Plan::new(network, options, false)?, &|_| observer.cancelled());
+    let plan = Plan::new(network, options, false)?;
+    let pilot_run = PilotRun::new(&plan, &|_| observer.cancelled());
+    plan.backlog.check()?;
     if observer.cancelled() { Err(Error::Interrupted) } else { Ok(pilot_run.is_near_tipping()) }
 }
 
@@ -168,9 +171,10 @@ impl PilotRun {
     pub(crate) fn new(plan: &Plan<'_>, gate: Gate<'_>) -> Self {
         let network = plan.network;
         let window_calls = plan.memory_calls.clamp(LEAST_WINDOW_CALLS, 1e15) as u64;
-        // Without rerouting the distribution has product form, and a single peak. A run that cannot afford
+        // Without rerouting or retries the distribution has a single peak. A run that cannot afford
         // a pilot run cannot afford its warm-up either, and says so.
-        if !network.reroutes() || 2 * WINDOWS as u64 * window_calls > plan.warmup_budget() {
+        let feeds_back = network.reroutes() || plan.needs.has(Feature::Retries) && network.links().len() > 1;
+        if !feeds_back || 2 * WINDOWS as u64 * window_calls > plan.warmup_budget() {
             return Self::default();
         }
         let cost = window_calls as f64 + 8.0 * (network.demands().len() + network.links().len()) as f64;

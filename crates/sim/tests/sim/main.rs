@@ -8,6 +8,7 @@ mod running;
 mod spectrum;
 mod theory;
 mod tipping;
+mod traffic;
 
 use lossnet_model::{Network, Silent};
 use lossnet_scenario::Scenario;

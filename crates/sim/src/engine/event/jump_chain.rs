@@ -53,6 +53,8 @@ impl<H> JumpChain<H> {
 }
 
 impl<H: Copy + Send> Scheduler<H> for JumpChain<H> {
+    const IS_POISSON: bool = true;
+
     #[inline(always)]
     fn next_event(&mut self, random: &mut RandomStreams) -> Event<H> {
         loop {

@@ -10,10 +10,15 @@ pub(super) enum Event<H> {
     Arrival(DemandId),
     /// A call ends, and frees what it held.
     Departure(H),
+    /// Nothing changes, but it is a fair moment at which to look at the network.
+    Inspection,
 }
 
 /// The calls in progress, each with the `H` that it holds on its links.
 pub(super) trait Scheduler<H>: Clone + Send {
+    /// Whether its arrivals are Poisson, and so find the network as it is on average. If not, it has inspections.
+    const IS_POISSON: bool;
+
     /// Moves on to the next event.
     fn next_event(&mut self, random: &mut RandomStreams) -> Event<H>;
 
@@ -24,11 +29,18 @@ pub(super) trait Scheduler<H>: Clone + Send {
     /// Takes in a call that began some time ago.
     fn enter_in_progress(&mut self, demand: DemandId, held: H, random: &mut RandomStreams);
 
-    fn begin_step(&mut self);
+    fn begin_step(&mut self) {}
 
     /// The arrivals that were to be expected since the step began. Their actual count is fixed, so it would show
-    /// nothing of how thick the traffic was.
-    fn expected_arrivals(&self) -> f64;
+    /// nothing of how thick the traffic was. Only Poisson arrivals have such an expectation.
+    fn expected_arrivals(&self) -> f64 {
+        0.0
+    }
+
+    /// See [`crate::engine::Simulator::waiting`].
+    fn waiting(&self) -> &[u32] {
+        &[]
+    }
 
     #[cfg(test)]
     fn in_progress(&self) -> Vec<H>;

@@ -8,13 +8,41 @@ use rand_distr::Exp1;
 use rand_distr::weighted::WeightedAliasIndex;
 use rand_pcg::Pcg64Dxsm;
 
-/// A source of calls.
-pub(super) trait Source: Clone + Send {
-    /// The time from the last call to the next, and that one's demand.
-    fn next_call(&mut self, rng: &mut Pcg64Dxsm) -> (f64, DemandId);
+/// What a source does next.
+pub(super) enum Signal {
+    /// A call of this demand comes.
+    Call(DemandId),
+    /// It is a fair moment at which to look at the network.
+    Inspection,
+}
 
-    /// Its mean calls per unit of time.
-    fn rate(&self) -> f64;
+/// A source of calls. It is told what becomes of them, since that may change what comes next.
+pub(super) trait Source: Clone + Send {
+    /// What it must be told of a call that ends.
+    type Tag: Ord + Copy + Send;
+
+    /// Whether its calls are Poisson, and so find the network as it is on average. If not, it must signal inspections.
+    const IS_POISSON: bool;
+
+    /// The time of its next signal, as things stand.
+    fn next_time(&mut self, now: f64, rng: &mut Pcg64Dxsm) -> f64;
+
+    /// Gives that signal, now that its time has come.
+    fn signal(&mut self, now: f64, rng: &mut Pcg64Dxsm) -> Signal;
+
+    fn carried(&mut self, demand: DemandId, now: f64, rng: &mut Pcg64Dxsm) -> Self::Tag;
+
+    fn blocked(&mut self, _demand: DemandId, _now: f64, _rng: &mut Pcg64Dxsm) {}
+
+    fn ended(&mut self, _call: Self::Tag, _now: f64, _rng: &mut Pcg64Dxsm) {}
+
+    /// Counts time from `now`.
+    fn rewind(&mut self, now: f64);
+
+    /// See [`crate::engine::Simulator::waiting`].
+    fn waiting(&self) -> &[u32] {
+        &[]
+    }
 }
 
 /// Every demand's Poisson stream, merged into one. O(1) a call.
@@ -22,6 +50,7 @@ pub(super) trait Source: Clone + Send {
 pub(super) struct Poisson {
     demands: Arc<WeightedAliasIndex<f64>>,
     rate: f64,
+    next: Option<f64>,
 }
 
 impl Poisson {
@@ -29,18 +58,32 @@ impl Poisson {
         let rates: Vec<_> = network.demand_ids().map(|demand| network.arrival_rate(demand)).collect();
         Self {
             rate: rates.iter().sum(),
+            next: None,
             demands: WeightedAliasIndex::new(rates).expect("the plan found some load").into(),
         }
     }
 }
 
 impl Source for Poisson {
-    #[inline]
-    fn next_call(&mut self, rng: &mut Pcg64Dxsm) -> (f64, DemandId) {
-        (rng.sample::<f64, _>(Exp1) / self.rate, DemandId::new(rng.sample(&*self.demands)))
+    type Tag = ();
+
+    const IS_POISSON: bool = true;
+
+    #[inline(always)]
+    fn next_time(&mut self, now: f64, rng: &mut Pcg64Dxsm) -> f64 {
+        *self.next.get_or_insert_with(|| now + rng.sample::<f64, _>(Exp1) / self.rate)
     }
 
-    fn rate(&self) -> f64 {
-        self.rate
+    #[inline(always)]
+    fn signal(&mut self, _: f64, rng: &mut Pcg64Dxsm) -> Signal {
+        self.next = None;
+        Signal::Call(DemandId::new(rng.sample(&*self.demands)))
+    }
+
+    #[inline(always)]
+    fn carried(&mut self, _: DemandId, _: f64, _: &mut Pcg64Dxsm) {}
+
+    fn rewind(&mut self, now: f64) {
+        self.next = self.next.map(|time| time - now);
     }
 }
