@@ -2,7 +2,7 @@
 //!
 //! Whatever has not been declared is refused. So a new feature works nowhere until someone has made it work there.
 
-use crate::{Assignment, DemandId, Draw, Fit, Network, Ranking, Shape, Traffic};
+use crate::{Assignment, DemandId, Draw, Fit, Law, Network, Ranking, Shape, Traffic};
 
 macro_rules! features {
     ($($variant:ident = $words:literal,)+) => {
@@ -110,6 +110,14 @@ impl Needs {
     /// Each, in the order of [`Feature::ALL`].
     pub fn features(self) -> impl Iterator<Item = Feature> {
         Feature::ALL.iter().copied().filter(move |&feature| self.has(feature))
+    }
+}
+
+impl Law {
+    /// What a run with these holding times needs, besides what its network `needs`.
+    #[doc(hidden)]
+    pub fn added_to(self, needs: Needs) -> Needs {
+        needs.with(Feature::GeneralHolding, self != Self::Exponential)
     }
 }
 

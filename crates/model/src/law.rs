@@ -5,7 +5,6 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use crate::capabilities::{Feature, Needs};
 use crate::settings::Form;
 use crate::words::{excerpt, unknown};
 
@@ -58,12 +57,6 @@ pub enum Family {
 }
 
 impl Law {
-    /// What a run with these holding times needs, besides what its network `needs`.
-    #[doc(hidden)]
-    pub fn added_to(self, needs: Needs) -> Needs {
-        needs.with(Feature::GeneralHolding, self != Self::Exponential)
-    }
-
     /// Refuses a parameter that is out of range.
     #[doc(hidden)]
     pub fn check(self) -> Result<(), String> {

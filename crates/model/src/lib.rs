@@ -20,6 +20,7 @@
 // A wildcard arm would run a new policy, engine or kind of traffic as if it were an old one.
 #![deny(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
 
+mod arrivals;
 mod bounds;
 mod builder;
 #[doc(hidden)]
@@ -51,6 +52,7 @@ mod warning;
 mod widths;
 pub mod words;
 
+pub use arrivals::{Arrivals, Retry};
 pub use bounds::{check_route_links, check_target};
 pub use builder::{Builder, Routes};
 pub use erlang::{circuits_for, erlang_b};
@@ -74,6 +76,5 @@ pub use spectrum::Fit;
 pub use spectrum::{Assignment, Format, Spectrum};
 #[doc(hidden)]
 pub use traffic::Traffic;
-pub use traffic::{Arrivals, Retry};
 pub use variation::Variation;
 pub use warning::{Remedy, Warned, Warning, WarningCode};

@@ -1,100 +1,7 @@
-//! How calls come, and what a blocked caller does.
-
-use std::fmt;
-use std::sync::Arc;
+//! A demand's rates of first attempts and of retries, and what follows from them in any network.
 
 use crate::bounds::{Check, require};
-use crate::{DemandId, Law, Network, limits};
-
-/// How a demand's first attempts come. Its load is always what would be carried if nothing were blocked.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub enum Arrivals {
-    /// At a constant rate, each independent of the others.
-    #[default]
-    Poisson,
-    /// From this many sources, each of which calls only while it is idle: Engset's model.
-    Sources(u32),
-    /// At a rate that is linear in the demand's calls in progress, so that with nothing blocked their variance would be
-    /// this many times their mean: the Bernoulli–Poisson–Pascal model.
-    Peakedness(f64),
-    /// After independent gaps with this law: a renewal process.
-    Gaps(Law),
-}
-
-/// What a class's blocked callers do.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Retry {
-    /// The chance that a blocked attempt is repeated.
-    pub probability: f64,
-    /// The mean of the exponential time until then, in the unit of holding times.
-    pub delay: f64,
-}
-
-impl Retry {
-    /// Each blocked attempt is repeated with this probability, after this mean delay.
-    pub fn new(probability: f64, delay: f64) -> Self {
-        Self { probability, delay }
-    }
-
-    pub(crate) fn check(self) -> Check {
-        let (Self { probability, delay }, (shortest, longest)) = (self, limits::HOLDING_TIME);
-        require((0.0..=1.0).contains(&probability), || {
-            format!("retry: probability is {probability}; give a fraction from 0 to 1, such as 0.5 or 50%")
-        })?;
-        require((shortest..=longest).contains(&delay), || {
-            format!("retry: delay is {delay:?}; give a time from {shortest:e} to {longest:e}")
-        })
-    }
-}
-
-impl Arrivals {
-    pub(crate) fn check(self) -> Check {
-        match self {
-            Self::Poisson => Ok(()),
-            Self::Sources(sources) => require(sources > 0, || "sources is 0; give 1 or more".into()),
-            Self::Peakedness(peakedness) => {
-                let (least, most) = limits::PEAKEDNESS;
-                require((least..=most).contains(&peakedness), || {
-                    format!(
-                        "peakedness is {peakedness}; give a number from {least} to {most}, where 1 is Poisson"
-                    )
-                })
-            }
-            Self::Gaps(law) => law.check().map_err(|cause| format!("gaps: {cause}")),
-        }
-    }
-
-    /// Its number of sources, if that is finite.
-    #[doc(hidden)]
-    pub fn sources(self) -> Option<u32> {
-        match self {
-            Self::Sources(sources) => Some(sources),
-            Self::Poisson | Self::Peakedness(_) | Self::Gaps(_) => None,
-        }
-    }
-
-    /// The key and value that a scenario gives it by, unless it is Poisson.
-    #[doc(hidden)]
-    pub fn key(self) -> Option<(&'static str, String)> {
-        match self {
-            Self::Poisson => None,
-            Self::Sources(sources) => Some(("sources", sources.to_string())),
-            Self::Peakedness(peakedness) => Some(("peakedness", peakedness.to_string())),
-            Self::Gaps(law) => Some(("gaps", law.to_string())),
-        }
-    }
-}
-
-impl fmt::Display for Arrivals {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.key() {
-            Some((key, value)) => write!(f, "{key} {value}"),
-            None => f.write_str("Poisson"),
-        }
-    }
-}
+use crate::{Arrivals, DemandId, Law, Network, Retry};
 
 /// A demand's traffic, in the terms that engines and methods decide by. Rates are for each mean holding time.
 #[doc(hidden)]
@@ -207,13 +114,20 @@ impl Network {
         self.demand_ids().all(|demand| self.traffic(demand).is_plain())
     }
 
-    /// This network with Poisson calls of the same loads, which never come back.
-    #[must_use]
-    pub fn with_plain_traffic(&self) -> Self {
-        let mut plain = self.clone();
-        Arc::make_mut(&mut plain.classes).iter_mut().for_each(|class| class.retry = None);
-        Arc::make_mut(&mut plain.demands).iter_mut().for_each(|demand| demand.arrivals = Arrivals::Poisson);
-        plain
+    /// Whether no demand retries or has gaps of its own law.
+    #[doc(hidden)]
+    pub fn has_reversible_traffic(&self) -> bool {
+        self.demand_ids()
+            .all(|demand| matches!(self.traffic(demand), Traffic { gaps: None, persistence: 0.0, .. }))
+    }
+
+    /// Whether the chance of a state is a product over its demands. Blocking then does not depend on the law of holding times.
+    #[doc(hidden)]
+    pub fn has_product_form(&self) -> bool {
+        !self.reroutes()
+            && !self.reserves_by_class()
+            && !self.needs_continuity()
+            && self.has_reversible_traffic()
     }
 
     /// The load factor at which some demand's sources would all be always busy. Only lower ones are valid.

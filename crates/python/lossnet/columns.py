@@ -11,7 +11,7 @@ NAMES = ("table", "row", "column", "regime", "kind", "name", "from", "to", "clas
 SETTINGS = ("nodes", "policy", "reservation", "assignment", "method", "load_factor")
 FIGURES = (
     *("blocking", "marginal_loss", "circuit_value", "printed", "ours", "simulated", "approximate", "relative_error"),
-    *("low", "high", "capacity", "capacity_before", "load"),
+    *("low", "high", "unserved", "capacity", "capacity_before", "load"),
 )
 
 

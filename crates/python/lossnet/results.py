@@ -126,6 +126,11 @@ class Solution(Result):
     demands = Field[list[Record]]()
     links = Field[list[Record]]()
 
+    @property
+    def unserved(self) -> float:
+        """The share of the load that is never carried. For Poisson calls that never retry it is the blocking."""
+        return float(self.data.get("unserved", self.blocking))
+
     def _converged(self) -> bool:
         return self.converged
 
@@ -141,6 +146,19 @@ class Simulation(Result):
     classes = Field[list[Record]]()
     demands = Field[list[Record]]()
     links = Field[list[Record]]()
+
+    @property
+    def unserved(self) -> float:
+        """The share of the load that is never carried. For Poisson calls that never retry it is the blocking."""
+        return float(self.data.get("unserved", self.blocking))
+
+    @property
+    def unserved_low(self) -> float:
+        return float(self.data.get("unserved_low", self.low))
+
+    @property
+    def unserved_high(self) -> float:
+        return float(self.data.get("unserved_high", self.high))
 
     @property
     def spectrum(self) -> Record | None:

@@ -24,6 +24,7 @@ mod solve;
 mod spectrum;
 mod sweep;
 mod sweep_figures;
+mod unserved;
 
 /// The rows that a browser still sorts at once.
 const MOST_ROWS: usize = 6000;
@@ -65,8 +66,10 @@ fn counted(count: usize, noun: &str) -> String {
 fn network_line(info: &ScenarioInfo) -> String {
     let nodes = if info.nodes > 0 { counted(info.nodes, "node") + ", " } else { String::new() };
     let assignment = info.assignment.map_or(String::new(), |assignment| format!(", {}", slots(assignment)));
+    let traffic =
+        if info.traffic.is_empty() { String::new() } else { format!(" with {}", info.traffic.join(", ")) };
     format!(
-        "{nodes}{}, {}; {} routing, reservation {}{assignment}",
+        "{nodes}{}, {}{traffic}; {} routing, reservation {}{assignment}",
         counted(info.links, "link"),
         counted(info.demands, "demand"),
         info.policy,

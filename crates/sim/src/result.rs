@@ -186,6 +186,19 @@ pub struct LinkResult {
 
 lossnet_model::with_interval!(Simulation, DemandResult, ClassResult);
 
+macro_rules! with_unserved {
+    ($($result:ty),+) => {$(
+        impl $result {
+            /// Its `unserved` share with the confidence interval, if it has one.
+            pub fn unserved_interval(&self) -> Option<Interval> {
+                Some(Interval { value: self.unserved?, low: self.unserved_low?, high: self.unserved_high? })
+            }
+        }
+    )+};
+}
+
+with_unserved!(Simulation, DemandResult);
+
 lossnet_model::named_enum! {
     /// What became of a blocking probability that was too rare for plain simulation.
     Resolution, "resolution" {

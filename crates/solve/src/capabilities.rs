@@ -10,6 +10,11 @@ const COMMON_RATE: (&[Feature], &str) = (
     &[ClassHoldingTimes],
     "With alternative routes or reservation by class, links take one departure rate, with a warning.",
 );
+const RETRIES: (&[Feature], &str) = (&[Retries], "Solved as further Poisson load, with a warning.");
+const BPP: (&[Feature], &str) =
+    (&[FiniteSources, Peakedness], "Overflow is taken for Poisson, with a warning.");
+const RENEWAL: (&[Feature], &str) =
+    (Feature::GAPS, "Solved as traffic of the same peakedness, with a warning.");
 const DROPS_CONTINUITY: &str = "Solved without continuity or contiguity, with a warning.";
 
 /// Reduced load, in Birman's form where calls of one slot need continuity.
@@ -23,6 +28,9 @@ pub const REDUCED_LOAD: Capabilities = Capabilities {
     limits: &[
         ASSUMES_EXPONENTIAL,
         COMMON_RATE,
+        RETRIES,
+        BPP,
+        RENEWAL,
         (&[FirstFit, BestFit], "Solved as random-fit, with a warning."),
         (&[Contiguity], DROPS_CONTINUITY),
     ],
@@ -36,6 +44,9 @@ pub const WITHOUT_CONTINUITY: Capabilities = Capabilities {
     limits: &[
         ASSUMES_EXPONENTIAL,
         COMMON_RATE,
+        RETRIES,
+        BPP,
+        RENEWAL,
         (&[FirstFit, RandomFit, BestFit, Contiguity], DROPS_CONTINUITY),
     ],
     refusals: &[],
@@ -62,10 +73,13 @@ pub const NODE_CONDITIONED: Capabilities = Capabilities {
             "Not validated, with a warning.",
         ),
     ],
-    refusals: &[(
-        Feature::SPECTRUM,
-        "node conditioning is for circuits, and knows nothing of an optical network's slots",
-    )],
+    refusals: &[
+        (
+            Feature::SPECTRUM,
+            "node conditioning is for circuits, and knows nothing of an optical network's slots",
+        ),
+        (Feature::REAL_TRAFFIC, "node conditioning takes a node's traffic to swing as Poisson calls do"),
+    ],
 };
 
 /// The Markov chain, in networks that are small enough.
@@ -75,10 +89,19 @@ pub const EXACT: Capabilities = Capabilities {
         Feature::MEMORYLESS_ROUTING,
         Feature::ROUTES_AND_CLASSES,
         Feature::SPECTRUM,
-        &[RememberedAlternative],
+        &[RememberedAlternative, FiniteSources, Peakedness, PhaseTypeGaps],
     ],
-    limits: &[ASSUMES_EXPONENTIAL],
-    refusals: &[],
+    limits: &[
+        ASSUMES_EXPONENTIAL,
+        (
+            &[Retries],
+            "Waiting callers are cut off where they are rare, with a warning if that is not proven.",
+        ),
+    ],
+    refusals: &[(
+        &[GeneralGaps],
+        "only Erlang and hyperexponential gaps make a Markov chain; simulate instead",
+    )],
 };
 
 /// Derivatives, by any method that has them.
@@ -86,9 +109,15 @@ pub const SENSITIVITIES: Capabilities = Capabilities {
     subject: "sensitivity analysis",
     supports: &[Feature::MEMORYLESS_ROUTING, Feature::ROUTES_AND_CLASSES, &[RememberedAlternative]],
     limits: &[ASSUMES_EXPONENTIAL],
-    refusals: &[(
-        Feature::SPECTRUM,
-        "sensitivities are for circuits: in an optical network a further slot helps only if a route's other links have \
+    refusals: &[
+        (
+            Feature::SPECTRUM,
+            "sensitivities are for circuits: in an optical network a further slot helps only if a route's other links have \
          it too",
-    )],
+        ),
+        (
+            Feature::REAL_TRAFFIC,
+            "sensitivities are of Poisson calls that never retry, whose blocking is the traffic lost",
+        ),
+    ],
 };

@@ -1,6 +1,10 @@
 //! The network's Markov chain: its states, its rates, and its stationary distribution.
 
+mod attempts;
 pub(crate) mod chain;
+pub(crate) mod cut_off;
 pub(crate) mod differences;
+pub(crate) mod product_form;
+pub(crate) mod solution;
 pub(crate) mod space;
 pub(crate) mod stationary;

@@ -10,7 +10,7 @@ lossnet_model::named_enum! {
         ReducedLoad = "reduced-load",
         /// Reduced load averaged over how busy each node is. This is lossnet's own, not the paper's.
         NodeConditioned = "node-conditioned",
-        /// The network's Markov chain, if it is small.
+        /// The network's Markov chain, if it is small, or for fixed routing its product form.
         Exact = "exact",
         /// For an optical network: reduced load as if a call could take any slots on each link.
         WithoutContinuity = "without-continuity",
@@ -128,6 +128,9 @@ pub enum Error {
     /// The settings are wrong, or the network is too large for them.
     #[error("{0}")]
     Invalid(String),
+    /// Callers who never give up pile up, so there is no steady state to find.
+    #[error("{0}")]
+    PilesUp(String),
     /// It was cancelled.
     #[error("interrupted")]
     Interrupted,

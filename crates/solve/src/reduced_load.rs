@@ -7,6 +7,7 @@
 pub(crate) mod adjoint;
 pub(crate) mod anderson;
 pub(crate) mod as_circuits;
+mod bpp;
 pub(crate) mod critical;
 pub(crate) mod equations;
 mod first_offers;
@@ -20,7 +21,10 @@ mod lightpaths;
 mod occupancy;
 mod overlap;
 mod paper;
+mod peakedness;
+mod primaries;
 mod setup;
+mod traffic;
 pub(crate) mod warm_start;
 
 pub(crate) use adjoint::Derivatives;

@@ -13,6 +13,10 @@ pub struct Solution {
     pub method: Method,
     /// Network blocking, weighted by offered load.
     pub blocking: f64,
+    /// The share of the load that is never carried. For Poisson calls that never retry it is the blocking, and in a
+    /// network of nothing else it is left out.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub unserved: Option<f64>,
     /// The updates made after the start.
     pub iterations: u32,
     /// Whether the iteration converged. If not, the numbers are only its last ones and cannot be trusted.
@@ -23,6 +27,12 @@ pub struct Solution {
     pub critical_check: Option<CriticalCheck>,
     /// The number of states of the exact method's chain.
     pub states: Option<u64>,
+    /// Whether the exact method summed a product form instead. It then gives the states only if the chain could be solved.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub product_form: bool,
+    /// The most callers of one demand that the exact chain let wait to retry, if there could have been more.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub most_waiting: Option<u32>,
     /// Results by class, in a network that declares classes.
     pub classes: Vec<ClassSolution>,
     /// Results by demand, in the network's order.
@@ -102,8 +112,12 @@ pub struct DemandSolution {
     /// Which demand.
     #[serde(flatten)]
     pub demand: DemandLabel,
-    /// The chance that one of its calls is blocked.
+    /// The share of its attempts that are blocked.
     pub blocking: f64,
+    /// The share of its load that is never carried. For Poisson calls that never retry it is the blocking, and in a
+    /// network of nothing else it is left out.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub unserved: Option<f64>,
     /// Whether the critical check finds this figure likely to be much too low.
     pub likely_underestimated: bool,
     /// Its blocking in the pilot simulation, if it matters and that shows this figure to be far off.
@@ -164,9 +178,13 @@ impl Solution {
             );
             ClassSolution { name: class.name.clone(), load, blocking }
         };
-        let demand = |(id, &blocking): (_, &f64)| DemandSolution {
+        let unserved = |(id, blocking): (_, &f64)| network.traffic(id).unserved(blocking.clamp(0.0, 1.0));
+        let unserved = (!network.has_plain_traffic())
+            .then(|| Vec::from_iter(network.demand_ids().zip(blocking).map(unserved)));
+        let demand = |(id, &blocking): (DemandId, &f64)| DemandSolution {
             demand: network.demand_label(id),
             blocking: blocking.clamp(0.0, 1.0),
+            unserved: unserved.as_ref().map(|each| each[id.index()]),
             likely_underestimated: false,
             simulated: None,
         };
@@ -178,11 +196,14 @@ impl Solution {
         Self {
             method: options.method,
             blocking: network_blocking(network, blocking),
+            unserved: unserved.as_ref().map(|each| network_blocking(network, each)),
             iterations: 0,
             converged: true,
             fixed_points: Vec::new(),
             critical_check: None,
             states: None,
+            product_form: false,
+            most_waiting: None,
             classes: network
                 .classes()
                 .iter()

@@ -31,6 +31,7 @@ impl Solver {
         let options = self.options.clone().method(self.options.method.on(network));
         let method = options.method.definition();
         method.capabilities.check(network.needs()).map_err(Error::Invalid)?;
+        network.check_overload().map_err(Error::PilesUp)?;
         (method.solve)(network, &options, &mut self.last, observer)
     }
 }

@@ -9,6 +9,7 @@ pub const DESIGN: Capabilities = Capabilities {
     supports: &[
         Feature::MEMORYLESS_ROUTING,
         Feature::ROUTES_AND_CLASSES,
+        Feature::REAL_TRAFFIC,
         &[RememberedAlternative, GeneralHolding],
     ],
     limits: &[],
@@ -26,11 +27,14 @@ pub const EXACT_PLANNING: Capabilities = Capabilities {
         Feature::MEMORYLESS_ROUTING,
         Feature::ROUTES_AND_CLASSES,
         Feature::SPECTRUM,
-        &[RememberedAlternative],
+        &[RememberedAlternative, FiniteSources, Peakedness, PhaseTypeGaps],
     ],
-    limits: &[(
-        &[GeneralHolding],
-        "Only for fixed routes with no reservation or continuity, which do not depend on the law.",
-    )],
-    refusals: &[],
+    limits: &[
+        (&[Retries], "Not for callers who always retry, unless they are finite sources."),
+        (
+            &[GeneralHolding],
+            "Only for fixed routes with no reservation, continuity, retries or gaps, which do not depend on the law.",
+        ),
+    ],
+    refusals: &[(&[GeneralGaps], "these gaps make no Markov chain, so planning simulates")],
 };

@@ -17,6 +17,9 @@ pub enum Error {
     /// The work ran but left no result.
     #[error("{0}")]
     Failed(String),
+    /// Callers who never give up pile up, so the network has no steady state.
+    #[error("{0}")]
+    PilesUp(String),
     /// It was cancelled.
     #[error("interrupted")]
     Interrupted,
@@ -44,6 +47,7 @@ impl From<lossnet_sim::Error> for Error {
     fn from(error: lossnet_sim::Error) -> Self {
         match error {
             lossnet_sim::Error::Invalid(cause) => Self::Invalid(cause),
+            lossnet_sim::Error::PilesUp(cause) => Self::PilesUp(cause),
             lossnet_sim::Error::Interrupted => Self::Interrupted,
             other => Self::Failed(other.to_string()),
         }
@@ -53,6 +57,7 @@ impl From<lossnet_sim::Error> for Error {
 impl From<lossnet_solve::Error> for Error {
     fn from(error: lossnet_solve::Error) -> Self {
         match error {
+            lossnet_solve::Error::PilesUp(cause) => Self::PilesUp(cause),
             lossnet_solve::Error::Interrupted => Self::Interrupted,
             other => Self::Invalid(other.to_string()),
         }

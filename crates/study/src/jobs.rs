@@ -95,6 +95,8 @@ pub(crate) enum JobResult {
     /// `None` if splitting does not suit the network.
     Regimes(Option<Regimes>),
     Folds(Curve),
+    /// Why there is no steady state, and so no result.
+    PilesUp(String),
 }
 
 /// What a study keeps of a simulation.
@@ -107,6 +109,8 @@ pub(crate) struct Simulated {
     pub(crate) regimes_differ: bool,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) spectrum: Option<SpectrumResult>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) unserved: Option<Interval>,
     pub(crate) warnings: Vec<String>,
     #[serde(default)]
     pub(crate) typed_warnings: Vec<Warning>,
@@ -126,6 +130,7 @@ impl Simulated {
             calls: run.calls,
             regimes_differ: run.regimes_differ,
             spectrum: run.spectrum,
+            unserved: run.unserved_interval(),
             warnings: Vec::new(),
             typed_warnings: Vec::new(),
         }
@@ -162,7 +167,11 @@ impl Solved {
 
 impl Outcome {
     pub(crate) fn into_stream(self) -> Result<StreamRecord, Error> {
-        if let JobResult::Stream(record) = self.0 { Ok(record) } else { Err(mismatch()) }
+        match self.0 {
+            JobResult::Stream(record) => Ok(record),
+            JobResult::PilesUp(cause) => Err(Error::PilesUp(cause)),
+            _ => Err(mismatch()),
+        }
     }
 }
 
@@ -224,7 +233,10 @@ impl Task {
                 }
             })
         };
-        let found = found();
+        let found = match found() {
+            Err(Error::PilesUp(cause)) => Ok(JobResult::PilesUp(cause)),
+            found => found,
+        };
         // A run cut short would not repeat, so it must never be taken for the job's result.
         if observer.cancelled() { Err(Error::Interrupted) } else { found.map(Outcome) }
     }

@@ -1,5 +1,6 @@
 //! The stamp that every result carries.
 
+use lossnet_model::capabilities::Feature;
 use lossnet_model::{Assignment, Network, Policy};
 use serde::{Deserialize, Serialize};
 
@@ -73,6 +74,9 @@ pub struct ScenarioInfo {
     /// Its assignment rule, if it is an optical network. Its circuits are then slots.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub assignment: Option<Assignment>,
+    /// The ways in which its traffic is not plain: `retries`, `finite sources`, `peakedness` and `renewal gaps`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub traffic: Vec<String>,
     /// How it is drawn.
     #[serde(default, skip_serializing_if = "Placement::says_nothing")]
     pub placement: Placement,
@@ -80,6 +84,13 @@ pub struct ScenarioInfo {
 
 impl ScenarioInfo {
     pub(crate) fn of(network: &Network, placement: Placement) -> Self {
+        let needs = network.needs();
+        let kinds: [(&[_], _); 4] = [
+            (&[Feature::Retries], "retries"),
+            (&[Feature::FiniteSources], "finite sources"),
+            (&[Feature::Peakedness], "peakedness"),
+            (Feature::GAPS, "renewal gaps"),
+        ];
         Self {
             name: network.name().map(String::from),
             nodes: network.nodes().len(),
@@ -91,6 +102,11 @@ impl ScenarioInfo {
             policy: network.policy(),
             reservation: network.reservation(),
             assignment: network.assignment(),
+            traffic: kinds
+                .iter()
+                .filter(|(features, _)| needs.has_any(features))
+                .map(|(_, words)| words.to_string())
+                .collect(),
             placement,
             levels: network.levels().to_vec(),
             max_alternatives: network

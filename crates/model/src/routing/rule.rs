@@ -24,6 +24,15 @@ impl Network {
         self.demand_ids().any(|demand| self.usable_routes(demand) > 1)
     }
 
+    /// Whether every call takes one link and no other, with any of its circuits. Each link then has a product form.
+    #[doc(hidden)]
+    pub fn has_separate_links(&self) -> bool {
+        let is_alone = |demand| {
+            self.routes(demand).take(self.usable_routes(demand)).map(|route| route.len()).sum::<usize>() < 2
+        };
+        !self.needs_continuity() && !self.reserves_by_class() && self.demand_ids().all(is_alone)
+    }
+
     /// A route's spare: the least, over its links, of the idle circuits, less the link's reservation
     /// unless the route is the primary. A class's own reservation is left to [`Self::spare_for`].
     #[inline]

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use super::pairs::{Pair, Pairs};
 use super::simulate::run_line;
-use super::{MOST_ROWS, network, spectrum};
+use super::{MOST_ROWS, network, spectrum, unserved};
 use crate::document::{Block, Document, Page, Rows};
 use crate::render::joined;
 
@@ -53,8 +53,9 @@ fn table(comparison: &Comparison, most: usize) -> Vec<Block> {
     });
     let mut blocks = pairs(comparison).table(&[network].into_iter().chain(classes).collect::<Vec<_>>(), most);
     blocks.push(Block::Text(format!(
-        "Errors are relative to the simulated value, and beyond the noise if outside its interval. {}{}",
+        "Errors are relative to the simulated value, and beyond the noise if outside its interval. {}{}{}",
         run_line(simulation),
+        unserved::sentence(simulation.unserved_interval(), simulation.settings.confidence),
         spectrum::sentences(simulation)
     )));
     blocks
@@ -97,7 +98,7 @@ impl Page for Comparison {
                 "network_simulated": simulation.blocking, "network_low": simulation.low, "network_high": simulation.high,
                 "network_approximate": solution.blocking, "converged": solution.converged, "partial": simulation.partial,
             });
-            joined([record, whole, spectrum::fields(simulation.spectrum, "network_")])
+            joined([record, whole, spectrum::fields(simulation.spectrum, "network_"), unserved::fields(simulation.unserved_interval(), "network_")])
         }))
     }
 

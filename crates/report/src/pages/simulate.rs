@@ -5,7 +5,7 @@ use lossnet_sim::{Estimator, Simulation};
 use lossnet_study::ScenarioInfo;
 use serde_json::{Value, json};
 
-use super::spectrum;
+use super::{spectrum, unserved};
 use crate::document::{Cell, Document, Page, Rows};
 use crate::numbers::{absent, amount, count, estimate, interval_title, share};
 use crate::render::joined;
@@ -44,38 +44,49 @@ impl Page for Simulation {
 
     fn document(&self, scenario: Option<&ScenarioInfo>) -> Document {
         let mut document = super::about("Simulation", scenario);
-        let row = |label: String, load, interval, counts: Option<(u64, f64)>| {
+        let row = |label: String, load, (interval, lost): (_, Option<_>), counts: Option<(u64, f64)>| {
             let counts = counts
                 .map_or([absent(), absent()], |(calls, alternative)| [count(calls), share(alternative)]);
-            [[Cell::text(label), amount(load)], estimate(interval), counts].concat()
+            let lost = self.unserved.map(|_| lost.map_or([absent(), absent()], estimate));
+            [[Cell::text(label), amount(load)], estimate(interval)]
+                .into_iter()
+                .chain(lost)
+                .chain([counts])
+                .flatten()
+                .collect()
         };
         let whole = self.interval();
         let network = row(
             "network".into(),
             self.demands.iter().map(|found| found.demand.load).sum(),
-            whole,
+            (whole, self.unserved_interval()),
             Some((self.calls, self.alternative_share)),
         );
         let classes = self
             .classes
             .iter()
-            .map(|class| row(format!("all {}", class.name), class.load, class.interval(), None));
+            .map(|class| row(format!("all {}", class.name), class.load, (class.interval(), None), None));
         let demands = self.demands.iter().map(|found| {
             row(
                 found.demand.title(),
                 found.demand.load,
-                found.interval(),
+                (found.interval(), found.unserved_interval()),
                 Some((found.calls, found.alternative_share)),
             )
         });
         let interval = interval_title(self.settings.confidence);
+        let further = self.unserved.iter().flat_map(|_| [unserved::TITLE, "Its interval"]);
+        let calls = if self.unserved.is_some() { "Attempts" } else { "Calls" };
         document
             .table(
-                ["Demand", "Erlangs", "Blocking %", &interval, "Calls", "On alternatives %"],
+                ["Demand", "Erlangs", "Blocking %", &interval]
+                    .into_iter()
+                    .chain(further)
+                    .chain([calls, "On alternatives %"]),
                 [network].into_iter().chain(classes).chain(demands),
             )
             .ranked(super::WORST_DEMANDS, 1 + self.classes.len(), |row| row[2].value)
-            .sparing(&["Calls", "On alternatives %"]);
+            .sparing(&[calls, "On alternatives %", "Its interval"]);
         let links = self.links.iter().map(|found| {
             vec![
                 Cell::text(found.link.title()),
@@ -103,6 +114,7 @@ impl Page for Simulation {
             }
             _ => format!("Network blocking is {}% ({interval}: {}%).", value.text, range.text),
         };
+        document.verdict += &unserved::sentence(self.unserved_interval(), self.settings.confidence);
         document.verdict += &spectrum::sentences(self);
         document
     }
@@ -114,7 +126,11 @@ impl Page for Simulation {
 
     fn rows(&self) -> Rows<'_> {
         let whole = json!({"network_blocking": self.blocking, "network_low": self.low, "network_high": self.high, "partial": self.partial});
-        let whole = joined([whole, spectrum::fields(self.spectrum, "network_")]);
+        let whole = joined([
+            whole,
+            spectrum::fields(self.spectrum, "network_"),
+            unserved::fields(self.unserved_interval(), "network_"),
+        ]);
         Box::new(self.demands.iter().map(move |demand| joined([json!(demand), whole.clone()])))
     }
 

@@ -6,7 +6,7 @@ use lossnet_study::ScenarioInfo;
 use serde_json::{Value, json};
 
 use crate::document::{Cell, Document, Page, Rows};
-use crate::numbers::{amount, blocking, count, share};
+use crate::numbers::{absent, amount, blocking, count, share};
 use crate::render::joined;
 
 fn note(doubt: Option<Direction>) -> String {
@@ -30,23 +30,25 @@ impl Page for Solution {
             None => note(found.likely_underestimated.then_some(Direction::TooLow)),
         };
         let flagged = direction.is_some() || self.demands.iter().any(|demand| !note_of(demand).is_empty());
-        let row = |label: String, load, fraction, note: String| {
+        let row = |label: String, load, (fraction, lost): (_, Option<_>), note: String| {
             [Cell::text(label), amount(load), blocking(fraction)]
                 .into_iter()
+                .chain(self.unserved.map(|_| lost.map_or_else(absent, blocking)))
                 .chain(flagged.then(|| Cell::text(note).alarming_if(true)))
                 .collect()
         };
         let load = self.demands.iter().map(|demand| demand.demand.load).sum();
-        let whole = row("network".into(), load, self.blocking, note(direction));
-        let classes = self
-            .classes
-            .iter()
-            .map(|class| row(format!("all {}", class.name), class.load, class.blocking, String::new()));
-        let demands = self
-            .demands
-            .iter()
-            .map(|found| row(found.demand.title(), found.demand.load, found.blocking, note_of(found)));
-        let titles = ["Demand", "Erlangs", "Blocking %"].into_iter().chain(flagged.then_some("Note"));
+        let whole = row("network".into(), load, (self.blocking, self.unserved), note(direction));
+        let classes = self.classes.iter().map(|class| {
+            row(format!("all {}", class.name), class.load, (class.blocking, None), String::new())
+        });
+        let demands = self.demands.iter().map(|found| {
+            row(found.demand.title(), found.demand.load, (found.blocking, found.unserved), note_of(found))
+        });
+        let titles = ["Demand", "Erlangs", "Blocking %"]
+            .into_iter()
+            .chain(self.unserved.map(|_| super::unserved::TITLE))
+            .chain(flagged.then_some("Note"));
         document
             .table(titles, [whole].into_iter().chain(classes).chain(demands))
             .ranked(super::WORST_DEMANDS, 1 + self.classes.len(), |row| row[2].value)
@@ -80,12 +82,24 @@ impl Page for Solution {
                     percent(self.blocking)
                 )
             }
+            true if self.product_form => {
+                format!("Network blocking is {}, by the product form.", percent(self.blocking))
+            }
             true => format!("Network blocking is {}, after {iterations}{states}.", percent(self.blocking)),
             false => format!("NOT CONVERGED after {iterations}{states}: these figures cannot be trusted."),
         };
+        if let Some(most) = self.most_waiting {
+            document.text(format!("The chain lets up to {most} callers of a demand wait to retry."));
+        }
         if let Some(simulated) = simulated.filter(|simulated| simulated.low > 0.0) {
             let (low, high) = (percent(simulated.low), percent(simulated.high));
             document.verdict += &format!(" A short simulation gives {low} to {high}.");
+        }
+        if let Some(unserved) = self.unserved.filter(|_| self.converged) {
+            document.verdict += &format!(
+                " Blocking counts every attempt, and {} of the load is never carried.",
+                percent(unserved)
+            );
         }
         document
     }
@@ -97,6 +111,9 @@ impl Page for Solution {
 
     fn rows(&self) -> Rows<'_> {
         let mut whole = json!({"network_blocking": self.blocking, "converged": self.converged});
+        if let Some(unserved) = self.unserved {
+            whole["network_unserved"] = json!(unserved);
+        }
         // These rows could be taken for the network's own, so they say what they are.
         if self.method == Method::WithoutContinuity {
             whole["method"] = json!(self.method);

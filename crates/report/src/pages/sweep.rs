@@ -8,9 +8,9 @@ use serde_json::{Value, json};
 use super::MOST_ROWS;
 use super::contrast::{BEYOND_NOISE, DIFFERENCE, difference_cells};
 use super::pairs::{Pair, Pairs};
-use super::spectrum;
 use super::sweep_figures::{self, points_of};
 use super::{method_column, regimes};
+use super::{spectrum, unserved};
 use crate::document::{Block, Cell, Document, Page, Rows, Table};
 use crate::numbers::{absent, blocking, count, error, error_against, estimate, interval_title};
 use crate::render::joined;
@@ -208,6 +208,7 @@ impl Page for Sweep {
         let is_whole = |point: &Point| {
             let demands = self.series.get(point.series).map(|series| series.demands.len());
             demands == Some(point.demand_blocking.len())
+                && point.unserved.is_some() == self.points[0].unserved.is_some()
                 && point.spectrum.is_some() == self.points[0].spectrum.is_some()
                 && point.approximations.len() == methods
                 && point.approximations.iter().all(|found| demands == Some(found.demand_blocking.len()))
@@ -296,7 +297,7 @@ impl Page for Sweep {
             point.approximations.iter().map(move |found| {
                 let simulated = json!({"refined": point.refined, "calls": point.calls, "simulated": point.blocking, "low": point.low, "high": point.high, "regimes_differ": point.regimes_differ});
                 let method = json!({"method": found.method, "approximate": found.blocking});
-                joined([series_fields(self, point), simulated, method, json!(found.assessment), spectrum::fields(point.spectrum, "")])
+                joined([series_fields(self, point), simulated, method, json!(found.assessment), spectrum::fields(point.spectrum, ""), unserved::fields(point.unserved, "")])
             })
         }))
     }

@@ -1,7 +1,8 @@
 //! What a state of the chain is, and how many there are.
 //!
-//! A state is a vector of coordinates: the calls in progress of each *kind*, then DAR's remembered
-//! alternatives. Calls of one class on the same links are of one kind, whichever demand they belong to.
+//! A state is a vector of coordinates: the calls in progress of each *kind*, then the callers waiting
+//! to retry, and then DAR's remembered alternatives and the phases of gaps. Calls of one class on the same links are of one
+//! kind, whichever demand they belong to, unless its rate depends on them.
 //!
 //! Calls draw on *stocks*. A link of circuits is one stock. Under continuity each slot of each link is a stock of one,
 //! so calls that start at different slots are of different kinds.
@@ -10,7 +11,7 @@ use std::collections::HashMap;
 use std::ops::Range;
 
 use lossnet_model::words::grouped;
-use lossnet_model::{DemandId, LinkId, Network, Route, machine};
+use lossnet_model::{DemandId, LinkId, Network, Phases, Route, machine};
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Dxsm;
 
@@ -31,6 +32,8 @@ pub(crate) struct Kind {
     pub(crate) departure_rate: f64,
     /// Whether it is on no primary route, so that it can never eat into a reservation.
     only_alternative: bool,
+    /// The most calls that its sources could make.
+    most: i32,
 }
 
 pub(crate) struct Space<'a> {
@@ -41,10 +44,25 @@ pub(crate) struct Space<'a> {
     stocks: Vec<[u32; 2]>,
     /// By demand with load, usable route and first slot, the kind of a call. With circuits the first slot is 0.
     pub(crate) kind_of: Vec<Vec<Vec<usize>>>,
-    /// By demand, the coordinate of its remembered alternative, if it has a choice of them.
-    pub(crate) memory_of: Vec<Option<usize>>,
-    /// How many values each of those coordinates has.
+    /// By demand.
+    pub(crate) own: Vec<Own>,
+    /// How many values each coordinate after the kinds has, and how many of those count waiting callers.
     memories: Vec<usize>,
+    pub(crate) orbits: usize,
+    /// No more states than this can be reached.
+    pub(crate) states: f64,
+}
+
+/// The coordinates that belong to one demand.
+#[derive(Clone, Default)]
+pub(crate) struct Own {
+    /// Its calls, if its rate depends on them.
+    pub(crate) kinds: Vec<usize>,
+    /// Its waiting callers, with the most that there may be.
+    pub(crate) waiting: Option<(usize, u32)>,
+    /// Its remembered alternative, if it has a choice of them.
+    pub(crate) memory: Option<usize>,
+    pub(crate) phase: Option<usize>,
 }
 
 fn too_large(size: &str, most: f64) -> Error {
@@ -59,26 +77,26 @@ fn power_of_ten(log: f64) -> String {
 }
 
 impl<'a> Space<'a> {
-    /// Refuses a chain that is too large, within a fraction of a second.
-    pub(crate) fn new(network: &'a Network) -> Result<Self, Error> {
-        let space = Self::of_any_size(network)?;
-        space.check_size()?;
+    /// Refuses a chain that is too large, within a fraction of a second. `waiting` is by demand the most who may wait.
+    pub(crate) fn new(network: &'a Network, waiting: &[u32]) -> Result<Self, Error> {
+        let mut space = Self::of_any_size(network, waiting)?;
+        space.states = space.checked_size()?;
         Ok(space)
     }
 
     /// The states times what is looked at in each, unless that is over `most`. It takes time in proportion to `most`.
-    pub(crate) fn entries(network: &'a Network, most: f64) -> Option<f64> {
+    pub(crate) fn entries(network: &'a Network, waiting: &[u32], most: f64) -> Option<f64> {
         let routes: usize = network.demand_ids().map(|demand| network.usable_routes(demand)).sum();
         let may_be_small =
             routes as f64 * 10f64.powf(log_states_of_primaries(network)) < most * ROUTES_PER_ENTRY;
-        let space = may_be_small.then(|| Self::of_any_size(network).ok())??;
+        let space = may_be_small.then(|| Self::of_any_size(network, waiting).ok())??;
         let memories: f64 = space.memories.iter().map(|&values| values as f64).product();
         let each = memories * (space.coordinates() as f64 + routes as f64 / ROUTES_PER_ENTRY);
         Some(each * space.count(&mut Room::empty(&space.stocks), most / each)?)
             .filter(|&entries| entries <= most)
     }
 
-    fn of_any_size(network: &'a Network) -> Result<Self, Error> {
+    fn of_any_size(network: &'a Network, waiting: &[u32]) -> Result<Self, Error> {
         let loaded = |demand: &DemandId| network.load(*demand) > 0.0;
         let routes: usize =
             network.demand_ids().filter(loaded).map(|demand| network.usable_routes(demand)).sum();
@@ -96,7 +114,9 @@ impl<'a> Space<'a> {
             stocks_of: Vec::new(),
             stocks: Vec::new(),
             kind_of: vec![Vec::new(); network.demands().len()],
-            memory_of: vec![None; network.demands().len()],
+            own: vec![Own::default(); network.demands().len()],
+            orbits: 0,
+            states: f64::INFINITY,
             memories: Vec::new(),
         };
         for link in network.link_ids() {
@@ -109,12 +129,18 @@ impl<'a> Space<'a> {
         }
         let mut known = HashMap::new();
         for demand in network.demand_ids().filter(loaded) {
-            let holding_time = network.class_of(demand).holding_time;
+            let (holding_time, traffic) = (network.class_of(demand).holding_time, network.traffic(demand));
+            let owner = (traffic.slope != 0.0).then_some(demand);
+            let most = if traffic.slope < 0.0 {
+                traffic.sources.map_or((-traffic.base / traffic.slope).ceil(), f64::from)
+            } else {
+                f64::MAX
+            };
             for (position, route) in network.routes(demand).take(network.usable_routes(demand)).enumerate() {
                 let mut kinds = Vec::new();
                 for (mut stocks, bandwidth) in space.draws(demand, &route) {
                     stocks.sort_unstable();
-                    let key = (stocks.clone(), bandwidth, holding_time.to_bits());
+                    let key = (stocks.clone(), bandwidth, holding_time.to_bits(), owner);
                     let kind = *known.entry(key).or_insert(space.kinds.len());
                     if kind == space.kinds.len() {
                         space.kinds.push(Kind {
@@ -122,7 +148,9 @@ impl<'a> Space<'a> {
                             bandwidth,
                             departure_rate: 1.0 / holding_time,
                             only_alternative: true,
+                            most: most as i32,
                         });
+                        space.own[demand.index()].kinds.extend(owner.map(|_| kind));
                     }
                     space.kinds[kind].only_alternative &= position > 0;
                     kinds.push(kind);
@@ -130,16 +158,27 @@ impl<'a> Space<'a> {
                 space.kind_of[demand.index()].push(kinds);
             }
         }
-        for demand in network
-            .demand_ids()
-            .filter(|&demand| network.shape().remembers() && network.route_count(demand) > 2)
-        {
-            if loaded(&demand) {
-                space.memory_of[demand.index()] = Some(space.coordinates());
-                space.memories.push(network.route_count(demand) - 1);
+        for (demand, &most) in network.demand_ids().zip(waiting).filter(|(_, most)| **most > 0) {
+            space.own[demand.index()].waiting = Some((space.add_coordinate(most as usize + 1), most));
+            space.orbits += 1;
+        }
+        for demand in network.demand_ids().filter(loaded) {
+            if network.shape().remembers() && network.route_count(demand) > 2 {
+                space.own[demand.index()].memory =
+                    Some(space.add_coordinate(network.route_count(demand) - 1));
             }
+            let phases = network.traffic(demand).gaps.and_then(|law| law.phases());
+            space.own[demand.index()].phase = phases.map(|phases| match phases {
+                Phases::InSeries(count) => space.add_coordinate(count as usize),
+                Phases::InParallel(_) => space.add_coordinate(2),
+            });
         }
         Ok(space)
+    }
+
+    fn add_coordinate(&mut self, values: usize) -> usize {
+        self.memories.push(values);
+        self.coordinates() - 1
     }
 
     /// For each first slot that a call could have on a route, the stocks that it draws on and what it takes of each.
@@ -160,7 +199,7 @@ impl<'a> Space<'a> {
         self.kinds.len() + self.memories.len()
     }
 
-    fn check_size(&self) -> Result<(), Error> {
+    fn checked_size(&self) -> Result<f64, Error> {
         let most = MOST_STATES.min(MOST_ENTRIES / self.coordinates().max(1) as f64);
         let log_memories: f64 = self.memories.iter().map(|&values| (values as f64).log10()).sum();
         let mut room = Room::empty(&self.stocks);
@@ -171,6 +210,7 @@ impl<'a> Space<'a> {
             Some(states) if states <= most => {
                 machine::check_memory(states * (100.0 + 30.0 * self.coordinates() as f64))
                     .map_err(Error::Invalid)
+                    .map(|()| states)
             }
             Some(states) => Err(too_large(&grouped(states.round() as u64), most)),
             None => {
@@ -191,7 +231,7 @@ impl<'a> Space<'a> {
             let mut digits = others.iter().zip(&mut calls).rev();
             loop {
                 let Some((kind, calls)) = digits.next() else { return Some(total) };
-                let change = if room.fits(kind) > 0 { 1 } else { -*calls };
+                let change = if room.fits(kind) > 0 && *calls < kind.most { 1 } else { -*calls };
                 room.take(kind, change);
                 *calls += change;
                 if change > 0 {
@@ -267,7 +307,7 @@ impl<'a> Space<'a> {
         mut report: impl FnMut(Option<(usize, usize)>, f64),
     ) {
         let network = self.network;
-        let tried = match self.memory_of[demand.index()] {
+        let tried = match self.own[demand.index()].memory {
             Some(coordinate) => state[coordinate] as usize + 1..state[coordinate] as usize + 2,
             None if network.shape().tries_one_alternative() => 1..network.route_count(demand).max(2),
             None => 1..2,
@@ -304,12 +344,10 @@ fn log_states_of_primaries(network: &Network) -> f64 {
         let primary = network.route(demand, 0);
         if primary.iter().all(|link| !taken[link.index()]) {
             primary.iter().for_each(|link| taken[link.index()] = true);
-            log += f64::from(
-                network.spare_for(demand, &primary, true, |link| network.link(link).capacity)
-                    / network.width(demand, &primary).unwrap_or(u32::MAX)
-                    + 1,
-            )
-            .log10();
+            let fitting = network.spare_for(demand, &primary, true, |link| network.link(link).capacity)
+                / network.width(demand, &primary).unwrap_or(u32::MAX);
+            log += f64::from(fitting.min(network.demand(demand).arrivals.sources().unwrap_or(fitting)) + 1)
+                .log10();
         }
     }
     log
@@ -329,7 +367,7 @@ impl Room {
 
     fn fits(&self, kind: &Kind) -> i32 {
         let free = |&stock: &usize| self.0[stock][0].min(self.0[stock][usize::from(kind.only_alternative)]);
-        kind.stocks.iter().map(free).min().unwrap_or(0) / kind.bandwidth as i32
+        kind.stocks.iter().map(free).min().map_or(0, |free| kind.most.min(free / kind.bandwidth as i32))
     }
 
     fn take(&mut self, kind: &Kind, calls: i32) {

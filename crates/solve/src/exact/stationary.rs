@@ -86,18 +86,38 @@ fn aggregate(chain: &Chain, coordinate: usize, strength: f64, chances: &mut [f64
         levels[value] = [levels[value][0] + chance, levels[value][1] + chance * rate];
     }
     let log_rate = |&[chance, flow]: &[f64; 2]| (flow / chance).max(FLOOR).ln();
+    // By value, the logarithm of the rate at which a count falls. A memory has none.
+    let falling: Vec<f64> =
+        match (chain.departure_rates.get(coordinate), coordinate.checked_sub(chain.departure_rates.len())) {
+            (Some(rate), _) => (0..=levels.len()).map(|calls| (calls as f64 * rate).ln()).collect(),
+            (None, Some(orbit)) if orbit < chain.orbits => {
+                let mut flows = vec![0.0; levels.len()];
+                for ((value, rate), chance) in
+                    values().zip(chain.falling[orbit..].iter().step_by(chain.orbits)).zip(&*chances)
+                {
+                    flows[value] += chance * rate;
+                }
+                levels
+                    .iter()
+                    .zip(flows)
+                    .map(|(level, flow)| log_rate(&[level[0], flow]))
+                    .chain([0.0])
+                    .collect()
+            }
+            (None, _) => Vec::new(),
+        };
     // The logarithm of the factor for each value.
-    let logs: Vec<f64> = match chain.departure_rates.get(coordinate) {
-        Some(departure_rate) => {
+    let logs: Vec<f64> = match falling.get(1..) {
+        Some(falling) => {
             let mut log_chance = 0.0;
-            let mut next = |(level, calls): (&[f64; 2], u32)| {
+            let mut next = |(level, falling): (&[f64; 2], &f64)| {
                 let own = log_chance - level[0].ln();
-                log_chance += log_rate(level) - (f64::from(calls) * departure_rate).ln();
+                log_chance += log_rate(level) - falling;
                 own
             };
-            levels.iter().zip(1..).map(&mut next).collect()
+            levels.iter().zip(falling).map(&mut next).collect()
         }
-        // A uniform redraw visits all values equally often, so each one's flow is the same.
+        // A memory visits all its values equally often, so each one's flow is the same.
         None => levels.iter().map(|level| -log_rate(level) - level[0].ln()).collect(),
     };
     let top =

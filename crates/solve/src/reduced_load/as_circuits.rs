@@ -1,8 +1,8 @@
 //! An optical network solved as one of circuits, in which a call takes any slots on each link.
 
 use lossnet_model::{
-    Builder, Class, ClassId, DemandId, Invalid, Link, LinkId, Network, Observer, Routes, Warned, Warning,
-    WarningCode, limits,
+    Builder, Class, ClassId, DemandId, Invalid, Link, LinkId, Network, Observer, Retry, Routes, Warned,
+    Warning, WarningCode, limits,
 };
 
 use super::fixed_points::Iterated;
@@ -51,16 +51,18 @@ fn circuits_of(network: &Network) -> Result<Network, Invalid> {
     let name = (0..).map(|number| format!("out of reach {number}")).find(|name| !is_taken(name));
     let dead = builder.link(Link::new(0).named(name.unwrap_or_default()));
 
-    let mut classes: Vec<(u32, f64, u32)> = Vec::new();
+    let mut classes: Vec<(u32, f64, u32, Option<Retry>)> = Vec::new();
     for (id, demand) in network.demand_ids().zip(network.demands()) {
         let (own, width) =
             (network.class_of(id), network.usual_width(id).unwrap_or(1).min(limits::SLOTS + 1));
-        let key = (width, own.holding_time, own.reservation);
+        let key = (width, own.holding_time, own.reservation, own.retry);
         let class = classes.iter().position(|known| *known == key).unwrap_or_else(|| {
             let alike = classes.iter().filter(|(known, ..)| *known == width).count();
             let name = format!("width {width}{}", "'".repeat(alike));
             classes.push(key);
-            builder.class(Class::new(name, width, own.holding_time).reserving(own.reservation)).index()
+            let mut class = Class::new(name, width, own.holding_time).reserving(own.reservation);
+            class.retry = own.retry;
+            builder.class(class).index()
         });
         let mut demand = demand.clone();
         demand.class = ClassId::new(class);

@@ -48,9 +48,11 @@ pub(crate) fn check(
     observer: &dyn Observer,
 ) -> Result<(), Error> {
     let network = equations.network;
-    let (rough, recounted) =
-        (node_conditioned::roughly(equations, base, observer)?, recounted(equations, base));
-    if rough.is_none() && recounted == 1.0 {
+    // Node conditioning knows only plain traffic.
+    let rough = equations.traffic.is_none().then(|| node_conditioned::roughly(equations, base, observer));
+    let (rough, recounted) = (rough.transpose()?.flatten(), recounted(equations, base));
+    if rough.is_none() && recounted == 1.0 && (equations.traffic.is_none() || solution.fixed_points.len() < 2)
+    {
         return Ok(());
     }
     let blocking = rough.as_ref().map_or(&base.blocking, |rough| &rough.blocking);

@@ -8,6 +8,7 @@ use rayon::prelude::*;
 
 use super::first_offers::first_offers;
 use super::overlap::Overlap;
+use super::primaries::Primaries;
 use crate::{Algorithm, DepartureRates, Error, Options, capabilities};
 
 /// Numbers handled at a time by vector loops.
@@ -56,6 +57,8 @@ pub(crate) struct Equations<'a> {
     pub(super) shares: Vec<Range<usize>>,
     /// The demands in the order they are offered, which `shares` cuts up.
     pub(super) order: Vec<DemandId>,
+    /// Unless all calls are Poisson, and never retry.
+    pub(super) traffic: Option<Primaries>,
 }
 
 /// The fewest idle circuits at which a call of this class is set up on a link.
@@ -141,6 +144,7 @@ impl<'a> Equations<'a> {
             blocks: pieces(rows.iter().map(|row| row.width()), BLOCK_ENTRIES),
             shares: pieces(order.iter().copied().map(work), all_work.div_ceil(shares).max(1)),
             common_rate: common_rate(network, options),
+            traffic: Primaries::of(network),
             order,
             rows,
             entries,
@@ -209,9 +213,10 @@ impl<'a> Equations<'a> {
         }
     }
 
-    /// False where the solution is known to be unique: one rate, no reservation and no alternatives (Kelly, 1986).
+    /// False where the solution is known to be unique: plain calls of one rate, with no reservation and no alternatives (Kelly, 1986).
     pub(crate) fn may_have_several_solutions(&self) -> bool {
         self.network.reroutes()
+            || self.traffic.is_some()
             || self.network.reserves_by_class()
             || self.network.needs_continuity()
             || self.network.demand_ids().any(|demand| self.network.class_of(demand).bandwidth > 1)
@@ -237,6 +242,7 @@ impl<'a> Equations<'a> {
                     .all(|(position, route)| route.len() == 1 + usize::from(position > 0))
         };
         network.policy() == Policy::LeastLoaded
+            && self.traffic.is_none()
             && matches!(network.classes(), [only] if least_idle(only) == 1)
             && network.demand_ids().all(in_section_three)
     }

@@ -1,8 +1,10 @@
 //! What the methods built on reduced load share: finding its fixed points, and what a user must know of them.
 
+use lossnet_model::capabilities::Feature;
 use lossnet_model::words::{percent, some_of};
-use lossnet_model::{Assignment, Network, Observer, Warned, Warning, WarningCode};
+use lossnet_model::{Assignment, DemandId, Network, Observer, PILE_UP_ADVICE, Warned, Warning, WarningCode};
 
+use super::traffic::MOST_ATTEMPTS;
 use super::warm_start::WarmStart;
 use super::{Equations, Iterate};
 use crate::reduced_load;
@@ -49,6 +51,7 @@ impl<'a> Iterated<'a> {
         observer: &dyn Observer,
     ) -> Result<Solution, Error> {
         let Self { equations, point, start } = self;
+        check_backlog(equations.network, blocking)?;
         let mut solution = Solution::new(equations.network, options, blocking, point.links.summaries());
         solution.warn(caveats(equations, options));
         let remedy = match options.substitutes_plainly() {
@@ -77,6 +80,37 @@ impl<'a> Iterated<'a> {
     pub(crate) fn into_warm_start(self) -> Option<WarmStart> {
         self.point.converged.then(|| WarmStart::new(&self.equations, self.point.rates))
     }
+}
+
+/// Refuses a fixed point at which callers who never give up are held back only by the limit on their attempts.
+fn check_backlog(network: &Network, blocking: &[f64]) -> Result<(), Error> {
+    let piles_up = |&demand: &DemandId| {
+        network.traffic(demand).can_pile_up() && 1.0 - blocking[demand.index()] < 10.0 / MOST_ATTEMPTS
+    };
+    let named =
+        some_of(network.demand_ids().filter(piles_up).map(|demand| network.demand_label(demand).title()), 5);
+    match named.is_empty() {
+        true => Ok(()),
+        false => Err(Error::PilesUp(format!(
+            "by reduced load, callers who always retry pile up without end, at {named}; {PILE_UP_ADVICE}"
+        ))),
+    }
+}
+
+/// Says how retries and other traffic were approximated, unless that loses nothing.
+fn traffic_caveat(network: &Network) -> Option<Warning> {
+    let needs = network.needs();
+    let has_bpp =
+        needs.has_any(&[Feature::FiniteSources, Feature::Peakedness]) && !network.has_separate_links();
+    let each = [
+        (needs.has(Feature::Retries), "retries for Poisson calls, which blocks too little if they come soon"),
+        (needs.has_any(Feature::GAPS), "renewal arrivals for traffic of the same peakedness"),
+        (has_bpp, "sources and peakedness into account only on primary routes"),
+    ];
+    let said: Vec<_> = each.into_iter().filter(|(holds, _)| *holds).map(|(_, words)| words).collect();
+    let message = format!("reduced load takes {}", said.join("; and "));
+    (!said.is_empty())
+        .then(|| Warning::new(WarningCode::TrafficApproximated, message).advising("check by simulation"))
 }
 
 fn fixed_point(network: &Network, start: Start, point: &Iterate) -> FixedPoint {
@@ -139,7 +173,7 @@ fn look_further(
 
 fn caveats(equations: &Equations<'_>, options: &Options) -> Vec<Warning> {
     let network = equations.network;
-    let mut caveats = Vec::new();
+    let mut caveats = Vec::from_iter(traffic_caveat(network));
     let tangled =
         some_of(equations.treated_as_independent().map(|demand| network.demand_label(demand).title()), 5);
     if !tangled.is_empty() && network.needs_continuity() {

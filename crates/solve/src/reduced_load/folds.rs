@@ -56,9 +56,11 @@ pub fn follow_folds(
     [from, to]: [f64; 2],
     observer: &dyn Observer,
 ) -> Result<Curve, Error> {
+    // With finite sources a load factor of 1 may be too high.
+    let base = network.load_factor_limit().map_or(1.0, |_| from);
     if !(0.0 < from
         && from <= to
-        && network.with_load_factor(1.0).is_ok_and(|network| network.total_load() > 0.0))
+        && network.with_load_factor(base).is_ok_and(|network| network.total_load() > 0.0))
     {
         return Err(Error::Invalid(
             "give a network with traffic, and two load factors above 0, the lower first".into(),
@@ -84,7 +86,7 @@ pub fn follow_folds(
         })
     };
     let (first, last) = (end(from, 1.0)?, end(to, 2.0)?.position);
-    let unit = at(1.0)?;
+    let unit = at(base)?;
     let equations = Equations::new(&unit, &Options::default())?;
 
     let mut found: Vec<Pinned> = Vec::new();
@@ -163,9 +165,13 @@ fn pin(
             return Err(Error::Interrupted);
         }
         links.update(equations, &rates, None);
-        let loads: Vec<_> = equations.loads().iter().map(|load| load_factor * load).collect();
+        let loads: Vec<_> = equations
+            .loads()
+            .iter()
+            .map(|load| load_factor / equations.network.load_factor() * load)
+            .collect();
         equations.setup_rates(&links, (&loads, NEGLIGIBLE), &mut image, &mut blocking, &mut tables);
-        // The rates are proportional to the loads, so scaling the one is scaling the other.
+        // Rates of plain traffic are proportional to the loads, and others nearly so. In the end the scale is 1.
         let Some(scale) = scale_to(equations, wanted, &mut image, &mut trial) else { break };
         load_factor *= scale;
         if anderson.observe(&links, &rates, &image) < TOLERANCE && (scale - 1.0).abs() < TOLERANCE / 10.0 {

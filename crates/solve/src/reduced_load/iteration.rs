@@ -153,6 +153,14 @@ fn substitute(
         std::mem::swap(&mut earlier, &mut point.blocking);
         if let Some(paper) = &paper {
             paper.blocking(State { links: &point.links, levels: &levels }, &mut point.blocking);
+        } else if equations.traffic.is_some() {
+            equations.setup_rates(
+                &point.links,
+                (&equations.loads(), 0.0),
+                &mut unused,
+                &mut point.blocking,
+                &mut tables,
+            );
         } else {
             let mut offers = Offers::new(equations, &point.links, &mut unused, 0.0);
             network

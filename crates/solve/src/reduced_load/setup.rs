@@ -37,11 +37,10 @@ mod slots;
 mod tests;
 
 impl Equations<'_> {
-    /// Equation 4 for all links, with these loads by demand: fills `rates` and each demand's `blocking`.
-    /// See [`Offers::new`] for `negligible`.
+    /// [`Self::setup_rates`] for Poisson calls that never retry.
     ///
     /// Shares of the demands are summed in a fixed order, so the result is the same on any number of threads.
-    pub(crate) fn setup_rates(
+    pub(super) fn offer_all(
         &self,
         links: &Occupancy,
         (loads, negligible): (&[f64], f64),
@@ -89,7 +88,7 @@ impl Equations<'_> {
 
 /// The chance of either of two independent events. Unlike 1 − (1 − a)(1 − b), it does not cancel.
 #[inline(always)]
-fn either(a: f64, b: f64) -> f64 {
+pub(super) fn either(a: f64, b: f64) -> f64 {
     a + b - a * b
 }
 

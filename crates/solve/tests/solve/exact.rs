@@ -28,6 +28,9 @@ demands: [{name: calls, load: 90, routes: [{links: [a]}, {links: [b]}, {links: [
     assert_close(solution.links[0].blocking, erlang_b(60, 90.0), 1e-8);
 }
 
+/// A class that reserves leaves only the chain, even if it has no calls.
+const NO_PRODUCT_FORM: &str = "classes: [{name: a}, {name: b, reservation: 1}]\n";
+
 #[test]
 fn a_large_chain_is_refused_with_its_size() {
     let mut options = Options::default();
@@ -35,12 +38,17 @@ fn a_large_chain_is_refused_with_its_size() {
     let refusal =
         |text: &str| lossnet_solve::solve(&network(text), &options, &Silent).unwrap_err().to_string();
     assert!(
-        refusal("links: [{name: a, capacity: 1999, load: 1}, {name: b, capacity: 1999, load: 1}]")
+        refusal(&format!("{NO_PRODUCT_FORM}links: [{{name: a, capacity: 1999, load: 1}}, {{name: b, capacity: 1999, load: 1}}]"))
             .contains("has 4,000,000 states")
     );
     assert!(
-        refusal("routing: {policy: fixed}\ncomplete: {nodes: 5, capacity: 19, load: 1}")
-            .contains("has about 1.0e13 states")
+        refusal(&format!(
+            "{NO_PRODUCT_FORM}routing: {{policy: fixed}}\ncomplete: {{nodes: 5, capacity: 19, load: 1}}"
+        ))
+        .contains("has about 1.0e13 states")
     );
     assert!(refusal("mesh36").contains("has over "));
+    let tangled = "routing: {policy: fixed, paths: 1}\ntotal_load: 50\nlinks: [{from: 1, to: 2, capacity: 300}, \
+        {from: 1, to: 3, capacity: 300}, {from: 1, to: 4, capacity: 300}, {from: 1, to: 5, capacity: 300}, {from: 1, to: 6, capacity: 300}]";
+    assert!(refusal(tangled).contains("too many links share routes for the product form"));
 }

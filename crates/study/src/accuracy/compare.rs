@@ -3,6 +3,7 @@
 use lossnet_model::words::{exact_percent, factor_off, percent};
 use lossnet_model::{Network, Observer, Warned, Warning, WarningCode};
 use lossnet_sim::{Holding, Simulation};
+use lossnet_solve::capabilities::NODE_CONDITIONED;
 use lossnet_solve::{Method, Solution};
 use serde::{Deserialize, Serialize};
 
@@ -29,9 +30,10 @@ lossnet_model::settings! {
     }
 }
 
-/// The methods that run on a network when these are asked for. Of the usual two, only the first suits an optical one.
+/// The methods that run on a network when these are asked for. Of the usual two, only the first suits every network.
 pub(crate) fn methods_on(network: &Network, methods: &[Method]) -> Vec<Method> {
-    let count = if network.spectrum().is_some() && methods == USUAL_METHODS { 1 } else { methods.len() };
+    let count =
+        if methods == USUAL_METHODS && !NODE_CONDITIONED.meets(network.needs()) { 1 } else { methods.len() };
     let is_asked = |method: Method| methods.contains(&method);
     let running =
         |&asked: &Method| Some(asked.on(network)).filter(|&method| method == asked || !is_asked(method));
@@ -159,7 +161,10 @@ pub(crate) fn compare(
 
 /// Settles a solver's warning that only says that it may be far off, since a comparison measures how far.
 pub(crate) fn beside_a_simulation(mut warning: Warning) -> Warning {
-    warning.settled = matches!(warning.code, WarningCode::Unvalidated | WarningCode::NearTipping);
+    warning.settled = matches!(
+        warning.code,
+        WarningCode::Unvalidated | WarningCode::NearTipping | WarningCode::TrafficApproximated
+    );
     warning
 }
 

@@ -4,8 +4,9 @@
 //! see rare blocking or tell how a network that tips shares its time. So the pilot decides wherever it can, and
 //! elsewhere the solver's verdict stands.
 
-use lossnet_model::{Assignment, Interval, Network, Observer, Quietly, Warned, WarningCode};
+use lossnet_model::{Assignment, Interval, Network, Observer, Quietly, Warned, Warning, WarningCode};
 use lossnet_sim::{Allowance, Holding, Simulation};
+use lossnet_solve::capabilities::NODE_CONDITIONED;
 use lossnet_solve::{Direction, Method, Solution, exact_seconds};
 
 use crate::Error;
@@ -32,7 +33,7 @@ pub(crate) fn check(
 ) -> Result<(), Error> {
     if !(solution.settings.critical_check && solution.converged)
         || asked == Method::Exact
-        || is_solved_exactly(network)
+        || network.has_separate_links() && network.has_product_form()
     {
         return Ok(());
     }
@@ -51,6 +52,11 @@ pub(crate) fn check(
         &Quietly(observer),
     ) {
         _ if observer.cancelled() => return Err(Error::Interrupted),
+        Err(lossnet_sim::Error::PilesUp(cause)) => {
+            let message = format!("these figures may mean nothing, since in a short simulation {cause}");
+            solution.warn([Warning::new(WarningCode::PilingUp, message)]);
+            return Ok(());
+        }
         // What cannot be simulated has still been solved.
         run => run.ok().flatten(),
     };
@@ -71,7 +77,8 @@ pub(crate) fn check(
     }
     let mut warnings = wording::warnings(solution, evidence.as_ref());
     let is_confirmed = evidence.is_some_and(|evidence| evidence.network.direction() == suspicion);
-    let is_mesh = network.demand_ids().any(|demand| network.has_mesh_routes(demand));
+    let is_mesh = network.demand_ids().any(|demand| network.has_mesh_routes(demand))
+        && NODE_CONDITIONED.meets(network.needs());
     let better = match exact {
         Some(_) => Some(("the true figures take a moment with", Method::Exact)),
         None => (is_confirmed && is_mesh && suspicion == Some(Direction::TooLow))
@@ -83,14 +90,6 @@ pub(crate) fn check(
     }
     solution.set_warnings(warnings);
     Ok(())
-}
-
-/// Whether every link is on its own, with calls that take any idle circuits. Reduced load is then Kaufman–Roberts.
-fn is_solved_exactly(network: &Network) -> bool {
-    let is_alone = |demand| {
-        network.routes(demand).take(network.usable_routes(demand)).map(|route| route.len()).sum::<usize>() < 2
-    };
-    !network.needs_continuity() && !network.reserves_by_class() && network.demand_ids().all(is_alone)
 }
 
 fn allowance(network: &Network, solution: &Solution) -> Allowance {

@@ -209,7 +209,12 @@ fn differences(
     for (found, (baseline, load_factor)) in
         store.run("comparing routing rules", jobs)?.into_iter().zip(places)
     {
-        let JobResult::Contrasted(contrast) = found else { return Err(mismatch()) };
+        let contrast = match found {
+            JobResult::Contrasted(contrast) => contrast,
+            // The series of the rule under which they do has said so.
+            JobResult::PilesUp(_) => continue,
+            _ => return Err(mismatch()),
+        };
         // What is true of the network itself has been said of each series.
         let said = tracks[baseline].network.warnings();
         let size =

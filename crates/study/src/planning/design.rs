@@ -115,9 +115,9 @@ fn search(
         Some(groups) => exactly::design(problem, groups, start, was_searched, observer),
         None => Ok(None),
     };
-    // On separate links without reservations, reduced load is no approximation.
+    // On separate links without reservations, retries or gaps, reduced load is no approximation.
     let is_plain = problem.knobs.is_empty()
-        && problem.hours.iter().all(|hour| !hour.reserves_by_class())
+        && problem.hours.iter().all(|hour| !hour.reserves_by_class() && hour.has_reversible_traffic())
         && groups.iter().flatten().all(|group| group.links.len() == 1);
     let (approximate, calculated) = match is_plain.then(|| calculate(None, false)).transpose()?.flatten() {
         Some(calculated) => (calculated.found.clone(), Some(calculated)),

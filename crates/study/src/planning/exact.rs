@@ -35,7 +35,7 @@ pub(crate) struct Part {
     /// The group as a network by itself.
     pub(crate) network: Network,
     holding: Holding,
-    /// If the group is one link of circuits.
+    /// If the group is one link of circuits, with plain traffic.
     one_link: Option<RefCell<KaufmanRoberts>>,
 }
 
@@ -116,7 +116,7 @@ fn by_itself(network: &Network, links: &[LinkId], demands: &[DemandId]) -> Resul
         builder.link(link);
     }
     for &id in demands {
-        let mut demand = Demand::new(network.load(id));
+        let mut demand = Demand::new(network.load(id)).arriving(network.demand(id).arrivals);
         (demand.name, demand.class) = (Some(id.index().to_string()), network.demand(id).class);
         let own = |link: &LinkId| LinkId::new(links.partition_point(|other| other < link));
         let routes = network.routes(id).take(network.usable_routes(id));
@@ -128,7 +128,8 @@ fn by_itself(network: &Network, links: &[LinkId], demands: &[DemandId]) -> Resul
 impl Part {
     fn new(hour: usize, network: Network, demands: Vec<DemandId>, holding: Holding) -> Self {
         let streams = network.demand_ids().map(|id| (network.load(id), network.class_of(id).bandwidth));
-        let is_one_link = network.links().len() == 1 && network.spectrum().is_none();
+        let is_one_link =
+            network.links().len() == 1 && network.spectrum().is_none() && network.has_plain_traffic();
         let one_link = is_one_link.then(|| KaufmanRoberts::new(streams).into());
         Self { hour, demands, network, holding, one_link }
     }
@@ -149,7 +150,10 @@ impl Part {
         let streams = Vec::from_iter(network.demand_ids().map(stream));
         let reserves = streams.iter().any(|stream| stream.reservation > 0);
         // Only a product form is insensitive to the law of holding times.
-        let has_product_form = !reserves && !network.reroutes() && !network.needs_continuity();
+        let has_product_form = !reserves
+            && !network.reroutes()
+            && !network.needs_continuity()
+            && network.has_reversible_traffic();
         let is_declared = capabilities::EXACT_PLANNING.meets(self.holding.added_to(network.needs()));
         if !is_declared || !has_product_form && self.holding != Holding::Exponential {
             return Err(out_of_reach());
@@ -159,7 +163,7 @@ impl Part {
             Some(link) if are_alike(network, network.demand_ids()) => {
                 Ok(link.borrow_mut().with_guard_channels(capacities[0], &streams))
             }
-            _ => by_the_chain(&reservations.applied_with(capacities, network)?, budget),
+            _ => by_the_exact_method(&reservations.applied_with(capacities, network)?, budget),
         }
     }
 }
@@ -170,7 +174,7 @@ pub(crate) fn are_alike(network: &Network, demands: impl Iterator<Item = DemandI
     kinds.next().is_none_or(|first| kinds.all(|kind| kind == first))
 }
 
-fn by_the_chain(network: &Network, budget: &Budget<'_>) -> Result<Vec<f64>, Error> {
+fn by_the_exact_method(network: &Network, budget: &Budget<'_>) -> Result<Vec<f64>, Error> {
     let seconds = lossnet_solve::exact_seconds(network, budget.left()).ok_or_else(out_of_reach)?;
     budget.spend(SETUP_SECONDS + seconds)?;
     let options = lossnet_solve::Options::default().method(Method::Exact).critical_check(false);

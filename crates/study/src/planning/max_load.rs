@@ -1,6 +1,6 @@
 //! The highest load at which a network meets a target, with each approximation's answer beside it.
 
-use lossnet_model::{AsPart, DemandId, Interval, Network, Observer, Quietly, Warned, Warning};
+use lossnet_model::{AsPart, DemandId, Interval, Network, Observer, Quietly, Warned, Warning, WarningCode};
 use lossnet_solve::Method;
 
 use super::budget::within_reach;
@@ -24,8 +24,9 @@ pub(crate) fn max_load(
     options: &MaxLoadOptions,
     observer: &dyn Observer,
 ) -> Result<MaxLoad, Error> {
+    let unit = network.load_factor_limit().map_or(1.0, |limit| f64::min(limit / 2.0, 1.0));
     let network =
-        &if network.load_factor() > 0.0 { network.clone() } else { network.with_load_factor(1.0)? };
+        &if network.load_factor() > 0.0 { network.clone() } else { network.with_load_factor(unit)? };
     let goal = options.checked_goal(network)?;
     goal.check_reachable(network, "can never be carried", |demand| !network.can_ever_carry(demand))?;
 
@@ -67,6 +68,7 @@ fn result(
     let mut warnings = network.typed_warnings();
     warnings.extend(goal.unused(options.target));
     let of_roots = roots.iter().flat_map(|(_, root)| root.warnings.clone()).map(Warning::without_remedy);
+    let of_roots = of_roots.filter(|warning| warning.code != WarningCode::TrafficApproximated);
     for warning in of_roots.chain(found.warnings) {
         if warnings.iter().all(|known| known.code != warning.code) {
             warnings.push(warning);

@@ -1,5 +1,6 @@
 //! The load at which blocking that is known exactly passes a target, by false position on the logarithms of both.
 
+use lossnet_model::words::exact_percent;
 use lossnet_model::{Warning, WarningCode};
 
 use super::Bracket;
@@ -7,6 +8,17 @@ use crate::Error;
 
 /// The slope of blocking in the load, both as logarithms, is taken to lie within these.
 pub(crate) const SLOPES: [f64; 2] = [0.1, 200.0];
+
+/// Sources that are idle for a smaller share of the time than this are taken to be always busy.
+pub(crate) const NEAREST_TO_LIMIT: f64 = 1e-5;
+
+/// Of a network whose sources reach their limit first.
+pub(crate) fn never_reached(target: f64) -> Error {
+    Error::Invalid(format!(
+        "blocking stays under {} until some demand's sources are always busy, so it is they that limit the load",
+        exact_percent(target)
+    ))
+}
 
 #[derive(Clone)]
 pub(crate) struct Root {
@@ -26,15 +38,18 @@ struct Point {
 }
 
 /// Where blocking passes the target, given a first load factor and perhaps the slope there. `level` gives the blocking
-/// at a load factor, with any warnings.
+/// at a load factor, with any warnings. Only load factors under `limit` are tried.
 pub(crate) fn crossing(
-    target: f64,
+    (target, limit): (f64, Option<f64>),
     (start, slope): (f64, Option<f64>),
     tolerance: f64,
     level: impl Fn(f64) -> Result<(f64, Vec<Warning>), Error>,
 ) -> Result<Root, Error> {
     let at = |load: f64| {
-        let (level, warnings) = level(load.exp())?;
+        let (level, warnings) = match level(load.exp()) {
+            Err(Error::PilesUp(_)) => (1.0, Vec::new()),
+            found => found?,
+        };
         Ok::<_, Error>(Point { load, excess: (level.max(1e-300) / target).ln(), warnings })
     };
     let first = at(start.ln())?;
@@ -42,7 +57,11 @@ pub(crate) fn crossing(
     let is_over = first.excess >= 0.0;
     let mut bracket = Bracket::new(first, is_over);
     while let Some((end, way)) = bracket.open_end() {
-        let next = at(end.load + way * step)?;
+        let room = limit.map_or(f64::INFINITY, |limit| limit.ln() - end.load);
+        if way > 0.0 && room < NEAREST_TO_LIMIT {
+            return Err(never_reached(target));
+        }
+        let next = at(end.load + (way * step).min(room / 2.0))?;
         let is_over = next.excess >= 0.0;
         bracket.record(next, is_over);
         step = (2.0 * step).min(2.0);

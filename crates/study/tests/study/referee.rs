@@ -18,6 +18,7 @@ mod rare;
 mod score;
 mod seldom;
 mod spectrum;
+mod traffic;
 mod trials;
 
 const LEAST_COVERAGE: f64 = 0.93;

@@ -33,7 +33,10 @@ fn span_for(network: &Network, demand: DemandId, (calls, rate): (f64, f64), head
         (calls + change).clamp(0.0, fitting.into())
             + if traffic.slope < 0.0 { rate.min(traffic.base) } else { rate }
     };
-    at(swing).max(at(-swing)).max(at(0.0))
+    // The sum has a corner where the direct link is full, and without other routes the calls stop there.
+    let corner = (f64::from(fitting) - calls).clamp(-swing, swing);
+    let most = if fitting > 0 && network.usable_routes(demand) == 1 { corner } else { swing };
+    [most, corner, -swing].into_iter().map(at).fold(0.0, f64::max)
 }
 
 impl Spans {

@@ -30,7 +30,13 @@ pub fn effects(
     shares: &[f64],
     (options, observer): (&Options, &dyn Observer),
 ) -> Result<Vec<[Effect; 2]>, Error> {
-    let Iterated { equations, point, .. } = Iterated::new(network, options, None, observer)?;
+    let Iterated { equations, mut point, .. } = Iterated::new(network, options, None, observer)?;
+    if equations.traffic.is_some() {
+        // The effects are on the time blocked, which moves much as the attempts blocked do.
+        let mut unused = point.rates.clone();
+        let mut offers = Offers::new(&equations, &point.links, &mut unused, 0.0);
+        point.blocking = network.demand_ids().map(|demand| offers.offer(demand, 0.0)).collect();
+    }
     let weights: Vec<_> =
         shares.iter().zip(&point.blocking).map(|(share, blocking)| share / blocking.max(LEAST)).collect();
     let derivatives = Derivatives::new(&equations, &point, &weights, options, observer)?;

@@ -15,6 +15,9 @@ pub(super) const TYPICAL_COUNT: usize = 12;
 /// An automatic range runs between the loads at which reduced load gives this network blocking.
 const ENDS: [f64; 2] = [1e-5, 0.1];
 
+/// It ends sooner where finite sources would be busy for this share of the time.
+const BUSIEST_SOURCES: f64 = 0.95;
+
 /// Load factors, in rising order. As text: `1.0:1.5:0.05`, both ends included, or `1.1,1.2,1.4`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(try_from = "Written")]
@@ -108,11 +111,15 @@ pub(super) struct Scout {
     /// Load factors with their approximate blocking.
     pub(super) seen: Vec<(f64, f64)>,
     start: f64,
+    /// The highest load factor that it may try.
+    highest: f64,
 }
 
 impl Scout {
-    pub(super) fn new(start: f64) -> Self {
-        Self { seen: Vec::new(), start: if start > 0.0 { start } else { 1.0 } }
+    /// `limit` is the load factor that finite sources cannot reach.
+    pub(super) fn new(start: f64, limit: Option<f64>) -> Self {
+        let highest = limit.map_or(f64::INFINITY, |limit| tidy(BUSIEST_SOURCES * limit));
+        Self { seen: Vec::new(), start: highest.min(if start > 0.0 { start } else { 1.0 }), highest }
     }
 
     /// The nearest loads seen below and above a level of blocking.
@@ -130,8 +137,10 @@ impl Scout {
     /// The loads to try next; none when both ends are known well enough.
     pub(super) fn next(&self) -> Vec<f64> {
         const FARTHEST: f64 = 1e6;
-        let outward =
-            |end: f64, way: f64| ((end / self.start).powf(way) < FARTHEST).then_some(end * way.exp2());
+        let outward = |end: f64, way: f64| {
+            Some(self.highest.min(end * way.exp2()))
+                .filter(|&next| next != end && (end / self.start).powf(way) < FARTHEST)
+        };
         let next = |blocking| match self.seen.is_empty() {
             true => Some(self.start),
             false => self.bracket(blocking).next(outward, |below, above| above <= 1.025 * below),
@@ -144,7 +153,8 @@ impl Scout {
     /// Round loads that span the range, and their step.
     pub(super) fn grid(&self) -> (Vec<f64>, f64) {
         // Some traffic may be blocked at any load, for want of a path.
-        let high = self.bracket(ENDS[1]).ends().map_or(2.0 * self.start, |(_, &above)| above);
+        let high =
+            self.bracket(ENDS[1]).ends().map_or(2.0 * self.start, |(_, &above)| above).min(self.highest);
         let low = self.bracket(ENDS[0]).below.unwrap_or(0.0).min(0.95 * high);
         let rough = (high - low) / (TYPICAL_COUNT - 2) as f64;
         let decade = 10f64.powf(rough.log10().floor());
@@ -154,7 +164,7 @@ impl Scout {
             .find(|step| *step >= 0.8 * rough)
             .unwrap_or(rough);
         let multiples = (low / step).floor().max(1.0) as u32..=(high / step).ceil() as u32;
-        (multiples.map(|k| tidy(f64::from(k) * step)).collect(), step)
+        (multiples.map(|k| tidy(f64::from(k) * step)).filter(|&load| load <= self.highest).collect(), step)
     }
 }
 

@@ -138,6 +138,9 @@ pub struct Point {
     /// Further results, for an optical network.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub spectrum: Option<SpectrumResult>,
+    /// The share of the load that is never carried, unless all traffic is plain. In JSON it is the value, then its two ends.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub unserved: Option<Interval>,
     /// Each method.
     pub approximations: Vec<PointApproximation>,
     /// By demand: simulated blocking, then the ends of its interval.
@@ -206,6 +209,10 @@ impl Sweep {
                 .collect();
             series.push(Series::new(track, &own, options));
             warnings.extend(gathered_warnings(&series[index].label, &track.probes));
+            warnings.extend(track.piles_up_at.map(|load_factor| {
+                let message = format!("by simulation or by a method, callers who always retry pile up at load factor {load_factor}, so it and all higher ones are left out");
+                Warning::new(WarningCode::PilingUp, message).about(&series[index].label)
+            }));
             points.extend(own);
         }
         Self {
@@ -259,6 +266,7 @@ fn point(series: usize, track: &Track<'_>, probe: &Probe, methods: &[Method]) ->
         regimes_differ: simulated.regimes_differ,
         regimes: probe.regimes.as_ref().map_or_else(Vec::new, |found| found.regimes.clone()),
         spectrum: simulated.spectrum,
+        unserved: simulated.unserved,
         approximations: approximations.collect(),
         demand_blocking: simulated.demands.iter().map(|&demand| demand.into()).collect(),
     })

@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
+use lossnet_model::capabilities::Feature;
 use lossnet_model::{Interval, Network, WarningCode};
-use lossnet_sim::capabilities::FORWARD_FLUX;
-use lossnet_sim::{Engine, Holding, RegimeOptions, Regimes};
+use lossnet_sim::capabilities::{SPLITTING, UNIFORMISED};
+use lossnet_sim::{Engine, RegimeOptions, Regimes};
 use lossnet_solve::{Curve, Method};
 
 use super::SweepOptions;
@@ -64,6 +65,8 @@ pub(super) struct Track<'a> {
     pub(super) probes: Vec<Probe>,
     /// Reduced load's fixed points, if the loads swept gave a sign of folds.
     pub(super) curve: Option<Curve>,
+    /// The least load factor at which callers piled up. It and all above it are left out.
+    pub(super) piles_up_at: Option<f64>,
     awaited: Vec<Awaited>,
 }
 
@@ -74,10 +77,11 @@ impl<'a> Track<'a> {
         options: &'a SweepOptions,
         solvers: &'a [lossnet_solve::Options],
     ) -> Result<Self, Error> {
-        if network.with_load_factor(1.0)?.total_load() == 0.0 {
+        if network.demands().iter().all(|demand| demand.base_load == 0.0) {
             return Err(Error::Invalid("no traffic is offered, so there is nothing to sweep".into()));
         }
-        let scout = options.load.is_none().then(|| Scout::new(network.load_factor()));
+        let scout =
+            options.load.is_none().then(|| Scout::new(network.load_factor(), network.load_factor_limit()));
         let mut track = Self {
             text,
             network,
@@ -87,6 +91,7 @@ impl<'a> Track<'a> {
             automatic: None,
             probes: Vec::new(),
             curve: None,
+            piles_up_at: None,
             awaited: Vec::new(),
         };
         options.load.iter().flat_map(|loads| loads.values()).for_each(|&load| track.add(load, 0));
@@ -94,6 +99,9 @@ impl<'a> Track<'a> {
     }
 
     fn add(&mut self, load_factor: f64, depth: u32) {
+        if self.piles_up_at.is_some_and(|least| load_factor >= least) {
+            return;
+        }
         if let Err(position) = self.probes.binary_search_by(|probe| probe.load_factor.total_cmp(&load_factor))
         {
             self.probes.insert(
@@ -205,7 +213,9 @@ impl<'a> Track<'a> {
                 }));
         }
         if tasks.is_empty() && self.curve.is_none() {
-            tasks.extend(self.folding_range().map(|loads| (1.0, Task::Folds(loads), Awaited::Folds)));
+            // Any load factor will do for this job, as long as the sources can offer it.
+            let at = |[least, _]: [f64; 2]| self.network.load_factor_limit().map_or(1.0, |_| least);
+            tasks.extend(self.folding_range().map(|loads| (at(loads), Task::Folds(loads), Awaited::Folds)));
         }
         for (load_factor, task, awaited) in tasks {
             jobs.push(Job::new(&self.text, &self.network.with_load_factor(load_factor)?, task));
@@ -216,8 +226,16 @@ impl<'a> Track<'a> {
 
     /// Takes in the results of the jobs last planned.
     pub(super) fn absorb(&mut self, results: impl Iterator<Item = JobResult>) -> Result<(), Error> {
+        let mut cause = None;
         for (awaited, found) in self.awaited.drain(..).zip(results) {
             match (awaited, found, &mut self.scout) {
+                (Awaited::Rough(load), JobResult::PilesUp(_), Some(scout)) => scout.seen.push((load, 1.0)),
+                (Awaited::Simulation(index, _) | Awaited::Solution(index), JobResult::PilesUp(said), _) => {
+                    let load_factor = self.probes[index].load_factor;
+                    self.piles_up_at =
+                        Some(self.piles_up_at.map_or(load_factor, |least| least.min(load_factor)));
+                    cause.get_or_insert(format!("at load factor {load_factor}, {said}"));
+                }
                 (Awaited::Rough(load), JobResult::Solved(solved), Some(scout)) => {
                     scout.seen.push((load, solved.blocking))
                 }
@@ -240,7 +258,8 @@ impl<'a> Track<'a> {
                 _ => return Err(mismatch()),
             }
         }
-        Ok(())
+        self.probes.retain(|probe| self.piles_up_at.is_none_or(|least| probe.load_factor < least));
+        cause.filter(|_| self.probes.is_empty()).map_or(Ok(()), |cause| Err(Error::PilesUp(cause)))
     }
 
     /// Whether a probe's plain run saw too few changes of regime, and splitting is yet to be tried.
@@ -248,7 +267,7 @@ impl<'a> Track<'a> {
         let given = &self.options.comparison.simulation;
         let may_split = self.options.refine
             && given.engine == Engine::Auto
-            && FORWARD_FLUX.meets(given.holding.added_to(self.network.needs()));
+            && SPLITTING.meets(given.holding.added_to(self.network.needs()));
         may_split
             && !probe.has_sought_regimes
             && probe.simulated.as_ref().is_some_and(|run| run.regimes_differ)
@@ -275,7 +294,7 @@ impl<'a> Track<'a> {
                 || probe.simulated.as_ref().is_some_and(|run| run.regimes_differ)
         };
         let is_counted = self.network.spectrum().is_some() && !self.network.needs_continuity();
-        let folds = self.network.reroutes()
+        let folds = (self.network.reroutes() || self.network.needs().has(Feature::Retries))
             && !is_counted
             && (loaded.iter().any(is_split) || loaded.array_windows().any(leaps));
         folds.then(|| [loaded[0].load_factor, loaded[loaded.len() - 1].load_factor])
@@ -313,6 +332,13 @@ impl<'a> Track<'a> {
             self.network.typed_warnings().iter().any(|warning| warning.code == WarningCode::NeverCarried);
         let lower = (blocks && !hopeless).then(|| (first.load_factor - step).max(first.load_factor / 2.0));
         let higher = self.verdicts(last).contains(&Accuracy::Critical).then_some(last.load_factor + step);
+        let higher = higher.filter(|&load| {
+            self.network
+                .load_factor_limit()
+                .into_iter()
+                .chain(self.piles_up_at)
+                .all(|limit| tidy(load) < limit)
+        });
         lower.into_iter().chain(higher).for_each(|load| self.add(tidy(load), 0));
         self.automatic = Some((step, extensions + 1));
         lower.or(higher).is_some()
@@ -351,7 +377,8 @@ impl<'a> Track<'a> {
     fn base_calls(&self) -> u64 {
         let given = &self.options.comparison.simulation;
         let circuits: f64 = self.network.links().iter().map(|link| f64::from(link.capacity)).sum();
-        let slow = given.engine == Engine::Calendar || given.holding != Holding::Exponential;
+        let slow = given.engine == Engine::Calendar
+            || !UNIFORMISED.meets(given.holding.added_to(self.network.needs()));
         given.calls.unwrap_or((250.0 * circuits).clamp(1e7, 4e7) as u64 / if slow { 4 } else { 1 })
     }
 

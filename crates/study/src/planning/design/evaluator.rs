@@ -71,6 +71,15 @@ impl Evaluation {
         evaluation
     }
 
+    /// Of a plan under which callers pile up, so that in the end all their attempts are blocked.
+    fn piled_up(problem: &Problem<'_>, plan: Plan) -> Self {
+        Self::certain(
+            problem,
+            plan,
+            problem.hours.iter().map(|hour| vec![1.0; hour.demands().len()]).collect(),
+        )
+    }
+
     /// Adds an hour. `excess` takes a constraint's blocking and its target.
     fn add(
         &mut self,
@@ -104,7 +113,10 @@ impl Evaluator for ByReducedLoad<'_> {
     fn evaluate(&mut self, problem: &Problem<'_>, plan: Plan) -> Result<Evaluation, Error> {
         let (mut blocking, mut converged) = (Vec::new(), true);
         for network in &problem.networks(&plan)? {
-            let solution = lossnet_solve::solve(network, &solver(), &Quietly(self.0))?;
+            let solution = match lossnet_solve::solve(network, &solver(), &Quietly(self.0)) {
+                Err(lossnet_solve::Error::PilesUp(_)) => return Ok(Evaluation::piled_up(problem, plan)),
+                solution => solution?,
+            };
             // Of several fixed points it is the worst that counts.
             let worst = solution.fixed_points.iter().skip(1).max_by(|a, b| a.blocking.total_cmp(&b.blocking));
             blocking.push(match worst.filter(|other| other.blocking > solution.blocking) {
@@ -164,8 +176,13 @@ impl Evaluator for BySimulation<'_> {
                 network,
                 self.effort,
                 &AsPart { span: [from, self.observer.span[0]], ..self.observer },
-            )?;
-            let is_doubtful = |code| matches!(code, WarningCode::Unsettled | WarningCode::ShortRun);
+            );
+            let run = match run {
+                Err(Error::PilesUp(_)) => return Ok(Evaluation::piled_up(problem, evaluation.plan)),
+                run => run?,
+            };
+            let is_doubtful =
+                |code| matches!(code, WarningCode::Unsettled | WarningCode::ShortRun | WarningCode::PilingUp);
             let tips = run.regime_changes.is_some();
             evaluation.meets &= !tips && !run.typed_warnings.iter().any(|warning| is_doubtful(warning.code));
             evaluation.add(&goal.constraints(network), goal.intervals(network, &run), |found, target| {

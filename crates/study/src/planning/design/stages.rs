@@ -167,11 +167,12 @@ pub(super) fn by_simulation(
         if problem.varies_capacity && descent.existing_may_win() {
             descent.evaluator.effort = effort(&CLOSER);
             let look = descent.evaluator.evaluate(problem, existing.clone())?;
-            if problem
-                .hours
-                .iter()
-                .zip(&look.runs)
-                .all(|(hour, run)| problem.goal.interval(hour, run).low < problem.goal.target)
+            if !look.runs.is_empty()
+                && problem
+                    .hours
+                    .iter()
+                    .zip(&look.runs)
+                    .all(|(hour, run)| problem.goal.interval(hour, run).low < problem.goal.target)
             {
                 descent.evaluator.effort = effort(&LAST);
                 descent.evaluation(existing.clone())?;

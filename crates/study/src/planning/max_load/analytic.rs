@@ -26,5 +26,5 @@ pub(super) fn root(
         Ok((goal.level(&network, |demand| solution.demands[demand].blocking), solution.all_warnings()))
     };
     let start = (near.map_or(network.load_factor(), |root| root.load_factor), near.map(|root| root.slope));
-    Ok((method, crossing(goal.target, start, TOLERANCE, level)?))
+    Ok((method, crossing((goal.target, network.load_factor_limit()), start, TOLERANCE, level)?))
 }

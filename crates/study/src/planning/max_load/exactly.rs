@@ -43,7 +43,13 @@ pub(super) fn find(
     };
     let mut margin = (2.0 * TOLERANCE).min(options.precision).max(FINEST);
     let level = |load_factor| Ok((trial(load_factor)?.0.blocking, Vec::new()));
-    let value = crossing(goal.target, (near.load_factor, Some(near.slope)), margin / 2.0, level)?.load_factor;
+    let value = crossing(
+        (goal.target, network.load_factor_limit()),
+        (near.load_factor, Some(near.slope)),
+        margin / 2.0,
+        level,
+    )?
+    .load_factor;
     // Where blocking is nearly flat, the crossing is less sharp than was asked.
     loop {
         let [low, high] = [-margin, margin].map(|side| value * side.exp());

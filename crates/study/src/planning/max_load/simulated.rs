@@ -5,7 +5,7 @@
 
 use lossnet_model::words::{exact_percent, percent};
 use lossnet_model::{AsPart, Interval, Network, Observer, Warned, Warning, WarningCode};
-use lossnet_sim::capabilities::FORWARD_FLUX;
+use lossnet_sim::capabilities::SPLITTING;
 use lossnet_sim::{RegimeOptions, Simulation};
 
 use super::found::Found;
@@ -15,6 +15,7 @@ use crate::Error;
 use crate::accuracy::compare::holding_warning;
 use crate::planning::evaluator::{RunLength, SimulationEvaluator, bears_on_the_goal};
 use crate::planning::goal::{Goal, Per};
+use crate::search::false_position::{NEAREST_TO_LIMIT, never_reached};
 use crate::search::noisy::NoisySearch;
 
 const MOST_TRIALS: usize = 40;
@@ -50,8 +51,8 @@ struct Search<'a> {
     bounds: f64,
     simulator: SimulationEvaluator,
     bracket: NoisySearch,
-    /// One for each of the bracket's trials.
-    runs: Vec<Simulation>,
+    /// One for each of the bracket's trials, unless callers piled up in it.
+    runs: Vec<Option<Simulation>>,
 }
 
 impl Search<'_> {
@@ -59,6 +60,7 @@ impl Search<'_> {
         while let Some((load_factor, precision)) =
             self.bracket.next().filter(|_| self.runs.len() < MOST_TRIALS)
         {
+            let load_factor = self.within_limit(load_factor)?;
             let network = self.network.with_load_factor(load_factor)?;
             let done = self.runs.len();
             let observer = AsPart::nth(observer, "simulating", done, USUAL_TRIALS.max(done + 2));
@@ -69,9 +71,13 @@ impl Search<'_> {
                 most_calls: self.options.max_calls.unwrap_or(MOST_CALLS) as f64,
                 length: 1.0,
             };
-            let run = self.simulator.simulate(&network, effort, &observer)?;
-            let mut found = self.goal.interval(&network, &run);
-            if run.regimes_differ
+            let run = match self.simulator.simulate(&network, effort, &observer) {
+                Err(Error::PilesUp(_)) => None,
+                run => Some(run?),
+            };
+            let mut found = run.as_ref().map_or([1.0; 3].into(), |run| self.goal.interval(&network, run));
+            let regimes_differ = run.as_ref().is_some_and(|run| run.regimes_differ);
+            if regimes_differ
                 && self.goal.per == Per::Network
                 && self.bounds == 1.0
                 && (found.low..=found.high).contains(&self.goal.target)
@@ -83,7 +89,7 @@ impl Search<'_> {
                 blocking: found.value,
                 low: found.low,
                 high: found.high,
-                regimes_differ: run.regimes_differ,
+                regimes_differ,
                 target: None,
             });
             self.runs.push(run);
@@ -91,9 +97,21 @@ impl Search<'_> {
         Ok(())
     }
 
+    /// A load factor to try, or if sources could not offer it, one halfway from the highest so far to their limit.
+    fn within_limit(&self, load_factor: f64) -> Result<f64, Error> {
+        let Some(limit) = self.network.load_factor_limit().filter(|&limit| load_factor >= limit) else {
+            return Ok(load_factor);
+        };
+        let highest = self.bracket.trials.iter().map(|trial| trial.load_factor).fold(0.0, f64::max);
+        match 1.0 - highest / limit < NEAREST_TO_LIMIT {
+            true => Err(never_reached(self.goal.target)),
+            false => Ok(highest.midpoint(limit)),
+        }
+    }
+
     /// Network blocking from the stays in each regime, if they can be measured.
     fn long_run(&mut self, network: &Network, observer: &dyn Observer) -> Result<Option<Interval>, Error> {
-        if !FORWARD_FLUX.meets(self.options.holding.added_to(network.needs())) {
+        if !SPLITTING.meets(self.options.holding.added_to(network.needs())) {
             return Ok(None);
         }
         let mut options = RegimeOptions::default()
@@ -119,7 +137,10 @@ impl Search<'_> {
                 exact_percent(self.goal.target)
             )));
         };
-        let worst = |run: &Simulation| self.goal.worst(self.network, |demand| run.demands[demand].blocking);
+        let worst = |run: &Option<Simulation>| {
+            let run = run.as_ref()?;
+            self.goal.worst(self.network, |demand| run.demands[demand].blocking)
+        };
         Ok(Found {
             load_factor,
             trials: self.bracket.trials.iter().copied().zip(self.runs.iter().map(worst)).collect(),
@@ -133,13 +154,24 @@ impl Search<'_> {
     fn warnings(&self, Interval { value, low, high }: Interval, is_partial: bool) -> Vec<Warning> {
         let within = || {
             let each = self.bracket.trials.iter().zip(&self.runs);
-            each.filter(|(trial, _)| (low..=high).contains(&trial.load_factor)).map(|(_, run)| run)
+            each.filter(|(trial, _)| (low..=high).contains(&trial.load_factor)).map(|(_, run)| run.as_ref())
         };
         let mut warnings = Vec::from_iter(holding_warning(self.options.holding));
         let matters = |warning: &Warning| bears_on_the_goal(warning) && warning.code != WarningCode::Bistable;
-        warnings
-            .extend(within().flat_map(|run| run.all_warnings()).filter(matters).map(Warning::without_remedy));
-        if within().any(|run| run.regime_changes.is_some()) {
+        warnings.extend(
+            within()
+                .flatten()
+                .flat_map(|run| run.all_warnings())
+                .filter(matters)
+                .map(Warning::without_remedy),
+        );
+        if within().any(|run| run.is_none()) {
+            warnings.push(Warning::new(
+                WarningCode::PilingUp,
+                "just above this load, callers who always retry pile up",
+            ));
+        }
+        if within().flatten().any(|run| run.regime_changes.is_some()) {
             let message = "the network has two regimes at this load, so it meets the target only on average over long spells of congestion";
             warnings.push(
                 Warning::new(WarningCode::Bistable, message)

@@ -1,7 +1,7 @@
 //! The circuits that no routing can do without.
 //!
 //! A *cut* is a set of links that every route of some demands crosses. Those demands do no better than on one link
-//! with all the cut's circuits. If their calls are alike, that is the Erlang bound. Otherwise the circuits must at
+//! with all the cut's circuits. If their calls are alike and plain, that is the Erlang bound. Otherwise the circuits must at
 //! least hold the traffic that is to be carried.
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -83,13 +83,15 @@ impl Cut<'_> {
         let (mut traffic, mut bandwidth) = (BTreeMap::<_, (f64, f64)>::new(), 0.0);
         for member in chosen() {
             bandwidth = f64::from(self.network.class_of(member.id).bandwidth);
+            // The share of a load that is never carried is at most this many times its blocking.
+            let worth = self.network.traffic(member.id).loss_per_block().max(1.0);
             let (offered, lost) = traffic.entry(member.constraint).or_default();
             *offered += self.network.load(member.id) * bandwidth;
-            *lost = lost.max(member.most_lost * bandwidth * (1.0 + ROUNDING));
+            *lost = lost.max(member.most_lost * bandwidth * (1.0 + ROUNDING) * worth);
         }
         let offered: f64 = traffic.values().map(|own| own.0).sum();
         let lost: f64 = traffic.values().map(|own| own.0.min(own.1)).sum();
-        match are_alike(self.network, chosen().map(|member| member.id)) {
+        match are_alike(self.network, chosen().map(|member| member.id)) && self.network.has_plain_traffic() {
             true => circuits_for(offered / bandwidth, lost / offered)
                 .map_or(f64::INFINITY, |calls| bandwidth * f64::from(calls)),
             false => offered - lost,
