@@ -49,7 +49,9 @@ impl Retry {
 }
 
 impl Arrivals {
-    pub(crate) fn check(self) -> Check {
+    /// Refuses values that are out of range.
+    #[doc(hidden)]
+    pub fn check(self) -> Result<(), String> {
         match self {
             Self::Poisson => Ok(()),
             Self::Sources(sources) => require(sources > 0, || "sources is 0; give 1 or more".into()),
@@ -71,6 +73,17 @@ impl Arrivals {
         match self {
             Self::Sources(sources) => Some(sources),
             Self::Poisson | Self::Peakedness(_) | Self::Gaps(_) => None,
+        }
+    }
+
+    /// The variance of the calls in progress over their mean, with this load and nothing blocked. For gaps it depends on
+    /// the holding times too, and this gives 1.
+    #[doc(hidden)]
+    pub fn peakedness_at(self, load: f64) -> f64 {
+        match self {
+            Self::Poisson | Self::Gaps(_) => 1.0,
+            Self::Sources(sources) => 1.0 - load / f64::from(sources),
+            Self::Peakedness(peakedness) => peakedness,
         }
     }
 

@@ -12,6 +12,7 @@ use crate::cells::Cells;
 use crate::error::Place;
 use crate::source::Text;
 
+pub(crate) mod arrivals;
 pub(crate) mod columns;
 pub(crate) mod decimals;
 pub(crate) mod entries;

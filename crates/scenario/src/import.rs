@@ -18,6 +18,7 @@ use pairs::Numbering;
 
 mod carried;
 mod classes;
+mod group;
 mod links;
 mod matching;
 mod optical;

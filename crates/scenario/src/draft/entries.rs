@@ -115,22 +115,23 @@ impl Draft {
         let directed = reading.directed || self.direction == Direction::OneWay;
         entries.direction = if columns.has(Field::Directed) { Direction::TwoWay } else { self.direction };
         entries.note_traffic(&rows);
-        entries.links = rows.read(&entries.nodes, notes, |Row { record, name, ends, load, .. }| {
-            Ok(LinkEntry {
-                name,
-                ends,
-                directed: columns
-                    .text(record, Field::Directed)
-                    .map_or(Ok(directed), |cell| number::flag_of("directed", cell))?,
-                capacity: columns.circuits(record, Field::Capacity)?,
-                reservation: columns.circuits(record, Field::Reservation)?,
-                length: columns.amount(record, Field::Length)?,
-                cost: None,
-                load,
-                arrivals: Default::default(),
-                place: record.place.clone(),
-            })
-        })?;
+        entries.links =
+            rows.read(&entries.nodes, notes, |Row { record, name, ends, load, arrivals, .. }| {
+                Ok(LinkEntry {
+                    name,
+                    ends,
+                    directed: columns
+                        .text(record, Field::Directed)
+                        .map_or(Ok(directed), |cell| number::flag_of("directed", cell))?,
+                    capacity: columns.circuits(record, Field::Capacity)?,
+                    reservation: columns.circuits(record, Field::Reservation)?,
+                    length: columns.amount(record, Field::Length)?,
+                    cost: None,
+                    load,
+                    arrivals,
+                    place: record.place.clone(),
+                })
+            })?;
         notes.extend(capacity_note(columns));
         // Only a design needs costs, so a table whose costs cannot be read is still of use.
         if let Some(title) = columns.title(Field::Cost) {
@@ -180,13 +181,13 @@ impl Draft {
         let columns = &rows.columns;
         entries.note_traffic(&rows);
         entries.demands =
-            rows.read(&entries.nodes, notes, |Row { position, record, name, ends, load }| {
+            rows.read(&entries.nodes, notes, |Row { position, record, name, ends, load, arrivals }| {
                 let mut demand = DemandEntry {
                     name,
                     ends,
                     class: columns.name(record, Field::Class),
                     load: load.ok_or("it has no load; give it as `load` or `erlangs`")?,
-                    arrivals: Default::default(),
+                    arrivals,
                     max_hops: columns.count(record, Field::MaxHops)?,
                     routes: Vec::new(),
                     place: record.place.clone(),

@@ -127,6 +127,14 @@ fn candidates(table: &Table, fields: &[Field], reading: &Reading) -> Vec<Candida
         // Such a file may give its demands apart, and keep what links carried only as a remark.
         Field::Load if is_keyed || !reading.importing => has_load || !is_possible(candidate),
         Field::Capacity if is_keyed => !is_possible(candidate),
+        // `Users` may list people, and `Variance` may be a difference from a forecast.
+        field @ (Field::Sources | Field::Variance) if candidate.is_guessed => {
+            let Header { ref unit, rank: (certainty, _), .. } = candidate.header;
+            let marks = if field == Field::Sources { "" } else { ".," };
+            let is_figure = |cell: &Text| cell.chars().all(|c| c.is_ascii_digit() || marks.contains(c));
+            let mut cells = table.records.iter().filter_map(|record| record.cell(candidate.column));
+            *unit == Unit::Unstated && (certainty == Certainty::Sure || cells.all(is_figure))
+        }
         _ => true,
     });
     candidates
@@ -168,7 +176,7 @@ pub(super) fn matched(
             rank.0 == other_rank.0 || reading.importing && says(first, "hold") && says(other, "talk")
         };
         table.origin != Origin::Keyed
-            && !matches!(first.header.field, Field::Cost | Field::Outcome)
+            && !matches!(first.header.field, Field::Cost | Field::Outcome | Field::Sources)
             && !first.header.field.is_time()
             && guessed
             && unusable == other_unusable

@@ -12,6 +12,7 @@ mod busy_hour;
 mod calls;
 mod groups;
 mod log;
+mod peakedness;
 mod series;
 mod statistics;
 mod times;

@@ -10,6 +10,9 @@ pub(crate) const MEASUREMENT_FIELDS: &[Field] = {
     &[Start, End, Date, EndDate, Period, Outcome]
 };
 
+/// What any file that is imported may say of how its calls come.
+pub(crate) const ARRIVAL_FIELDS: &[Field] = &[Field::Sources, Field::Peakedness, Field::Variance];
+
 #[derive(Default)]
 pub(crate) struct Reading {
     /// Whether links are one-way where the file does not say.

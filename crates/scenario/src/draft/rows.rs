@@ -1,5 +1,6 @@
 //! The rows of a table that become links or demands, each with its name, its ends and its load.
 
+use lossnet_model::Arrivals;
 use lossnet_model::words::excerpt;
 
 use super::columns::Columns;
@@ -7,7 +8,7 @@ use super::decimals::Decimals;
 use super::header::Field;
 use super::measured::{self, Group};
 use super::nodes::Nodes;
-use super::reading::Reading;
+use super::reading::{ARRIVAL_FIELDS, Reading};
 use super::traffic::Traffic;
 use super::{Origin, Record, Table, UNNAMED};
 use crate::document::{self, Ends};
@@ -37,6 +38,7 @@ pub(super) struct Row<'a> {
     pub(super) name: Option<Text>,
     pub(super) ends: Ends,
     pub(super) load: Option<f64>,
+    pub(super) arrivals: Arrivals,
 }
 
 impl<'a> Rows<'a> {
@@ -48,9 +50,11 @@ impl<'a> Rows<'a> {
         notes: &mut Vec<String>,
     ) -> Result<Self, Error> {
         let is_sheet = table.origin != Origin::Keyed;
-        let all_fields = if is_sheet { reading.sheet_fields(fields) } else { fields.into() };
+        let mut all_fields = if is_sheet { reading.sheet_fields(fields) } else { fields.into() };
+        all_fields.extend(ARRIVAL_FIELDS.iter().filter(|_| reading.importing));
         let mut columns = Columns::new(table, &all_fields, reading, notes)?;
         let is_log = measured::is_log(&mut columns);
+        columns.settle_arrivals(notes);
         if is_sheet && !is_log && !columns.has_labels() {
             name_by_first_column(&mut columns, notes);
         }
@@ -107,12 +111,21 @@ impl<'a> Rows<'a> {
                 record.place.error(cause).about(numbered.as_deref().unwrap_or(title))
             };
             let (name, ends) = self.labels(record, nodes).map_err(|cause| about(kind, cause))?;
-            let row = |load| Row { position, record, name: name.clone(), ends: ends.clone(), load };
-            let load = match &self.loads {
-                Loads::ByRow(traffic) => traffic.erlangs(columns, record),
-                Loads::Measured(groups) => Ok(Some(groups[position].erlangs)),
+            let row = |(load, arrivals)| Row {
+                position,
+                record,
+                name: name.clone(),
+                ends: ends.clone(),
+                load,
+                arrivals,
             };
-            let entry = load.map(row).and_then(&read);
+            let offered = match &self.loads {
+                Loads::ByRow(traffic) => traffic
+                    .erlangs(columns, record)
+                    .and_then(|load| Ok((load, columns.arrivals(record, load.unwrap_or(0.0))?))),
+                Loads::Measured(groups) => Ok((Some(groups[position].erlangs), groups[position].arrivals)),
+            };
+            let entry = offered.map(row).and_then(&read);
             entries.push(entry.map_err(|cause| about(&document::title(kind, &name, &ends), cause))?);
         }
         if let Loads::ByRow(traffic) = &self.loads {

@@ -15,8 +15,8 @@ use crate::timestamp::is_timestamp;
 /// Words in the header of a column that may give the load, qualify it, or say what time it is of.
 const OF_LOAD: &str = "traffic load erlang erlangs erl ccs calls attempts seizures arrival arrivals admissions minutes \
     mou usage volume utilisation utilization occupancy occupied carried offered answered blocked blocking lost overflow \
-    overflows congestion abandoned rejected failed retries peak peakedness growth forecast duration holding stay wrap \
-    aht rate percent peg users subscribers unit incoming outgoing inbound outbound \
+    overflows congestion abandoned rejected failed retries peak peakedness variance sources growth forecast \
+    duration holding stay wrap aht rate percent peg users subscribers unit incoming outgoing inbound outbound \
     date day time hour hourly daily weekly monthly period week month year";
 /// The same for the capacity.
 const OF_CAPACITY: &str = "capacity circuits trunks channels lines beds servers agents slots wavelengths fibres fibers \

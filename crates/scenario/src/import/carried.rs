@@ -1,16 +1,20 @@
 //! From the traffic that a group carried to the traffic that it was offered, by inverting Erlang B (ITU-T E.501).
 
 use foldhash::HashMap;
-use lossnet_model::erlang_b;
+use lossnet_model::Arrivals;
 use lossnet_model::words::{percent, significant};
 
 use super::ImportOptions;
+use super::group::{by_circuits, formula};
 use crate::document::{DemandEntry, LinkEntry, RouteEntry, title};
 use crate::number::rounded;
 use crate::{Error, Scenario};
 
 /// The most that the offered load may move, in percent, for 1% more carried. Beyond it, the answer is the meter's error.
 const MOST_ELASTICITY: f64 = 20.0;
+/// The relative change of the load over which a slope is taken.
+const NUDGE: f64 = 1e-6;
+const MOST_STEPS: usize = 100;
 
 struct Inverse {
     offered: f64,
@@ -22,20 +26,22 @@ struct Inverse {
 ///
 /// The carried traffic is concave in the offered load, so Newton's steps rise to the answer from below, and the
 /// elasticity rises with them.
-fn invert(circuits: u32, carried: f64) -> Option<Inverse> {
+fn invert(circuits: u32, carried: f64, arrivals: Arrivals) -> Option<Inverse> {
+    let carried_of = |load: f64| {
+        let peakedness = Some(arrivals.peakedness_at(load)).filter(|&peakedness| peakedness > 0.0)?;
+        Some(by_circuits(load, peakedness).nth(circuits as usize)?.carried)
+    };
     let mut offered = carried;
-    while carried < f64::from(circuits) {
-        let lost = offered * erlang_b(circuits, offered);
-        let mean = offered - lost;
-        // That of the number of busy circuits, which is the slope of their mean against the logarithm of the load.
-        let variance = mean - lost * (f64::from(circuits) - mean);
-        if mean > MOST_ELASTICITY * variance {
+    for _ in (0..MOST_STEPS).take_while(|_| carried < f64::from(circuits)) {
+        let mean = carried_of(offered)?;
+        let elasticity = NUDGE * mean / (mean - carried_of(offered * (1.0 - NUDGE))?);
+        if !(0.0..=MOST_ELASTICITY).contains(&elasticity) {
             break;
         }
-        let step = (carried - mean) * offered / variance;
-        offered += step;
-        if step <= 1e-11 * offered {
-            return Some(Inverse { offered, elasticity: mean / variance });
+        let step = elasticity * (carried / mean - 1.0);
+        offered *= 1.0 + step;
+        if step.abs() <= 1e-11 {
+            return Some(Inverse { offered, elasticity });
         }
     }
     None
@@ -60,7 +66,13 @@ pub(super) fn to_offered(
         demand.place.error(cause).about(&title("demand", &demand.name, &demand.ends))
     })?;
     let mut carried = Vec::from_iter(scenario.links.iter().map(|link| link.load.unwrap_or(0.0)));
-    scenario.demands.iter().zip(&own_links).for_each(|(demand, &link)| carried[link] += demand.load);
+    // `None` where several demands share the link, and some are not Poisson.
+    let mut arrivals = Vec::from_iter(scenario.links.iter().map(|link| Some(link.arrivals)));
+    for (demand, &link) in scenario.demands.iter().zip(&own_links).filter(|(demand, _)| demand.load > 0.0) {
+        let are_poisson = [arrivals[link], Some(demand.arrivals)] == [Some(Arrivals::Poisson); 2];
+        arrivals[link] = (carried[link] == 0.0 || are_poisson).then_some(demand.arrivals);
+        carried[link] += demand.load;
+    }
 
     let (mut factors, mut fullest) = (vec![1.0; carried.len()], None::<(Inverse, usize)>);
     for (index, (link, &carried)) in
@@ -73,8 +85,17 @@ pub(super) fn to_offered(
                 give --capacity; {as_offered}"
             ))
         })?;
-        let inverse =
-            invert(circuits, carried).ok_or_else(|| refuse(why_not(circuits, carried, &as_offered)))?;
+        let arrivals = arrivals[index].ok_or_else(|| {
+            refuse(format!(
+                "`{column}` is carried traffic of several demands, and their `sources` or `peakedness` would have them \
+                 blocked unequally; {as_offered}"
+            ))
+        })?;
+        if let Some(sources) = arrivals.sources().filter(|&sources| carried >= f64::from(sources)) {
+            return Err(refuse(format!("{sources} sources cannot have had {carried} erlangs carried")));
+        }
+        let inverse = invert(circuits, carried, arrivals)
+            .ok_or_else(|| refuse(why_not(circuits, carried, &as_offered)))?;
         factors[index] = inverse.offered / carried;
         if fullest.as_ref().is_none_or(|(other, _)| inverse.elasticity > other.elasticity) {
             fullest = Some((inverse, index));
@@ -88,8 +109,9 @@ pub(super) fn to_offered(
     }
     let Some((Inverse { offered, elasticity }, index)) = fullest else { return Ok(()) };
     let link = &scenario.links[index];
+    let formula = formula(arrivals.iter().all(|&arrivals| arrivals == Some(Arrivals::Poisson)));
     scenario.notes.push(format!(
-        "`{column}` is carried traffic, and Erlang B was inverted for the offered load. The fullest is {}: {} \
+        "`{column}` is carried traffic, and {formula} was inverted for the offered load. The fullest is {}: {} \
          erlangs carried of {} offered, so {} blocked, and an error of 1% in the first makes {elasticity:.1}% in \
          the second",
         title("link", &link.name, &link.ends),

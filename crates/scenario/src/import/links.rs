@@ -61,7 +61,8 @@ pub(super) fn split(scenario: &mut Scenario, replaces_traffic: bool) -> Result<(
             continue;
         };
         if (link.load.is_some() || names_links) && !replaces_traffic {
-            let cause = "it cannot be split, because traffic is given on it without a direction; give a traffic file or --total-load";
+            let cause = "it cannot be split, because traffic is given on it without a direction; give a traffic \
+                file or --total-load";
             return Err(link.place.error(cause).about(&title("link", &link.name, &link.ends)));
         }
         let name = link.name.as_ref().map(|name| format!("{name} back").into());
@@ -85,7 +86,9 @@ fn settle_returns(scenario: &mut Scenario, direction: Direction) {
     if by_ends.len() < links.len() || returns().any(|pair| pair.is_none()) {
         return;
     }
-    let values = |link: &LinkEntry| (link.capacity, link.reservation, link.length, link.cost, link.load);
+    let values = |link: &LinkEntry| {
+        (link.capacity, link.reservation, link.length, link.cost, link.load, link.arrivals)
+    };
     if direction == Direction::Unstated {
         scenario.links.iter_mut().for_each(|link| link.directed = true);
         scenario.notes.push("every link is listed in both directions, so each was read as one-way".into());
@@ -94,6 +97,10 @@ fn settle_returns(scenario: &mut Scenario, direction: Direction) {
         scenario
             .links
             .retain(|link| link.ends.as_ref().is_some_and(|ends| seen.insert(nodes.pair(ends, false))));
-        scenario.notes.push("the file has two-way links and lists each twice, so each was kept once (--directed for one-way links)".into());
+        scenario.notes.push(
+            "the file has two-way links and lists each twice, so each was kept once (--directed for \
+            one-way links)"
+                .into(),
+        );
     }
 }

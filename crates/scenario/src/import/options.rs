@@ -4,7 +4,7 @@ use lossnet_model::settings::FRACTION;
 
 use crate::draft::entries::LINK_FIELDS;
 use crate::draft::header::{Field, Header};
-use crate::draft::reading::{Flag, MEASUREMENT_FIELDS, Reading};
+use crate::draft::reading::{ARRIVAL_FIELDS, Flag, MEASUREMENT_FIELDS, Reading};
 use crate::time::with_units;
 use crate::{Error, Overrides};
 
@@ -111,7 +111,8 @@ impl ImportOptions {
 
     pub(super) fn reading(&self) -> Result<Reading, Error> {
         let field = |name: &str| {
-            Header::named(name.trim(), &[LINK_FIELDS, MEASUREMENT_FIELDS].concat()).map_err(Error::plain)
+            Header::named(name.trim(), &[LINK_FIELDS, ARRIVAL_FIELDS, MEASUREMENT_FIELDS].concat())
+                .map_err(Error::plain)
         };
         self.positional_columns()
             .iter()

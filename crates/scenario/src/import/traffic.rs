@@ -1,16 +1,18 @@
 //! Turns a file's traffic into demands in erlangs.
 
 use foldhash::{HashMap, HashMapExt};
-use lossnet_model::limits;
+use lossnet_model::{Arrivals, limits};
 
 use super::pairs::Numbering;
 use super::{Directions, ImportOptions};
 use crate::document::{DemandEntry, Spread};
+use crate::draft::arrivals::with_moments;
 use crate::number::rounded;
 use crate::{Error, Scenario};
 
 /// Removes all traffic, and says whether there was any.
 pub(super) fn remove(scenario: &mut Scenario) -> bool {
+    scenario.links.iter_mut().for_each(|link| link.arrivals = Arrivals::Poisson);
     let on_links = scenario.links.iter_mut().filter_map(|link| link.load.take()).count();
     on_links + std::mem::take(&mut scenario.demands).len() > 0
 }
@@ -75,7 +77,10 @@ pub(super) fn move_onto_links(scenario: &mut Scenario) {
         free.extend(link.ends.as_ref().map(|ends| (nodes.pair(ends, true), &mut link.load)));
     }
     scenario.demands.retain(|demand| {
-        let is_plain = demand.name.is_none() && demand.routes.is_empty() && demand.max_hops.is_none();
+        let is_plain = demand.name.is_none()
+            && demand.routes.is_empty()
+            && demand.max_hops.is_none()
+            && demand.arrivals == Arrivals::Poisson;
         let link =
             demand.ends.as_ref().filter(|_| is_plain).and_then(|ends| free.remove(&nodes.pair(ends, true)));
         link.map(|load| *load = Some(demand.load)).is_none()
@@ -124,6 +129,7 @@ fn merge_pairs(scenario: &mut Scenario, directions: Directions) {
             both_ways.push(false);
         } else {
             let is_repeat = demands[position].ends == demand.ends;
+            demands[position].arrivals = superposed([&demands[position], &demands[index]]);
             demands[position].load += demands[index].load;
             both_ways[position] |= !is_repeat;
             repeats += usize::from(is_repeat);
@@ -145,10 +151,22 @@ fn merge_pairs(scenario: &mut Scenario, directions: Directions) {
         Directions::Mean => (0.5, format!("took the mean of the two directions of {two_way} pairs")),
     };
     scenario.notes.extend((two_way > 0).then_some(note));
-    scenario
-        .demands
-        .iter_mut()
-        .zip(both_ways)
-        .filter(|(_, is)| *is)
-        .for_each(|(demand, _)| demand.load *= share);
+    for (demand, _) in scenario.demands.iter_mut().zip(both_ways).filter(|(_, is)| *is) {
+        demand.load *= share;
+        if let Arrivals::Sources(sources) = &mut demand.arrivals {
+            *sources = (f64::from(*sources) * share).ceil() as u32;
+        }
+    }
+}
+
+/// The arrivals of two demands together: their sources add up, or else their variances do.
+fn superposed(demands: [&DemandEntry; 2]) -> Arrivals {
+    match demands.map(|demand| (demand.load, demand.arrivals)) {
+        [(0.0, _), (_, arrivals)] | [(_, arrivals), (0.0, _)] => arrivals,
+        [(_, Arrivals::Sources(a)), (_, Arrivals::Sources(b))] => Arrivals::Sources(a.saturating_add(b)),
+        parts => {
+            let [a, b] = parts.map(|(load, arrivals)| load * arrivals.peakedness_at(load));
+            with_moments(parts[0].0 + parts[1].0, a + b)
+        }
+    }
 }

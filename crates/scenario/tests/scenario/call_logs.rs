@@ -1,9 +1,10 @@
 //! A call log gives its busy hour's load, and says what its calls are like.
 
+use lossnet_model::Arrivals;
 use lossnet_scenario::{ImportOptions, Scenario};
 use rand::{RngExt, SeedableRng};
 
-use crate::{import, loads, options, read, says, summary, workbooks};
+use crate::{arrivals, import, loads, options, read, says, summary, workbooks};
 
 fn imported(text: &str, change: impl FnOnce(&mut ImportOptions)) -> Scenario {
     import(text.as_bytes(), None, &options(change)).unwrap_or_else(|error| panic!("{text:.300}: {error}"))
@@ -125,6 +126,35 @@ fn a_simulated_log_gives_back_its_load_and_its_kind_of_arrivals() {
     assert!(logs.iter().all(|log| says(log, "variation of 0.9") || says(log, "variation of 1.0")));
     assert!(says(&simulated(1, 2, |gap| gap), "burstier"));
     assert!(says(&simulated(1, 1, |gap| 0.5 + gap / 2.0), "smoother"));
+    assert!(logs.iter().all(|log| arrivals(log) == [Arrivals::Poisson]));
+}
+
+// With exponential holding times, batches of b calls have a peakedness of (b + 1) / 2. Renewal arrivals have
+// 1 / (1 - f) - load, where f is the chance that a call outlasts a gap.
+#[test]
+fn a_log_that_is_not_poisson_gives_its_peakedness() {
+    let outlasts = (-0.05_f64).exp() / 1.05;
+    for (batches, least_gap, exact) in [(2, 0.0, 1.5), (5, 0.0, 3.0), (1, 0.5, 1.0 / (1.0 - outlasts) - 10.0)]
+    {
+        let measured = |seed| {
+            let scenario = simulated(seed, batches, |gap| least_gap + (1.0 - least_gap) * gap);
+            assert!(
+                says(&scenario, "was written as `peakedness`") && !says(&scenario, "than lossnet computes")
+            );
+            arrivals(&scenario)[0].peakedness_at(10.0)
+        };
+        // One log's error is about 9%.
+        let mean = (0..20).map(measured).sum::<f64>() / 20.0;
+        assert!((mean / exact - 1.0).abs() < 0.07, "{mean} for {exact}");
+    }
+}
+
+#[test]
+fn calls_too_long_for_their_hour_give_no_peakedness() {
+    let log = String::from_iter((0..120).map(|n| format!("\n10:{:02},1500", n / 10 * 5)));
+    let scenario = imported(&format!("Start,Duration (s){log}"), |_| {});
+    assert_eq!(arrivals(&scenario), [Arrivals::Poisson]);
+    assert!(says(&scenario, "blocking will be higher than lossnet computes"));
 }
 
 #[test]

@@ -12,10 +12,11 @@ mod paths;
 mod reading;
 mod spectrum;
 mod spreadsheets;
+mod traffic;
 mod units;
 mod workbooks;
 
-use lossnet_model::{DemandId, Network};
+use lossnet_model::{Arrivals, DemandId, Network};
 use lossnet_scenario::{Error, ImportOptions, Scenario, Source};
 
 fn build(yaml: &str) -> Result<Network, Error> {
@@ -42,6 +43,10 @@ fn read(text: &str, change: impl FnOnce(&mut ImportOptions)) -> Result<String, S
 fn loads(scenario: &Scenario) -> Vec<f64> {
     let network = scenario.build().unwrap();
     network.demand_ids().map(|demand| network.load(demand)).collect()
+}
+
+fn arrivals(scenario: &Scenario) -> Vec<Arrivals> {
+    scenario.build().unwrap().demands().iter().map(|demand| demand.arrivals).collect()
 }
 
 fn says(scenario: &Scenario, words: &str) -> bool {

@@ -1,6 +1,7 @@
 //! Which rows are of the same link or demand.
 
 use foldhash::{HashMap, HashSet};
+use lossnet_model::Arrivals;
 use lossnet_model::words::{excerpt, pair};
 
 use super::times::written;
@@ -16,6 +17,7 @@ pub(crate) struct Group {
     /// The position of the record that gives all but its load.
     pub(crate) record: usize,
     pub(crate) erlangs: f64,
+    pub(crate) arrivals: Arrivals,
 }
 
 pub(super) struct Groups {
@@ -99,6 +101,10 @@ impl Groups {
 
     pub(super) fn len(&self) -> usize {
         self.firsts.len()
+    }
+
+    pub(super) fn label_if_any(&self, columns: &Columns<'_>, group: usize) -> Option<String> {
+        columns.has_labels().then(|| self.label(columns, group))
     }
 
     /// What a note calls a group.

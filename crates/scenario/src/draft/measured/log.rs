@@ -2,11 +2,13 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use lossnet_model::Arrivals;
 use lossnet_model::words::{excerpt, grouped, significant};
 
 use super::busy_hour::{self, Profile, Window};
 use super::calls::{self, Call};
 use super::groups::{Group, Groups};
+use super::peakedness::Periods;
 use super::statistics;
 use super::times::Times;
 use crate::Error;
@@ -76,8 +78,8 @@ pub(crate) fn read(
         .ok_or_else(|| whole.error("no call in the log has a duration"))?;
     notes.push(statistics::holding_note(&calls, mean_holding));
     calls.sort_by_key(|call| call.group);
-    let loads = if mean_holding >= LONG_STAY {
-        mean_loads(&calls, groups.len(), mean_holding, notes)
+    let (loads, arrivals) = if mean_holding >= LONG_STAY {
+        mean_loads(columns, &groups, &calls, mean_holding, notes)
     } else if has_times {
         notes.extend(
             (!has_dates).then(|| "the log has no dates, so all its calls were taken to be of one day".into()),
@@ -92,8 +94,8 @@ pub(crate) fn read(
     Ok(groups
         .firsts
         .iter()
-        .zip(loads)
-        .map(|(&record, erlangs)| Group { record, erlangs: rounded(erlangs, 12) })
+        .zip(loads.into_iter().zip(arrivals))
+        .map(|(&record, (erlangs, arrivals))| Group { record, erlangs: rounded(erlangs, 12), arrivals })
         .collect())
 }
 
@@ -162,25 +164,29 @@ fn day_of(call: &Call) -> i64 {
 }
 
 /// For stays of days: the time of them all, over the days from the first arrival to the last.
-fn mean_loads(calls: &[Call], groups: usize, overall: f64, notes: &mut Vec<String>) -> Vec<f64> {
+fn mean_loads(
+    columns: &Columns<'_>,
+    groups: &Groups,
+    calls: &[Call],
+    overall: f64,
+    notes: &mut Vec<String>,
+) -> (Vec<f64>, Vec<Arrivals>) {
     let [first, last] = [i64::min, i64::max].map(|pick| calls.iter().map(day_of).reduce(pick).unwrap_or(0));
     let days = (last - first + 1) as f64;
-    let load = |(own, mean): (&[Call], f64)| {
+    let load = |&(own, mean): &(&[Call], f64)| {
         own.iter().map(|call| call.holding.unwrap_or(mean)).sum::<f64>() / (days * DAY)
     };
-    let loads = Vec::from_iter(by_group(calls, groups, overall).into_iter().map(load));
+    let by_group = by_group(calls, groups.len(), overall);
+    let loads = Vec::from_iter(by_group.iter().map(load));
     notes.push(format!(
         "stays this long have no busy hour, so the load is the mean over the {days} days from the first arrival to \
          the last: {} erlangs in all",
         significant(loads.iter().sum())
     ));
     notes.push(statistics::precision_note(calls.iter(), overall));
-    notes.push(statistics::arrival_note(
-        calls.iter().map(|call| day_of(call) - first),
-        last - first + 1,
-        "day",
-    ));
-    loads
+    let locate = |call: &Call| (0, call.start - first as f64 * DAY);
+    let periods = Periods { locate, length: days * DAY, step: (DAY, "day") };
+    (loads, periods.arrivals(&by_group, |group| groups.label_if_any(columns, group), notes))
 }
 
 /// The mean over so many days of the calls in progress in each quarter-hour.
@@ -236,7 +242,7 @@ fn busy_hour_loads(
     mut calls: Vec<Call>,
     overall: f64,
     notes: &mut Vec<String>,
-) -> Vec<f64> {
+) -> (Vec<f64>, Vec<Arrivals>) {
     let busiest = |total: &Profile| {
         Window::busiest(total, busy_hour::HOUR).unwrap_or(Window { start: 0, length: busy_hour::HOUR })
     };
@@ -260,12 +266,10 @@ fn busy_hour_loads(
     }
     notes.push(busy_hour::note(window, window.mean(&total).unwrap_or(0.0), &by_day));
     notes.push(statistics::precision_note(busy(), overall));
-    let minute = |call: &Call| {
-        let (day, since) = window.day_of(call.start);
-        day * 60 + (since / MINUTE) as i64
-    };
-    notes.push(statistics::arrival_note(busy().map(minute), i64::MAX, "minute"));
+    let periods =
+        Periods { locate: |call: &Call| window.day_of(call.start), length: HOUR, step: (MINUTE, "minute") };
+    let arrivals = periods.arrivals(&by_group, |group| groups.label_if_any(columns, group), notes);
     let loads =
         busy_hour::loads(window, profiles(), |group| groups.label(columns, group), columns.reading, notes);
-    loads.into_iter().map(|(_, erlangs)| erlangs).collect()
+    (loads.into_iter().map(|(_, erlangs)| erlangs).collect(), arrivals)
 }

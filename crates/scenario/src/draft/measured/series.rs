@@ -3,12 +3,14 @@
 use std::collections::BTreeMap;
 
 use foldhash::HashSet;
+use lossnet_model::Arrivals;
 use lossnet_model::words::some_of;
 
 use super::busy_hour::{self, DAY, HOUR, Profile, Window};
 use super::groups::{Group, Groups};
 use super::times::{Times, written};
 use crate::Error;
+use crate::draft::arrivals::with_moments;
 use crate::draft::columns::Columns;
 use crate::draft::header::Field;
 use crate::draft::traffic::Traffic;
@@ -94,7 +96,7 @@ pub(super) fn read(
         true => mean_of_days(&by_group, notes),
         false => busy_hour_loads(columns, groups, &by_group, notes)?,
     };
-    Ok(with_records(columns, groups, &by_group, loads, notes))
+    with_records(columns, groups, &by_group, loads, notes)
 }
 
 /// The rows without their traffic, and whether any has a time of day.
@@ -206,9 +208,9 @@ fn measure(
         let scale = counted_over
             .filter(|_| row.length > 0)
             .map_or(1.0, |seconds| f64::from(seconds) / f64::from(row.length));
-        let about = |cause| match columns.has_labels() {
-            true => record.place.error(cause).about(&groups.label(columns, row.group as usize)),
-            false => record.place.error(cause),
+        let about = |cause| match groups.label_if_any(columns, row.group as usize) {
+            Some(label) => record.place.error(cause).about(&label),
+            None => record.place.error(cause),
         };
         match if is_missing { None } else { traffic.erlangs(columns, record).map_err(about)? } {
             Some(erlangs) => measured.push(Interval { erlangs: erlangs * scale, ..row }),
@@ -305,7 +307,7 @@ fn with_records(
     by_group: &[&[Interval]],
     loads: Vec<(Option<Window>, f64)>,
     notes: &mut Vec<String>,
-) -> Vec<Group> {
+) -> Result<Vec<Group>, Error> {
     let capacity = |record: usize| columns.text(&columns.table.records[record], Field::Capacity);
     let mut changed = Vec::new();
     let group = |(group, (window, erlangs)): (usize, (Option<Window>, f64))| {
@@ -318,7 +320,8 @@ fn with_records(
                 .any(|row| capacity(row.record) != capacity(record))
                 .then_some(columns.table.records[record].place.line),
         );
-        Group { record, erlangs: rounded(erlangs, 12) }
+        let arrivals = arrivals_of(columns, by_group[group].iter().filter(is_busy))?;
+        Ok(Group { record, erlangs: rounded(erlangs, 12), arrivals })
     };
     let found = loads.into_iter().enumerate().map(group).collect();
     if let Some(title) = columns.title(Field::Capacity).filter(|_| !changed.is_empty()) {
@@ -328,4 +331,20 @@ fn with_records(
         ));
     }
     found
+}
+
+/// The last number of sources that these rows give, or else the mean of their variances over the mean of their loads.
+fn arrivals_of<'a>(
+    columns: &Columns<'_>,
+    rows: impl Iterator<Item = &'a Interval>,
+) -> Result<Arrivals, Error> {
+    let (mut sources, mut load, mut variance) = (None, 0.0, 0.0);
+    for row in rows {
+        let record = &columns.table.records[row.record];
+        let arrivals = columns.arrivals(record, row.erlangs).map_err(|cause| record.place.error(cause))?;
+        sources = arrivals.sources().or(sources);
+        load += row.erlangs;
+        variance += row.erlangs * arrivals.peakedness_at(row.erlangs);
+    }
+    Ok(sources.map_or(with_moments(load, variance), Arrivals::Sources))
 }
