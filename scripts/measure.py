@@ -156,6 +156,35 @@ def engines() -> str:
     return table(["Network", "Lanes", "With AVX2", "With neither", "Uniformised", "Calendar"], rows)
 
 
+def traffic() -> str:
+    """Each kind of traffic against Poisson calls, on the uniformised engine."""
+    kinds = {
+        "Retries": ("retry: {probability: 0.7, delay: 0.2}", ""),
+        "Sources, a third busy": ("", "sources: {thrice}"),
+        "Peakedness 2": ("", "peakedness: 2"),
+        "Peakedness 5": ("", "peakedness: 5"),
+    }
+    networks = {
+        "One link": ("", 2, 100, 88),
+        "6 nodes": ("routing: {reservation: 3}", 6, 100, 88),
+        "36 nodes": ("routing: {reservation: 5}", 36, 100, 92),
+        "6 nodes, optical": ("spectrum: {assignment: first-fit}\nrouting: {reservation: 3}", 6, 64, 54),
+    }
+
+    def rate(network: tuple[str, int, int, int], retry: str, arrivals: str) -> float:
+        keys, nodes, capacity, load = network
+        links = f"nodes: {nodes}, capacity: {capacity}, load: {load}, {arrivals.format(thrice=3 * load)}"
+        file = written("traffic.yaml", f"{keys}\nclasses: [{{name: a, {retry}}}]\ncomplete: {{{links}}}")
+        settings = ["--calls", "6e7", "--engine", "uniformised", "--streams", 2]
+        return max(timed("simulate", file, *settings).rate for _ in range(3))
+
+    rows = []
+    for name, network in networks.items():
+        poisson = rate(network, "", "")
+        rows.append([name, *(f"{rate(network, *kind) / poisson:.2f}" for kind in kinds.values())])
+    return table(["Speed over that on Poisson calls", *kinds], rows)
+
+
 def optical() -> str:
     cases = [("nsfnet-elastic", rule) for rule in ("first-fit", "random-fit", "best-fit")]
     rows = []
@@ -316,6 +345,7 @@ SECTIONS: list[Callable[[], str]] = [
     peers,
     fixed_point,
     engines,
+    traffic,
     optical,
     handover,
     precision,

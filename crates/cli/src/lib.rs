@@ -108,7 +108,8 @@ pub use case::Case;
 pub use cli::run;
 pub use lossnet_examples::names as examples;
 pub use lossnet_model::{
-    Assignment, Interval, Network, Observer, Policy, Progress, Remedy, Warning, WarningCode, erlang_b,
+    Arrivals, Assignment, Interval, Network, Observer, Policy, Progress, Remedy, Retry, Warning, WarningCode,
+    erlang_b,
 };
 pub use lossnet_report::{Provenance, Report, Stored};
 pub use lossnet_scenario::{Directions, Generator, ImportOptions, Kind, Overrides, SCHEMA, Scenario};

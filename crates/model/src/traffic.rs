@@ -121,7 +121,8 @@ impl Network {
             .all(|demand| matches!(self.traffic(demand), Traffic { gaps: None, persistence: 0.0, .. }))
     }
 
-    /// Whether the chance of a state is a product over its demands. Blocking then does not depend on the law of holding times.
+    /// Whether the chance of a state is a product over its demands. Blocking then does not depend on the law of
+    /// holding times.
     #[doc(hidden)]
     pub fn has_product_form(&self) -> bool {
         !self.reroutes()
@@ -149,6 +150,8 @@ impl Network {
             } else {
                 format!(" at load factor {}", self.load_factor)
             };
+            // Nine decimals drop the dust that the load factor leaves.
+            let load = (load * 1e9).round() / 1e9;
             format!(
                 "its load is {load} erlangs{factor}, but {sources} sources offer less than {sources} however often they \
                  call; give more `sources` or less load"

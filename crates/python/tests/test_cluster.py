@@ -33,6 +33,20 @@ def test_an_optical_network_gives_the_same_numbers_on_a_cluster(client):
         assert net.sweep([150], calls=1e5, client=client) == net.sweep([150], calls=1e5)
 
 
+def test_retries_and_sources_give_the_same_numbers_on_a_cluster(client, tmp_path):
+    path = tmp_path / "net.yaml"
+    path.write_text(
+        "classes: [{name: voice, retry: {probability: 0.5, delay: 1}}]\n"
+        "routing: {reservation: 2}\n"
+        "complete: {nodes: 4, capacity: 10, load: 8, sources: 30}"
+    )
+    net = lossnet.load(path)
+    local = net.simulate(calls=1e6)
+    assert net.simulate(calls=1e6, client=client) == local
+    assert local.unserved_low < local.unserved < local.unserved_high < local.low
+    assert net.sweep([1.2], calls=1e6, client=client) == net.sweep([1.2], calls=1e6)
+
+
 def test_a_workers_error_comes_back_as_itself(client):
     with pytest.raises(lossnet.InputError, match="exact chain"):
         NET.sweep([1.2], methods=["exact"], calls=1e5, client=client)

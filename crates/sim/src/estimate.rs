@@ -60,13 +60,27 @@ pub(crate) fn summarise(
             resolution: None,
         }
     };
+    let unserved_of = |demands: &[DemandId]| {
+        (!plan.has_plain_traffic)
+            .then(|| whole.mix(|regime| whole.regimes[regime].unserved(plan, demands)).interval())
+    };
     let class = |(index, class): (usize, &lossnet_model::Class)| {
         let members: Vec<_> =
             network.demand_ids().filter(|&id| network.demand(id).class.index() == index).collect();
         let load = members.iter().fold(0.0, |sum, &id| sum + network.load(id));
         let Estimate { blocking, low, high, .. } =
             whole.mix_blocking(plan, members.iter().copied(), |regime| parts[regime].class(&members, class));
-        ClassResult { name: class.name.clone(), load, blocking, low, high }
+        let unserved = unserved_of(&members);
+        ClassResult {
+            name: class.name.clone(),
+            load,
+            blocking,
+            low,
+            high,
+            unserved: unserved.map(|unserved| unserved.value),
+            unserved_low: unserved.map(|unserved| unserved.low),
+            unserved_high: unserved.map(|unserved| unserved.high),
+        }
     };
     let link = |id| LinkResult {
         link: network.link_label(id),
@@ -77,8 +91,7 @@ pub(crate) fn summarise(
     let calls = demands.iter().map(|demand| demand.calls).sum();
     let blocked_calls = demands.iter().map(|demand| demand.blocked_calls).sum();
     let estimate = &whole.estimate;
-    let unserved = (!plan.has_plain_traffic)
-        .then(|| whole.mix(|regime| whole.regimes[regime].unserved(plan)).interval());
+    let unserved = unserved_of(&Vec::from_iter(network.demand_ids()));
 
     let mut warnings = network.typed_warnings();
     warnings.extend(warnings::shortfall(plan, stop, &whole, calls));

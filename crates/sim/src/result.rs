@@ -169,6 +169,15 @@ pub struct ClassResult {
     pub low: f64,
     /// The upper end.
     pub high: f64,
+    /// network of nothing else it is left out.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub unserved: Option<f64>,
+    /// The lower end of its interval.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub unserved_low: Option<f64>,
+    /// The upper end.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub unserved_high: Option<f64>,
 }
 
 /// How one link was used.
@@ -197,7 +206,7 @@ macro_rules! with_unserved {
     )+};
 }
 
-with_unserved!(Simulation, DemandResult);
+with_unserved!(Simulation, DemandResult, ClassResult);
 
 lossnet_model::named_enum! {
     /// What became of a blocking probability that was too rare for plain simulation.

@@ -27,7 +27,8 @@ pub struct Solution {
     pub critical_check: Option<CriticalCheck>,
     /// The number of states of the exact method's chain.
     pub states: Option<u64>,
-    /// Whether the exact method summed a product form instead. It then gives the states only if the chain could be solved.
+    /// Whether the exact method summed a product form instead. It then gives the states only if the chain could be
+    /// solved.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub product_form: bool,
     /// The most callers of one demand that the exact chain let wait to retry, if there could have been more.
@@ -135,6 +136,9 @@ pub struct ClassSolution {
     pub load: f64,
     /// Its blocking, weighted by offered load.
     pub blocking: f64,
+    /// The share of its load that is never carried, unless all calls are Poisson and never retry.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub unserved: Option<f64>,
 }
 
 /// One link's state.
@@ -170,17 +174,15 @@ impl Solution {
         blocking: &[f64],
         links: impl Iterator<Item = (f64, f64)>,
     ) -> Self {
-        let class = |(index, class): (usize, &lossnet_model::Class)| {
-            let (load, blocking) = weighted(
-                network,
-                blocking,
-                network.demand_ids().filter(|&id| network.demand(id).class.index() == index),
-            );
-            ClassSolution { name: class.name.clone(), load, blocking }
-        };
         let unserved = |(id, blocking): (_, &f64)| network.traffic(id).unserved(blocking.clamp(0.0, 1.0));
         let unserved = (!network.has_plain_traffic())
             .then(|| Vec::from_iter(network.demand_ids().zip(blocking).map(unserved)));
+        let class = |(index, class): (usize, &lossnet_model::Class)| {
+            let members = || network.demand_ids().filter(|&id| network.demand(id).class.index() == index);
+            let (load, blocking) = weighted(network, blocking, members());
+            let unserved = unserved.as_ref().map(|each| weighted(network, each, members()).1);
+            ClassSolution { name: class.name.clone(), load, blocking, unserved }
+        };
         let demand = |(id, &blocking): (DemandId, &f64)| DemandSolution {
             demand: network.demand_label(id),
             blocking: blocking.clamp(0.0, 1.0),

@@ -26,6 +26,9 @@ pub struct Description {
     pub nodes: Vec<String>,
     /// The names of the classes it declares.
     pub classes: Vec<String>,
+    /// Each kind of its traffic that is not Poisson or that retries, in words, with the demands that have it.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub traffic: Vec<String>,
     /// Its links.
     pub links: Vec<lossnet_model::LinkLabel>,
     /// Its demands.
@@ -46,6 +49,19 @@ pub struct Description {
 }
 
 lossnet_model::warned!(Description);
+
+fn kinds_of_traffic(network: &Network) -> Vec<String> {
+    let mut counts = std::collections::BTreeMap::<_, usize>::new();
+    for demand in network.demand_ids() {
+        let arrivals = network.demand(demand).arrivals.key().map(|(key, value)| format!("{key} {value}"));
+        let retry = network.class_of(demand).retry.map(|retry| {
+            format!("{} retry after {}", lossnet_model::words::exact_percent(retry.probability), retry.delay)
+        });
+        arrivals.into_iter().chain(retry).for_each(|kind| *counts.entry(kind).or_default() += 1);
+    }
+    let total = network.demands().len();
+    counts.into_iter().map(|(kind, count)| format!("{kind} ({count} of {total} demands)")).collect()
+}
 
 /// A scenario with its network built.
 #[derive(Clone, Debug)]
@@ -118,6 +134,7 @@ impl Case {
                 .map(|class| class.name.clone())
                 .filter(|name| !name.is_empty())
                 .collect(),
+            traffic: kinds_of_traffic(network),
             links: network.link_ids().map(|link| network.link_label(link)).collect(),
             demands: network.demand_ids().map(|demand| network.demand_label(demand)).collect(),
             route_count,

@@ -27,6 +27,7 @@ impl Page for Description {
         let facts = [
             ("Nodes", some_of(&self.nodes, 12)),
             ("Classes", some_of(&self.classes, 12)),
+            ("Traffic", some_of(&self.traffic, 4)),
             (super::capacity_title(scenario), format!("{} in all; {each}", grouped(capacities.sum()))),
             (
                 "Offered load",

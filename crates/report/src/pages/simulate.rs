@@ -27,7 +27,8 @@ pub(super) fn run_line(simulation: &Simulation) -> String {
             )
         });
     format!(
-        "{}Simulated {} calls after {} of warm-up, in {} batches over {}, with the {} engine and seed {}{controls}.{splitting}",
+        "{}Simulated {} calls after {} of warm-up, in {} batches over {}, with the {} engine and seed \
+         {}{controls}.{splitting}",
         if simulation.partial { "PARTIAL RESULT. " } else { "" },
         grouped(simulation.calls),
         grouped(simulation.warmup_calls),
@@ -62,10 +63,14 @@ impl Page for Simulation {
             (whole, self.unserved_interval()),
             Some((self.calls, self.alternative_share)),
         );
-        let classes = self
-            .classes
-            .iter()
-            .map(|class| row(format!("all {}", class.name), class.load, (class.interval(), None), None));
+        let classes = self.classes.iter().map(|class| {
+            row(
+                format!("all {}", class.name),
+                class.load,
+                (class.interval(), class.unserved_interval()),
+                None,
+            )
+        });
         let demands = self.demands.iter().map(|found| {
             row(
                 found.demand.title(),
@@ -106,7 +111,8 @@ impl Page for Simulation {
         document.verdict = match self.blocked_calls {
             _ if value.value.is_none() => "The run is too short to say what network blocking is.".into(),
             _ if self.regimes_differ => format!(
-                "The network has two regimes, and the run saw too few changes between them: its long-run blocking may be anywhere from {}%.",
+                "The network has two regimes, and the run saw too few changes between them: its long-run blocking \
+                 may be anywhere from {}%.",
                 range.text
             ),
             0 if self.blocking == 0.0 => {

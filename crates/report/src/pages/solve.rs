@@ -40,7 +40,7 @@ impl Page for Solution {
         let load = self.demands.iter().map(|demand| demand.demand.load).sum();
         let whole = row("network".into(), load, (self.blocking, self.unserved), note(direction));
         let classes = self.classes.iter().map(|class| {
-            row(format!("all {}", class.name), class.load, (class.blocking, None), String::new())
+            row(format!("all {}", class.name), class.load, (class.blocking, class.unserved), String::new())
         });
         let demands = self.demands.iter().map(|found| {
             row(found.demand.title(), found.demand.load, (found.blocking, found.unserved), note_of(found))

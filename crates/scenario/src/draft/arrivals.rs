@@ -19,15 +19,11 @@ impl<'a> Columns<'a> {
         let is_erlangs = matches!(load.unit, Unit::Unstated | Unit::Known { scale: 1.0, .. })
             && !load.is_carried
             && self.reading.unit.is_none();
-        if !is_erlangs || self.has(Field::Peakedness) {
+        if !is_erlangs || self.has(Field::Peakedness) || self.is_doubtful(Field::Variance) {
             self.release(Field::Variance);
         }
-        let is_guess = |title: &str| {
-            self.reading.assignment(title).is_none()
-                && self.header(Field::Sources).is_some_and(|header| header.rank.0 != Certainty::Sure)
-        };
         let has_spread = self.has(Field::Peakedness) || self.has(Field::Variance);
-        if has_spread && self.title(Field::Sources).is_some_and(|title| is_guess(&title)) {
+        if has_spread && self.is_guessed(Field::Sources) || self.is_doubtful(Field::Sources) {
             self.release(Field::Sources);
         }
         for (field, meaning) in [
@@ -41,6 +37,23 @@ impl<'a> Columns<'a> {
                 )
             }));
         }
+    }
+
+    /// Whether neither the user nor a plain header says that its column gives this field.
+    fn is_guessed(&self, field: Field) -> bool {
+        self.header(field)
+            .is_some_and(|header| header.rank.0 != Certainty::Sure || header.unit != Unit::Unstated)
+            && self.title(field).is_some_and(|title| self.reading.assignment(&title).is_none())
+    }
+
+    /// `Users` may list people or count thousands, and `Variance` may be a difference from a forecast.
+    fn is_doubtful(&self, field: Field) -> bool {
+        let fits = |record| match field {
+            Field::Sources => self.count(record, field).is_ok(),
+            _ => self.amount(record, field).is_ok(),
+        };
+        self.is_guessed(field)
+            && (self.unit(field) != Some(&Unit::Unstated) || !self.table.records.iter().all(fits))
     }
 
     /// Those of a row that has this load. Empty cells leave them Poisson.

@@ -127,14 +127,6 @@ fn candidates(table: &Table, fields: &[Field], reading: &Reading) -> Vec<Candida
         // Such a file may give its demands apart, and keep what links carried only as a remark.
         Field::Load if is_keyed || !reading.importing => has_load || !is_possible(candidate),
         Field::Capacity if is_keyed => !is_possible(candidate),
-        // `Users` may list people, and `Variance` may be a difference from a forecast.
-        field @ (Field::Sources | Field::Variance) if candidate.is_guessed => {
-            let Header { ref unit, rank: (certainty, _), .. } = candidate.header;
-            let marks = if field == Field::Sources { "" } else { ".," };
-            let is_figure = |cell: &Text| cell.chars().all(|c| c.is_ascii_digit() || marks.contains(c));
-            let mut cells = table.records.iter().filter_map(|record| record.cell(candidate.column));
-            *unit == Unit::Unstated && (certainty == Certainty::Sure || cells.all(is_figure))
-        }
         _ => true,
     });
     candidates

@@ -76,21 +76,22 @@ impl<'a> RegimeEstimate<'a> {
         interval::estimate(&series, bursts, &Quantiles::new(plan.options.confidence, self.batches))
     }
 
-    /// The share of all the load that is never carried.
-    pub(super) fn unserved(&self, plan: &Plan<'_>) -> Estimate {
+    /// The share of some demands' load that is never carried.
+    pub(super) fn unserved(&self, plan: &Plan<'_>, demands: &[DemandId]) -> Estimate {
         let loss = |id: DemandId| plan.network.traffic(id).loss_per_block();
-        let carried =
-            || plan.network.demand_ids().filter(|&id| plan.can_carry(id) && plan.network.load(id) > 0.0);
-        let most = carried().map(loss).fold(0.0, f64::max);
+        let hopeless_share = plan.hopeless_share_of(demands.iter().copied());
+        let carried = demands.iter().filter(|&&id| plan.can_carry(id) && plan.network.load(id) > 0.0);
+        let most = carried.map(|&id| loss(id)).fold(0.0, f64::max);
         if most == 0.0 {
-            return Estimate::certain(0.0).with_hopeless(plan.hopeless_share);
+            return Estimate::certain(0.0).with_hopeless(hopeless_share);
         }
-        let weights: Vec<_> =
-            plan.network.demand_ids().map(|id| plan.weights[id.index()] * loss(id)).collect();
+        let members: Vec<_> = demands.iter().map(|&id| (id, plan.weights[id.index()])).collect();
+        let mut weights = vec![0.0; plan.weights.len()];
+        members.iter().for_each(|&(id, weight)| weights[id.index()] = weight * loss(id));
         let bursts = Bursts::of_network(plan, &weights, self.episode, &self.from_start, &self.unseen);
         let bursts = Bursts { ordinary: most * bursts.ordinary, unseen: most * bursts.unseen, ..bursts };
-        let series = attempts::series(plan, &self.records, &attempts::all(&plan.weights), Share::Unserved);
-        self.merged(plan, series, bursts).with_hopeless(plan.hopeless_share)
+        let series = attempts::series(plan, &self.records, &members, Share::Unserved);
+        self.merged(plan, series, bursts).with_hopeless(hopeless_share)
     }
 
     /// A weighted sum of the blocking in runs on the same calls, batch by batch. `None` if the batches do not pair up,

@@ -45,6 +45,11 @@ pub fn regimes(
         return only_regime(network, options, observer);
     }
     plan.backlog.check()?;
+    capabilities::SPLITTING.check(plan.needs).map_err(|cause| {
+        Error::Invalid(format!(
+            "the network has two regimes, which a plain simulation still shows; splitting cannot time them: {cause}"
+        ))
+    })?;
     let splitter = Splitter::new(&plan, BLOCKING_FLOOR, LEAVING_FLOOR)?;
     let start = |regime| {
         (0..splitter.streams)

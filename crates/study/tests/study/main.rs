@@ -11,6 +11,7 @@ mod planning;
 mod referee;
 mod resuming;
 mod sweeps;
+mod traffic;
 
 use lossnet_scenario::Scenario;
 use lossnet_study::{Case, Networks, Study};

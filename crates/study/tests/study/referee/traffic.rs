@@ -143,7 +143,7 @@ fn truth(kind: Kind, network: &Network) -> Option<Vec<[f64; 2]>> {
         .then(|| solution.demands.iter().map(|found| [found.blocking, found.unserved.unwrap()]).collect())
 }
 
-/// For the network's blocking, its unserved share, and the demands' two: the intervals that say something, and those that held.
+/// For the network's blocking, its unserved share, and those two of demands and classes: the intervals that say something, and those that held.
 type Score = [[f64; 2]; 3];
 
 fn score(cell: (Kind, Runner), networks: u64, seeds: u64) -> Score {
@@ -184,6 +184,15 @@ fn score(cell: (Kind, Runner), networks: u64, seeds: u64) -> Score {
                 count(2, found.interval(), *blocking);
                 count(2, found.unserved_interval().unwrap(), *unserved);
             }
+            for class in run.classes.iter().filter(|class| class.load > 0.0) {
+                let members = network.demand_ids().filter(|&id| network.class_of(id).name == class.name);
+                let [blocking, unserved] = [0, 1].map(|k| {
+                    members.clone().map(|id| network.load(id) * truth[id.index()][k]).sum::<f64>()
+                        / class.load
+                });
+                count(2, class.interval(), blocking);
+                count(2, class.unserved_interval().unwrap(), unserved);
+            }
         }
         score
     };
@@ -207,7 +216,7 @@ fn intervals_cover_the_truth_for_every_kind_of_traffic() {
 #[ignore = "takes minutes; scripts/measure_coverage.py runs it"]
 fn every_kind_of_traffic_reaches_93_percent() {
     println!(
-        "| Traffic | Engine | Network blocking | Network unserved | Demands |\n| --- | --- | --- | --- | --- |"
+        "| Traffic | Engine | Network blocking | Network unserved | Demands and classes |\n| --- | --- | --- | --- | --- |"
     );
     let scores = cells().into_iter().map(|cell| {
         let shares = score(cell, 30, 50).map(|[intervals, hits]| hits / intervals);
