@@ -53,12 +53,12 @@ def critical(retry: tuple[float, float]) -> tuple[list[object], float]:
     return [*named(retry), *cells], region["to"]
 
 
-def tipping(retry: tuple[float, float]) -> tuple[list[object], float]:
+def tipping(retry: tuple[float, float]) -> tuple[list[object], Result]:
     found = run(retry, "max-load", "--target", TIPPED, "--precision", 0.005, "--max-calls", "1e9")
     swept = run(retry, "sweep", "--load", "30:44:7", "--no-refine", "--calls", "1e5")
     low, high = swept["series"][0]["fixed_points"]["bistable"]
     simulated = f"{found['load_factor']:.1f} ({found['low']:.1f} to {found['high']:.1f})"
-    return [*named(retry), simulated, f"{low:.1f} to {high:.1f}"], found["load_factor"]
+    return [*named(retry), simulated, f"{low:.1f} to {high:.1f}"], found
 
 
 if __name__ == "__main__":
@@ -70,4 +70,5 @@ if __name__ == "__main__":
     print(f"{worst}, the region's upper edge moves from {edges[0]:.1f} to {edges[-1]:.1f} erlangs.\n")
     print(TIPPING)
     print(table([*titles, "It tips at", "Reduced load has two fixed points"], tips))
-    print(f"{worst}, the network tips at {1 - loads[-1] / loads[0]:.0%} less load than with none.")
+    least, most = 1 - loads[-1]["high"] / loads[0]["low"], 1 - loads[-1]["low"] / loads[0]["high"]
+    print(f"{worst}, the network tips at {least:.0%} to {most:.0%} less load than with none.")
