@@ -169,6 +169,7 @@ pub struct ClassResult {
     pub low: f64,
     /// The upper end.
     pub high: f64,
+    /// The share of its load that is never carried. For Poisson calls that never retry it is the blocking, and in a
     /// network of nothing else it is left out.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub unserved: Option<f64>,

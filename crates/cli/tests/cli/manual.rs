@@ -103,7 +103,13 @@ fn follow(page: &str) -> [usize; 2] {
 
 #[test]
 fn the_readme_the_tutorial_and_the_first_guides_print_what_they_quote() {
-    for page in ["README.md", "docs/tutorial.md", "docs/guides/importing.md", "docs/guides/planning.md", "docs/guides/traffic.md"] {
+    for page in [
+        "README.md",
+        "docs/tutorial.md",
+        "docs/guides/importing.md",
+        "docs/guides/planning.md",
+        "docs/guides/traffic.md",
+    ] {
         let [commands, quotations] = follow(page);
         assert!(commands >= 5 && quotations >= 1, "{page}");
     }
