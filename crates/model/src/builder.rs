@@ -183,6 +183,7 @@ impl Builder {
             levels: self.levels.into(),
             reservation,
             spectrum: self.spectrum.map(Arc::new),
+            course: None,
         }
         .checked()
     }

@@ -2,7 +2,7 @@
 //!
 //! Whatever has not been declared is refused. So a new feature works nowhere until someone has made it work there.
 
-use crate::{Assignment, DemandId, Draw, Fit, Law, Network, Ranking, Shape, Traffic};
+use crate::{Assignment, DemandId, Draw, Fit, Law, Network, Ranking, Shape, Timeline, Traffic};
 
 macro_rules! features {
     ($($variant:ident = $words:literal,)+) => {
@@ -49,6 +49,8 @@ features! {
     Peakedness = "peaked or smooth traffic",
     PhaseTypeGaps = "Erlang or hyperexponential gaps",
     GeneralGaps = "gaps of any other law",
+    Timeline = "a timeline",
+    ChangingCapacities = "a timeline that changes capacities",
 }
 
 /// Features that many declare together. These lists are closed: a new feature is declared by each for itself.
@@ -72,10 +74,16 @@ impl Feature {
     /// Both of those.
     pub const REAL_TRAFFIC: &[Self] =
         &[Self::Retries, Self::FiniteSources, Self::Peakedness, Self::PhaseTypeGaps, Self::GeneralGaps];
+    /// A timeline of loads and capacities.
+    pub const TIME: &[Self] = &[Self::Timeline, Self::ChangingCapacities];
     /// Slots, with or without continuity and contiguity.
     pub const SPECTRUM: &[Self] =
         &[Self::Slots, Self::FirstFit, Self::RandomFit, Self::BestFit, Self::Contiguity];
 }
+
+/// Why whatever is about a steady state refuses a timeline.
+pub const NEEDS_STEADY_STATE: &str =
+    "this is about a steady state, which a timeline does not have; --no-timeline leaves that out";
 
 /// The features that a network, or a run of one, needs.
 #[derive(Clone, Copy, Debug, Default)]
@@ -85,6 +93,11 @@ impl Needs {
     /// These and one more, if it `is_needed`.
     pub fn with(self, feature: Feature, is_needed: bool) -> Self {
         Self(self.0 | u64::from(is_needed) << feature as u32)
+    }
+
+    /// These and those.
+    pub fn joined(self, other: Self) -> Self {
+        Self(self.0 | other.0)
     }
 
     fn with_traffic(
@@ -161,6 +174,8 @@ impl Network {
                 classes.iter().any(|class| class.holding_time != classes[0].holding_time),
             )
             .with(Feature::ClassReservation, self.reserves_by_class())
+            .with(Feature::Timeline, self.timeline().is_some())
+            .with(Feature::ChangingCapacities, self.timeline().is_some_and(Timeline::changes_capacities))
     }
 }
 

@@ -20,6 +20,10 @@ pub enum Item {
     Demand(DemandId),
     /// The spectrum's guard or formats.
     Spectrum,
+    /// The timeline as a whole.
+    Timeline,
+    /// The timeline's change at this position.
+    Change(usize),
 }
 
 /// Why a network cannot be built.

@@ -43,9 +43,12 @@ mod overload;
 mod oversights;
 mod parts;
 mod routing;
+mod schedule;
 #[doc(hidden)]
 pub mod settings;
 mod spectrum;
+mod timed;
+mod timeline;
 mod traffic;
 mod variation;
 mod warning;
@@ -72,8 +75,11 @@ pub use routing::policy::Policy;
 #[doc(hidden)]
 pub use routing::shape::{Draw, Ranking, Shape};
 #[doc(hidden)]
+pub use schedule::{Period, Resize, Schedule, Stage};
+#[doc(hidden)]
 pub use spectrum::Fit;
 pub use spectrum::{Assignment, Format, Spectrum};
+pub use timeline::{Change, Timeline};
 #[doc(hidden)]
 pub use traffic::Traffic;
 pub use variation::Variation;

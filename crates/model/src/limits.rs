@@ -20,6 +20,8 @@ pub const LOAD: f64 = 1e9;
 pub const HOLDING_TIME: (f64, f64) = (1e-9, 1e9);
 /// The least and greatest peakedness.
 pub const PEAKEDNESS: (f64, f64) = (0.01, 1000.0);
+/// The times at which a timeline changes, and the periods that its step makes.
+pub const PERIODS: usize = 10_000;
 /// Characters in a name.
 pub const NAME: usize = 200;
 /// The cost of one circuit.

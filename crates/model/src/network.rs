@@ -4,6 +4,7 @@ use std::ops::Deref;
 use std::sync::Arc;
 
 use crate::mesh::Mesh;
+use crate::timeline::Course;
 use crate::{
     Assignment, Class, Demand, DemandId, Invalid, Item, Link, LinkId, NodeId, Policy, Spectrum, limits, words,
 };
@@ -20,6 +21,7 @@ pub struct Network {
     pub(crate) levels: Arc<[u32]>,
     pub(crate) reservation: u32,
     pub(crate) spectrum: Option<Arc<Spectrum>>,
+    pub(crate) course: Option<Arc<Course>>,
 }
 
 /// The part of a network that its variations share.
@@ -272,6 +274,12 @@ impl Network {
                 Item::LoadFactor,
                 format!("the load factor is {factor}; give a finite number, 0 or more"),
             );
+        }
+        if self.course.is_some() {
+            self.without_timeline().checked()?;
+            let at_most =
+                |Invalid { cause, .. }| Invalid::new(Item::Timeline, format!("in the timeline, {cause}"));
+            return self.envelope().checked().map(|_| self).map_err(at_most);
         }
         if let Some(id) = self.demand_ids().find(|&id| self.load(id) > limits::LOAD) {
             let (label, load) = (self.demand_label(id).title(), self.load(id));

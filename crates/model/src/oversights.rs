@@ -12,6 +12,9 @@ impl Network {
 
     /// The same, with their codes.
     pub fn typed_warnings(&self) -> Vec<Warning> {
+        if self.timeline().is_some() {
+            return self.envelope().typed_warnings().into_iter().chain(self.restarts_cycle()).collect();
+        }
         let named = |wanted: &dyn Fn(DemandId) -> bool| {
             words::some_of(
                 self.demand_ids().filter(|&id| wanted(id)).map(|id| self.demand_label(id).title()),
@@ -35,8 +38,8 @@ impl Network {
             .collect()
     }
 
-    /// Names the smooth demands that offer notably more than their load. Smooth traffic is that of load / (1 − Z) sources,
-    /// and where that is not a whole number, the last of them is only in part there.
+    /// Names the smooth demands that offer notably more than their load. Smooth traffic is that of load / (1 − Z)
+    /// sources, and where that is not a whole number, the last of them is only in part there.
     fn too_smooth(&self) -> Option<Warning> {
         /// With more sources than this, the last adds under 0.1%.
         const FEW_SOURCES: f64 = 1000.0;
@@ -103,8 +106,8 @@ impl Network {
         let names = words::some_of(unused.iter().map(|&id| self.link_label(id).title()), 10);
         let advice = match unused.iter().any(|&id| is_parallel(id)) {
             true => {
-                "parallel links are separate groups, each on routes of its own: to pool them, make them one link with all \
-                 their circuits"
+                "parallel links are separate groups, each on routes of its own: to pool them, make them one link \
+                 with all their circuits"
             }
             false if unused.iter().all(|&id| ends(id).is_none()) => {
                 "give them a `load`, or name them in some demand's `routes`"

@@ -133,9 +133,11 @@ impl Network {
 
     /// The load factor at which some demand's sources would all be always busy. Only lower ones are valid.
     pub fn load_factor_limit(&self) -> Option<f64> {
-        let loaded = self.demands().iter().filter(|demand| demand.base_load > 0.0);
+        let loaded = self.demand_ids().zip(self.demands()).filter(|(_, demand)| demand.base_load > 0.0);
         loaded
-            .filter_map(|demand| Some(f64::from(demand.arrivals.sources()?) / demand.base_load))
+            .filter_map(|(id, demand)| {
+                Some(f64::from(demand.arrivals.sources()?) / (demand.base_load * self.peak(id)))
+            })
             .reduce(f64::min)
     }
 

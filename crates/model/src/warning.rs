@@ -102,6 +102,12 @@ pub struct Remedy {
 }
 
 impl Warning {
+    /// Whether it is about the scenario, and not about how a result was found.
+    #[doc(hidden)]
+    pub fn is_about_the_input(&self) -> bool {
+        matches!(self.code, WarningCode::Assumed | WarningCode::NeverCarried | WarningCode::UnusedLinks)
+    }
+
     /// A warning without a remedy.
     pub fn new(code: WarningCode, message: impl Into<String>) -> Self {
         Self { code, message: message.into(), remedy: None, settled: false }

@@ -17,6 +17,7 @@ mod network;
 mod pair_figures;
 mod pairs;
 mod paper;
+mod periods;
 mod regimes;
 mod sensitivity;
 mod simulate;
@@ -45,7 +46,11 @@ pub(crate) fn in_full<T: Page>(stamped: &Stamped<T>, provenance: &Provenance) ->
     let mut document = in_brief(stamped);
     result.illustrate(&mut document, stamped.scenario.as_ref());
     document.heading("Repeating this run");
-    document.text(format!("Made by lossnet {}. The same input, settings and seed give the same blocking figures on any number of threads.", stamped.version));
+    document.text(format!(
+        "Made by lossnet {}. The same input, settings and seed give the same blocking figures on \
+        any number of threads.",
+        stamped.version
+    ));
     document.blocks.extend(provenance.command.clone().map(Block::Code));
     let folded = |summary: &str, text: String| Block::Details {
         summary: summary.into(),
@@ -95,7 +100,13 @@ fn capacity_title(scenario: Option<&ScenarioInfo>) -> &'static str {
 fn about(what: &str, scenario: Option<&ScenarioInfo>) -> Document {
     let title =
         scenario.and_then(|info| info.name.as_ref()).map_or(what.into(), |name| format!("{what}: {name}"));
-    let subtitle = scenario.map(|info| format!("{}; load factor {}", network_line(info), info.load_factor));
+    let subtitle = scenario.map(|info| {
+        let timeline = info.timeline.map_or(String::new(), |own| match own.repeat {
+            true => format!("; a cycle of length {}", own.end),
+            false => format!("; a timeline to time {}", own.end),
+        });
+        format!("{}; load factor {}{timeline}", network_line(info), info.load_factor)
+    });
     Document { title, subtitle: subtitle.unwrap_or_default(), ..Document::default() }
 }
 

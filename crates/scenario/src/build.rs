@@ -27,6 +27,11 @@ impl Scenario {
         if routing.paths.is_some_and(|paths| !(1..=PATHS).contains(&paths)) {
             return Err(routing.place.error(format!("`paths` must be from 1 to the limit of {PATHS}")));
         }
+        if self.has_idle_step {
+            return Err(self
+                .place
+                .error("a `step` divides a timeline into periods, and there is no timeline"));
+        }
         let pairs = self.complete.as_ref().map_or(0, |complete| complete.pairs().take(limits::LINKS).count());
         let loaded_pairs = self.complete.as_ref().and_then(|complete| complete.load).map_or(0, |_| pairs);
         let loads = loaded_pairs + self.links.iter().filter(|link| link.load.is_some()).count();
@@ -97,7 +102,8 @@ impl Scenario {
         if let Some(spread) = &self.spread {
             resolver.add_spread(spread)?;
         }
-        resolver.finish()
+        let network = resolver.finish()?;
+        self.timeline.as_ref().map_or(Ok(network.clone()), |timeline| timeline.added_to(&network))
     }
 }
 

@@ -22,6 +22,9 @@ pub struct Scenario {
     pub(crate) complete: Option<Complete>,
     pub(crate) links: Vec<LinkEntry>,
     pub(crate) demands: Vec<DemandEntry>,
+    pub(crate) timeline: Option<TimelineEntry>,
+    /// Whether a step was asked for, with no timeline to have it.
+    pub(crate) has_idle_step: bool,
     pub(crate) notes: Vec<String>,
     pub(crate) place: Place,
 }
@@ -105,6 +108,37 @@ pub(crate) struct DemandEntry {
 pub(crate) enum RouteEntry {
     Via(Vec<Text>),
     Links(Vec<Text>),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct TimelineEntry {
+    pub(crate) end: f64,
+    pub(crate) repeat: bool,
+    pub(crate) step: Option<f64>,
+    pub(crate) changes: Vec<ChangeEntry>,
+    pub(crate) place: Place,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct ChangeEntry {
+    pub(crate) at: f64,
+    pub(crate) changed: Changed,
+    pub(crate) place: Place,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Changed {
+    Loads(f64),
+    Load(Named, f64),
+    Capacity(Named, u32),
+}
+
+/// The link or the demands that a change is to.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Named {
+    pub(crate) name: Option<Text>,
+    pub(crate) ends: Ends,
+    pub(crate) class: Option<Text>,
 }
 
 /// Pairs `from` with `to`, which come together or not at all.
@@ -251,6 +285,11 @@ impl Scenario {
         }
         if let Some(assignment) = overrides.assignment {
             self.spectrum.get_or_insert_default().0.assignment = assignment;
+        }
+        self.timeline = self.timeline.filter(|_| !overrides.no_timeline);
+        match &mut self.timeline {
+            Some(timeline) => timeline.step = overrides.step.or(timeline.step),
+            None => self.has_idle_step |= overrides.step.is_some(),
         }
         let own = self.links.iter().filter(|link| link.reservation.is_some()).count();
         let note = format!("{own} of the links set their own reservation, and keep it");

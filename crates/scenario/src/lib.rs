@@ -30,6 +30,7 @@ mod paths;
 mod read;
 mod source;
 mod time;
+mod timeline;
 mod timestamp;
 mod write;
 #[doc(hidden)]

@@ -18,3 +18,5 @@ pub const UNPACKED_BYTES: u64 = 200_000_000;
 pub const CELLS: usize = 10_000_000;
 /// Cells or words in one line of a table.
 pub const LINE_CELLS: usize = 100_000;
+/// The changes that a timeline makes, each demand's counting by itself.
+pub const CHANGES: usize = 2_000_000;

@@ -17,5 +17,10 @@ lossnet_model::settings! {
         max_alternatives: Option<u32>,
         /// Which slots a call takes in an optical network. It makes a network of circuits optical.
         assignment: Option<Assignment>,
+        /// Give a timeline's results for periods this long; by default a period runs from one change to the next.
+        #[option(value_name = "TIME")]
+        step: Option<f64>,
+        /// Leave out the timeline, and take the steady state of the scenario's own loads and capacities.
+        no_timeline: bool,
     }
 }

@@ -5,7 +5,10 @@ use std::path::Path;
 use lossnet_model::number::parse_fraction;
 use lossnet_model::{Arrivals, Class, Format, Retry, Spectrum};
 
-use crate::document::{self, Complete, DemandEntry, Ends, LinkEntry, RouteEntry, Routing, Spread};
+use crate::document::{
+    self, ChangeEntry, Changed, Complete, DemandEntry, Ends, LinkEntry, Named, RouteEntry, Routing, Spread,
+    TimelineEntry,
+};
 use crate::draft::entries::Entries;
 use crate::draft::reading::Reading;
 use crate::error::Place;
@@ -29,6 +32,7 @@ const TOP: &[&str] = &[
     "coordinates",
     "spectrum",
     "total_load",
+    "timeline",
     "sources",
     "peakedness",
     "gaps",
@@ -58,6 +62,10 @@ const DEMAND: &[&str] =
     &["from", "to", "load", "class", "name", "routes", "max_hops", "sources", "peakedness", "gaps"];
 const COORDINATES: &[&str] = &["node", "x", "y"];
 const ROUTE: &[&str] = &["via", "links"];
+const TIMELINE: &[&str] = &["end", "repeat", "step", "changes"];
+const CHANGE: &[&str] = &["at", "load_factor", "demand", "link", "capacity"];
+const CHANGED_DEMAND: &[&str] = &["from", "to", "name", "class"];
+const CHANGED_LINK: &[&str] = &["from", "to", "name"];
 
 impl Scenario {
     /// Reads a scenario file, and the tables it names, relative to it.
@@ -119,6 +127,8 @@ impl Scenario {
             complete: root.optional("complete", |value| complete(value, directed))?,
             links,
             demands,
+            timeline: root.optional("timeline", timeline)?,
+            has_idle_step: false,
             notes,
             place,
         };
@@ -318,6 +328,49 @@ fn route(value: Value<'_>) -> Result<RouteEntry, Error> {
     }
 }
 
+fn timeline(value: Value<'_>) -> Result<TimelineEntry, Error> {
+    value.expect_keys(TIMELINE)?;
+    Ok(TimelineEntry {
+        end: value.required("end")?.amount()?,
+        repeat: value.optional("repeat", Value::flag)?.unwrap_or(false),
+        step: value.optional("step", Value::amount)?,
+        changes: value.optional("changes", |list| list.list(change))?.unwrap_or_default(),
+        place: value.place(),
+    })
+}
+
+fn change(value: Value<'_>) -> Result<ChangeEntry, Error> {
+    value.expect_keys(CHANGE)?;
+    let named = |key, keys| {
+        value.optional(key, |value| {
+            if value.is_text() {
+                return Ok(Named { name: Some(value.label()?), ..Named::default() });
+            }
+            value.expect_keys(keys)?;
+            let (name, class) =
+                (value.optional("name", Value::label)?, value.optional("class", Value::label)?);
+            match ends(value)? {
+                Some(_) if name.is_some() => {
+                    Err(value.error("give a `name`, or `from` and `to`, but not both"))
+                }
+                ends => Ok(Named { name, ends, class }),
+            }
+        })
+    };
+    let (factor, capacity) =
+        (value.optional("load_factor", Value::amount)?, value.optional("capacity", Value::count)?);
+    let changed =
+        match (named("demand", CHANGED_DEMAND)?, factor, named("link", CHANGED_LINK)?, capacity) {
+            (None, Some(factor), None, None) => Changed::Loads(factor),
+            (Some(demand), Some(factor), None, None) => Changed::Load(demand, factor),
+            (None, None, Some(link), Some(circuits)) => Changed::Capacity(link, circuits),
+            _ => return Err(value.error(
+                "a change gives a `load_factor`, perhaps for one `demand`, or a `link` and its `capacity`",
+            )),
+        };
+    Ok(ChangeEntry { at: value.required("at")?.amount()?, changed, place: value.place() })
+}
+
 fn ends(value: Value<'_>) -> Result<Ends, Error> {
     document::ends(value.optional("from", Value::label)?, value.optional("to", Value::label)?)
         .map_err(|cause| value.error(cause))
@@ -355,6 +408,10 @@ mod tests {
             (part("link"), LINK),
             (part("demand"), DEMAND),
             (part("route"), ROUTE),
+            (part("timeline"), TIMELINE),
+            (part("change"), CHANGE),
+            (part("changed_demand"), CHANGED_DEMAND),
+            (part("changed_link"), CHANGED_LINK),
             (part("coordinates"), COORDINATES),
         ] {
             let listed: BTreeSet<_> =

@@ -5,7 +5,9 @@ use std::fmt::{self, Display, Formatter, Write, from_fn};
 use lossnet_model::{Arrivals, Format, Retry, Spectrum};
 
 use crate::Scenario;
-use crate::document::{Complete, DemandEntry, Ends, LinkEntry, RouteEntry, Routing};
+use crate::document::{
+    ChangeEntry, Changed, Complete, DemandEntry, Ends, LinkEntry, Named, RouteEntry, Routing, TimelineEntry,
+};
 use crate::source::Text;
 
 impl Scenario {
@@ -47,6 +49,7 @@ impl Scenario {
         })?;
         block(out, "links", self.links.iter(), |map, entry| link(map, entry, directed))?;
         block(out, "demands", self.demands.iter(), demand)?;
+        self.timeline.iter().try_for_each(|entry| timeline(out, entry))?;
         block(out, "coordinates", self.coordinates.iter(), |map, (node, [x, y], _)| {
             map.add("node", Some(quoted(node))).add("x", Some(x)).add("y", Some(y));
         })
@@ -174,6 +177,35 @@ fn demand(map: &mut Map<'_, '_>, demand: &DemandEntry) {
         .arrivals(demand.arrivals)
         .add("max_hops", demand.max_hops)
         .add("routes", (!demand.routes.is_empty()).then(|| flow_list(&demand.routes, route)));
+}
+
+fn timeline(out: &mut Formatter<'_>, timeline: &TimelineEntry) -> fmt::Result {
+    Map::new(out, ["timeline:\n  ", "\n  ", "\n"])
+        .add("end", Some(timeline.end))
+        .add("repeat", Some(timeline.repeat))
+        .add("step", timeline.step)
+        .end()?;
+    block(out, "  changes", timeline.changes.iter(), |map, ChangeEntry { at, changed, .. }| {
+        map.add("at", Some(at));
+        match changed {
+            Changed::Loads(factor) => map.add("load_factor", Some(factor)),
+            Changed::Load(demand, factor) => {
+                map.add("demand", Some(named(demand))).add("load_factor", Some(factor))
+            }
+            Changed::Capacity(link, circuits) => {
+                map.add("link", Some(named(link))).add("capacity", Some(circuits))
+            }
+        };
+    })
+}
+
+fn named(named: &Named) -> impl Display {
+    from_fn(move |out| {
+        Map::flow(out)
+            .identify(&named.name, &named.ends)
+            .add("class", named.class.as_deref().map(quoted))
+            .end()
+    })
 }
 
 fn route(route: &RouteEntry) -> impl Display {

@@ -1,7 +1,7 @@
 //! What each engine and estimator supports. The manual's table is made from these.
 
-use lossnet_model::capabilities::Capabilities;
 use lossnet_model::capabilities::Feature::{self, *};
+use lossnet_model::capabilities::{Capabilities, NEEDS_STEADY_STATE};
 
 const NEEDS_EXPONENTIAL: &str = "this engine needs exponential holding times; use the calendar engine";
 const NEEDS_NO_GAPS: &str =
@@ -18,9 +18,12 @@ pub const CALENDAR: Capabilities = Capabilities {
         Feature::ROUTES_AND_CLASSES,
         Feature::SPECTRUM,
         Feature::REAL_TRAFFIC,
-        &[RememberedAlternative, GeneralHolding],
+        &[RememberedAlternative, GeneralHolding, Timeline],
     ],
-    limits: &[],
+    limits: &[(
+        &[ChangingCapacities],
+        "An optical link loses its highest slots, and the calls that are on them.",
+    )],
     refusals: &[],
 };
 
@@ -35,13 +38,22 @@ pub const UNIFORMISED: Capabilities = Capabilities {
         &[RememberedAlternative],
     ],
     limits: &[(&[ClassHoldingTimes], "Not in an optical network.")],
-    refusals: &[(&[GeneralHolding], NEEDS_EXPONENTIAL), (Feature::GAPS, NEEDS_NO_GAPS)],
+    refusals: &[
+        (&[GeneralHolding], NEEDS_EXPONENTIAL),
+        (Feature::GAPS, NEEDS_NO_GAPS),
+        (Feature::TIME, "a timeline runs in the lanes or on the calendar; leave the engine to be chosen"),
+    ],
 };
 
 /// The uniformised chain in the lanes of a vector.
 pub const LANES: Capabilities = Capabilities {
     subject: "the lanes engine",
-    supports: &[Feature::MEMORYLESS_ROUTING, Feature::ROUTES_AND_CLASSES, &[RememberedAlternative]],
+    supports: &[
+        Feature::MEMORYLESS_ROUTING,
+        Feature::ROUTES_AND_CLASSES,
+        Feature::TIME,
+        &[RememberedAlternative],
+    ],
     limits: &[(
         &[ClassReservation],
         "Not where a class reserves more than links whose own reservations differ.",
@@ -69,10 +81,13 @@ pub const CONTROL_VARIATES: Capabilities = Capabilities {
         &[RememberedAlternative, GeneralHolding],
     ],
     limits: &[],
-    refusals: &[(
-        Feature::REAL_TRAFFIC,
-        "control variates need Poisson calls that never retry, so the plain estimator is used",
-    )],
+    refusals: &[
+        (
+            Feature::REAL_TRAFFIC,
+            "control variates need Poisson calls that never retry, so the plain estimator is used",
+        ),
+        (Feature::TIME, "a timeline uses the plain estimator"),
+    ],
 };
 
 /// Runs on common random numbers.
@@ -88,7 +103,7 @@ pub const PAIRED_RUNS: Capabilities = Capabilities {
         Feature::REAL_TRAFFIC,
         "The calls may depend on the rule, so less noise cancels, and the intervals are wider.",
     )],
-    refusals: &[],
+    refusals: &[(Feature::TIME, NEEDS_STEADY_STATE)],
 };
 
 /// Splitting, which runs in the lanes.
@@ -100,6 +115,7 @@ pub const SPLITTING: Capabilities = Capabilities {
         (&[GeneralHolding], "it needs exponential holding times"),
         (Feature::SPECTRUM, "it only counts circuits, and cannot place the slots of an optical network"),
         (&[RememberedAlternative], UNDER_DAR),
+        (Feature::TIME, NEEDS_STEADY_STATE),
         (
             Feature::REAL_TRAFFIC,
             "it measures the time blocked, which is the blocking only of Poisson calls that never retry",
@@ -112,9 +128,12 @@ pub const FORWARD_FLUX: Capabilities = Capabilities {
     subject: "forward flux",
     supports: SPLITTING.supports,
     limits: &[LANES.limits[0], (&[RememberedAlternative], ONE_REGIME), (Feature::REAL_TRAFFIC, ONE_REGIME)],
-    refusals: &[(
-        Feature::SPECTRUM,
-        "regimes are measured by splitting, which cannot place the slots of an optical network; a plain simulation \
+    refusals: &[
+        (
+            Feature::SPECTRUM,
+            "regimes are measured by splitting, which cannot place the slots of an optical network; a plain simulation \
          still says if there are two",
-    )],
+        ),
+        (Feature::TIME, NEEDS_STEADY_STATE),
+    ],
 };

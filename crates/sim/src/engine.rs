@@ -9,6 +9,7 @@ use crate::rng::RandomStreams;
 pub(crate) mod cost;
 mod dar;
 pub(crate) mod event;
+pub(crate) mod follower;
 pub(crate) mod lanes;
 mod pool_size;
 pub(crate) mod select;
@@ -185,17 +186,21 @@ mod tests {
             traffic in prop::option::weighted(0.4, prop::sample::select(&["sources: 12", "peakedness: 3"][..])),
         ) {
             let mut yaml = format!("routing: {{policy: {policy}, levels: [3]{routing}}}\n");
-            yaml += &format!("classes: [{{name: a, reservation: {reserved}}}, {{name: b, bandwidth: 3, holding_time: 2}}]\n");
+            yaml += &format!("classes: [{{name: a, reservation: {reserved}}}, {{name: b, bandwidth: 3, \
+                holding_time: 2}}]\n");
             yaml += "demands: [{from: 0, to: 1, class: b, load: 9}]\nlinks:\n";
             for ((i, j), (capacity, load, reservation)) in (0..5).flat_map(|i| (0..i).map(move |j| (i, j))).zip(links) {
                 let reservation = if reserved > 0 { 1 } else { reservation };
-                yaml += &format!("- {{from: {i}, to: {j}, capacity: {capacity}, load: {load}, reservation: {reservation}}}\n");
+                yaml += &format!("- {{from: {i}, to: {j}, capacity: {capacity}, load: {load}, reservation: \
+                    {reservation}}}\n");
             }
             if let Some(assignment) = assignment.filter(|_| engine != Engine::Lanes) {
-                yaml = yaml.replace("holding_time: 2", "holding_time: 1") + &format!("spectrum: {{assignment: {assignment}, guard: {stream}}}");
+                yaml = yaml.replace("holding_time: 2", "holding_time: 1") + &format!("spectrum: {{assignment: \
+                    {assignment}, guard: {stream}}}");
             }
             if let Some(key) = traffic.filter(|_| engine != Engine::Lanes) {
-                yaml = yaml.replace("load: 9}", &format!("load: 9, {key}}}")).replace("name: a,", "name: a, retry: {probability: 0.8, delay: 0.3},");
+                yaml = yaml.replace("load: 9}", &format!("load: 9, {key}}}")).replace("name: a,", "name: a, retry: \
+                    {probability: 0.8, delay: 0.3},");
             }
             let network = Scenario::parse(&yaml, "test").unwrap().build().unwrap();
             let plan = Plan::new(&network, &Options { engine, ..Options::default() }, false).unwrap();

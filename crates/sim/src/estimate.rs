@@ -3,7 +3,7 @@
 use lossnet_model::{DemandId, Warned};
 use rayon::prelude::*;
 
-use crate::run::plan::{Goal, Plan};
+use crate::run::plan::Plan;
 use crate::run::stream::Log;
 use crate::warmup::pilot::PilotRun;
 use crate::{ClassResult, DemandResult, Error, Estimator, LinkResult, Simulation, Stop};
@@ -23,6 +23,7 @@ mod network;
 mod parts;
 mod regression;
 mod spectrum;
+pub(crate) mod timeline;
 mod unseen;
 mod warnings;
 
@@ -94,7 +95,8 @@ pub(crate) fn summarise(
     let unserved = unserved_of(&Vec::from_iter(network.demand_ids()));
 
     let mut warnings = network.typed_warnings();
-    warnings.extend(warnings::shortfall(plan, stop, &whole, calls));
+    let tips = warnings::tipping(&whole).is_some();
+    warnings.extend(warnings::shortfall((&plan.options, plan.max_time), stop, (estimate, tips), calls));
     warnings.extend(cautions(plan, logs, &whole));
     warnings.extend((blocked_calls == 0).then(|| warnings::nothing_blocked(estimate)));
     Ok(Simulation {
@@ -115,13 +117,13 @@ pub(crate) fn summarise(
         batches: whole.regimes.iter().map(|regime| regime.batches as u32).sum(),
         stopped: stop,
         partial: matches!(stop, Stop::Interrupted | Stop::MaxTime),
-        precision_met: match plan.goal {
-            Goal::Precision { relative, .. } => Some(estimate.relative_half_width() <= relative),
-            Goal::Calls(_) => None,
-        },
+        precision_met: plan.goal.is_met(estimate.relative_half_width()),
         regimes_differ: whole.lacks_changes(),
         regime_changes: whole.changes,
         splitting: None,
+        replications: None,
+        cut_off: None,
+        periods: Vec::new(),
         spectrum: spectrum_result(plan, &whole),
         stream_blocking: logs
             .iter()

@@ -29,6 +29,7 @@ mod rare;
 mod result;
 mod rng;
 mod run;
+mod timeline;
 mod warmup;
 
 pub use engine::Tally;
@@ -37,7 +38,8 @@ pub use lossnet_model::Law as Holding;
 pub use options::{Engine, Error, Estimator, Options};
 pub use rare::forward_flux::{Regime, RegimeOptions, Regimes, regimes};
 pub use result::{
-    ClassResult, DemandResult, LinkResult, Resolution, Simulation, SpectrumResult, Splitting, Stop,
+    ClassResult, DemandResult, LinkResult, PartResult, PeriodResult, Resolution, Simulation, SpectrumResult,
+    Splitting, Stop,
 };
 pub use rng::RandomStreams;
 pub use run::brief::{Allowance, simulate_briefly};

@@ -33,7 +33,7 @@ pub struct Simulation {
     /// The upper end.
     pub high: f64,
     /// The share of the load that is never carried. For Poisson calls that never retry it is the blocking, and in a
-    /// network of nothing else it is left out.
+    /// network of nothing else it is left out. So it is with a timeline.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub unserved: Option<f64>,
     /// The lower end of its interval.
@@ -79,6 +79,15 @@ pub struct Simulation {
     /// Further results, for an optical network.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub spectrum: Option<SpectrumResult>,
+    /// With a timeline, how many times it was followed.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub replications: Option<u64>,
+    /// And the mean number of calls that lost circuits cut off each time.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub cut_off: Option<f64>,
+    /// And the results of each of its periods. All others are then of the whole timeline, and loads are means.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub periods: Vec<PeriodResult>,
     /// Each stream's own network blocking.
     pub stream_blocking: Vec<f64>,
     /// Results by class, in a network that declares classes.
@@ -97,6 +106,52 @@ pub struct Simulation {
 }
 
 lossnet_model::warned!(Simulation);
+
+/// One period of a timeline.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct PeriodResult {
+    /// When it starts.
+    pub start: f64,
+    /// When it ends.
+    pub end: f64,
+    /// The mean erlangs offered in it.
+    pub load: f64,
+    /// Network blocking of the attempts that are made in it.
+    pub blocking: f64,
+    /// The lower end of its confidence interval.
+    pub low: f64,
+    /// The upper end.
+    pub high: f64,
+    /// Its calls in all replications.
+    pub calls: u64,
+    /// How many of them were blocked.
+    pub blocked_calls: u64,
+    /// The mean number of calls that were cut off in it, in one replication. They do not count as blocked.
+    pub cut_off: f64,
+    /// The lower end of its interval.
+    pub cut_off_low: f64,
+    /// The upper end.
+    pub cut_off_high: f64,
+    /// By class, in a network that declares classes.
+    pub classes: Vec<PartResult>,
+    /// By demand.
+    pub demands: Vec<PartResult>,
+}
+
+/// A class or a demand in one period. Without calls, its interval is all of [0, 1].
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct PartResult {
+    /// The mean erlangs that it offers.
+    pub load: f64,
+    /// Its blocking.
+    pub blocking: f64,
+    /// The lower end of its confidence interval.
+    pub low: f64,
+    /// The upper end.
+    pub high: f64,
+}
 
 /// What is measured only in an optical network. In JSON each interval is a list: the value, then its two ends.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -194,7 +249,7 @@ pub struct LinkResult {
     pub alternative_share: f64,
 }
 
-lossnet_model::with_interval!(Simulation, DemandResult, ClassResult);
+lossnet_model::with_interval!(Simulation, DemandResult, ClassResult, PeriodResult, PartResult);
 
 macro_rules! with_unserved {
     ($($result:ty),+) => {$(

@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use crate::engine::select::long_runs;
 use crate::estimate::{self, LongRun};
 use crate::rare::Aim;
+use crate::timeline::plan::TimelinePlan;
 use crate::warmup::pilot::PilotRun;
 use crate::{Engine, Error, Options, Simulation, Stop, rare};
 use deadline::Deadline;
@@ -24,7 +25,7 @@ pub(crate) mod paired;
 pub(crate) mod plan;
 pub(crate) mod record;
 pub(crate) mod stream;
-mod traffic;
+pub(crate) mod traffic;
 
 /// A sequential run may stop only with this many batches, or as many as it keeps: an interval from fewer
 /// is too often narrow by luck.
@@ -35,6 +36,9 @@ const LEAST_BATCHES: usize = 48;
 /// If the observer cancels, what was measured until then is returned, marked as partial.
 pub fn simulate(network: &Network, options: &Options, observer: &dyn Observer) -> Result<Simulation, Error> {
     options.check()?;
+    if let Some(timeline) = network.timeline() {
+        return crate::timeline::simulate(network, timeline, options, observer);
+    }
     let single = Plan::new(network, &rare::plain_options(options), false)?;
     let (aim, deadline) = (Aim::asked(&single, options)?, Deadline::start(&single, observer));
     let pilot_run = PilotRun::new(&single, &|_| deadline.halted());
@@ -62,6 +66,10 @@ pub struct EngineChoice {
 /// Says which engine [`simulate`] would use, and why. This takes the pilot run, and no more.
 pub fn choose_engine(network: &Network, options: &Options) -> Result<EngineChoice, Error> {
     options.check()?;
+    if let Some(timeline) = network.timeline() {
+        let plan = TimelinePlan::new(network, timeline, options, &Silent)?;
+        return Ok(EngineChoice { engine: plan.following.engine(), reason: plan.reason });
+    }
     let plan = Plan::new(network, &rare::plain_options(options), false)?;
     let (engine, reason) = match long_runs::consider(&plan, &PilotRun::new(&plan, &|_| false), &|_| false)? {
         Ok(_) if options.engine == Engine::Lanes => (Engine::Lanes, "it was asked for".into()),
@@ -152,6 +160,11 @@ fn splittable<'a>(
         return Err(Error::Invalid(
             "a simulation split by stream needs `calls`, since no stream can judge the precision alone"
                 .into(),
+        ));
+    }
+    if network.timeline().is_some() {
+        return Err(Error::Invalid(
+            "a timeline's replications cannot be split by stream; run it on one machine".into(),
         ));
     }
     if options.rare.is_some() {

@@ -1,7 +1,7 @@
 //! What each method supports. The manual's table is made from these.
 
-use lossnet_model::capabilities::Capabilities;
 use lossnet_model::capabilities::Feature::{self, *};
+use lossnet_model::capabilities::{Capabilities, NEEDS_STEADY_STATE};
 
 /// A solver is never told the law of holding times, so a study warns on its behalf.
 const ASSUMES_EXPONENTIAL: (&[Feature], &str) =
@@ -15,6 +15,8 @@ const BPP: (&[Feature], &str) =
     (&[FiniteSources, Peakedness], "Overflow is taken for Poisson, with a warning.");
 const RENEWAL: (&[Feature], &str) =
     (Feature::GAPS, "Solved as traffic of the same peakedness, with a warning.");
+const IN_TIME: (&[Feature], &str) =
+    (Feature::TIME, "With sources, peakedness or gaps, only as `steady-periods`.");
 const DROPS_CONTINUITY: &str = "Solved without continuity or contiguity, with a warning.";
 
 /// Reduced load, in Birman's form where calls of one slot need continuity.
@@ -31,6 +33,7 @@ pub const REDUCED_LOAD: Capabilities = Capabilities {
         RETRIES,
         BPP,
         RENEWAL,
+        IN_TIME,
         (&[FirstFit, BestFit], "Solved as random-fit, with a warning."),
         (&[Contiguity], DROPS_CONTINUITY),
     ],
@@ -47,9 +50,27 @@ pub const WITHOUT_CONTINUITY: Capabilities = Capabilities {
         RETRIES,
         BPP,
         RENEWAL,
+        IN_TIME,
         (&[FirstFit, RandomFit, BestFit, Contiguity], DROPS_CONTINUITY),
     ],
     refusals: &[],
+};
+
+/// The forward equations of reduced load, which follow a timeline.
+pub const FORWARD_EQUATIONS: Capabilities = Capabilities {
+    subject: "time-dependent reduced load",
+    supports: &[
+        Feature::MEMORYLESS_ROUTING,
+        Feature::ROUTES_AND_CLASSES,
+        Feature::SPECTRUM,
+        Feature::TIME,
+        &[RememberedAlternative, Retries],
+    ],
+    limits: &[ASSUMES_EXPONENTIAL],
+    refusals: &[(
+        &[FiniteSources, Peakedness, PhaseTypeGaps, GeneralGaps],
+        "time-dependent reduced load needs Poisson calls; use the method `exact` or `steady-periods`, or simulate",
+    )],
 };
 
 /// Node conditioning.
@@ -79,6 +100,7 @@ pub const NODE_CONDITIONED: Capabilities = Capabilities {
             "node conditioning is for circuits, and knows nothing of an optical network's slots",
         ),
         (Feature::REAL_TRAFFIC, "node conditioning takes a node's traffic to swing as Poisson calls do"),
+        (Feature::TIME, NEEDS_STEADY_STATE),
     ],
 };
 
@@ -89,6 +111,7 @@ pub const EXACT: Capabilities = Capabilities {
         Feature::MEMORYLESS_ROUTING,
         Feature::ROUTES_AND_CLASSES,
         Feature::SPECTRUM,
+        Feature::TIME,
         &[RememberedAlternative, FiniteSources, Peakedness, PhaseTypeGaps],
     ],
     limits: &[
@@ -112,12 +135,13 @@ pub const SENSITIVITIES: Capabilities = Capabilities {
     refusals: &[
         (
             Feature::SPECTRUM,
-            "sensitivities are for circuits: in an optical network a further slot helps only if a route's other links have \
-         it too",
+            "sensitivities are for circuits: in an optical network a further slot helps only if a route's other \
+             links have it too",
         ),
         (
             Feature::REAL_TRAFFIC,
             "sensitivities are of Poisson calls that never retry, whose blocking is the traffic lost",
         ),
+        (Feature::TIME, NEEDS_STEADY_STATE),
     ],
 };

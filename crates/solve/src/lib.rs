@@ -26,6 +26,7 @@ mod methods;
 mod node_conditioned;
 mod numerics;
 mod options;
+mod periods;
 mod reduced_load;
 mod result;
 mod sensitivity;
@@ -37,7 +38,8 @@ pub use options::{Algorithm, DepartureRates, Error, Method, Options};
 pub use reduced_load::adjoint::effects::{Effect, effects};
 pub use reduced_load::folds::{Curve, CurvePoint, follow_folds};
 pub use result::{
-    ClassSolution, CriticalCheck, DemandSolution, Direction, FixedPoint, LinkSolution, Solution, Start,
+    ClassSolution, CriticalCheck, DemandSolution, Direction, FixedPoint, LinkSolution, PartSolution,
+    PeriodSolution, Solution, Start,
 };
 pub use sensitivity::{Slopes, slopes};
 pub use solver::{Solver, solve};

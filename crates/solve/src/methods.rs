@@ -11,6 +11,7 @@ mod definition;
 mod exact;
 mod node_conditioned;
 mod reduced_load;
+mod steady_periods;
 mod without_continuity;
 
 impl Method {
@@ -20,12 +21,17 @@ impl Method {
             Self::NodeConditioned => &node_conditioned::METHOD,
             Self::Exact => &exact::METHOD,
             Self::WithoutContinuity => &without_continuity::METHOD,
+            Self::SteadyPeriods => &steady_periods::METHOD,
         }
     }
 
-    /// The method that runs when this one is asked for. Reduced load cannot give wide calls their continuity.
+    /// The method that runs when this one is asked for. Reduced load cannot give wide calls their continuity, and
+    /// without a timeline there is only one steady state.
     #[doc(hidden)]
     pub fn on(self, network: &Network) -> Self {
+        if self == Self::SteadyPeriods && network.timeline().is_none() {
+            return Self::ReducedLoad.on(network);
+        }
         let is_too_wide = self == Self::ReducedLoad && network.needs_continuity() && !suits_birman(network);
         if is_too_wide { Self::WithoutContinuity } else { self }
     }

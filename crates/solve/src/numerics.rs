@@ -2,4 +2,5 @@
 
 pub(crate) mod gmres;
 pub(crate) mod spline;
+pub(crate) mod uniformisation;
 pub(crate) mod vector;

@@ -14,6 +14,8 @@ lossnet_model::named_enum! {
         Exact = "exact",
         /// For an optical network: reduced load as if a call could take any slots on each link.
         WithoutContinuity = "without-continuity",
+        /// For a timeline: reduced load, as if the network were in the steady state of its present loads at all times.
+        SteadyPeriods = "steady-periods",
     }
 }
 

@@ -14,6 +14,7 @@ mod first_offers;
 pub(crate) mod fixed_points;
 pub(crate) mod folds;
 mod formula;
+pub(crate) mod forward;
 mod hypergeometric;
 mod iteration;
 mod levelling;

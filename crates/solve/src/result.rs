@@ -34,6 +34,10 @@ pub struct Solution {
     /// The most callers of one demand that the exact chain let wait to retry, if there could have been more.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub most_waiting: Option<u32>,
+    /// With a timeline, the results of each of its periods. All others are then of the whole timeline, loads are means,
+    /// the iterations are its cycles, and nothing is given as unserved.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub periods: Vec<PeriodSolution>,
     /// Results by class, in a network that declares classes.
     pub classes: Vec<ClassSolution>,
     /// Results by demand, in the network's order.
@@ -50,6 +54,37 @@ pub struct Solution {
 }
 
 lossnet_model::warned!(Solution);
+
+/// One period of a timeline.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct PeriodSolution {
+    /// When it starts.
+    pub start: f64,
+    /// When it ends.
+    pub end: f64,
+    /// The mean erlangs offered in it.
+    pub load: f64,
+    /// Network blocking of the attempts that are made in it.
+    pub blocking: f64,
+    /// The mean number of calls that are cut off in it. Only the exact method gives that.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub cut_off: Option<f64>,
+    /// By class, in a network that declares classes.
+    pub classes: Vec<PartSolution>,
+    /// By demand.
+    pub demands: Vec<PartSolution>,
+}
+
+/// A class or a demand in one period.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct PartSolution {
+    /// The mean erlangs that it offers.
+    pub load: f64,
+    /// Its blocking.
+    pub blocking: f64,
+}
 
 lossnet_model::named_enum! {
     /// Where an iteration started.
@@ -206,6 +241,7 @@ impl Solution {
             states: None,
             product_form: false,
             most_waiting: None,
+            periods: Vec::new(),
             classes: network
                 .classes()
                 .iter()

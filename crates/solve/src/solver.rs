@@ -31,6 +31,9 @@ impl Solver {
         let options = self.options.clone().method(self.options.method.on(network));
         let method = options.method.definition();
         method.capabilities.check(network.needs()).map_err(Error::Invalid)?;
+        if let Some((timeline, follow)) = network.timeline().zip(method.follow) {
+            return follow(network, &network.schedule(timeline).map_err(Error::Invalid)?, &options, observer);
+        }
         network.check_overload().map_err(Error::PilesUp)?;
         (method.solve)(network, &options, &mut self.last, observer)
     }

@@ -2,5 +2,6 @@
 
 pub(crate) mod assess;
 pub(crate) mod compare;
+mod periods;
 pub(crate) mod pilot;
 pub(crate) mod sweep;

@@ -1,7 +1,21 @@
-//! What planning supports, beyond the engines and methods that it calls on. The manual's table is made from these.
+//! What studies support, beyond the engines and methods that it calls on. The manual's table is made from these.
 
-use lossnet_model::capabilities::Capabilities;
 use lossnet_model::capabilities::Feature::{self, *};
+use lossnet_model::capabilities::{Capabilities, NEEDS_STEADY_STATE};
+
+/// A sweep over loads, in which each load has a steady state.
+pub const SWEEP: Capabilities = Capabilities {
+    subject: "a sweep",
+    supports: &[
+        Feature::MEMORYLESS_ROUTING,
+        Feature::ROUTES_AND_CLASSES,
+        Feature::SPECTRUM,
+        Feature::REAL_TRAFFIC,
+        &[RememberedAlternative, GeneralHolding],
+    ],
+    limits: &[],
+    refusals: &[(Feature::TIME, NEEDS_STEADY_STATE)],
+};
 
 /// The search for capacities and reservations.
 pub const DESIGN: Capabilities = Capabilities {

@@ -49,5 +49,5 @@ pub use planning::max_load::{LoadApproximation, MaxLoad, MaxLoadOptions, Trial};
 pub use planning::sensitivity::{
     DemandSensitivity, LinkSensitivity, Measured, Sensitivity, SensitivityOptions,
 };
-pub use stamp::{FORMAT_VERSION, ScenarioInfo, Stamped};
+pub use stamp::{FORMAT_VERSION, ScenarioInfo, Stamped, TimelineInfo};
 pub use topology::{Placement, Topology};

@@ -77,9 +77,24 @@ pub struct ScenarioInfo {
     /// The ways in which its traffic is not plain: `retries`, `finite sources`, `peakedness` and `renewal gaps`.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub traffic: Vec<String>,
+    /// Its timeline, if it has one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub timeline: Option<TimelineInfo>,
     /// How it is drawn.
     #[serde(default, skip_serializing_if = "Placement::says_nothing")]
     pub placement: Placement,
+}
+
+/// A timeline in brief.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct TimelineInfo {
+    /// When it ends.
+    pub end: f64,
+    /// Whether it is a cycle.
+    pub repeat: bool,
+    /// Its changes, each demand's and link's counting by itself.
+    pub changes: usize,
 }
 
 impl ScenarioInfo {
@@ -107,6 +122,11 @@ impl ScenarioInfo {
                 .filter(|(features, _)| needs.has_any(features))
                 .map(|(_, words)| words.to_string())
                 .collect(),
+            timeline: network.timeline().map(|own| TimelineInfo {
+                end: own.end,
+                repeat: own.repeat,
+                changes: own.changes.len(),
+            }),
             placement,
             levels: network.levels().to_vec(),
             max_alternatives: network

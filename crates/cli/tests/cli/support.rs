@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use lossnet::harness::capabilities::{DESIGN, EXACT_PLANNING};
+use lossnet::harness::capabilities::{DESIGN, EXACT_PLANNING, SWEEP};
 use lossnet::model::capabilities::{Capabilities, Feature, Support};
 use lossnet::sim::capabilities::*;
 use lossnet::solve::capabilities::*;
@@ -26,7 +26,7 @@ const COMMANDS: &[(&str, &[Capabilities])] = &[
     ("solve --method exact", &[EXACT]),
     ("sensitivity --simulate --calls 2e4", &[SENSITIVITIES]),
     ("compare --calls 2e4", &[CALENDAR, REDUCED_LOAD]),
-    ("sweep --calls 2e4 --load 0.9,1 --no-refine", &[CALENDAR, REDUCED_LOAD]),
+    ("sweep --calls 2e4 --load 0.9,1 --no-refine", &[SWEEP, CALENDAR, REDUCED_LOAD]),
     ("max-load --target 0.3 --precision 0.05", &[CALENDAR, REDUCED_LOAD]),
     ("design --target 0.5", &[DESIGN]),
 ];
@@ -47,6 +47,8 @@ fn sample(feature: Feature) -> String {
         line(&format!("bandwidth: {width}"), &format!("spectrum: {{assignment: {assignment}}}"))
     };
     let arriving = |key: &str| format!("complete: {{nodes: 3, capacity: 2, load: 0.4, {key}}}");
+    let timed =
+        |change: &str| format!("{}\ntimeline: {{end: 2, changes: [{{at: 1, {change}}}]}}", arriving(""));
     match feature {
         Feature::GeneralHolding | Feature::LeastLoadedRouting => mesh("least-loaded"),
         Feature::Slots => optical("no-continuity", 1),
@@ -69,6 +71,8 @@ fn sample(feature: Feature) -> String {
         Feature::Peakedness => arriving("peakedness: 1.5"),
         Feature::PhaseTypeGaps => arriving("gaps: 'erlang:2'"),
         Feature::GeneralGaps => arriving("gaps: deterministic"),
+        Feature::Timeline => timed("load_factor: 2"),
+        Feature::ChangingCapacities => timed("link: {from: 1, to: 2}, capacity: 1"),
     }
 }
 
@@ -142,13 +146,17 @@ fn the_manual_has_the_declared_table() {
         ("`node-conditioned`", NODE_CONDITIONED),
         ("`exact`", EXACT),
     ]);
-    let planning =
-        table(&[("`sensitivity`", SENSITIVITIES), ("`design`", DESIGN), ("Exact answers", EXACT_PLANNING)]);
+    let planning = table(&[
+        ("`sweep`", SWEEP),
+        ("`sensitivity`", SENSITIVITIES),
+        ("`design`", DESIGN),
+        ("Exact answers", EXACT_PLANNING),
+    ]);
     let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../docs/reference/support.md");
     let page = std::fs::read_to_string(path).unwrap();
     let preface = page.split("\n## ").next().unwrap();
     let expected = format!(
-        "{preface}\n## Simulating\n\n{simulation}\n## Solving\n\n{solving}\n## Planning\n\n{planning}"
+        "{preface}\n## Simulating\n\n{simulation}\n## Solving\n\n{solving}\n## Studies and planning\n\n{planning}"
     );
     match std::env::var_os("LOSSNET_WRITE_DOCS") {
         Some(_) => std::fs::write(path, expected).unwrap(),

@@ -4,6 +4,7 @@ use lossnet_study::{Comparison, ScenarioInfo};
 use serde_json::{Value, json};
 
 use super::pairs::{Pair, Pairs};
+use super::periods::Periods;
 use super::simulate::run_line;
 use super::{MOST_ROWS, network, spectrum, unserved};
 use crate::document::{Block, Document, Page, Rows};
@@ -33,6 +34,13 @@ fn pairs(comparison: &Comparison) -> Pairs<'_> {
             .min(comparison.settings.criteria.floor),
         regimes_differ: comparison.simulation.regimes_differ,
     }
+}
+
+fn periods(comparison: &Comparison) -> Option<Periods<'_>> {
+    Periods::new(
+        Some(&comparison.simulation),
+        comparison.approximations.iter().map(|method| &method.solution).collect(),
+    )
 }
 
 /// The table, with the network and the classes above at most `most` demands, and the lines that explain it.
@@ -70,6 +78,7 @@ impl Page for Comparison {
         self.approximations
             .iter()
             .all(|found| (found.solution.demands.len(), found.solution.classes.len()) == sizes)
+            && periods(self).is_none_or(|periods| periods.is_consistent())
     }
 
     fn is_trustworthy(&self) -> bool {
@@ -79,18 +88,30 @@ impl Page for Comparison {
     fn document(&self, scenario: Option<&ScenarioInfo>) -> Document {
         Document {
             verdict: self.verdict.clone(),
-            blocks: table(self, usize::MAX),
+            blocks: periods(self)
+                .map(|periods| periods.table())
+                .into_iter()
+                .chain(table(self, usize::MAX))
+                .collect(),
             ..super::about("Simulation and approximation", scenario)
         }
     }
 
     fn illustrate(&self, document: &mut Document, scenario: Option<&ScenarioInfo>) {
-        document.blocks = pairs(self).figures(self.topology.as_ref(), network::placement(scenario));
+        document.blocks.clear();
+        if let Some(periods) = periods(self) {
+            document.blocks.extend(periods.figures().into_iter().chain([periods.table()]));
+            document.heading("The whole timeline");
+        }
+        document.blocks.extend(pairs(self).figures(self.topology.as_ref(), network::placement(scenario)));
         document.heading("Demands");
         document.blocks.extend(table(self, MOST_ROWS));
     }
 
     fn rows(&self) -> Rows<'_> {
+        if let Some(periods) = periods(self) {
+            return periods.rows();
+        }
         let methods = self.approximations.iter().cycle();
         Box::new(pairs(self).records().into_iter().zip(methods).map(|(record, method)| {
             let (simulation, solution) = (&self.simulation, &method.solution);
@@ -100,6 +121,10 @@ impl Page for Comparison {
             });
             joined([record, whole, spectrum::fields(simulation.spectrum, "network_"), unserved::fields(simulation.unserved_interval(), "network_")])
         }))
+    }
+
+    fn pair_rows(&self) -> Option<Rows<'_>> {
+        periods(self).map(Periods::demand_rows)
     }
 
     fn settings(&self) -> Value {

@@ -5,6 +5,7 @@ use lossnet_sim::{Estimator, Simulation};
 use lossnet_study::ScenarioInfo;
 use serde_json::{Value, json};
 
+use super::periods::Periods;
 use super::{spectrum, unserved};
 use crate::document::{Cell, Document, Page, Rows};
 use crate::numbers::{absent, amount, count, estimate, interval_title, share};
@@ -26,8 +27,11 @@ pub(super) fn run_line(simulation: &Simulation) -> String {
                 grouped(splitting.calls)
             )
         });
+    let replications = simulation
+        .replications
+        .map_or(String::new(), |count| format!("{} replications with ", grouped(count)));
     format!(
-        "{}Simulated {} calls after {} of warm-up, in {} batches over {}, with the {} engine and seed \
+        "{}Simulated {replications}{} calls after {} of warm-up, in {} batches over {}, with the {} engine and seed \
          {}{controls}.{splitting}",
         if simulation.partial { "PARTIAL RESULT. " } else { "" },
         grouped(simulation.calls),
@@ -39,12 +43,21 @@ pub(super) fn run_line(simulation: &Simulation) -> String {
     )
 }
 
+fn periods(simulation: &Simulation) -> Option<Periods<'_>> {
+    Periods::new(Some(simulation), Vec::new())
+}
+
 impl Page for Simulation {
     const COMMAND: &str = "simulate";
     const MARK: &str = "warmup_calls";
 
+    fn is_consistent(&self) -> bool {
+        periods(self).is_none_or(|periods| periods.is_consistent())
+    }
+
     fn document(&self, scenario: Option<&ScenarioInfo>) -> Document {
         let mut document = super::about("Simulation", scenario);
+        document.blocks.extend(periods(self).map(|periods| periods.table()));
         let row = |label: String, load, (interval, lost): (_, Option<_>), counts: Option<(u64, f64)>| {
             let counts = counts
                 .map_or([absent(), absent()], |(calls, alternative)| [count(calls), share(alternative)]);
@@ -120,6 +133,7 @@ impl Page for Simulation {
             }
             _ => format!("Network blocking is {}% ({interval}: {}%).", value.text, range.text),
         };
+        document.verdict.extend(periods(self).map(|periods| periods.worst()));
         document.verdict += &unserved::sentence(self.unserved_interval(), self.settings.confidence);
         document.verdict += &spectrum::sentences(self);
         document
@@ -128,9 +142,13 @@ impl Page for Simulation {
     fn illustrate(&self, document: &mut Document, scenario: Option<&ScenarioInfo>) {
         let links = self.links.iter().map(|found| (&found.link, found.utilisation));
         document.lead_with(super::network::utilisation(scenario, links));
+        document.blocks.splice(..0, periods(self).into_iter().flat_map(|periods| periods.figures()));
     }
 
     fn rows(&self) -> Rows<'_> {
+        if let Some(periods) = periods(self) {
+            return periods.rows();
+        }
         let whole = json!({"network_blocking": self.blocking, "network_low": self.low, "network_high": self.high, "partial": self.partial});
         let whole = joined([
             whole,
@@ -138,6 +156,10 @@ impl Page for Simulation {
             unserved::fields(self.unserved_interval(), "network_"),
         ]);
         Box::new(self.demands.iter().map(move |demand| joined([json!(demand), whole.clone()])))
+    }
+
+    fn pair_rows(&self) -> Option<Rows<'_>> {
+        periods(self).map(Periods::demand_rows)
     }
 
     fn settings(&self) -> Value {

@@ -5,6 +5,7 @@ use lossnet_solve::{DemandSolution, Direction, Method, Solution};
 use lossnet_study::ScenarioInfo;
 use serde_json::{Value, json};
 
+use super::periods::Periods;
 use crate::document::{Cell, Document, Page, Rows};
 use crate::numbers::{absent, amount, blocking, count, share};
 use crate::render::joined;
@@ -13,9 +14,17 @@ fn note(doubt: Option<Direction>) -> String {
     doubt.map_or(String::new(), |direction| format!("likely {}", direction.name().replace('-', " ")))
 }
 
+fn periods(solution: &Solution) -> Option<Periods<'_>> {
+    Periods::new(None, vec![solution])
+}
+
 impl Page for Solution {
     const COMMAND: &str = "solve";
     const MARK: &str = "iterations";
+
+    fn is_consistent(&self) -> bool {
+        periods(self).is_none_or(|periods| periods.is_consistent())
+    }
 
     fn is_trustworthy(&self) -> bool {
         self.converged
@@ -23,6 +32,7 @@ impl Page for Solution {
 
     fn document(&self, scenario: Option<&ScenarioInfo>) -> Document {
         let mut document = super::about(self.method.title(), scenario);
+        document.blocks.extend(periods(self).map(|periods| periods.table()));
         let direction = self.critical_check.as_ref().and_then(|check| check.direction);
         let simulated = self.critical_check.as_ref().and_then(|check| check.simulated);
         let note_of = |found: &DemandSolution| match found.simulated {
@@ -82,12 +92,14 @@ impl Page for Solution {
                     percent(self.blocking)
                 )
             }
+            true if !self.periods.is_empty() => format!("Network blocking is {}.", percent(self.blocking)),
             true if self.product_form => {
                 format!("Network blocking is {}, by the product form.", percent(self.blocking))
             }
             true => format!("Network blocking is {}, after {iterations}{states}.", percent(self.blocking)),
             false => format!("NOT CONVERGED after {iterations}{states}: these figures cannot be trusted."),
         };
+        document.verdict.extend(periods(self).filter(|_| self.converged).map(|periods| periods.worst()));
         if let Some(most) = self.most_waiting {
             document.text(format!("The chain lets up to {most} callers of a demand wait to retry."));
         }
@@ -107,9 +119,13 @@ impl Page for Solution {
     fn illustrate(&self, document: &mut Document, scenario: Option<&ScenarioInfo>) {
         let links = self.links.iter().map(|found| (&found.link, found.utilisation));
         document.lead_with(super::network::utilisation(scenario, links));
+        document.blocks.splice(..0, periods(self).into_iter().flat_map(|periods| periods.figures()));
     }
 
     fn rows(&self) -> Rows<'_> {
+        if let Some(periods) = periods(self) {
+            return periods.rows();
+        }
         let mut whole = json!({"network_blocking": self.blocking, "converged": self.converged});
         if let Some(unserved) = self.unserved {
             whole["network_unserved"] = json!(unserved);
@@ -124,6 +140,10 @@ impl Page for Solution {
             row.as_object_mut().and_then(|fields| fields.shift_remove("simulated"));
             row
         }))
+    }
+
+    fn pair_rows(&self) -> Option<Rows<'_>> {
+        periods(self).map(Periods::demand_rows)
     }
 
     fn settings(&self) -> Value {

@@ -24,11 +24,12 @@ impl Style {
     pub(crate) const REGIME: Self = Self { colour: "#009e73", dashes: "none", marker: Marker::Diamond };
 
     /// The methods take these in turn.
-    const METHODS: [Self; 4] = [
+    const METHODS: [Self; 5] = [
         Self { colour: "#d55e00", dashes: "7 4", marker: Marker::Square },
         Self { colour: "#0072b2", dashes: "2 3", marker: Marker::Triangle },
         Self { colour: "#009e73", dashes: "9 3 2 3", marker: Marker::Diamond },
         Self { colour: "#cc79a7", dashes: "4 4", marker: Marker::Triangle },
+        Self { colour: "#0072b2", dashes: "2 3", marker: Marker::Triangle },
     ];
 
     pub(crate) fn solid(self) -> Self {

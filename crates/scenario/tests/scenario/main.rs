@@ -12,6 +12,7 @@ mod paths;
 mod reading;
 mod spectrum;
 mod spreadsheets;
+mod timelines;
 mod traffic;
 mod units;
 mod workbooks;

@@ -4,8 +4,9 @@
 
 use std::sync::Arc;
 
-use lossnet_model::{DemandId, LinkId, Network, machine};
+use lossnet_model::{DemandId, LinkId, Network, Resize, machine};
 
+use super::follower::{Conditions, Follower};
 use super::{Chooser, Simulator, Step, Tally};
 use crate::Holding;
 use crate::rng::RandomStreams;
@@ -53,6 +54,21 @@ impl EventLayout {
     }
 }
 
+/// Gives the macro `$on` a network's links, of the kind and size that it needs.
+macro_rules! with_links {
+    ($network:expr, $layout:expr, $on:ident) => {
+        match $layout.paths.as_ref().map(|paths| (paths, paths.slots().div_ceil(64))) {
+            None => $on!(Circuits::new($network)),
+            Some((paths, ..=2)) => $on!(Slots::<2>::new($network, paths)),
+            Some((paths, 3..=6)) => $on!(Slots::<6>::new($network, paths)),
+            Some((paths, 7..=16)) => $on!(Slots::<16>::new($network, paths)),
+            Some((paths, _)) => {
+                $on!(Slots::<{ lossnet_model::limits::SLOTS as usize / 64 }>::new($network, paths))
+            }
+        }
+    };
+}
+
 /// Starts an empty network.
 pub(crate) fn start<'a>(
     network: &'a Network,
@@ -86,13 +102,29 @@ pub(crate) fn start<'a>(
             }
         };
     }
-    let Some(paths) = &layout.paths else { return on!(Circuits::new(network)) };
-    match paths.slots().div_ceil(64) {
-        ..=2 => on!(Slots::<2>::new(network, paths)),
-        3..=6 => on!(Slots::<6>::new(network, paths)),
-        7..=16 => on!(Slots::<16>::new(network, paths)),
-        _ => on!(Slots::<{ lossnet_model::limits::SLOTS as usize / 64 }>::new(network, paths)),
+    with_links!(network, layout, on)
+}
+
+/// Starts an empty network that is to follow a timeline. The layout is the envelope's.
+pub(crate) fn follow<'a>(
+    conditions: &'a Conditions,
+    layout: &'a EventLayout,
+    holding: Holding,
+    chooser: Chooser,
+    random: &mut RandomStreams,
+) -> Box<dyn Follower<'a> + 'a> {
+    let network = &conditions.envelope;
+    let callers = Callers::new(network, f64::INFINITY, &mut random.traffic);
+    let rule = PolicyRule { network, chooser };
+    macro_rules! on {
+        ($links:expr) => {
+            Box::new(Following {
+                conditions,
+                engine: EventEngine::new(network, $links, Calendar::new(network, holding, callers), rule),
+            })
+        };
     }
+    with_links!(network, layout, on)
 }
 
 /// The calls between ticks, and in a unit of time.
@@ -253,5 +285,50 @@ impl<'a, L: Links + 'a, S: Scheduler<L::Held> + 'a, R: RoutingRule + 'a> Simulat
             route.iter().for_each(|link| busy[link.index()] += self.network.width(demand, &route).unwrap());
         }
         busy
+    }
+}
+
+/// The engine on a timeline. An inspection ends each stretch of time.
+#[derive(Clone)]
+struct Following<'a, L: Links, R> {
+    conditions: &'a Conditions,
+    engine: EventEngine<'a, L, Calendar<'a, L::Held, Callers<'a>>, R>,
+}
+
+impl<'a, L: Links + 'a, R: RoutingRule + 'a> Follower<'a> for Following<'a, L, R> {
+    fn boxed_clone(&self) -> Box<dyn Follower<'a> + 'a> {
+        Box::new(self.clone())
+    }
+
+    fn set_loads(&mut self, position: usize, random: &mut RandomStreams) {
+        let (callers, now) = self.engine.scheduler.source();
+        callers.set_loads(&self.conditions.each[position], now, &mut random.traffic);
+    }
+
+    fn resize(&mut self, resize: Resize, random: &mut RandomStreams) -> u64 {
+        self.engine.scheduler.resize(&mut self.engine.links, resize, random)
+    }
+
+    fn run_for(
+        &mut self,
+        time: f64,
+        random: &mut RandomStreams,
+        tally: &mut Tally,
+        halted: &dyn Fn() -> bool,
+    ) {
+        const CALLS_AT_ONCE: u64 = 20_000;
+        let (callers, now) = self.engine.scheduler.source();
+        callers.inspect_at(now + time);
+        while self.engine.offer_calls(CALLS_AT_ONCE, random, tally) == CALLS_AT_ONCE && !halted() {}
+    }
+
+    fn add_idle(&self, idle: &mut [f64]) {
+        for (index, idle) in idle.iter_mut().enumerate() {
+            *idle += f64::from(self.engine.links.idle(LinkId::new(index)));
+        }
+    }
+
+    fn waiting(&self) -> &[u32] {
+        self.engine.scheduler.waiting()
     }
 }

@@ -30,6 +30,7 @@ mod block;
 mod counted;
 mod dispatch;
 mod events;
+pub(crate) mod following;
 mod headroom;
 mod layout;
 mod mesh;
@@ -101,6 +102,14 @@ impl<'a, A: Alternatives> Lanes<'a, A> {
             if scales == least.scales { least } else { Arc::new(EventTable::new(self.network, scales)) };
         self.block.discard();
         self.outgrown = false;
+    }
+
+    /// [`Self::run`] with the widest instructions at hand, and its accounts.
+    fn apply_events(&mut self, calls: u64, random: &mut RandomStreams, tally: &mut Tally) -> u64 {
+        match self.network.shape().prefers_primary() {
+            false => dispatch(Advance::<_, true> { engine: self, calls, random, tally }),
+            true => dispatch(Advance::<_, false> { engine: self, calls, random, tally }),
+        }
     }
 
     /// Events until the next tick, until a demand is outgrown, or until `calls` have arrived. Returns how many did.
@@ -244,11 +253,7 @@ impl<'a, A: Alternatives + 'a> Simulator<'a> for Lanes<'a, A> {
         } else if self.outgrown {
             self.resize(self.table.clone());
         }
-        let left = most - calls;
-        calls += match self.network.shape().prefers_primary() {
-            false => dispatch(Advance::<_, true> { engine: self, calls: left, random, tally }),
-            true => dispatch(Advance::<_, false> { engine: self, calls: left, random, tally }),
-        };
+        calls += self.apply_events(most - calls, random, tally);
         if self.until_tick > 0 {
             return Step { calls, tick: None };
         }

@@ -17,6 +17,7 @@ use crate::rng::RandomStreams;
 use crate::{Engine, Error, Holding, capabilities};
 
 pub(crate) mod long_runs;
+pub(crate) mod timelines;
 
 /// Beyond this many events for each call, most of them idle, the calendar is the faster engine.
 const MOST_EVENTS_PER_CALL: f64 = 25.0;
@@ -78,7 +79,8 @@ impl Selected {
             Err(_) if asked == Engine::Auto => format!("the faster engines do not support {}", unmet(needs)),
             Err(reason) => reason,
             Ok(()) if is_optical => {
-                "in an optical network the uniformised engine needs one holding time, and from 0.001 to a million erlangs".into()
+                "in an optical network the uniformised engine needs one holding time, and from 0.001 to a million \
+                 erlangs".into()
             }
             Ok(()) => "the load is too light or too heavy for the uniformised engine".into(),
         };
@@ -137,13 +139,11 @@ impl Selected {
 
     /// The memory for one stream's calls in progress.
     pub(crate) fn stream_bytes(&self, network: &Network) -> f64 {
-        let circuits: f64 = network.links().iter().map(|link| f64::from(link.capacity)).sum();
-        // Twice the mean is as many as there will ever be.
-        let calls = circuits.min(2.0 * network.total_load());
+        let calls = most_calls(network);
         match self {
             // The jump chain keeps blocked calls too.
             Self::Event(layout) if layout.has_jump_chain => JUMP_CHAIN_BYTES * network.total_load(),
-            Self::Event(_) => CALENDAR_BYTES * calls,
+            Self::Event(_) => calendar_bytes(network),
             Self::Uniformised(_) => LISTED_BYTES * calls,
             Self::Modulated(_) => 1.5 * LISTED_BYTES * calls,
             Self::Lanes(layout) => layout.stream_bytes,
@@ -165,6 +165,15 @@ impl Selected {
             Self::Lanes(layout) => lanes::start(network, layout, random),
         }
     }
+}
+
+/// Twice the mean is as many calls in progress as there will ever be.
+fn most_calls(network: &Network) -> f64 {
+    network.links().iter().map(|link| f64::from(link.capacity)).sum::<f64>().min(2.0 * network.total_load())
+}
+
+fn calendar_bytes(network: &Network) -> f64 {
+    CALENDAR_BYTES * most_calls(network)
 }
 
 /// The first need that the uniformised engine does not meet, in words.

@@ -13,7 +13,7 @@ use crate::run::record::Record;
 /// Correlation below this is left to the variance correction, however certain it is.
 const NOTABLE_CORRELATION: f64 = 0.2;
 /// Merging stops before there are fewer batches than this.
-const LEAST_BATCHES: usize = 8;
+pub(super) const LEAST_BATCHES: usize = 8;
 
 pub(super) struct RegimeEstimate<'a> {
     pub(super) records: Vec<&'a Record>,
@@ -168,7 +168,7 @@ fn blocked_from_start(plan: &Plan<'_>, records: &[&Record]) -> Vec<f64> {
 }
 
 /// Whether neighbouring batches are correlated, by a one-sided test at a normal `deviate`.
-fn is_correlated(series: &Series, deviate: f64) -> bool {
+pub(super) fn is_correlated(series: &Series, deviate: f64) -> bool {
     let noise = deviate / (series.neighbours() as f64).sqrt();
     series.lag_correlation(&series.residuals()) > noise.max(NOTABLE_CORRELATION)
 }

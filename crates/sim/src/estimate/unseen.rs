@@ -13,7 +13,7 @@ use crate::run::record::Record;
 /// The batches show what a demand's calls do once this many have been carried.
 pub(crate) const CALLS_TO_MEET: f64 = 30.0;
 /// A run that saw none of some calls may have been due this many. It is the upper 95% limit of a Poisson count.
-const MOST_MISSED: f64 = 3.7;
+pub(super) const MOST_MISSED: f64 = 3.7;
 
 /// Circuits times holding time, of calls that may have been missed.
 #[derive(Clone, Copy, Default)]

@@ -1,24 +1,29 @@
 //! What a user should know about a simulation.
 
 use lossnet_model::words::{exact_percent, grouped, percent};
-use lossnet_model::{PILE_UP_ADVICE, Warning, WarningCode as Code};
+use lossnet_model::{Network, PILE_UP_ADVICE, Warning, WarningCode as Code};
 
 use super::interval::Estimate;
 use super::long_run::LongRun;
-use crate::Stop;
 use crate::run::plan::Plan;
 use crate::run::stream::Log;
 use crate::warmup::regime::{CONGESTED, QUIET};
+use crate::{Holding, Options, Stop};
 
 /// With no precision asked for, a run says that its figure is rough only beyond this relative half-width.
 const ROUGH: f64 = 0.1;
 
-/// Says how a run fell short of what was asked.
-pub(super) fn shortfall(plan: &Plan<'_>, stop: Stop, whole: &LongRun<'_>, calls: u64) -> Option<Warning> {
-    let (asked, reached) = (plan.options.precision, whole.estimate.relative_half_width());
+/// Says how a run with this time limit fell short of what was asked. With `tips`, another warning says that it may tip.
+pub(super) fn shortfall(
+    (options, max_time): (&Options, Option<f64>),
+    stop: Stop,
+    (estimate, tips): (&Estimate, bool),
+    calls: u64,
+) -> Option<Warning> {
+    let (asked, reached) = (options.precision, estimate.relative_half_width());
     if stop == Stop::MaxCalls && asked.is_none() {
         // Tipping, and a run that blocked nothing, have warnings of their own.
-        let is_rough = reached > ROUGH && whole.estimate.blocking > 0.0 && tipping(whole).is_none();
+        let is_rough = reached > ROUGH && estimate.blocking > 0.0 && !tips;
         let message = format!(
             "after {} calls, network blocking is known only to within {} of itself",
             grouped(calls),
@@ -30,7 +35,7 @@ pub(super) fn shortfall(plan: &Plan<'_>, stop: Stop, whole: &LongRun<'_>, calls:
     let cause = match stop {
         Stop::Interrupted => "partial result: interrupted".into(),
         Stop::MaxTime => {
-            format!("partial result: the time limit of {} s was reached", plan.max_time.unwrap_or(0.0))
+            format!("partial result: the time limit of {} s was reached", max_time.unwrap_or(0.0))
         }
         Stop::MaxCalls => "the limit on calls was reached".into(),
         Stop::Calls | Stop::Precision => return None,
@@ -57,7 +62,7 @@ pub(super) fn nothing_blocked(estimate: &Estimate) -> Warning {
 }
 
 /// Says that the run saw too little of the network's tipping.
-fn tipping(whole: &LongRun<'_>) -> Option<Warning> {
+pub(super) fn tipping(whole: &LongRun<'_>) -> Option<Warning> {
     let changes = match whole.changes {
         Some(changes) if whole.lacks_changes() => changes,
         None if whole.estimate.awaits_episodes => {
@@ -79,8 +84,6 @@ fn tipping(whole: &LongRun<'_>) -> Option<Warning> {
 
 /// Reasons to doubt the intervals, or to expect them wide.
 pub(crate) fn cautions(plan: &Plan<'_>, logs: &[Log], whole: &LongRun<'_>) -> Vec<Warning> {
-    let too_narrow =
-        |code, cause: &str| Warning::new(code, format!("{cause}, so the intervals may be too narrow"));
     let mut cautions = Vec::from_iter(tipping(whole));
     if whole.regimes.iter().any(|regime| regime.correlated) && !whole.lacks_changes() {
         let warning = too_narrow(Code::CorrelatedBatches, "the batches are correlated");
@@ -95,22 +98,26 @@ pub(crate) fn cautions(plan: &Plan<'_>, logs: &[Log], whole: &LongRun<'_>) -> Ve
         let warning = Warning::new(Code::Unsettled, "the warm-up ended before the network had settled");
         cautions.push(warning.advising_option("set a longer", "warmup", None));
     }
-    if logs.iter().all(|log| log.is_piling_up) {
-        let message = "ever more callers waited to retry as the run went on, so there may be no steady state, and the \
-                       figures are only those of this run";
-        cautions.push(
-            Warning::new(Code::PilingUp, message).advising(&format!("use more calls, or {PILE_UP_ADVICE}")),
-        );
-    }
-    let network = plan.network;
-    if network
-        .demand_ids()
-        .any(|demand| network.traffic(demand).gaps.is_some_and(|law| law.variance().is_none()))
-    {
-        cautions.push(too_narrow(Code::InfiniteVariance, "these gaps between calls have infinite variance"));
-    }
-    if plan.options.holding.memory().is_none() {
-        cautions.push(too_narrow(Code::InfiniteVariance, "these holding times have infinite variance"));
-    }
+    cautions.extend(logs.iter().all(|log| log.is_piling_up).then(piling_up));
+    cautions.extend(infinite_variances(plan.network, plan.options.holding));
     cautions
+}
+
+pub(super) fn too_narrow(code: Code, cause: &str) -> Warning {
+    Warning::new(code, format!("{cause}, so the intervals may be too narrow"))
+}
+
+pub(super) fn piling_up() -> Warning {
+    let message = "ever more callers waited to retry as the run went on, so there may be no steady state, and the \
+                   figures are only those of this run";
+    Warning::new(Code::PilingUp, message).advising(&format!("use more calls, or {PILE_UP_ADVICE}"))
+}
+
+pub(super) fn infinite_variances(network: &Network, holding: Holding) -> impl Iterator<Item = Warning> {
+    let of_gaps =
+        network.demand_ids().any(|id| network.traffic(id).gaps.is_some_and(|law| law.variance().is_none()));
+    let each = [(of_gaps, "gaps between calls"), (holding.memory().is_none(), "holding times")];
+    each.into_iter().filter(|(is_infinite, _)| *is_infinite).map(|(_, times)| {
+        too_narrow(Code::InfiniteVariance, &format!("these {times} have infinite variance"))
+    })
 }

@@ -38,6 +38,12 @@ impl Backlog {
         Ok(Self { limits, limit: limit(&watched), has_piled_up: false.into() })
     }
 
+    /// The same, with room for this many more callers.
+    pub(crate) fn allowing(mut self, callers: f64) -> Self {
+        self.limits.iter_mut().for_each(|(_, limit)| *limit += callers);
+        Self { limit: self.limit + callers, ..self }
+    }
+
     /// Those of the `waiting` callers, given by demand, who never give up.
     pub(crate) fn of(&self, waiting: &[u32]) -> f64 {
         self.limits.iter().map(|(demand, _)| f64::from(waiting[demand.index()])).sum()

@@ -15,8 +15,13 @@ pub(crate) struct Deadline<'o> {
 
 impl<'o> Deadline<'o> {
     pub(crate) fn start(plan: &Plan<'_>, observer: &'o dyn Observer) -> Self {
+        Self::after(plan.max_time, observer)
+    }
+
+    /// With a limit of so many seconds, if any.
+    pub(crate) fn after(limit: Option<f64>, observer: &'o dyn Observer) -> Self {
         observer.progress(Progress::new("warming up", 0.0));
-        Self { started: Instant::now(), limit: plan.max_time, observer }
+        Self { started: Instant::now(), limit, observer }
     }
 
     fn share_used(&self) -> f64 {

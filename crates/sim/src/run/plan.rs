@@ -1,6 +1,6 @@
 //! Everything about a run that follows from the network and the options alone.
 
-use lossnet_model::capabilities::{Feature, Needs};
+use lossnet_model::capabilities::{Feature, NEEDS_STEADY_STATE, Needs};
 use lossnet_model::{DemandId, Network, machine};
 
 use super::backlog::Backlog;
@@ -12,7 +12,7 @@ use crate::engine::lanes::{LANES, LaneLayout};
 use crate::engine::select::Selected;
 use crate::rng::RandomStreams;
 use crate::warmup::mser::Mser;
-use crate::{Engine, Error, Estimator, Options, capabilities};
+use crate::{Engine, Error, Estimator, Holding, Options, capabilities};
 
 /// A demand with a lower rate would never be seen to call, and its reciprocal could overflow.
 const LEAST_RATE: f64 = 1e-100;
@@ -29,8 +29,8 @@ const DEFAULT_PARTS: u64 = 10;
 /// Before anything is known, a relative half-width of p is taken to need this many calls, over p². It does at about 0.5%.
 const CALLS_FOR_PRECISION: f64 = 3200.0;
 
-/// Each stream pays for a warm-up of some 15 holding times, which should stay near a tenth of its run. So a stream gets at
-/// least so many holding times, and so many calls.
+/// Each stream pays for a warm-up of some 15 holding times, which should stay near a tenth of its run. So a stream
+/// gets at least so many holding times, and so many calls.
 const STREAM_HOLDING_TIMES: f64 = 120.0;
 const STREAM_CALLS: f64 = 40_000.0;
 /// In lanes streams are dear, so each gets so many warm-ups' worth of calls.
@@ -70,11 +70,71 @@ const DEMAND_BYTES: f64 = 160.0;
 const BATCH_BYTES: f64 = 40.0;
 const LINK_BYTES: f64 = 80.0;
 
+pub(crate) const NO_TRAFFIC: &str = "no traffic is offered, so there is nothing to simulate";
+
+/// The demands that would ever be seen to call.
+pub(crate) fn loaded(network: &Network) -> impl Iterator<Item = DemandId> + Clone {
+    network.demand_ids().filter(|&demand| network.arrival_rate(demand) > LEAST_RATE)
+}
+
+/// The time for which a network's traffic remembers its past, with exponential holding times.
+pub(crate) fn longest_memory(network: &Network) -> f64 {
+    loaded(network)
+        .map(|id| network.class_of(id).holding_time * traffic::memory(network, id))
+        .fold(0.0, f64::max)
+}
+
+/// How many times longer that is with these holding times.
+pub(crate) fn memory_of(holding: Holding) -> f64 {
+    holding.memory().unwrap_or(UNBOUNDED_MEMORY)
+}
+
 /// When a run is finished.
 #[derive(Clone, Copy)]
 pub(crate) enum Goal {
     Calls(u64),
     Precision { relative: f64, least_calls: u64, most_calls: u64 },
+}
+
+impl Goal {
+    /// `budget` is the calls for a run with no goal of the user's.
+    pub(crate) fn new(options: &Options, budget: u64) -> Self {
+        match (options.calls, options.precision, options.max_calls) {
+            (Some(calls), ..) => Self::Calls(calls),
+            (_, Some(relative), most) => {
+                Self::Precision { relative, least_calls: 0, most_calls: most.unwrap_or(u64::MAX) }
+            }
+            (_, None, most) => Self::Precision {
+                relative: DEFAULT_PRECISION,
+                least_calls: budget / DEFAULT_PARTS,
+                most_calls: most.unwrap_or(budget),
+            },
+        }
+    }
+
+    /// A guess at the run's length, before anything is known.
+    pub(crate) fn expected_calls(self) -> f64 {
+        match self {
+            Self::Calls(calls) => calls as f64,
+            Self::Precision { relative, most_calls, .. } => {
+                (CALLS_FOR_PRECISION / (relative * relative)).min(most_calls as f64)
+            }
+        }
+    }
+
+    /// Whether a run reached its precision, if it has one.
+    pub(crate) fn is_met(self, relative_half_width: f64) -> Option<bool> {
+        match self {
+            Self::Precision { relative, .. } => Some(relative_half_width <= relative),
+            Self::Calls(_) => None,
+        }
+    }
+}
+
+/// A run's limit in seconds, if it has one.
+pub(crate) fn time_limit(options: &Options) -> Option<f64> {
+    let is_unbounded = options.precision.is_some() && options.max_calls.is_none();
+    options.max_time.or(is_unbounded.then_some(DEFAULT_SECONDS))
 }
 
 pub(crate) struct Plan<'a> {
@@ -118,15 +178,14 @@ impl<'a> Plan<'a> {
     /// A plan for one network at a time, which [`crate::engine::select::long_runs`] may then turn into one for lanes.
     pub(crate) fn new(network: &'a Network, options: &Options, paired: bool) -> Result<Self, Error> {
         options.check()?;
-        let loaded = || network.demand_ids().filter(|&demand| network.arrival_rate(demand) > LEAST_RATE);
+        if network.timeline().is_some() {
+            return Err(Error::Invalid(NEEDS_STEADY_STATE.into()));
+        }
+        let loaded = || loaded(network);
         let longest = loaded().map(|demand| network.class_of(demand).holding_time).reduce(f64::max);
-        let longest = longest
-            .ok_or_else(|| Error::Invalid("no traffic is offered, so there is nothing to simulate".into()))?;
+        let longest = longest.ok_or_else(|| Error::Invalid(NO_TRAFFIC.into()))?;
         let arrival_rate: f64 = loaded().map(|demand| network.arrival_rate(demand)).sum();
-        let memory = loaded()
-            .map(|demand| network.class_of(demand).holding_time * traffic::memory(network, demand))
-            .fold(0.0, f64::max);
-        let memory_calls = arrival_rate * memory * options.holding.memory().unwrap_or(UNBOUNDED_MEMORY);
+        let memory_calls = arrival_rate * longest_memory(network) * memory_of(options.holding);
 
         let needs = options.holding.added_to(network.needs());
         let (selected, reason) = Selected::new(network, needs, options.engine, paired)?;
@@ -137,19 +196,7 @@ impl<'a> Plan<'a> {
             Some(network.routes(demand).next()?.len() as f64 * network.arrival_rate(demand))
         });
         let budget = (DEFAULT_EVENTS / selected.events_per_call(|| hops.sum::<f64>() / arrival_rate)) as u64;
-        let goal = match (options.calls, options.precision, options.max_calls) {
-            (Some(calls), ..) => Goal::Calls(calls),
-            (_, Some(relative), most) => {
-                Goal::Precision { relative, least_calls: 0, most_calls: most.unwrap_or(u64::MAX) }
-            }
-            (_, None, most) => Goal::Precision {
-                relative: DEFAULT_PRECISION,
-                least_calls: budget / DEFAULT_PARTS,
-                most_calls: most.unwrap_or(budget),
-            },
-        };
-        let unbounded = options.precision.is_some() && options.max_calls.is_none();
-        let max_time = options.max_time.or(unbounded.then_some(DEFAULT_SECONDS));
+        let goal = Goal::new(options, budget);
         let weight = |demand| match network.can_ever_carry(demand) {
             true => network.class_of(demand).holding_time / longest,
             false => 0.0,
@@ -161,7 +208,7 @@ impl<'a> Plan<'a> {
             streams: 1,
             batches_per_stream: 1,
             memory_calls,
-            max_time,
+            max_time: time_limit(options),
             weights: network.demand_ids().map(weight).collect(),
             hopeless_share: 0.0,
             longest_holding_time: longest,
@@ -178,12 +225,7 @@ impl<'a> Plan<'a> {
             reason,
         };
         plan.hopeless_share = plan.hopeless_share_of(network.demand_ids());
-        let expected_calls = match goal {
-            Goal::Calls(calls) => calls as f64,
-            Goal::Precision { relative, most_calls, .. } => {
-                (CALLS_FOR_PRECISION / (relative * relative)).min(most_calls as f64)
-            }
-        };
+        let expected_calls = goal.expected_calls();
         let affordable = expected_calls / (STREAM_HOLDING_TIMES * memory_calls).max(STREAM_CALLS);
         plan.divided(affordable.min((expected_calls / CALLS_FOR_A_STREAM).clamp(STREAMS.0, STREAMS.1)))
     }

@@ -1,8 +1,8 @@
 //! What a state of the chain is, and how many there are.
 //!
 //! A state is a vector of coordinates: the calls in progress of each *kind*, then the callers waiting
-//! to retry, and then DAR's remembered alternatives and the phases of gaps. Calls of one class on the same links are of one
-//! kind, whichever demand they belong to, unless its rate depends on them.
+//! to retry, and then DAR's remembered alternatives and the phases of gaps. Calls of one class on the same links are
+//! of one kind, whichever demand they belong to, unless its rate depends on them.
 //!
 //! Calls draw on *stocks*. A link of circuits is one stock. Under continuity each slot of each link is a stock of one,
 //! so calls that start at different slots are of different kinds.
@@ -25,6 +25,7 @@ const MOST_PLACES: usize = 5000;
 /// Looking at this many routes in a state takes as long as one more coordinate does.
 const ROUTES_PER_ENTRY: f64 = 50.0;
 
+#[derive(Clone)]
 pub(crate) struct Kind {
     /// The stocks that a call draws on, and how much it takes of each.
     stocks: Vec<usize>,
@@ -36,6 +37,7 @@ pub(crate) struct Kind {
     most: i32,
 }
 
+#[derive(Clone)]
 pub(crate) struct Space<'a> {
     pub(crate) network: &'a Network,
     pub(crate) kinds: Vec<Kind>,
@@ -174,6 +176,36 @@ impl<'a> Space<'a> {
             });
         }
         Ok(space)
+    }
+
+    /// The same coordinates, for a network with no more load and no more circuits. A link loses its highest slots.
+    pub(crate) fn with_network<'b>(&self, network: &'b Network) -> Space<'b> {
+        let Self { kinds, stocks_of, mut stocks, kind_of, own, memories, orbits, states, .. } = self.clone();
+        for (link, own) in network.links().iter().zip(&stocks_of) {
+            for (slot, [capacity, _]) in (0..).zip(&mut stocks[own.clone()]) {
+                *capacity =
+                    if network.needs_continuity() { u32::from(slot < link.capacity) } else { link.capacity };
+            }
+        }
+        Space { network, kinds, stocks_of, stocks, kind_of, own, memories, orbits, states }
+    }
+
+    /// The kinds that draw on the first stock of which a state takes more than there is; none if it fits.
+    pub(crate) fn overdrawing(&self, state: &[u32]) -> Vec<usize> {
+        let mut taken = vec![0; self.stocks.len()];
+        for (kind, &calls) in self.kinds.iter().zip(state) {
+            kind.stocks.iter().for_each(|&stock| taken[stock] += calls * kind.bandwidth);
+        }
+        let over = taken.iter().zip(&self.stocks).position(|(taken, [capacity, _])| taken > capacity);
+        let draws = |&kind: &usize| {
+            state[kind] > 0 && over.is_some_and(|stock| self.kinds[kind].stocks.contains(&stock))
+        };
+        (0..self.kinds.len()).filter(draws).collect()
+    }
+
+    /// How many values a coordinate has that does not count calls.
+    pub(crate) fn values_of(&self, coordinate: usize) -> u32 {
+        self.memories[coordinate - self.kinds.len()] as u32
     }
 
     fn add_coordinate(&mut self, values: usize) -> usize {

@@ -1,13 +1,16 @@
 //! What every method states about itself.
 
 use lossnet_model::capabilities::Capabilities;
-use lossnet_model::{Network, Observer};
+use lossnet_model::{Network, Observer, Schedule};
 
 use crate::reduced_load::warm_start::WarmStart;
 use crate::{Error, Options, Slopes, Solution};
 
 /// Solves a network. It may start from the last solution, and leave its own in its place.
 type Solve = fn(&Network, &Options, &mut Option<WarmStart>, &dyn Observer) -> Result<Solution, Error>;
+
+/// Solves a network that has a timeline, given the schedule of that.
+type Follow = fn(&Network, &Schedule, &Options, &dyn Observer) -> Result<Solution, Error>;
 
 /// Solves a network, and differentiates its lost traffic.
 type Differentiate = fn(&Network, &Options, &dyn Observer) -> Result<Slopes, Error>;
@@ -25,5 +28,7 @@ pub(crate) struct Definition {
     pub(crate) capabilities: &'static Capabilities,
     /// It also refuses the networks that are too large for it, and warns of its own limits.
     pub(crate) solve: Solve,
+    /// A method without this must not declare timelines.
+    pub(crate) follow: Option<Follow>,
     pub(crate) differentiate: Option<Differentiate>,
 }

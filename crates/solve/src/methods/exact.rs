@@ -5,7 +5,7 @@ use lossnet_model::{Network, Observer};
 use super::definition::Definition;
 use crate::exact::product_form::{self, order::Order};
 use crate::exact::space::Space;
-use crate::exact::{cut_off, differences, solution};
+use crate::exact::{cut_off, differences, solution, transient};
 use crate::reduced_load::warm_start::WarmStart;
 use crate::{Error, Options, Slopes, Solution, capabilities};
 
@@ -16,6 +16,7 @@ pub(super) const METHOD: Definition = Definition {
     options: &[],
     capabilities: &capabilities::EXACT,
     solve,
+    follow: Some(transient::solve),
     differentiate: Some(differentiate),
 };
 
@@ -32,6 +33,9 @@ const PRODUCT_FORM_SECONDS: f64 = 120.0;
 #[doc(hidden)]
 pub fn exact_seconds(network: &Network, most: f64) -> Option<f64> {
     capabilities::EXACT.check(network.needs()).ok()?;
+    if let Some(timeline) = network.timeline() {
+        return transient::seconds(network, &network.schedule(timeline).ok()?, most);
+    }
     Order::new(network, most).map(|order| order.seconds).or_else(|| chain_seconds(network, most))
 }
 

@@ -15,6 +15,7 @@ pub(super) const METHOD: Definition = Definition {
     options: &["warm_start"],
     capabilities: &capabilities::NODE_CONDITIONED,
     solve,
+    follow: None,
     differentiate: None,
 };
 

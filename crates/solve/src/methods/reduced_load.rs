@@ -6,7 +6,7 @@ use super::definition::Definition;
 use crate::reduced_load::Derivatives;
 use crate::reduced_load::fixed_points::Iterated;
 use crate::reduced_load::warm_start::WarmStart;
-use crate::reduced_load::{as_circuits, critical};
+use crate::reduced_load::{as_circuits, critical, forward};
 use crate::{Error, Options, Slopes, Solution, capabilities};
 
 pub(super) const METHOD: Definition = Definition {
@@ -16,6 +16,7 @@ pub(super) const METHOD: Definition = Definition {
     options: &["algorithm", "truncation", "warm_start"],
     capabilities: &capabilities::REDUCED_LOAD,
     solve,
+    follow: Some(forward::solve),
     differentiate: Some(differentiate),
 };
 

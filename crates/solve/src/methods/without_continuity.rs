@@ -1,11 +1,11 @@
 //! Reduced load for an optical network whose slots are taken for circuits.
 
-use lossnet_model::{Network, Observer, Warned, Warning, WarningCode};
+use lossnet_model::{Network, Observer, Schedule, Warned, Warning, WarningCode};
 
 use super::definition::Definition;
-use crate::reduced_load::as_circuits;
 use crate::reduced_load::suits_birman;
 use crate::reduced_load::warm_start::WarmStart;
+use crate::reduced_load::{as_circuits, forward};
 use crate::{Error, Options, Solution, capabilities};
 
 pub(super) const METHOD: Definition = Definition {
@@ -15,6 +15,7 @@ pub(super) const METHOD: Definition = Definition {
     options: &["algorithm", "truncation", "warm_start"],
     capabilities: &capabilities::WITHOUT_CONTINUITY,
     solve,
+    follow: Some(follow),
     differentiate: None,
 };
 
@@ -24,6 +25,19 @@ fn solve(
     last: &mut Option<WarmStart>,
     observer: &dyn Observer,
 ) -> Result<Solution, Error> {
+    Ok(with_caveat(network, as_circuits::solve(network, options, last, observer)?))
+}
+
+fn follow(
+    network: &Network,
+    schedule: &Schedule,
+    options: &Options,
+    observer: &dyn Observer,
+) -> Result<Solution, Error> {
+    Ok(with_caveat(network, forward::solve_as_circuits(network, schedule, options, observer)?))
+}
+
+fn with_caveat(network: &Network, mut solution: Solution) -> Solution {
     let cause = match suits_birman(network) {
         true => "",
         false => "there is no approximation for calls of more than one slot, so ",
@@ -32,9 +46,8 @@ fn solve(
         "{cause}the solved figures are for the network without continuity, which usually blocks far less"
     );
     let warning = Warning::new(WarningCode::WithoutContinuity, message);
-    let mut solution = as_circuits::solve(network, options, last, observer)?;
     solution.set_warnings(
         [Vec::from_iter(network.needs_continuity().then_some(warning)), solution.all_warnings()].concat(),
     );
-    Ok(solution)
+    solution
 }

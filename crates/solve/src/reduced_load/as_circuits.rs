@@ -15,8 +15,7 @@ pub(crate) fn solve(
     last: &mut Option<WarmStart>,
     observer: &dyn Observer,
 ) -> Result<Solution, Error> {
-    let circuits =
-        circuits_of(network).map_err(|invalid| Error::Invalid(format!("without continuity, {invalid}")))?;
+    let circuits = circuits_of(network)?;
     let iterated = Iterated::new(&circuits, options, last.take(), observer)?;
     let Solution { iterations, converged, fixed_points, typed_warnings, .. } =
         iterated.solution(&iterated.point.blocking, options, observer)?;
@@ -24,23 +23,32 @@ pub(crate) fn solve(
         Solution::new(network, options, &iterated.point.blocking, iterated.point.links.summaries());
     *last = iterated.into_warm_start();
 
+    let own = typed_warnings
+        .into_iter()
+        .filter(|warning| !matches!(warning.code, WarningCode::NeverCarried | WarningCode::UnusedLinks));
+    Ok(Solution { iterations, converged, fixed_points, ..labelled }
+        .warned(narrowed(network).into_iter().chain(own)))
+}
+
+/// Says that some call's width depends on its route.
+pub(super) fn narrowed(network: &Network) -> Option<Warning> {
     let varies = |demand| {
         let (mut usable, usual) =
             (network.routes(demand).take(network.usable_routes(demand)), network.usual_width(demand));
         usable.any(|route| network.width(demand, &route).is_some_and(|width| Some(width) != usual))
     };
-    let message = "the solver gives a call the width of its first route on its longer ones too, which understates blocking";
-    let narrowed =
-        network.demand_ids().any(varies).then(|| Warning::new(WarningCode::WithoutContinuity, message));
-    let own = typed_warnings
-        .into_iter()
-        .filter(|warning| !matches!(warning.code, WarningCode::NeverCarried | WarningCode::UnusedLinks));
-    Ok(Solution { iterations, converged, fixed_points, ..labelled }.warned(narrowed.into_iter().chain(own)))
+    let message = "the solver gives a call the width of its first route on its longer ones too, which understates \
+        blocking";
+    network.demand_ids().any(varies).then(|| Warning::new(WarningCode::WithoutContinuity, message))
 }
 
 /// The same links and demands, with a class for each width. A last link has no circuits, and stands for any route that
 /// no format reaches.
-fn circuits_of(network: &Network) -> Result<Network, Invalid> {
+pub(super) fn circuits_of(network: &Network) -> Result<Network, Error> {
+    build(network).map_err(|invalid| Error::Invalid(format!("without continuity, {invalid}")))
+}
+
+fn build(network: &Network) -> Result<Network, Invalid> {
     let mut builder = Builder::new();
     builder
         .routing(network.policy(), network.reservation(), network.levels())
@@ -68,7 +76,8 @@ fn circuits_of(network: &Network) -> Result<Network, Invalid> {
         demand.class = ClassId::new(class);
         builder.demand(demand, routes_of(network, id, dead));
     }
-    builder.build()
+    let steady = builder.build()?;
+    network.timeline().map_or(Ok(steady.clone()), |timeline| steady.with_timeline(timeline.clone()))
 }
 
 fn routes_of(network: &Network, demand: DemandId, dead: LinkId) -> Routes {

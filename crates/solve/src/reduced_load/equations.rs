@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use lossnet_model::capabilities::Feature;
+use lossnet_model::capabilities::{Feature, NEEDS_STEADY_STATE};
 use lossnet_model::{Class, DemandId, LinkId, Network, Policy, machine};
 use rayon::prelude::*;
 
@@ -89,6 +89,9 @@ fn pieces(weights: impl Iterator<Item = usize>, size: usize) -> Vec<Range<usize>
 impl<'a> Equations<'a> {
     pub(crate) fn new(network: &'a Network, options: &Options) -> Result<Self, Error> {
         capabilities::REDUCED_LOAD.check(network.needs()).map_err(Error::Invalid)?;
+        if network.timeline().is_some() {
+            return Err(Error::Invalid(NEEDS_STEADY_STATE.into()));
+        }
         if network.spectrum().is_some() && !suits_birman(network) {
             return Err(Error::Invalid(
                 "in an optical network this needs continuity, and calls of one slot".into(),
@@ -213,7 +216,8 @@ impl<'a> Equations<'a> {
         }
     }
 
-    /// False where the solution is known to be unique: plain calls of one rate, with no reservation and no alternatives (Kelly, 1986).
+    /// False where the solution is known to be unique: plain calls of one rate, with no reservation and no
+    /// alternatives (Kelly, 1986).
     pub(crate) fn may_have_several_solutions(&self) -> bool {
         self.network.reroutes()
             || self.traffic.is_some()

@@ -171,7 +171,7 @@ fn look_further(
     Ok(())
 }
 
-fn caveats(equations: &Equations<'_>, options: &Options) -> Vec<Warning> {
+pub(super) fn caveats(equations: &Equations<'_>, options: &Options) -> Vec<Warning> {
     let network = equations.network;
     let mut caveats = Vec::from_iter(traffic_caveat(network));
     let tangled =

@@ -83,6 +83,24 @@ impl Occupancy {
         self.update_prospects(equations, link);
     }
 
+    /// Gives a link these chances of each number of busy circuits. Its `rates` say only what may be neglected.
+    pub(super) fn set_link(
+        &mut self,
+        equations: &Equations<'_>,
+        link: LinkId,
+        by_busy: &[f64],
+        rates: &[f64],
+    ) {
+        let row = equations.rows[link.index()];
+        let below = &mut self.below[row.span(1)];
+        below[0] = 0.0;
+        let chances = &mut below[1..][..by_busy.len()];
+        chances.iter_mut().zip(by_busy.iter().rev()).for_each(|(chance, &own)| *chance = own);
+        self.summary[link.index()] =
+            Summary { least_rate: least_rate(equations, row, rates), ..sum_up(chances) };
+        self.update_prospects(equations, link);
+    }
+
     /// Makes one link as it is in `other`.
     pub(crate) fn copy_link(&mut self, equations: &Equations<'_>, link: LinkId, other: &Self) {
         let span = equations.rows[link.index()].span(1);
@@ -198,15 +216,14 @@ fn solve_link(
     let summary = sum_up(chances);
     beyond.fill(1.0);
     below[0] = 0.0;
-    // Rates rise with the idle circuits, so each class has its least where it just fits.
-    let fitting = classes
-        .iter()
-        .zip(rates.chunks_exact(row.width()))
-        .filter(|(class, _)| least_idle(class) <= row.capacity);
-    Summary {
-        least_rate: fitting.map(|(class, rates)| rates[least_idle(class) as usize]).fold(f64::MAX, f64::min),
-        ..summary
-    }
+    Summary { least_rate: least_rate(equations, row, rates), ..summary }
+}
+
+/// Rates rise with the idle circuits, so each class has its least where it just fits.
+fn least_rate(equations: &Equations<'_>, row: LinkRow, rates: &[f64]) -> f64 {
+    let each = equations.network.classes().iter().zip(rates.chunks_exact(row.width()));
+    let fitting = each.filter(|(class, _)| least_idle(class) <= row.capacity);
+    fitting.map(|(class, rates)| rates[least_idle(class) as usize]).fold(f64::MAX, f64::min)
 }
 
 /// [`recur`] for calls of one circuit, where `rates[m]` leads to m idle. Each step waits only for one

@@ -120,6 +120,15 @@ impl Assessment {
     }
 }
 
+/// A relative error, with a decimal only where it is small, and never rounded up to all of it.
+pub(crate) fn whole_percent(fraction: f64) -> String {
+    if (0.995..1.0).contains(&fraction) {
+        "over 99%".into()
+    } else {
+        format!("{:.*}%", usize::from(fraction < 0.095), 100.0 * fraction)
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

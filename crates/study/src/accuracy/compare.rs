@@ -7,6 +7,8 @@ use lossnet_solve::capabilities::NODE_CONDITIONED;
 use lossnet_solve::{Method, Solution};
 use serde::{Deserialize, Serialize};
 
+use super::assess::whole_percent;
+use super::periods;
 use crate::{Accuracy, Assessment, Criteria, Error, Gap, Topology};
 
 pub(crate) const USUAL_METHODS: [Method; 2] = [Method::ReducedLoad, Method::NodeConditioned];
@@ -16,7 +18,8 @@ pub(crate) const NO_APPROXIMATION: &str = "There is no approximation for calls o
 lossnet_model::settings! {
     /// The settings of a comparison.
     CompareOptions, "Comparison" {
-        /// The methods to judge.
+        /// The methods to judge; for a timeline by default reduced load, steady periods, and the exact chain if it is
+        /// quick.
         #[option(flag = "method")]
         methods: Vec<Method> = USUAL_METHODS.into(),
     }
@@ -32,6 +35,9 @@ lossnet_model::settings! {
 
 /// The methods that run on a network when these are asked for. Of the usual two, only the first suits every network.
 pub(crate) fn methods_on(network: &Network, methods: &[Method]) -> Vec<Method> {
+    if methods == USUAL_METHODS && network.timeline().is_some() {
+        return periods::usual_methods(network);
+    }
     let count =
         if methods == USUAL_METHODS && !NODE_CONDITIONED.meets(network.needs()) { 1 } else { methods.len() };
     let is_asked = |method: Method| methods.contains(&method);
@@ -102,6 +108,9 @@ pub struct Approximation {
     pub assessment: Assessment,
     /// How far off it is on each demand.
     pub demand_gaps: Vec<Gap>,
+    /// With a timeline, how far off it is in each period.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub period_gaps: Vec<Assessment>,
     /// What it gave.
     #[serde(flatten)]
     pub solution: Solution,
@@ -143,6 +152,7 @@ pub(crate) fn compare(
             demand_gaps: pairs()
                 .map(|(ours, theirs)| Gap::between(ours.blocking, theirs.interval()))
                 .collect(),
+            period_gaps: periods::assess(&solution, &simulation, options.criteria),
             solution,
         }
     };
@@ -182,14 +192,19 @@ fn verdict(
     let mut sentences = Vec::from_iter(
         simulation.partial.then(|| "The simulation was cut short, so this is partial.".to_owned()),
     );
+    if !simulation.periods.is_empty() {
+        let each = approximations
+            .iter()
+            .map(|own| periods::sentence(&own.solution, &own.period_gaps, simulation, criteria));
+        return Vec::from_iter(sentences.into_iter().chain(each)).join(" ");
+    }
     if simulation.regimes_differ {
-        sentences.push(
-            format!(
-                "The network has two regimes at this load, and the run saw too few changes between them: its long-run blocking may be anywhere from {} to {}.",
-                percent(simulation.low),
-                percent(simulation.high)
-            ),
-        );
+        sentences.push(format!(
+            "The network has two regimes at this load, and the run saw too few changes between them: its \
+                 long-run blocking may be anywhere from {} to {}.",
+            percent(simulation.low),
+            percent(simulation.high)
+        ));
     }
     if approximations.iter().all(|approximation| approximation.assessment.accuracy == Accuracy::Negligible) {
         let (most, floor) = (percent(simulation.high), exact_percent(criteria.floor));
@@ -225,10 +240,21 @@ fn verdict(
                 sentences_on_continuity(network, &percent(solution.blocking), &simulated)
             }
             Accuracy::Critical => format!("{wrong} ({figures}): this load is in its critical region."),
-            Accuracy::Accurate if gap.exceeds_noise => format!("{wrong} ({figures}): more than the noise, but within {limit}."),
-            Accuracy::Accurate => format!("{subject} agrees with simulation on network blocking within the noise ({figures})."),
-            _ if gap.exceeds_noise => format!("{wrong} ({figures}); the run is too short to say if that is critical."),
-            _ => format!("{subject} cannot be told from the simulation ({figures}), but the interval is too wide to call it accurate."),
+            Accuracy::Accurate if gap.exceeds_noise => format!(
+                "{wrong} ({figures}): more than the noise, but \
+                within {limit}."
+            ),
+            Accuracy::Accurate => format!(
+                "{subject} agrees with simulation on network blocking within the noise \
+                ({figures})."
+            ),
+            _ if gap.exceeds_noise => {
+                format!("{wrong} ({figures}); the run is too short to say if that is critical.")
+            }
+            _ => format!(
+                "{subject} cannot be told from the simulation ({figures}), but the interval is too wide to \
+                call it accurate."
+            ),
         });
     }
     sentences.join(" ")
@@ -237,14 +263,10 @@ fn verdict(
 fn sentences_on_continuity(network: &Network, solved: &str, simulated: &str) -> String {
     let lack =
         if Method::ReducedLoad.on(network) == Method::WithoutContinuity { NO_APPROXIMATION } else { "" };
-    format!("{lack} The network blocks {simulated} in simulation. Without continuity, reduced load gives it {solved}.").trim_start().into()
-}
-
-/// A relative error, with a decimal only where it is small, and never rounded up to all of it.
-pub(crate) fn whole_percent(fraction: f64) -> String {
-    if (0.995..1.0).contains(&fraction) {
-        "over 99%".into()
-    } else {
-        format!("{:.*}%", usize::from(fraction < 0.095), 100.0 * fraction)
-    }
+    format!(
+        "{lack} The network blocks {simulated} in simulation. Without continuity, reduced load gives it \
+        {solved}."
+    )
+    .trim_start()
+    .into()
 }

@@ -33,6 +33,7 @@ pub(crate) fn check(
 ) -> Result<(), Error> {
     if !(solution.settings.critical_check && solution.converged)
         || asked == Method::Exact
+        || network.timeline().is_some()
         || network.has_separate_links() && network.has_product_form()
     {
         return Ok(());

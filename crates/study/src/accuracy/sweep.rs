@@ -81,6 +81,7 @@ impl Study {
         }
         let mut store = Store::new(folder, executor, observer);
         let families = self.families(&mut store.warnings)?;
+        crate::capabilities::SWEEP.check(families[0].network.needs()).map_err(Error::Invalid)?;
         // Whether calls are wide may depend on the policy, which decides the routes that they can use.
         let mut options = self.options.clone();
         for &(policy, _) in &families[0].rules {

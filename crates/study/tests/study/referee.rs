@@ -18,6 +18,7 @@ mod rare;
 mod score;
 mod seldom;
 mod spectrum;
+mod timelines;
 mod traffic;
 mod trials;
 

@@ -3,8 +3,10 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use lossnet_model::{DemandId, Network};
+use lossnet_model::{DemandId, Network, Resize};
+use rand::seq::SliceRandom;
 
+use super::links::Links;
 use super::scheduler::{Event, Scheduler};
 use super::source::{Signal, Source};
 use crate::Holding;
@@ -42,6 +44,41 @@ impl<'a, H: Ord, S: Source> Calendar<'a, H, S> {
         let time_bits = (self.now + duration * self.network.class_of(demand).holding_time).to_bits();
         let tag = self.source.carried(demand, self.now, &mut random.traffic);
         self.departures.push(Reverse(Departure { time_bits, held, tag }));
+    }
+
+    /// Its source, and the time by that source's clocks.
+    pub(super) fn source(&mut self) -> (&mut S, f64) {
+        (&mut self.source, self.now)
+    }
+
+    /// Ends calls that are in the way of a change of capacity, drawn at random, until it can be made. Makes it, and
+    /// returns how many it ended. O(calls).
+    pub(super) fn resize<L: Links<Held = H>>(
+        &mut self,
+        links: &mut L,
+        resize: Resize,
+        random: &mut RandomStreams,
+    ) -> u64
+    where
+        H: Copy,
+    {
+        if links.try_resize(resize) {
+            return 0;
+        }
+        let (mut candidates, others): (Vec<_>, Vec<_>) =
+            self.departures.drain().partition(|call| links.is_in_the_way(call.0.held, resize));
+        candidates.shuffle(&mut random.routing);
+        let before = candidates.len();
+        while let Some(Reverse(call)) = candidates.pop() {
+            links.release(call.held);
+            self.source.ended(call.tag, self.now, &mut random.traffic);
+            if links.try_resize(resize) {
+                break;
+            }
+        }
+        let ended = before - candidates.len();
+        self.departures.extend(others.into_iter().chain(candidates));
+        ended as u64
     }
 
     /// Counts time from now, before the clock grows so large that short calls round away. O(calls).

@@ -19,6 +19,8 @@ pub(super) struct Callers<'a> {
     clocks: Clocks,
     calls: Vec<u32>,
     waiting: Vec<u32>,
+    /// By demand, the mean gaps that were left when its renewal stream lost all its load. Empty until one does.
+    paused: Vec<f64>,
     /// The mean time between inspections.
     interval: f64,
 }
@@ -32,7 +34,14 @@ impl<'a> Callers<'a> {
     pub(super) fn new(network: &'a Network, interval: f64, rng: &mut Pcg64Dxsm) -> Self {
         let demands = network.demands().len();
         let (calls, waiting) = (vec![0; demands], vec![0; demands]);
-        let mut callers = Self { network, clocks: Clocks::new(2 * demands + 1), calls, waiting, interval };
+        let mut callers = Self {
+            network,
+            clocks: Clocks::new(2 * demands + 1),
+            calls,
+            waiting,
+            paused: Vec::new(),
+            interval,
+        };
         for demand in network.demand_ids().filter(|&demand| network.arrival_rate(demand) > 0.0) {
             match network.traffic(demand).gaps {
                 Some(law) => {
@@ -45,6 +54,32 @@ impl<'a> Callers<'a> {
         }
         callers.clocks.set(2 * demands, exponential(1.0 / interval, rng));
         callers
+    }
+
+    /// Takes the loads of another network, which has none where the first had none. A renewal stream goes on with what
+    /// is left of its gap, at its new pace.
+    pub(super) fn set_loads(&mut self, network: &'a Network, now: f64, rng: &mut Pcg64Dxsm) {
+        let earlier = std::mem::replace(&mut self.network, network);
+        for demand in network.demand_ids() {
+            let (index, [before, rate]) =
+                (demand.index(), [earlier, network].map(|its| its.arrival_rate(demand)));
+            match network.traffic(demand).gaps {
+                _ if rate == before => {}
+                None => self.draw_first_attempt(demand, now, rng),
+                Some(_) => {
+                    self.paused.resize(self.calls.len(), 0.0);
+                    if before > 0.0 {
+                        self.paused[index] = (self.clocks.time(index) - now) * before;
+                    }
+                    self.clocks
+                        .set(index, if rate > 0.0 { now + self.paused[index] / rate } else { f64::INFINITY });
+                }
+            }
+        }
+    }
+
+    pub(super) fn inspect_at(&mut self, time: f64) {
+        self.clocks.set(2 * self.calls.len(), time);
     }
 
     fn draw_first_attempt(&mut self, demand: DemandId, now: f64, rng: &mut Pcg64Dxsm) {

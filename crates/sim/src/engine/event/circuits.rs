@@ -1,6 +1,6 @@
 //! Links of interchangeable circuits, which need only be counted. So need the slots of a network without continuity.
 
-use lossnet_model::{DemandId, LinkId, Network};
+use lossnet_model::{DemandId, LinkId, Network, Resize};
 use rand_pcg::Pcg64Dxsm;
 
 use super::links::Links;
@@ -68,6 +68,15 @@ impl Links for Circuits<'_> {
     #[inline]
     fn idle(&self, link: LinkId) -> u32 {
         self.idle[link.index()]
+    }
+
+    fn is_in_the_way(&self, (demand, position): Call, resize: Resize) -> bool {
+        self.network.route(demand, position as usize).contains(&resize.link)
+    }
+
+    fn try_resize(&mut self, Resize { link, from, to }: Resize) -> bool {
+        let idle = &mut self.idle[link.index()];
+        (*idle + to).checked_sub(from).map(|left| *idle = left).is_some()
     }
 
     #[cfg(test)]

@@ -22,6 +22,10 @@ impl Clocks {
         }
     }
 
+    pub(super) fn time(&self, clock: usize) -> f64 {
+        self.nodes[self.nodes.len() / 2 + clock].1
+    }
+
     /// The clock that is due first, and its time.
     pub(super) fn earliest(&self) -> (usize, f64) {
         self.nodes[1]

@@ -1,6 +1,6 @@
 //! All that the event engine knows of links: whether a call fits, and how it takes and frees its room.
 
-use lossnet_model::{DemandId, LinkId};
+use lossnet_model::{DemandId, LinkId, Resize};
 use rand_pcg::Pcg64Dxsm;
 
 /// The state of every link, for one kind of link.
@@ -33,6 +33,12 @@ pub(super) trait Links: Clone + Send {
 
     /// How much of a link's capacity is free.
     fn idle(&self, link: LinkId) -> u32;
+
+    /// Whether a call holds some of what a link would lose.
+    fn is_in_the_way(&self, held: Self::Held, resize: Resize) -> bool;
+
+    /// Changes a link's capacity, unless calls must first be cut off.
+    fn try_resize(&mut self, resize: Resize) -> bool;
 
     /// A call's demand, and the position of its route.
     #[cfg(test)]

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use lossnet_model::{Assignment, DemandId, Fit, LinkId, Network};
+use lossnet_model::{Assignment, DemandId, Fit, LinkId, Network, Resize};
 use rand::RngExt;
 use rand_pcg::Pcg64Dxsm;
 
@@ -156,6 +156,23 @@ impl<const WORDS: usize> Links for Slots<'_, WORDS> {
 
     fn idle(&self, link: LinkId) -> u32 {
         self.idle[link.index()].count()
+    }
+
+    /// A link loses its highest slots.
+    fn is_in_the_way(&self, Lightpath { path, number, first_slot }: Lightpath, resize: Resize) -> bool {
+        let mut links = path.links.iter().chain(self.paths.further(number, path));
+        u32::from(first_slot + path.width) > resize.to
+            && links.any(|&link| usize::from(link) == resize.link.index())
+    }
+
+    fn try_resize(&mut self, Resize { link, from, to }: Resize) -> bool {
+        let (slots, idle) =
+            (self.below[from as usize].xor(self.below[to as usize]), &mut self.idle[link.index()]);
+        let fits = to >= from || idle.and(slots).count() == from - to;
+        if fits {
+            *idle = idle.xor(slots);
+        }
+        fits
     }
 
     #[cfg(test)]

@@ -104,7 +104,6 @@ pub(super) trait Alternatives: Clone + Send {
     /// Adds the calls set up since it was last asked to each link's count. `links` starts with their rows.
     fn report(&mut self, links: &[Hop], rerouted_by_link: &mut [u64]);
 
-    /// The choice of each call of a demand in one lane, given how many there are.
-    #[cfg(test)]
+    /// The choice of each call of a demand in one lane, in their order on the scale, given how many there are.
     fn calls(&self, own: &Self::Own, lane: usize, diverted: usize) -> Vec<i16>;
 }

@@ -186,7 +186,6 @@ impl Alternatives for Counted {
         }
     }
 
-    #[cfg(test)]
     fn calls(&self, own: &Self::Own, lane: usize, _: usize) -> Vec<i16> {
         let counts = (0..).zip(&self.calls[own.clone()]);
         counts.flat_map(|(choice, calls)| std::iter::repeat_n(choice, calls.0[lane] as usize)).collect()

@@ -49,6 +49,11 @@ impl Scale {
         }
     }
 
+    /// It has events if the other scale does, to end the calls that a greater load has left.
+    pub(super) fn as_busy_as(self, other: Self) -> Self {
+        Self { is_loaded: self.is_loaded || other.is_loaded, ..self }
+    }
+
     /// Its events still end calls, but bring none.
     pub(super) fn without_arrivals(self) -> Self {
         Self { load_points: 0, ..self }

@@ -84,6 +84,15 @@ impl LaneLayout {
         Self { table: Arc::new(EventTable::new(network, scales.collect())), ..self }
     }
 
+    /// This layout for a network with no more load and no more circuits, which may take over this one's calls.
+    pub(super) fn for_stage(&self, network: &Network) -> Self {
+        let scale = |(id, (own, &most)): (DemandId, (&Scale, &u32))| {
+            Scale::new(network.load(id), room_for(network.load(id), HEADROOM).min(most)).as_busy_as(*own)
+        };
+        let scales = network.demand_ids().zip(self.table.scales.iter().zip(&self.most)).map(scale);
+        Self { most: self.most.clone(), table: Arc::new(EventTable::new(network, scales.collect())), ..*self }
+    }
+
     /// This layout for particles that are [offered](super::particles::Particles::offer_to) some demands' calls.
     pub(crate) fn without_arrivals(self, network: &Network, demands: impl Iterator<Item = DemandId>) -> Self {
         let mut scales = self.table.scales.clone();
@@ -97,6 +106,7 @@ impl LaneLayout {
             network.load(demand),
             room_for(calls.into(), 0.5).min(self.most[demand.index()]).max(calls),
         )
+        .as_busy_as(self.table.scales[demand.index()])
     }
 
     /// Events per unit of time, at the start.

@@ -206,7 +206,6 @@ impl Alternatives for Mesh {
         }
     }
 
-    #[cfg(test)]
     fn calls(&self, pair: &Pair, lane: usize, diverted: usize) -> Vec<i16> {
         pair.list[..diverted].iter().map(|slot| slot[lane].into()).collect()
     }

@@ -22,7 +22,7 @@ pub(super) struct Replicas<'a, A: Alternatives> {
     /// Every link as a hop, and then the further hops of the primaries.
     hops: Arc<[Hop]>,
     alternatives: A,
-    rule: Rule<'a>,
+    pub(super) rule: Rule<'a>,
     /// Whether each event counts the lanes with no room for a call. That needs a cheap search of all alternatives.
     pub(super) counts_closed: bool,
 }
@@ -235,6 +235,43 @@ impl<'a, A: Alternatives> Replicas<'a, A> {
             pool.diverted = plus(&pool.diverted, 1);
             pool.all_diverted += LANES as i32;
         }
+    }
+
+    /// Adds circuits to a link in every lane, or takes idle ones away.
+    pub(super) fn add_circuits(&mut self, link: LinkId, circuits: i16) {
+        let [row, mirror] = self.hops[link.index()].rows.map(|row| row as usize);
+        self.links[row] = (Portable.load(&self.links[row]) + Portable.splat(circuits)).row();
+        self.links[mirror] = self.links[row];
+    }
+
+    /// Appends the place on the scale of each of a demand's calls in one lane that is on some of its routes: the
+    /// primary, if `on_primary`, and the alternatives with these choices.
+    pub(super) fn list_calls(
+        &self,
+        (demand, lane): (DemandId, usize),
+        (on_primary, choices): (bool, &[i16]),
+        calls: &mut Vec<(DemandId, u16)>,
+    ) {
+        let pool = &self.pools[demand.index()];
+        let (direct, diverted) = (pool.direct.0[lane] as u16, pool.diverted.0[lane] as u16);
+        if diverted > 0 && !choices.is_empty() {
+            let each = (0..).zip(self.alternatives.calls(&pool.own, lane, diverted.into()));
+            calls.extend(
+                each.filter(|(_, choice)| choices.contains(choice)).map(|(place, _)| (demand, place)),
+            );
+        }
+        if on_primary {
+            calls.extend((diverted..diverted + direct).map(|place| (demand, place)));
+        }
+    }
+
+    /// Ends one lane's call at this place on the scale. The calls below it keep their places.
+    pub(super) fn end_call(&mut self, (demand, lane): (DemandId, usize), place: u16, rng: &mut Pcg64Dxsm) {
+        // The last point of the scale ends no call.
+        let mut points = Row::all(-1);
+        points.0[lane] = (place * self.pools[demand.index()].width) as i16;
+        let pool = self.apply::<_, false, true>(Portable, (demand, &points), Portable.splat(0), rng);
+        (pool.lingering, pool.closed) = (0, 0);
     }
 
     #[inline(always)]

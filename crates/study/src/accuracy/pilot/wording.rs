@@ -5,7 +5,8 @@ use lossnet_model::{Interval, Warned, Warning, WarningCode};
 use lossnet_solve::Solution;
 
 use super::evidence::{Evidence, Finding};
-use crate::accuracy::compare::{beside_a_simulation, whole_percent};
+use crate::accuracy::assess::whole_percent;
+use crate::accuracy::compare::beside_a_simulation;
 
 /// The demands that a warning gives figures for.
 const NAMED: usize = 3;
@@ -30,8 +31,8 @@ pub(super) fn warnings(solution: &Solution, evidence: Option<&Evidence>) -> Vec<
             None
         }
         (Finding::Open, None) if evidence.tips => Some(format!(
-            "this load looks critical: the solved blocking of {} may be far off, since {source} found that the network can tip into lasting congestion, \
-             and blocks between {} and {}",
+            "this load looks critical: the solved blocking of {} may be far off, since {source} found that the \
+             network can tip into lasting congestion, and blocks between {} and {}",
             percent(solved),
             percent(evidence.truth.low),
             percent(evidence.truth.high)

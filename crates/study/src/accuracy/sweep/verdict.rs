@@ -5,7 +5,8 @@ use lossnet_solve::Method;
 
 use super::{Point, Series, SeriesRegion};
 use crate::Criteria;
-use crate::accuracy::compare::{NO_APPROXIMATION, whole_percent};
+use crate::accuracy::assess::whole_percent;
+use crate::accuracy::compare::NO_APPROXIMATION;
 
 /// `is_too_wide` says that calls need continuity and more than one slot.
 pub(super) fn verdict(series: &[Series], points: &[Point], criteria: Criteria, is_too_wide: bool) -> String {
@@ -38,7 +39,8 @@ pub(super) fn verdict(series: &[Series], points: &[Point], criteria: Criteria, i
     let tipping = some_of(tipping, 4);
     if !tipping.is_empty() {
         sentences.push(format!(
-            "At load factor {tipping} the network has two regimes, and the runs saw too few changes between them to say how its time is shared."
+            "At load factor {tipping} the network has two regimes, and the runs saw too few changes between them to \
+             say how its time is shared."
         ));
     }
     sentences.join(" ")
@@ -95,7 +97,8 @@ fn of_many(series: &[Series], method: usize, limit: &str) -> String {
             format!("{subject} was not found to be over {limit} off in any of the {} series.", series.len())
         }
         Some((label, worst)) => format!(
-            "{subject} has a critical region, over {limit} off, in {} of the {} series, and is at worst {} ({label}, load factor {}).",
+            "{subject} has a critical region, over {limit} off, in {} of the {} series, and is at worst {} \
+             ({label}, load factor {}).",
             regions.len(),
             series.len(),
             signed(worst.worst_error),
