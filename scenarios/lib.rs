@@ -17,6 +17,7 @@ pub const FILES: &[(&str, &str)] = files![
     "multirate",
     "bistable",
     "tipping",
+    "surge",
     "nsfnet-wavelengths",
     "nsfnet-elastic",
     "studies/six-node-reservation",

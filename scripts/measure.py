@@ -1,6 +1,7 @@
 """The sections of the benchmark. Run it through scripts/benchmark, which installs the peers."""
 
 import json
+import math
 import os
 import random
 import statistics
@@ -185,6 +186,22 @@ def traffic() -> str:
     return table(["Speed over that on Poisson calls", *kinds], rows)
 
 
+def timeline() -> str:
+    """A day of 24 periods, between half of its peak and all of it, against the steady state of its mean load."""
+    rows = []
+    for name, example, peak in [("6 nodes", "six-node-moderate", 1.1), ("36 nodes", "mesh36", 0.92)]:
+        factors = [peak * (0.75 + 0.25 * math.sin(math.pi * (hour + 0.5) / 12)) for hour in range(24)]
+        changes = [{"at": hour, "load_factor": factor} for hour, factor in enumerate(factors)]
+        cycle = json.dumps({"end": 24, "repeat": True, "changes": changes})
+        day = written("day.yaml", f"{text('examples', example)}timeline: {cycle}")
+        mean = lossnet("check", day)["scenario"]["load_factor"] * statistics.mean(factors)
+        steady = timed("simulate", example, "--load-factor", mean, "--calls", "1e9", "--engine", "lanes").rate
+        lanes = timed("simulate", day, "--calls", "1e9").rate
+        calendar = timed("simulate", day, "--calls", "1e7", "--engine", "calendar").rate
+        rows.append([name, f"{lanes / steady:.2f}", f"{lanes / calendar:.0f}×", f"{timed('solve', day).cpu:.1f}"])
+    return table(["A day on", "Lanes, over their steady speed", "Over the calendar", "Reduced load, s"], rows)
+
+
 def optical() -> str:
     cases = [("nsfnet-elastic", rule) for rule in ("first-fit", "random-fit", "best-fit")]
     rows = []
@@ -346,6 +363,7 @@ SECTIONS: list[Callable[[], str]] = [
     fixed_point,
     engines,
     traffic,
+    timeline,
     optical,
     handover,
     precision,

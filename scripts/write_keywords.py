@@ -20,6 +20,7 @@ ARGUMENTS = {
     "CompareArguments": ("compare", []),
     "ContrastArguments": ("contrast", []),
     "SensitivityArguments": ("sensitivity", ["method"]),
+    "OutagesArguments": ("outages", []),
     "MaxLoadArguments": ("max-load", ["target"]),
     "DesignArguments": ("design", ["target"]),
     "SweepArguments": ("sweep", ["load"]),

@@ -9,9 +9,9 @@ use lossnet_study::Networks;
 
 use crate::{
     CompareOptions, Comparison, Contrast, ContrastOptions, Description, Design, DesignOptions, Error,
-    Generator, Holding, ImportOptions, MaxLoad, MaxLoadOptions, Network, Observer, Overrides, RegimeOptions,
-    Regimes, Scenario, Sensitivity, SensitivityOptions, SimulateOptions, Simulation, Solution, SolveOptions,
-    Stamped, Study, Sweep, SweepOptions,
+    Generator, Holding, ImportOptions, MaxLoad, MaxLoadOptions, Network, Observer, OutageOptions, Outages,
+    Overrides, RegimeOptions, Regimes, Scenario, Sensitivity, SensitivityOptions, SimulateOptions,
+    Simulation, Solution, SolveOptions, Stamped, Study, Sweep, SweepOptions,
 };
 
 /// A valid network with the scenario that it came from. Its methods are the commands of the same names, and
@@ -123,6 +123,11 @@ impl Case {
     /// Finds what a further erlang of each demand would lose, and one more circuit on each link would save.
     pub fn sensitivity(&self, options: &SensitivityOptions) -> Result<Stamped<Sensitivity>, Error> {
         self.built.sensitivity(options, &*self.observer)
+    }
+
+    /// Fails each link or node in turn, and ranks the failures.
+    pub fn outages(&self, options: &OutageOptions) -> Result<Stamped<Outages>, Error> {
+        self.built.outages(options, &*self.observer)
     }
 
     /// Finds the load factor at which blocking is the target.

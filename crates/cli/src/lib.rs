@@ -108,8 +108,8 @@ pub use case::Case;
 pub use cli::run;
 pub use lossnet_examples::names as examples;
 pub use lossnet_model::{
-    Arrivals, Assignment, Interval, Network, Observer, Policy, Progress, Remedy, Retry, Warning, WarningCode,
-    erlang_b,
+    Arrivals, Assignment, Change, Interval, Network, Observer, Policy, Progress, Remedy, Retry, Timeline,
+    Warning, WarningCode, erlang_b,
 };
 pub use lossnet_report::{Provenance, Report, Stored};
 pub use lossnet_scenario::{Directions, Generator, ImportOptions, Kind, Overrides, SCHEMA, Scenario};
@@ -121,8 +121,8 @@ pub use lossnet_solve::{Algorithm, DepartureRates, Method, Options as SolveOptio
 pub use lossnet_study::paper::{Options as ReproduceOptions, Reproduction};
 pub use lossnet_study::{
     Accuracy, CompareOptions, Comparison, ContrastOptions, Criteria, Description, Design, DesignOptions,
-    Error, Loads, MaxLoad, MaxLoadOptions, Per, Sensitivity, SensitivityOptions, Stamped, Sweep,
-    SweepOptions, Vary,
+    Error, Failing, Loads, MaxLoad, MaxLoadOptions, OutageOptions, Outages, Per, Sensitivity,
+    SensitivityOptions, Stamped, Sweep, SweepOptions, Vary,
 };
 pub use study::Study;
 pub use {lossnet_model as model, lossnet_sim as sim, lossnet_solve as solve, lossnet_study as harness};

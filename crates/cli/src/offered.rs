@@ -4,7 +4,8 @@ use lossnet_model::settings::{Setting, Settings};
 use lossnet_scenario::{Generator, ImportOptions, Overrides};
 use lossnet_sim::Holding;
 use lossnet_study::{
-    CompareOptions, ContrastOptions, DesignOptions, MaxLoadOptions, SensitivityOptions, SweepOptions, paper,
+    CompareOptions, ContrastOptions, DesignOptions, MaxLoadOptions, OutageOptions, SensitivityOptions,
+    SweepOptions, paper,
 };
 
 lossnet_model::settings! {
@@ -43,6 +44,7 @@ commands! {
     "contrast": Contrast = (ContrastOptions, Overrides),
     "sweep": Sweep = SweepOptions,
     "sensitivity": Sensitivity = (SensitivityOptions, Overrides),
+    "outages": Outages = (OutageOptions, Overrides),
     "max-load": MaxLoad = (MaxLoadOptions, Overrides),
     "design": Design = (DesignOptions, Overrides),
     "check": Check = (Listing, Overrides),

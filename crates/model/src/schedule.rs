@@ -65,19 +65,29 @@ pub struct Schedule {
 }
 
 impl Schedule {
-    /// The steady network whose load must be carried in the long run: the one before a single pass, or a cycle's mean load
-    /// on the most circuits that its links ever have.
+    /// The steady network whose load must be carried in the long run: the one before a single pass, or a cycle's mean
+    /// load on the most circuits that its links ever have.
     pub fn lasting(&self) -> Network {
-        let mut lasting = if self.repeat { self.mean.clone() } else { return self.before.clone() };
-        for (index, link) in Arc::make_mut(&mut lasting.links).iter_mut().enumerate() {
-            link.capacity =
-                self.stages.iter().map(|stage| stage.network.links[index].capacity).fold(0, u32::max);
-        }
-        lasting
+        if self.repeat { self.over(0..self.stages.len()) } else { self.before.clone() }
     }
 
-    /// A steady network to start from: the one before time 0. For a cycle that is only a guess, so where callers could pile up
-    /// it has no load.
+    /// A steady network with the mean loads of some stages, and the most circuits that they give each link.
+    pub fn over(&self, stages: Range<usize>) -> Network {
+        let mut over = self.mean.clone();
+        for (demand, id) in Arc::make_mut(&mut over.demands).iter_mut().zip(self.mean.demand_ids()) {
+            demand.base_load = self.mean_load(stages.clone(), id);
+        }
+        for (link, id) in Arc::make_mut(&mut over.links).iter_mut().zip(self.mean.link_ids()) {
+            link.capacity = self.stages[stages.clone()]
+                .iter()
+                .map(|stage| stage.network.link(id).capacity)
+                .fold(0, u32::max);
+        }
+        over
+    }
+
+    /// A steady network to start from: the one before time 0. For a cycle that is only a guess, so where callers
+    /// could pile up it has no load.
     pub fn start(&self) -> Network {
         let can_pile_up = self.before.demand_ids().any(|demand| self.before.traffic(demand).can_pile_up());
         Network {

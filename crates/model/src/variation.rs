@@ -78,6 +78,14 @@ impl Network {
         Ok(varied)
     }
 
+    /// This network with one valid target for all its classes.
+    #[doc(hidden)]
+    pub fn with_target(&self, target: f64) -> Self {
+        let mut varied = self.clone();
+        Arc::make_mut(&mut varied.classes).iter_mut().for_each(|class| class.target = Some(target));
+        varied
+    }
+
     /// Refuses a demand that is not of this network, and names one whose check failed.
     pub(crate) fn on_demand(&self, id: DemandId, check: Check) -> Result<(), Invalid> {
         let refuse = |cause| Invalid::new(Item::Demand(id), cause);

@@ -14,6 +14,7 @@ from .options import (
     DesignArguments,
     MaxLoadArguments,
     Method,
+    OutagesArguments,
     Overrides,
     RegimesArguments,
     SensitivityArguments,
@@ -28,6 +29,7 @@ from .results import (
     Field,
     Illustrated,
     MaxLoad,
+    Outages,
     Record,
     Regimes,
     Sensitivity,
@@ -118,6 +120,13 @@ class Network:
         """Finds what a further erlang of each demand would lose, and one more circuit on each link would save."""
         (text, warnings), scenario = self._native.sensitivity(keywords(options, method=method), out, threads)
         return Sensitivity(text, scenario)._announced(warnings)
+
+    def outages(
+        self, *, out: Path | None = None, threads: int | None = None, **options: Unpack[OutagesArguments]
+    ) -> Outages:
+        """Fails each link or node in turn, and ranks the failures."""
+        (text, warnings), scenario = self._native.outages(keywords(options), out, threads)
+        return Outages(text, scenario)._announced(warnings)
 
     def max_load(
         self,

@@ -5,13 +5,14 @@ from typing import Literal, TypeAlias, TypedDict
 
 from .encoding import Path as Path
 
-Method: TypeAlias = Literal["reduced-load", "node-conditioned", "exact", "without-continuity"]
+Method: TypeAlias = Literal["reduced-load", "node-conditioned", "exact", "without-continuity", "steady-periods"]
 Algorithm: TypeAlias = Literal["fast", "first", "second"]
 DepartureRates: TypeAlias = Literal["common", "per-class"]
 Policy: TypeAlias = Literal["fixed", "sequential", "least-loaded", "most-available", "random-alternative", "dar", "aggregated"]
 Assignment: TypeAlias = Literal["first-fit", "random-fit", "best-fit", "no-continuity"]
 Engine: TypeAlias = Literal["auto", "uniformised", "calendar", "lanes"]
 Estimator: TypeAlias = Literal["controlled", "plain"]
+Fail: TypeAlias = Literal["links", "nodes"]
 Per: TypeAlias = Literal["network", "demand"]
 Vary: TypeAlias = Literal["both", "capacity", "reservation"]
 Kind: TypeAlias = Literal["symmetric", "asymmetric"]
@@ -25,6 +26,8 @@ class Overrides(TypedDict, total=False):
     levels: float | Iterable[float] | None
     max_alternatives: float | None
     assignment: Assignment | None
+    step: float | None
+    no_timeline: bool | None
 
 
 class CheckArguments(Overrides, total=False):
@@ -102,6 +105,8 @@ class ContrastArguments(TypedDict, total=False):
     load_factor: float | None
     levels: float | Iterable[float] | None
     max_alternatives: float | None
+    step: float | None
+    no_timeline: bool | None
 
 
 class SensitivityArguments(SimulateArguments, total=False):
@@ -119,6 +124,11 @@ class SensitivityArguments(SimulateArguments, total=False):
     critical_check: bool | None
 
 
+class OutagesArguments(SimulateArguments, total=False):
+    fail: Fail | None
+    method: Method | None
+
+
 class MaxLoadArguments(Overrides, total=False):
     per: Per | None
     exact: bool | None
@@ -131,6 +141,7 @@ class MaxLoadArguments(Overrides, total=False):
 
 
 class DesignArguments(Overrides, total=False):
+    survive: str | float | None
     per: Per | None
     module: float | None
     keep: bool | None
@@ -151,6 +162,7 @@ class SweepArguments(TypedDict, total=False):
     levels: float | Iterable[float] | None
     max_alternatives: float | None
     assignment: Assignment | None
+    no_timeline: bool | None
     refine: bool | None
     methods: Method | Iterable[Method] | None
     algorithm: Algorithm | None
@@ -200,6 +212,7 @@ class MatrixArguments(Overrides, total=False):
     busy_days: float | None
     holding_time: str | float | None
     own_busy_hours: bool | None
+    timeline: bool | None
     blocked: str | float | Iterable[str | float] | None
     uniform_load: float | None
     total_load: float | None

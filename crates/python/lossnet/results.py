@@ -116,7 +116,26 @@ class Description(Result):
     demands = Field[list[Record]]()
 
 
-class Solution(Result):
+class Blocking(Result):
+    """What a solution and a simulation share."""
+
+    @property
+    def periods(self) -> list[Record]:
+        """With a timeline, each period's `start`, `end` and `blocking`, and those of its `demands`."""
+        return list(self.data.get("periods", []))
+
+    @property
+    def unserved(self) -> float:
+        """The share of the load that is never carried. For Poisson calls that never retry it is the blocking."""
+        return self._unserved("unserved", "blocking")
+
+    def _unserved(self, field: str, of_plain_calls: str) -> float:
+        if self.periods and self.data["scenario"].get("traffic"):
+            raise AttributeError("with a timeline, the unserved share is known only for Poisson calls that never retry")
+        return float(self.data.get(field, self.data[of_plain_calls]))
+
+
+class Solution(Blocking):
     command = "solve"
     blocking = Field[float]()
     iterations = Field[int]()
@@ -126,16 +145,11 @@ class Solution(Result):
     demands = Field[list[Record]]()
     links = Field[list[Record]]()
 
-    @property
-    def unserved(self) -> float:
-        """The share of the load that is never carried. For Poisson calls that never retry it is the blocking."""
-        return float(self.data.get("unserved", self.blocking))
-
     def _converged(self) -> bool:
         return self.converged
 
 
-class Simulation(Result):
+class Simulation(Blocking):
     command = "simulate"
     blocking = Field[float]()
     low = Field[float]()
@@ -148,17 +162,12 @@ class Simulation(Result):
     links = Field[list[Record]]()
 
     @property
-    def unserved(self) -> float:
-        """The share of the load that is never carried. For Poisson calls that never retry it is the blocking."""
-        return float(self.data.get("unserved", self.blocking))
-
-    @property
     def unserved_low(self) -> float:
-        return float(self.data.get("unserved_low", self.low))
+        return self._unserved("unserved_low", "low")
 
     @property
     def unserved_high(self) -> float:
-        return float(self.data.get("unserved_high", self.high))
+        return self._unserved("unserved_high", "high")
 
     @property
     def spectrum(self) -> Record | None:
@@ -211,6 +220,15 @@ class Sensitivity(Result):
 
     def _converged(self) -> bool:
         return self.converged
+
+
+class Outages(Illustrated):
+    command = "outages"
+    intact = Field[Record]()
+    outages = Field[list[Record]]()
+
+    def _converged(self) -> bool:
+        return bool(self.data["converged"])
 
 
 class MaxLoad(Result):

@@ -201,6 +201,16 @@ impl Network {
         self.reported(py, &keywords, (out, threads), Case::sensitivity)
     }
 
+    fn outages(
+        &self,
+        py: Python<'_>,
+        keywords: Keywords,
+        out: Option<PathBuf>,
+        threads: Option<i64>,
+    ) -> PyResult<Reported> {
+        self.reported(py, &keywords, (out, threads), Case::outages)
+    }
+
     fn max_load(
         &self,
         py: Python<'_>,

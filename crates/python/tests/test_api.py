@@ -27,6 +27,7 @@ def test_the_numbers_equal_the_command_lines(command):
         (net.compare(calls=1e6), ["compare", "--calls", "1e6"]),
         (net.contrast(reservation=[2, 3], calls=1e6), ["contrast", "--reservation", "2,3", "--calls", "1e6"]),
         (net.sensitivity(link="2-4", calls=1e6), ["sensitivity", "--link", "2-4", "--calls", "1e6"]),
+        (net.outages(fail="nodes", calls=1e6), ["outages", "--fail", "nodes", "--calls", "1e6"]),
         (net.max_load(0.05, precision=0.02), ["max-load", "--target", 0.05, "--precision", 0.02]),
         (net.design(0.1, max_calls=1e6), ["design", "--target", 0.1, "--max-calls", "1e6"]),
         (net.sweep(numpy.array([1.2, 1.5]), calls=2e5), ["sweep", "--load", "1.2,1.5", "--calls", "2e5"]),
@@ -183,3 +184,21 @@ def test_measurements_are_imported_with_keywords(tmp_path):
         network = lossnet.import_files(path, busy_hour="20%", holding_time="3min")
     # One erlang on one circuit.
     assert network.solve().blocking == pytest.approx(0.5)
+
+
+def test_a_timeline_gives_a_row_for_each_period_and_no_unserved_share_of_retries():
+    net = lossnet.from_dict(
+        {
+            "classes": [{"name": "voice", "retry": {"probability": 0.5, "delay": 1}}],
+            "links": [{"name": "G", "capacity": 5, "load": 3}],
+            "timeline": {"end": 4, "changes": [{"at": 1, "load_factor": 2}]},
+        }
+    )
+    run, exact = net.simulate(step=1, calls=2e5, confidence=0.9999), net.solve("exact", step=1)
+    assert list(run.to_pandas()["start"]) == [0, 1, 2, 3]
+    assert all(
+        ours["low"] < truth["blocking"] < ours["high"] for ours, truth in zip(run.periods, exact.periods, strict=True)
+    )
+    with pytest.raises(AttributeError, match="with a timeline"):
+        _ = run.unserved
+    assert net.solve("exact", no_timeline=True).unserved < exact.periods[0]["blocking"]

@@ -14,6 +14,7 @@ mod contrast;
 mod design;
 mod max_load;
 mod network;
+mod outages;
 mod pair_figures;
 mod pairs;
 mod paper;

@@ -27,6 +27,7 @@ const READERS: &[Reader] = &[
     read::<lossnet_study::Comparison>,
     read::<lossnet_study::Sweep>,
     read::<lossnet_study::Sensitivity>,
+    read::<lossnet_study::Outages>,
     read::<lossnet_study::MaxLoad>,
     read::<lossnet_study::Design>,
     read::<lossnet_study::Description>,

@@ -1,5 +1,7 @@
 //! A scenario as written: names unresolved, each part with its place in the file.
 
+use std::sync::Arc;
+
 use foldhash::{HashMap, HashMapExt, HashSet, HashSetExt};
 use lossnet_model::{Arrivals, Class, Policy, Spectrum};
 
@@ -82,7 +84,17 @@ pub(crate) struct LinkEntry {
     pub(crate) cost: Option<f64>,
     pub(crate) load: Option<f64>,
     pub(crate) arrivals: Arrivals,
+    pub(crate) day: Option<Arc<Day>>,
     pub(crate) place: Place,
+}
+
+/// How a load varies over the mean day. Only an import has this, until it has made a timeline of it.
+#[derive(Debug)]
+pub(crate) struct Day {
+    /// The load in each of the day's equal slots, over the entry's own.
+    pub(crate) factors: Vec<f64>,
+    /// The mean holding time of all the file's calls, in seconds.
+    pub(crate) holding_time: f64,
 }
 
 impl LinkEntry {
@@ -98,6 +110,7 @@ pub(crate) struct DemandEntry {
     pub(crate) class: Option<Text>,
     pub(crate) load: f64,
     pub(crate) arrivals: Arrivals,
+    pub(crate) day: Option<Arc<Day>>,
     pub(crate) max_hops: Option<u32>,
     /// Empty where the routes are left to lossnet.
     pub(crate) routes: Vec<RouteEntry>,

@@ -25,6 +25,7 @@ mod optical;
 mod options;
 mod pairs;
 mod sizing;
+mod timeline;
 mod traffic;
 
 /// Makes a scenario from a network file and, optionally, a traffic file that replaces its traffic.
@@ -108,11 +109,18 @@ pub fn import_with_warnings(
     scenario.note_lookalike_nodes();
     traffic::settle(&mut scenario, entries.states_unit, options)?;
     if let Some(column) = entries.carried.filter(|_| !options.replaces_traffic()) {
+        if options.timeline {
+            return Err(scenario.place.error(format!(
+                "`{column}` is carried traffic, which says too little of each hour's offered load for a timeline; \
+                 --columns \"load={column}\" takes it as offered"
+            )));
+        }
         carried::to_offered(&mut scenario, &column, options)?;
     }
     optical::declare(&mut scenario, options)?;
     choose_routes(&mut scenario, options);
     sizing::size_links(&mut scenario, options)?;
+    timeline::declare(&mut scenario);
 
     let mut scenario = scenario.with(&options.overrides);
     let (tipping, warnings) =

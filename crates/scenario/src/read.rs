@@ -294,6 +294,7 @@ fn link(value: Value<'_>, directed: bool) -> Result<LinkEntry, Error> {
             cost: value.optional("cost", Value::amount)?,
             load: value.optional("load", Value::amount)?,
             arrivals: arrivals(value, "load")?,
+            day: None,
             place: value.place(),
         })
     })
@@ -312,6 +313,7 @@ fn demand(value: Value<'_>) -> Result<DemandEntry, Error> {
             class: value.optional("class", Value::label)?,
             load: value.required("load")?.amount()?,
             arrivals: arrivals(value, "load")?,
+            day: None,
             max_hops: value.optional("max_hops", Value::count)?,
             routes: routes.unwrap_or_default(),
             place: value.place(),

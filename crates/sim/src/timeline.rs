@@ -1,7 +1,7 @@
 //! Simulates a timeline, by many replications of it.
 //!
-//! A cycle is simply run again and again. For a single pass each stream keeps a network in the steady state, and from time
-//! to time sends a copy of it through the timeline. A batch is some replications in a row.
+//! A cycle is simply run again and again. For a single pass each stream keeps a network in the steady state, and from
+//! time to time sends a copy of it through the timeline. A batch is some replications in a row.
 
 use lossnet_model::{Network, Observer, Timeline};
 use rayon::prelude::*;

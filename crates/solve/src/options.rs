@@ -54,7 +54,8 @@ lossnet_model::settings! {
         #[option(read = FRACTION)]
         truncation: Option<f64>,
         /// The change in every demand's blocking at which to stop; by default a relative 1e-7, or under plain
-        /// substitution an absolute 1e-8.
+        /// substitution an absolute 1e-8. On a timeline, the relative error that reduced load's steps may leave in the
+        /// blocking; 0.005 by default.
         #[option(read = FRACTION)]
         tolerance: Option<f64>,
         /// Give up after this many iterations; by default 2,000.

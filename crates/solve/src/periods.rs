@@ -13,8 +13,8 @@ const WATCHED: f64 = 1e-12;
 /// What a method found in one stage.
 #[derive(Clone, Default)]
 pub(crate) struct Passage {
-    /// By demand, the attempts that it is expected to make, and the share of them that is blocked. If it makes none, that is
-    /// the share of the time in which one would be.
+    /// By demand, the attempts that it is expected to make, and the share of them that is blocked. If it makes none,
+    /// that is the share of the time in which one would be.
     pub(crate) attempts: Vec<f64>,
     pub(crate) blocking: Vec<f64>,
     /// By link, its chance of being full and its busy circuits, on average over the stage.
@@ -24,6 +24,11 @@ pub(crate) struct Passage {
 }
 
 impl Passage {
+    /// The share of all attempts that is blocked.
+    pub(crate) fn overall_blocking(&self) -> f64 {
+        mean(self.attempts.iter().copied().zip(self.blocking.iter().copied())).1
+    }
+
     fn figures(&self) -> impl Iterator<Item = &f64> {
         self.attempts.iter().chain(&self.blocking).chain(self.links.as_flattened())
     }
@@ -37,8 +42,8 @@ pub(crate) struct Passages {
 }
 
 impl Passages {
-    /// `pass` takes the method's state through one stage. A cycle is repeated until it ends as the one before did, to this
-    /// relative tolerance.
+    /// `pass` takes the method's state through one stage. A cycle is repeated until it ends as the one before did, to
+    /// this relative tolerance.
     pub(crate) fn follow(
         schedule: &Schedule,
         (options, tolerance): (&Options, f64),

@@ -3,9 +3,9 @@
 use lossnet_model::capabilities::Feature::{self, *};
 use lossnet_model::capabilities::{Capabilities, NEEDS_STEADY_STATE};
 
-/// A sweep over loads, in which each load has a steady state.
-pub const SWEEP: Capabilities = Capabilities {
-    subject: "a sweep",
+/// Studies of many steady states: a sweep over loads, and outages.
+pub const STEADY_STATES: Capabilities = Capabilities {
+    subject: "a study of steady states",
     supports: &[
         Feature::MEMORYLESS_ROUTING,
         Feature::ROUTES_AND_CLASSES,
@@ -24,14 +24,20 @@ pub const DESIGN: Capabilities = Capabilities {
         Feature::MEMORYLESS_ROUTING,
         Feature::ROUTES_AND_CLASSES,
         Feature::REAL_TRAFFIC,
-        &[RememberedAlternative, GeneralHolding],
+        &[RememberedAlternative, GeneralHolding, Timeline],
     ],
     limits: &[],
-    refusals: &[(
-        Feature::SPECTRUM,
-        "a design sizes each link's circuits by itself, which does not suit slots that must line up from link to link; \
-         `max-load` finds what an optical network can carry",
-    )],
+    refusals: &[
+        (
+            &[ChangingCapacities],
+            "a design chooses the capacities, so a timeline may not set them; --survive designs for failures",
+        ),
+        (
+            Feature::SPECTRUM,
+            "a design sizes each link's circuits by itself, which does not suit slots that must line up from link \
+             to link; `max-load` finds what an optical network can carry",
+        ),
+    ],
 };
 
 /// Planning's exact figures for small networks. Where these do not suit, it simulates.
@@ -41,6 +47,7 @@ pub const EXACT_PLANNING: Capabilities = Capabilities {
         Feature::MEMORYLESS_ROUTING,
         Feature::ROUTES_AND_CLASSES,
         Feature::SPECTRUM,
+        Feature::TIME,
         &[RememberedAlternative, FiniteSources, Peakedness, PhaseTypeGaps],
     ],
     limits: &[

@@ -12,10 +12,10 @@ use serde::{Deserialize, Serialize};
 use crate::accuracy::compare::{self, holding_warning};
 use crate::accuracy::pilot;
 use crate::jobs::{Executor, Job, Outcome, Task};
-use crate::planning::{design, max_load, sensitivity};
+use crate::planning::{design, max_load, outages, sensitivity};
 use crate::{
     CompareOptions, Comparison, ContrastOptions, Design, DesignOptions, Error, MaxLoad, MaxLoadOptions,
-    Placement, ScenarioInfo, Sensitivity, SensitivityOptions, Stamped,
+    OutageOptions, Outages, Placement, ScenarioInfo, Sensitivity, SensitivityOptions, Stamped,
 };
 
 /// What `lossnet check` says of a valid scenario.
@@ -222,6 +222,15 @@ impl Case {
         observer: &dyn Observer,
     ) -> Result<Stamped<Sensitivity>, Error> {
         Ok(self.stamp(sensitivity::sensitivity(&self.network, options, observer)?))
+    }
+
+    /// Fails each link or node in turn, and ranks the failures.
+    pub fn outages(
+        &self,
+        options: &OutageOptions,
+        observer: &dyn Observer,
+    ) -> Result<Stamped<Outages>, Error> {
+        Ok(self.stamp(outages::outages(&self.network, options, observer)?))
     }
 
     /// Finds the load factor at which blocking is the target.

@@ -42,10 +42,11 @@ pub use files::atomic::Destination;
 pub use files::folder::Folder;
 pub use jobs::{Brief, Executor, Job, Local, Outcome, SharedScenario};
 pub use planning::design::{
-    Design, DesignOptions, DesignedClass, DesignedLink, Performance, Size, Unchecked, Vary,
+    Design, DesignOptions, DesignedClass, DesignedLink, Performance, Size, Survival, Unchecked, Vary,
 };
 pub use planning::goal::Per;
 pub use planning::max_load::{LoadApproximation, MaxLoad, MaxLoadOptions, Trial};
+pub use planning::outages::{Failing, Outage, OutageOptions, Outages, WorstDemand};
 pub use planning::sensitivity::{
     DemandSensitivity, LinkSensitivity, Measured, Sensitivity, SensitivityOptions,
 };

@@ -76,6 +76,11 @@ pub(crate) enum Command {
         after_help = "Examples:\n  lossnet sensitivity six-node-heavy\n  lossnet sensitivity six-node-moderate --simulate --link 2-4"
     )]
     Sensitivity(Reported<offered::Sensitivity>),
+    /// Fail each link or node in turn, and rank the failures by blocking
+    #[command(
+        after_help = "Examples:\n  lossnet outages six-node-moderate\n  lossnet outages mesh36 --load-factor 0.8 --fail nodes --method reduced-load"
+    )]
+    Outages(Reported<offered::Outages>),
     /// Find the load factor at which blocking meets a target
     #[command(
         after_help = "Examples:\n  lossnet max-load six-node-moderate --target 0.01\n  lossnet max-load six-node-moderate --target 1e-6 --per demand"

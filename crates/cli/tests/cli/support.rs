@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use lossnet::harness::capabilities::{DESIGN, EXACT_PLANNING, SWEEP};
+use lossnet::harness::capabilities::{DESIGN, EXACT_PLANNING, STEADY_STATES};
 use lossnet::model::capabilities::{Capabilities, Feature, Support};
 use lossnet::sim::capabilities::*;
 use lossnet::solve::capabilities::*;
@@ -26,9 +26,11 @@ const COMMANDS: &[(&str, &[Capabilities])] = &[
     ("solve --method exact", &[EXACT]),
     ("sensitivity --simulate --calls 2e4", &[SENSITIVITIES]),
     ("compare --calls 2e4", &[CALENDAR, REDUCED_LOAD]),
-    ("sweep --calls 2e4 --load 0.9,1 --no-refine", &[SWEEP, CALENDAR, REDUCED_LOAD]),
+    ("sweep --calls 2e4 --load 0.9,1 --no-refine", &[STEADY_STATES, CALENDAR, REDUCED_LOAD]),
     ("max-load --target 0.3 --precision 0.05", &[CALENDAR, REDUCED_LOAD]),
     ("design --target 0.5", &[DESIGN]),
+    ("design --survive 0.6 --precision 0.2", &[DESIGN]),
+    ("outages --calls 2e4", &[STEADY_STATES, CALENDAR]),
 ];
 
 /// A scenario with this feature, small enough for the exact chain.
@@ -147,7 +149,7 @@ fn the_manual_has_the_declared_table() {
         ("`exact`", EXACT),
     ]);
     let planning = table(&[
-        ("`sweep`", SWEEP),
+        ("`sweep`, `outages`", STEADY_STATES),
         ("`sensitivity`", SENSITIVITIES),
         ("`design`", DESIGN),
         ("Exact answers", EXACT_PLANNING),

@@ -169,9 +169,13 @@ fn a_flag_replaces_only_the_settings_of_a_study_that_it_contradicts() {
 fn every_example_that_is_listed_can_be_swept_by_its_name() {
     let folder = folder_with(&[]);
     for name in run(folder.path(), "examples").stdout.lines() {
-        let size = if name.ends_with("size") { " --nodes 4" } else { "" };
+        let more = match name {
+            "surge" => " --no-timeline",
+            _ if name.ends_with("size") => " --nodes 4",
+            _ => "",
+        };
         let line =
-            format!("sweep {name} --load 0.3 --calls 1e3 --warmup 0 --method reduced-load --no-refine{size}");
+            format!("sweep {name} --load 0.3 --calls 1e3 --warmup 0 --method reduced-load --no-refine{more}");
         assert_eq!(run(folder.path(), &line).code, Some(0), "{name}");
     }
 }

@@ -72,8 +72,11 @@ impl Page for MaxLoad {
             _ => "The network".into(),
         };
         let basis = if self.exact { "exact".into() } else { format!("{interval}: {}", range.text) };
+        let when = self
+            .worst_period
+            .map_or(String::new(), |[start, end]| format!(" in its worst period, from {start} to {end},"));
         document.verdict =
-            format!("{whose} reaches {target} blocking at load factor {} ({basis}).", value.text);
+            format!("{whose} reaches {target} blocking{when} at load factor {} ({basis}).", value.text);
         document
     }
 

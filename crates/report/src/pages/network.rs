@@ -46,6 +46,7 @@ pub(super) struct LinkMap<'a> {
     capacities: Vec<u32>,
     /// The links that have no ends, and so no place.
     endless: usize,
+    node_values: HashMap<&'a str, f64>,
     placement: Option<&'a Placement>,
 }
 
@@ -64,6 +65,7 @@ impl<'a> LinkMap<'a> {
             cells: Vec::new(),
             capacities: Vec::new(),
             endless: 0,
+            node_values: HashMap::new(),
             placement,
         };
         for (link, value, figures) in links {
@@ -83,6 +85,12 @@ impl<'a> LinkMap<'a> {
         self
     }
 
+    /// Colours these nodes too, where the network can be drawn.
+    pub(super) fn with_node_values(mut self, values: impl Iterator<Item = (&'a str, f64)>) -> Self {
+        self.node_values.extend(values);
+        self
+    }
+
     /// Whether a drawing could be read.
     pub(super) fn can_be_drawn(&self) -> bool {
         let nodes = self.nodes.names.len();
@@ -98,7 +106,10 @@ impl<'a> LinkMap<'a> {
     }
 
     pub(super) fn spanning(&self, title: &'static str) -> Scale {
-        Scale::spanning(title, self.cells.iter().filter_map(|cell| cell.value))
+        Scale::spanning(
+            title,
+            self.cells.iter().filter_map(|cell| cell.value).chain(self.node_values.values().copied()),
+        )
     }
 
     /// The figure, in a file called `name`. `meaning` starts its caption.
@@ -129,6 +140,7 @@ impl<'a> LinkMap<'a> {
         let graph = Graph {
             nodes,
             coordinates: nodes.iter().map(|node| given.get(node).copied()).collect(),
+            node_values: nodes.iter().map(|node| self.node_values.get(node).copied()).collect(),
             links: &self.cells,
             capacities: self.capacities.clone(),
             one_way: self.placement.is_some_and(|placement| placement.one_way),

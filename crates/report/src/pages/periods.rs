@@ -1,7 +1,7 @@
 //! What pages add for a timeline: its periods, as a table, a figure and records.
 
-use lossnet_model::DemandLabel;
 use lossnet_model::words::percent;
+use lossnet_model::{DemandLabel, Interval};
 use lossnet_sim::Simulation;
 use lossnet_solve::Solution;
 use serde_json::{Value, json};
@@ -11,7 +11,7 @@ use crate::numbers::{absent, amount, blocking, error_against, estimate, interval
 use crate::plot::{Axis, Chart, Layer, Style};
 use crate::render::joined;
 
-/// The figure of blocking goes no lower than this, or than a hundredth of the least that was simulated.
+/// The figure of blocking goes no lower than this, or than a tenth of the least that was simulated.
 const LEAST_DRAWN: f64 = 1e-9;
 
 /// The periods of a simulation, of some solutions, or of both.
@@ -138,7 +138,7 @@ impl<'a> Periods<'a> {
         };
         let simulated = || self.simulation.iter().flat_map(|own| &own.periods);
         let seen = simulated().map(|own| own.blocking).filter(|&blocking| blocking > 0.0).reduce(f64::min);
-        let least = seen.map_or(LEAST_DRAWN, |least| least / 100.0);
+        let least = seen.map_or(LEAST_DRAWN, |least| least / 10.0);
         let solved = self.solutions.iter().flat_map(|own| &own.periods).map(|own| own.blocking);
         let shown = simulated().flat_map(|own| [own.blocking, own.high]).chain(solved);
         let y = Axis::blocking("Network blocking (%)", shown.filter(|&blocking| blocking > 0.0), least);
@@ -178,7 +178,7 @@ impl<'a> Periods<'a> {
                 "load",
                 "Offered load over time",
                 "The mean load of all demands in each period.".into(),
-                (erlangs, load, 130.0),
+                (erlangs, load, 170.0),
             ),
         ]
     }
@@ -205,14 +205,19 @@ impl<'a> Periods<'a> {
         ]);
         let simulated = self.simulation.map(|all| {
             let own = &all.periods[period];
-            let figures = match demand {
-                Some(at) => json!(own.demands[at]),
-                None => json!({
-                    "load": own.load, "blocking": own.blocking, "low": own.low, "high": own.high, "calls": own.calls,
-                    "cut_off": own.cut_off,
-                }),
-            };
-            joined([about.clone(), figures, json!({"partial": all.partial})])
+            let Interval { value, low, high } =
+                demand.map_or(own.interval(), |at| own.demands[at].interval());
+            let (load, key) = (
+                demand.map_or(own.load, |at| own.demands[at].load),
+                if self.solutions.is_empty() { "blocking" } else { "simulated" },
+            );
+            let counts = demand.map_or(json!({"calls": own.calls, "cut_off": own.cut_off}), |_| json!({}));
+            joined([
+                about.clone(),
+                json!({"load": load, key: value, "low": low, "high": high}),
+                counts,
+                json!({"partial": all.partial}),
+            ])
         });
         let solved = |all: &&Solution| {
             let own = &all.periods[period];

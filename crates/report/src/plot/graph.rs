@@ -27,6 +27,8 @@ pub(crate) struct Graph<'a> {
     pub(crate) nodes: &'a [&'a str],
     /// By node.
     pub(crate) coordinates: Vec<Option<Point>>,
+    /// By node; one that has a value gets a ring of its colour.
+    pub(crate) node_values: Vec<Option<f64>>,
     pub(crate) links: &'a [HeatCell],
     /// By link; it sets the width of the line.
     pub(crate) capacities: Vec<u32>,
@@ -62,7 +64,10 @@ impl Graph<'_> {
         let mut canvas = Canvas::new(width + KEY_WIDTH, TOP + height.max(scale.key_height() + 10.0), title);
         canvas.add(format_args!(r#"<g transform="translate(0 {TOP})" font-size="12" text-anchor="middle">"#));
         self.draw_links(&mut canvas, &bundles, &points, scale);
-        for (name, &point) in self.nodes.iter().zip(&points) {
+        for ((name, &point), value) in self.nodes.iter().zip(&points).zip(&self.node_values) {
+            if value.is_some() {
+                canvas.circle(point, radius + 7.0, &format!(r#"fill="{}""#, scale.colour(*value)), name);
+            }
             canvas.circle(
                 point,
                 radius,
@@ -79,7 +84,8 @@ impl Graph<'_> {
             true => points.iter().copied().map(Some).collect(),
             false => names::places(&points, &widths, &lines, size),
         };
-        let halo = r##"pointer-events="none" stroke="#fff" stroke-width="3" stroke-linejoin="round" paint-order="stroke""##;
+        let halo = r##"pointer-events="none" stroke="#fff" stroke-width="3" stroke-linejoin="round" \
+            paint-order="stroke""##;
         for (label, [x, y]) in
             labels.iter().zip(&places).filter_map(|(label, place)| Some((label, (*place)?)))
         {
@@ -89,7 +95,8 @@ impl Graph<'_> {
         scale.draw_key(
             &mut canvas,
             [width + 14.0, TOP + 8.0],
-            self.links.iter().any(|link| link.value.is_none()),
+            self.links.iter().any(|link| link.value.is_none())
+                && self.node_values.iter().all(Option::is_none),
         );
         Drawing {
             svg: canvas.finish(),

@@ -116,7 +116,7 @@ impl Draft {
         entries.direction = if columns.has(Field::Directed) { Direction::TwoWay } else { self.direction };
         entries.note_traffic(&rows);
         entries.links =
-            rows.read(&entries.nodes, notes, |Row { record, name, ends, load, arrivals, .. }| {
+            rows.read(&entries.nodes, notes, |Row { record, name, ends, load, arrivals, day, .. }| {
                 Ok(LinkEntry {
                     name,
                     ends,
@@ -129,6 +129,7 @@ impl Draft {
                     cost: None,
                     load,
                     arrivals,
+                    day,
                     place: record.place.clone(),
                 })
             })?;
@@ -181,13 +182,14 @@ impl Draft {
         let columns = &rows.columns;
         entries.note_traffic(&rows);
         entries.demands =
-            rows.read(&entries.nodes, notes, |Row { position, record, name, ends, load, arrivals }| {
+            rows.read(&entries.nodes, notes, |Row { position, record, name, ends, load, arrivals, day }| {
                 let mut demand = DemandEntry {
                     name,
                     ends,
                     class: columns.name(record, Field::Class),
                     load: load.ok_or("it has no load; give it as `load` or `erlangs`")?,
                     arrivals,
+                    day,
                     max_hops: columns.count(record, Field::MaxHops)?,
                     routes: Vec::new(),
                     place: record.place.clone(),

@@ -197,6 +197,13 @@ pub(super) fn matched(
             Some(_) => {}
         }
     }
+    let is_open = |own: &&Candidate| {
+        own.is_guessed && own.header.may_be_erlangs && own.is_count() && reading.may_time_erlangs()
+    };
+    if let Some(title) = matched.iter().find(is_open).map(|own| excerpt(&table.headers[own.column])) {
+        let remedy = format!("give --columns \"calls={title}\" or \"erlangs={title}\"");
+        return Err(table.place.error(format!("`{title}` may be calls or erlangs; {remedy}")));
+    }
     Ok(matched.into_iter().map(|candidate| (candidate.column, candidate.header)).collect())
 }
 

@@ -12,6 +12,7 @@ mod busy_hour;
 mod calls;
 mod groups;
 mod log;
+mod mean_day;
 mod peakedness;
 mod series;
 mod statistics;

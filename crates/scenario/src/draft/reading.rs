@@ -36,6 +36,8 @@ pub(crate) struct Reading {
     pub(crate) holding_time: Flag<f64>,
     /// Each group is to have the load of its own busy hour.
     pub(crate) own_busy_hours: Flag<()>,
+    /// Each group is to have its whole day.
+    pub(crate) timeline: Flag<()>,
     /// The outcomes of the calls in a log that were blocked.
     pub(crate) blocked: Flag<Vec<String>>,
 }
@@ -73,6 +75,11 @@ impl Reading {
         [own, if self.importing { MEASUREMENT_FIELDS } else { &[] }].concat()
     }
 
+    /// Whether the user's holding time says nothing of what the file counts, because a timeline needs one anyway.
+    pub(crate) fn may_time_erlangs(&self) -> bool {
+        self.timeline.is_given() && self.holding_time.is_given()
+    }
+
     /// What the user has said that a header gives: `Some(None)` if it is to be ignored.
     pub(crate) fn assignment(&self, text: &str) -> Option<Option<&Header>> {
         self.assigned
@@ -99,6 +106,10 @@ impl Reading {
             (
                 self.own_busy_hours.is_idle(),
                 "--own-busy-hours is for call logs and rows by time of day, and this is neither",
+            ),
+            (
+                self.timeline.is_idle(),
+                "--timeline is for logs of short calls and for rows by time of day, and this is neither",
             ),
             (
                 self.blocked.is_idle(),

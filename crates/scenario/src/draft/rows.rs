@@ -1,5 +1,7 @@
 //! The rows of a table that become links or demands, each with its name, its ends and its load.
 
+use std::sync::Arc;
+
 use lossnet_model::Arrivals;
 use lossnet_model::words::excerpt;
 
@@ -11,7 +13,7 @@ use super::nodes::Nodes;
 use super::reading::{ARRIVAL_FIELDS, Reading};
 use super::traffic::Traffic;
 use super::{Origin, Record, Table, UNNAMED};
-use crate::document::{self, Ends};
+use crate::document::{self, Day, Ends};
 use crate::source::Text;
 use crate::timestamp::is_timestamp;
 use crate::{Error, number};
@@ -39,6 +41,7 @@ pub(super) struct Row<'a> {
     pub(super) ends: Ends,
     pub(super) load: Option<f64>,
     pub(super) arrivals: Arrivals,
+    pub(super) day: Option<Arc<Day>>,
 }
 
 impl<'a> Rows<'a> {
@@ -111,6 +114,10 @@ impl<'a> Rows<'a> {
                 record.place.error(cause).about(numbered.as_deref().unwrap_or(title))
             };
             let (name, ends) = self.labels(record, nodes).map_err(|cause| about(kind, cause))?;
+            let day = match &self.loads {
+                Loads::ByRow(_) => None,
+                Loads::Measured(groups) => groups[position].day.clone(),
+            };
             let row = |(load, arrivals)| Row {
                 position,
                 record,
@@ -118,6 +125,7 @@ impl<'a> Rows<'a> {
                 ends: ends.clone(),
                 load,
                 arrivals,
+                day,
             };
             let offered = match &self.loads {
                 Loads::ByRow(traffic) => traffic

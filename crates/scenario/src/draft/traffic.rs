@@ -46,7 +46,8 @@ impl Traffic {
     ) -> Result<Self, Error> {
         let traffic = Self::new(columns, row_seconds, notes)?;
         notes.extend(traffic.usage_note(columns));
-        if traffic.flow.as_ref().is_none_or(|flow| flow.holding.is_none()) {
+        let is_timed = row_seconds.is_some() && columns.reading.timeline.is_given();
+        if !is_timed && traffic.flow.as_ref().is_none_or(|flow| flow.holding.is_none()) {
             columns.release(Field::Holding);
         }
         Ok(traffic)

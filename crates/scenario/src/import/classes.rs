@@ -6,6 +6,8 @@ use super::ImportOptions;
 use crate::Scenario;
 use crate::document::DemandEntry;
 
+pub(super) const ASSUMED: &str = "every class was given bandwidth 1 and holding time 1; edit `classes`";
+
 /// Gives the scenario its demands, each with the circuits that a call takes, and declares their classes.
 pub(super) fn declare(scenario: &mut Scenario, demands: Vec<(DemandEntry, u32)>, options: &ImportOptions) {
     let is_replaced = options.replaces_traffic();
@@ -35,6 +37,6 @@ pub(super) fn declare(scenario: &mut Scenario, demands: Vec<(DemandEntry, u32)>,
                 .into(),
         );
     } else if named {
-        scenario.notes.push("every class was given bandwidth 1 and holding time 1; edit `classes`".into());
+        scenario.notes.push(ASSUMED.into());
     }
 }

@@ -31,12 +31,15 @@ lossnet_model::settings! {
         /// For those of a week, a month or a year: the days in it that have the traffic, such as 22 for a month.
         #[option(value_name = "DAYS")]
         busy_days: Option<f64>,
-        /// For counts of calls with no column of holding times: their mean, with its unit, as in 180s or 3min.
+        /// For counts of calls, or a timeline, with no column of holding times: their mean, with its unit, as in 180s
+        /// or 3min.
         #[option(value_name = "TIME")]
         holding_time: Option<String>,
         /// Give each trunk group the load of its own busy hour, and not that of the hour in which all together are
         /// busiest.
         own_busy_hours: bool,
+        /// Keep the whole mean day of a call log or of rows by time of day, as a timeline in hours.
+        timeline: bool,
         /// The outcomes in a call log that mean a call found no circuit; by default words such as blocked and congestion.
         #[option(value_name = "OUTCOME")]
         blocked: Vec<String>,
@@ -140,6 +143,7 @@ impl ImportOptions {
             is_optical: self.is_optical(),
             busy_hour: Flag::new(self.busy_hour),
             own_busy_hours: Flag::new(self.own_busy_hours.then_some(())),
+            timeline: Flag::new(self.timeline.then_some(())),
             blocked: Flag::new(Some(self.blocked.clone()).filter(|outcomes| !outcomes.is_empty())),
             busy_days: Flag::new(self.busy_days),
             holding_time: Flag::new(self.holding_time.as_deref().map(seconds).transpose()?),
@@ -172,6 +176,10 @@ impl ImportOptions {
             (
                 self.target_blocking.is_none_or(|target| target > 0.0 && target < 1.0),
                 "the target blocking is a fraction between 0 and 1, such as 0.01 or 1%",
+            ),
+            (
+                !(self.timeline && self.replaces_traffic()),
+                "a timeline is of the file's own traffic, which a uniform or a total load replaces",
             ),
             (
                 self.capacity.is_none() || self.target_blocking.is_none(),

@@ -12,7 +12,7 @@ use crate::{Error, Scenario};
 
 /// Removes all traffic, and says whether there was any.
 pub(super) fn remove(scenario: &mut Scenario) -> bool {
-    scenario.links.iter_mut().for_each(|link| link.arrivals = Arrivals::Poisson);
+    scenario.links.iter_mut().for_each(|link| (link.arrivals, link.day) = (Arrivals::Poisson, None));
     let on_links = scenario.links.iter_mut().filter_map(|link| link.load.take()).count();
     on_links + std::mem::take(&mut scenario.demands).len() > 0
 }
@@ -130,6 +130,7 @@ fn merge_pairs(scenario: &mut Scenario, directions: Directions) {
         } else {
             let is_repeat = demands[position].ends == demand.ends;
             demands[position].arrivals = superposed([&demands[position], &demands[index]]);
+            demands[position].day = super::timeline::joined([&demands[position], &demands[index]]);
             demands[position].load += demands[index].load;
             both_ways[position] |= !is_repeat;
             repeats += usize::from(is_repeat);

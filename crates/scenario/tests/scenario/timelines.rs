@@ -1,9 +1,9 @@
 //! Timelines, as scenarios give them and as imports make them.
 
 use lossnet_model::{Network, Schedule};
-use lossnet_scenario::{Overrides, Scenario};
+use lossnet_scenario::{ImportOptions, Overrides, Scenario};
 
-use crate::build;
+use crate::{build, import, options, read, says};
 
 const NETWORK: &str = "classes: [{name: voice}, {name: video}]
 links:
@@ -125,4 +125,79 @@ fn a_change_that_cannot_be_is_refused_with_its_line() {
     for (timeline, expected) in [("{end: 0}", "end is 0"), ("{end: 1, step: 1e-5}", "the limit is 10000")] {
         assert!(build(&format!("{NETWORK}timeline: {timeline}")).unwrap_err().to_string().contains(expected));
     }
+}
+
+fn with_timeline(options: &mut ImportOptions) {
+    (options.timeline, options.holding_time) = (true, Some("6min".into()));
+}
+
+/// The start of each period that has load, with each demand's load then. It is read back from the file that was written.
+fn day(scenario: &Scenario) -> String {
+    let network = Scenario::parse(&scenario.to_yaml(), "").unwrap().build().unwrap();
+    let schedule = schedule(&network);
+    assert!(schedule.repeat && schedule.end == 24.0 && network.warnings().is_empty());
+    let shown = |period: &lossnet_model::Period| {
+        let loads = Vec::from_iter(
+            network
+                .demand_ids()
+                .map(|id| (1e3 * schedule.mean_load(period.stages.clone(), id)).round() / 1e3),
+        );
+        loads.iter().any(|&load| load > 0.0).then(|| format!("{}{loads:?}", period.start))
+    };
+    format!(
+        "{} {}",
+        network.classes()[0].holding_time,
+        Vec::from_iter(schedule.periods.iter().filter_map(shown)).join(" ")
+    )
+}
+
+#[test]
+fn an_import_keeps_every_hour_of_the_mean_day() {
+    for (text, expected) in [
+        ("Hour,Erlangs\n9:00,2\n10:00,6\n11:00,3", "0.1 9[2.0] 10[6.0] 11[3.0]"),
+        (
+            "Date,Time,Calls\n2026-03-02,9:00,10\n2026-03-02,9:30,20\n2026-03-03,9:00,30\n2026-03-03,9:30,10",
+            "0.1 9[4.0] 9.5[3.0]",
+        ),
+        ("Erlangs by hour\nHour,North,South\n22:00,5,0\n23:00,1,2", "0.1 22[5.0, 0.0] 23[1.0, 2.0]"),
+        (
+            "Hour,from,to,Erlangs\n1:00,A,B,1\n2:00,A,B,2\n1:00,B,A,3\n2:00,B,A,1\n1:00,B,C,1\n2:00,B,C,1",
+            "0.1 1[1.0, 3.0, 1.0] 2[2.0, 1.0, 1.0]",
+        ),
+    ] {
+        let scenario = import(text.as_bytes(), None, &options(with_timeline))
+            .unwrap_or_else(|error| panic!("{text}: {error}"));
+        assert_eq!(day(&scenario), expected, "{text}");
+        assert!(says(&scenario, "so the timeline has no load then"), "{text}");
+    }
+    let traffic =
+        b"Hour,from,to,Erlangs\n1:00,A,B,1\n2:00,A,B,2\n1:00,B,A,3\n2:00,B,A,1\n1:00,B,C,1\n2:00,B,C,0";
+    let routed = import(b"from,to,trunks\nA,B,5\nB,C,5", Some(traffic), &options(with_timeline)).unwrap();
+    assert_eq!(day(&routed), "0.1 1[4.0, 1.0] 2[3.0, 0.0]");
+}
+
+#[test]
+fn a_timeline_takes_its_holding_time_from_the_file_or_asks_for_one() {
+    let own = |text: &str| {
+        import(text.as_bytes(), None, &options(|options| options.timeline = true))
+            .map(|scenario| day(&scenario))
+    };
+    // Ten calls of 6 minutes and ten of 18.
+    assert_eq!(own("Hour,Erlangs,AHT (min)\n9:00,1,6\n10:00,3,18").unwrap(), "0.2 9[1.0] 10[3.0]");
+    assert_eq!(own("Start,Duration (min)\n9:10,10\n9:50,20\n10:20,15").unwrap(), "0.25 9[0.5] 10[0.25]");
+    assert!(own("Hour,Erlangs\n9:00,1\n10:00,3").unwrap_err().to_string().contains("--holding-time 3min"));
+    assert!(own("Name,Erlangs\nG,1").unwrap_err().to_string().contains("--timeline is for"));
+    for unclear in ["Hour,North,South\n9:00,5,1\n10:00,5,3", "Hour,Offered\n9:00,5\n10:00,3"] {
+        assert!(read(unclear, with_timeline).unwrap_err().contains("may be calls or erlangs"), "{unclear}");
+    }
+    let told = read("Hour,Offered\n9:00,5\n10:00,3", |options| {
+        with_timeline(options);
+        options.columns = vec!["erlangs=Offered".into()];
+    });
+    assert!(told.unwrap().ends_with("=5"));
+    assert!(
+        read("Hour,Trunks,Carried erlangs\n9:00,5,1\n10:00,5,3", with_timeline)
+            .unwrap_err()
+            .contains("takes it as offered")
+    );
 }

@@ -127,7 +127,8 @@ fn tipping(plan: &TimelinePlan<'_>, estimate: &Estimate) -> Option<Warning> {
     if plan.tipping.rests_in_two_regimes {
         let message = match plan.schedule.repeat {
             true => {
-                "the network is bistable even at its lightest, so congestion may outlast many cycles; these figures are of a network that started quiet, and may grow with a longer run"
+                "the network is bistable even at its lightest, so congestion may outlast many cycles; these figures \
+                 are of a network that started quiet, and may grow with a longer run"
             }
             false => {
                 "the network is bistable before any change, so each replication starts in its quiet regime"
@@ -138,7 +139,8 @@ fn tipping(plan: &TimelinePlan<'_>, estimate: &Estimate) -> Option<Warning> {
                 .advising("trunk reservation usually removes the second regime"),
         );
     }
-    let message = "the network may tip into congestion, and did so in too few replications, so the intervals allow for more";
+    let message = "the network may tip into congestion, and did so in too few replications, so the intervals allow \
+        for more";
     estimate
         .awaits_episodes
         .then(|| Warning::new(WarningCode::NearTipping, message).advising("use more calls"))
@@ -202,7 +204,8 @@ impl Analysis<'_> {
         let schedule = &self.plan.schedule;
         let resized =
             schedule.stages[schedule.periods[period].stages.clone()].iter().flat_map(|stage| &stage.resized);
-        let most: f64 = resized.map(|resize| f64::from(resize.from.saturating_sub(resize.to))).sum();
+        let most: f64 =
+            resized.fold(0.0, |sum, resize| sum + f64::from(resize.from.saturating_sub(resize.to)));
         let series =
             self.of_batches(|batch| (most * batch.replications as f64, batch.cut_off[period] as f64));
         let found =

@@ -7,6 +7,7 @@ mod rare;
 mod running;
 mod spectrum;
 mod theory;
+mod timelines;
 mod tipping;
 mod traffic;
 

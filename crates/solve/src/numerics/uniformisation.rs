@@ -1,7 +1,7 @@
 //! A Markov chain's distribution after some time, by uniformisation (Jensen's method).
 //!
-//! With events at one constant rate, their number is Poisson, so the distribution is a Poisson mixture of those after each
-//! number of steps. Only positive terms are added, so tiny chances keep their relative accuracy.
+//! With events at one constant rate, their number is Poisson, so the distribution is a Poisson mixture of those after
+//! each number of steps. Only positive terms are added, so tiny chances keep their relative accuracy.
 
 /// The most events expected at once. The chance of none is then still far from underflow.
 pub(crate) const MOST_EVENTS: f64 = 200.0;

@@ -4,7 +4,7 @@ use lossnet_model::{Network, Observer, Quietly, Schedule, Stage, Warned, Warning
 
 use super::fixed_points::Iterated;
 use super::{Equations, as_circuits};
-use crate::periods::Passages;
+use crate::periods::{Passage, Passages};
 use crate::{DepartureRates, Error, Options, Solution, capabilities};
 use link::LinkState;
 use stage::State;
@@ -12,10 +12,14 @@ use stage::State;
 mod link;
 mod stage;
 
-/// The bend that a step may have. Blocking is then right to about a tenth of that.
+/// The relative error that the steps may leave in a stage's blocking, if that is well above the floor.
 const TOLERANCE: f64 = 5e-3;
-/// A cycle must repeat itself to this share of that.
+const FLOOR: f64 = 1e-9;
+/// A cycle must repeat itself to this share of the tolerance.
 const CYCLE_SHARE: f64 = 0.1;
+/// Each pass through the timeline lets its steps bend so many times less than the one before, and errs as much less.
+const REFINEMENT: f64 = 4.0;
+const MOST_REFINEMENTS: u32 = 6;
 /// A stage is taken to settle within so many holding times, in guessing at the work.
 const SETTLING: f64 = 50.0;
 /// So many events times levels of busy circuits would take a core about ten minutes.
@@ -80,27 +84,57 @@ fn follow(
     let at_first = first.solution(&first.point.blocking, &steady, quietly)?;
     let mut state = state_of(&first);
     let tolerance = options.tolerance.unwrap_or(TOLERANCE);
-    let pass = |stage: &Stage| {
-        stage::pass(&Equations::new(&stage.network, &steady)?, stage, &mut state, tolerance, observer)
-    };
-    let mut passages = Passages::follow(schedule, (options, CYCLE_SHARE * tolerance), observer, pass)?;
+    let mut passages = refined(tolerance, |bend| {
+        // A cycle goes on from where the last one ended.
+        if !schedule.repeat {
+            state = state_of(&first);
+        }
+        let pass = |stage: &Stage| {
+            stage::pass(&Equations::new(&stage.network, &steady)?, stage, &mut state, bend, observer)
+        };
+        Passages::follow(schedule, (options, CYCLE_SHARE * tolerance), observer, pass)
+    })?;
     passages.converged &= at_first.converged || schedule.repeat;
 
     let mut warnings = super::fixed_points::caveats(&Equations::new(&envelope, &steady)?, &steady);
     if at_first.fixed_points.len() > 1 {
-        let message = "reduced load has several fixed points just before time 0, and the timeline starts from the quiet one";
+        let message = "reduced load has several fixed points just before time 0, and the timeline starts from the \
+            quiet one";
         warnings.push(Warning::new(WarningCode::SeveralFixedPoints, message));
     }
     let classes = envelope.classes();
     let is_one_kind =
         classes.iter().all(|class| (class.bandwidth, class.holding_time) == (1, classes[0].holding_time));
     if !(envelope.has_separate_links() && is_one_kind) {
-        let message = "time-dependent reduced load can be many times off, near a critical load above all, and has no check";
+        let message = "time-dependent reduced load can be many times off, near a critical load above all, and has \
+            no check";
         warnings.push(
             Warning::new(WarningCode::Unvalidated, message).advising("`lossnet compare` measures the error"),
         );
     }
     Ok((passages, warnings))
+}
+
+/// Follows the timeline in ever shorter steps, until two passes show that the error of the second is within the
+/// tolerance. No one step can tell: near tipping, a network magnifies the small error of each.
+fn refined(
+    tolerance: f64,
+    mut follow: impl FnMut(f64) -> Result<Passages, Error>,
+) -> Result<Passages, Error> {
+    let mut bend = REFINEMENT * tolerance;
+    let mut passages = follow(bend)?;
+    for _ in 0..MOST_REFINEMENTS {
+        bend /= REFINEMENT;
+        let coarse = std::mem::replace(&mut passages, follow(bend)?);
+        let agree = coarse.each.iter().zip(&passages.each).all(|(coarse, fine)| {
+            let [coarse, fine] = [coarse, fine].map(Passage::overall_blocking);
+            (coarse - fine).abs() <= tolerance * (fine + FLOOR)
+        });
+        if agree || !passages.converged {
+            return Ok(passages);
+        }
+    }
+    Ok(Passages { converged: false, ..passages })
 }
 
 fn state_of(Iterated { equations, point, .. }: &Iterated<'_>) -> State {
@@ -128,7 +162,9 @@ fn check_work(envelope: &Network, schedule: &Schedule) -> Result<(), Error> {
     match (widest + heaviest) / shortest * time * levels * envelope.classes().len() as f64 {
         ..=MOST_WORK => Ok(()),
         _ => Err(Error::Invalid(
-            "this timeline is too long, for links so large, to follow by reduced load; use the method `steady-periods`, or simulate".into(),
+            "this timeline is too long, for links so large, to follow by reduced load; use the method \
+             `steady-periods`, or simulate"
+                .into(),
         )),
     }
 }

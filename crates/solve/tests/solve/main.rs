@@ -9,6 +9,7 @@ mod multirate;
 mod sensitivity;
 mod spectrum;
 mod theory;
+mod timelines;
 mod traffic;
 
 use lossnet_model::{Network, Silent};

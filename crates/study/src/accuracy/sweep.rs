@@ -81,7 +81,7 @@ impl Study {
         }
         let mut store = Store::new(folder, executor, observer);
         let families = self.families(&mut store.warnings)?;
-        crate::capabilities::SWEEP.check(families[0].network.needs()).map_err(Error::Invalid)?;
+        crate::capabilities::STEADY_STATES.check(families[0].network.needs()).map_err(Error::Invalid)?;
         // Whether calls are wide may depend on the policy, which decides the routes that they can use.
         let mut options = self.options.clone();
         for &(policy, _) in &families[0].rules {
@@ -137,6 +137,7 @@ impl Study {
         overrides.levels = options.levels.clone();
         overrides.max_alternatives = options.max_alternatives;
         overrides.assignment = options.assignment;
+        overrides.no_timeline = options.no_timeline;
         overrides.policy = options.policy.first().copied();
         overrides.reservation = options.reservation.first().copied();
         let axis = |values: &[u32]| or_default(&values.iter().copied().map(Some).collect::<Vec<_>>(), None);

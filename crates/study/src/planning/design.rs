@@ -1,6 +1,6 @@
 //! Sizing a network to meet a target, and confirming it exactly or by simulation.
 
-use lossnet_model::words::exact_percent;
+use lossnet_model::words::{exact_percent, some_of};
 use lossnet_model::{DemandId, Interval, Network, Observer, Silent, Warned, Warning, WarningCode};
 use lossnet_scenario::{Overrides, Scenario};
 use lossnet_sim::Simulation;
@@ -9,13 +9,15 @@ use super::evaluator::{RunLength, SimulationEvaluator, bears_on_the_goal};
 use super::exact;
 use super::goal::{Per, has_class_targets, highest, loaded};
 use crate::Error;
-use evaluator::Evaluation;
+use cases::Cases;
+use evaluator::{Calculation, Evaluation};
 use exactly::Calculated;
 pub use options::{DesignOptions, Vary};
 use problem::{Plan, Problem};
-pub use result::{Design, DesignedClass, DesignedLink, Performance, Size, Unchecked};
+pub use result::{Design, DesignedClass, DesignedLink, Performance, Size, Survival, Unchecked};
 use stages::Simulated;
 
+mod cases;
 mod descent;
 mod evaluator;
 mod exactly;
@@ -37,13 +39,17 @@ pub(crate) fn design(
     options: &DesignOptions,
     observer: &dyn Observer,
 ) -> Result<(Design, Network), Error> {
-    let problem = Problem::new(hours.iter().map(|hour| hour.1).collect(), options)?;
+    let given = Vec::from_iter(hours.iter().map(|hour| hour.1));
+    let goal = options.checked_goal(&given)?;
+    let cases = Cases::new(&given, options.survive)?;
+    let problem = Problem::new(&cases, goal, options)?;
     let simulator =
         SimulationEvaluator::new(problem.goal, options.seed, options.confidence, options.holding)?;
     let Ending { approximate, start, found, runs, simulator, is_exact, is_optimal, is_partial } =
         search(&problem, options, simulator, observer)?;
 
-    let networks = problem.networks(&found.plan)?;
+    let networks =
+        given.iter().map(|network| found.plan.applied_to(network, None)).collect::<Result<Vec<_>, _>>()?;
     let size = |plan: &Plan| Size {
         cost: problem.cost(plan),
         circuits: plan.circuits(),
@@ -71,10 +77,11 @@ pub(crate) fn design(
         },
         links: networks[0].link_ids().map(link).collect(),
         classes: classes(&problem, &found),
+        survival: options.survive.and_then(|target| survival(&problem, &found, target, &networks[0])),
         scenarios: hours
             .iter()
             .filter(|_| found.meets)
-            .map(|hour| written(hour.0, &problem, &found.plan))
+            .map(|hour| written(hour.0, &problem, &found.plan, options))
             .collect(),
         confirmations: Vec::new(),
         runs: simulator.runs,
@@ -86,7 +93,7 @@ pub(crate) fn design(
     design.verdict = verdict::verdict(&design, &problem, &found);
     design.warn(problem.goal.unused(options.target));
     design.warn(warnings(&problem, &found, &networks, is_partial));
-    design.confirmations = runs;
+    design.confirmations = runs.into_iter().take(hours.len()).collect();
     Ok((design, networks[0].clone()))
 }
 
@@ -96,7 +103,7 @@ struct Ending {
     approximate: Evaluation,
     start: Evaluation,
     found: Evaluation,
-    /// By hour, the last simulation of `found`.
+    /// The last simulation of `found` in each scenario, and perhaps in the other cases.
     runs: Vec<Simulation>,
     simulator: SimulationEvaluator,
     is_exact: bool,
@@ -110,9 +117,13 @@ fn search(
     mut simulator: SimulationEvaluator,
     observer: &dyn Observer,
 ) -> Result<Ending, Error> {
-    let groups = options.exact.then(|| exact::groups(&problem.hours, options.holding).ok()).flatten();
+    let has_groups = options.exact && problem.is_steady();
+    let groups = has_groups.then(|| exact::groups(&problem.hours, options.holding).ok()).flatten();
     let calculate = |start: Option<&Plan>, was_searched| match &groups {
-        Some(groups) => exactly::design(problem, groups, start, was_searched, observer),
+        Some(groups) => exactly::design(problem, Calculation::ByGroup(groups), start, was_searched, observer),
+        None if options.exact && !has_groups => {
+            exactly::design(problem, Calculation::Whole(options.holding), start, was_searched, observer)
+        }
         None => Ok(None),
     };
     // On separate links without reservations, retries or gaps, reduced load is no approximation.
@@ -131,8 +142,13 @@ fn search(
         let most_calls =
             options.max_calls.map_or(SHORT_RUN.most_calls, |most| SHORT_RUN.most_calls.min(most as f64));
         // It is too short to be worth interrupting.
-        let simulate = |network| simulator.simulate(network, RunLength { most_calls, ..SHORT_RUN }, &Silent);
-        let runs = problem.networks(&found.plan)?.iter().map(simulate).collect::<Result<_, _>>()?;
+        let simulate = |(case, network): &(&cases::Case, Network)| {
+            simulator.simulate((network, &case.periods), RunLength { most_calls, ..SHORT_RUN }, &Silent)
+        };
+        let runs = problem.networks(&found.plan)?[..problem.cases.scenarios]
+            .iter()
+            .map(simulate)
+            .collect::<Result<_, _>>()?;
         return Ok(Ending {
             approximate,
             start,
@@ -150,13 +166,14 @@ fn search(
     Ok(Ending { approximate, start, found, runs, simulator, is_exact: false, is_optimal: false, is_partial })
 }
 
-/// The worst blocking of the constraints that hold any of the chosen demands, if there are any.
+/// The worst blocking of the constraints that hold any of the chosen demands with no link failed, if there are any.
 fn performance(
     problem: &Problem<'_>,
     evaluation: &Evaluation,
     is_chosen: impl Fn(&Network, DemandId) -> bool,
 ) -> Option<Performance> {
-    let held = problem.hours.iter().zip(&evaluation.held).flat_map(|(hour, held)| {
+    let intact = problem.failed.iter().filter(|failed| failed.is_none()).count();
+    let held = problem.hours[..intact].iter().zip(&evaluation.held).flat_map(|(hour, held)| {
         let chosen = loaded(hour).filter(|&demand| is_chosen(hour, demand));
         chosen.map(|demand| held[problem.goal.constraint_of(hour, demand)])
     });
@@ -187,7 +204,21 @@ fn classes(problem: &Problem<'_>, found: &Evaluation) -> Vec<DesignedClass> {
     .collect()
 }
 
-fn written(scenario: &Scenario, problem: &Problem<'_>, plan: &Plan) -> String {
+/// `None` if every failure cuts all the traffic off.
+fn survival(problem: &Problem<'_>, found: &Evaluation, target: f64, network: &Network) -> Option<Survival> {
+    let each =
+        problem.hours.iter().zip(&problem.failed).zip(&found.held).flat_map(|((hour, &failed), held)| {
+            loaded(hour)
+                .filter_map(move |demand| Some((failed?, hour.demand_label(demand), held[demand.index()])))
+        });
+    let each = Vec::from_iter(each);
+    let Interval { value: blocking, low, high } = highest(each.iter().map(|own| own.2));
+    let (link, worst_demand, _) = each.into_iter().rev().max_by(|a, b| a.2.value.total_cmp(&b.2.value))?;
+    let outcome = Performance { blocking, low, high, tips: found.tips() };
+    Some(Survival { target, outcome, worst_failure: network.link_label(link), worst_demand })
+}
+
+fn written(scenario: &Scenario, problem: &Problem<'_>, plan: &Plan, options: &DesignOptions) -> String {
     let mut scenario = scenario
         .clone()
         .with(&Overrides::default().reservation(plan.reservations.network()))
@@ -197,8 +228,12 @@ fn written(scenario: &Scenario, problem: &Problem<'_>, plan: &Plan) -> String {
     }
     let whose = if problem.goal.per == Per::Demand { "each demand" } else { "the network" };
     let unless = if has_class_targets(problem.hours[0]) { ", unless a class has its own target" } else { "" };
+    let failing = options
+        .survive
+        .map(|target| format!(", and at most {} with any one link failed", exact_percent(target)));
+    let failing = failing.unwrap_or_default();
     format!(
-        "# Designed so that {whose} blocks at most {}{unless}.\n{}",
+        "# Designed so that {whose} blocks at most {}{unless}{failing}.\n{}",
         exact_percent(problem.goal.target),
         scenario.to_canonical_yaml()
     )
@@ -212,9 +247,16 @@ fn warnings(
     is_partial: bool,
 ) -> Vec<Warning> {
     let mut warnings = Vec::from_iter(problem.cost_warning());
-    for (number, hour) in problem.hours.iter().enumerate() {
-        let subject =
-            if problem.hours.len() > 1 { format!("scenario {}", number + 1) } else { String::new() };
+    let cut_off =
+        some_of(problem.cases.cut_off.iter().map(|&demand| networks[0].demand_label(demand).title()), 8);
+    let message = format!(
+        "one link's failure can leave these demands with no route, and no design can help them then: {cut_off}"
+    );
+    warnings.extend((!cut_off.is_empty()).then(|| {
+        Warning::new(WarningCode::NeverCarried, message).advising("give them routes that share no link")
+    }));
+    for (number, hour) in problem.cases.each[..networks.len()].iter().map(|case| &case.network).enumerate() {
+        let subject = if networks.len() > 1 { format!("scenario {}", number + 1) } else { String::new() };
         // The design takes an unused link's circuits away, which hides it.
         let unused = hour.typed_warnings().into_iter().filter(|own| own.code == WarningCode::UnusedLinks);
         let of_design = match found.runs.get(number) {

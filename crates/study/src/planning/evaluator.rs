@@ -4,6 +4,7 @@ use lossnet_model::{Network, Observer, Warning, WarningCode};
 use lossnet_sim::{Holding, Options, Simulation};
 
 use super::goal::{Goal, Per, loaded};
+use super::periods::{Period, busy_share};
 use crate::Error;
 
 /// A relative half-width of h takes about this many of a demand's blocked calls, over h².
@@ -39,6 +40,12 @@ pub(crate) fn bears_on_the_goal(warning: &Warning) -> bool {
     )
 }
 
+/// Whether a run found a congested regime besides the quiet one.
+pub(crate) fn tips(run: &Simulation) -> bool {
+    run.regime_changes.is_some()
+        || run.typed_warnings.iter().any(|warning| warning.code == WarningCode::Bistable)
+}
+
 /// Simulates one network after another, each on random numbers that no earlier run has seen.
 pub(crate) struct SimulationEvaluator {
     goal: Goal,
@@ -64,11 +71,11 @@ impl SimulationEvaluator {
     /// A whole run, by splitting where the target is too small for a plain one and the network allows it.
     pub(crate) fn simulate(
         &mut self,
-        network: &Network,
+        (network, periods): (&Network, &[Period]),
         effort: RunLength,
         observer: &dyn Observer,
     ) -> Result<Simulation, Error> {
-        let (plain, split) = self.options_for(network, effort);
+        let (plain, split) = self.options_for((network, periods), effort);
         let run = |options: &Options| lossnet_sim::simulate(network, options, observer);
         let run = match split.as_ref().map(run) {
             None | Some(Err(lossnet_sim::Error::Invalid(_))) => run(&plain),
@@ -85,10 +92,17 @@ impl SimulationEvaluator {
     /// The settings of a plain run, and of one with splitting if that is needed.
     fn options_for(
         &mut self,
-        network: &Network,
+        (whole, periods): (&Network, &[Period]),
         RunLength { precision, most_calls, length }: RunLength,
     ) -> (Options, Option<Options>) {
         let (goal, options) = (self.goal, self.options.clone().seed(self.fresh_seed()));
+        // A timeline's run is as long as its busiest period needs.
+        let busiest = periods
+            .iter()
+            .map(|period| &period.network)
+            .max_by(|a, b| a.total_load().total_cmp(&b.total_load()));
+        let is_timed = whole.timeline().is_some();
+        let network = busiest.filter(|_| is_timed).unwrap_or(whole);
         let constraints = goal.constraints(network);
         let (mut rates, mut longest) = (vec![0.0; constraints.len()], 0.0f64);
         for demand in loaded(network) {
@@ -112,6 +126,9 @@ impl SimulationEvaluator {
         let floor = FLOOR * binding().map(|(constraint, _)| constraint.target).fold(1.0, f64::min);
         let calls =
             |margin: f64| ((margin * usual / precision.powi(2)).min(most_calls) * length).max(least) as u64;
+        if is_timed {
+            return (options.calls(calls(1.0 / busy_share(periods))), None);
+        }
         let rough = (precision / length.sqrt()).min(0.5);
         let plain = match goal.per == Per::Network && unit_calls.len() == 1 {
             false => options.clone().calls(calls(1.0)),

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use lossnet_model::{Builder, Demand, DemandId, Link, LinkId, Network, Quietly, Routes};
 use lossnet_sim::Holding;
-use lossnet_solve::Method;
+use lossnet_solve::{Method, Solution};
 
 use super::budget::{Budget, out_of_reach};
 use super::goal::loaded;
@@ -39,8 +39,8 @@ pub(crate) struct Part {
     one_link: Option<RefCell<KaufmanRoberts>>,
 }
 
-/// The groups of one topology under several hours' traffic, unless one is plainly too large. A link that no call can
-/// take is in none.
+/// The groups of one topology under several steady hours' traffic, unless one is plainly too large. A link that no
+/// call can take is in none.
 pub(crate) fn groups(hours: &[&Network], holding: Holding) -> Result<Vec<Group>, Error> {
     let routed = |hour| loaded(hour).filter(move |&demand| Network::route_count(hour, demand) > 0);
     // By link: its group's label, and the links that have it as their label.
@@ -163,7 +163,10 @@ impl Part {
             Some(link) if are_alike(network, network.demand_ids()) => {
                 Ok(link.borrow_mut().with_guard_channels(capacities[0], &streams))
             }
-            _ => by_the_exact_method(&reservations.applied_with(capacities, network)?, budget),
+            _ => {
+                let solution = by_the_exact_method(&reservations.applied_with(capacities, network)?, budget)?;
+                Ok(solution.demands.iter().map(|found| found.blocking).collect())
+            }
         }
     }
 }
@@ -174,11 +177,18 @@ pub(crate) fn are_alike(network: &Network, demands: impl Iterator<Item = DemandI
     kinds.next().is_none_or(|first| kinds.all(|kind| kind == first))
 }
 
-fn by_the_exact_method(network: &Network, budget: &Budget<'_>) -> Result<Vec<f64>, Error> {
+/// Solves a network as a whole, with its timeline if it has one.
+pub(crate) fn whole(network: &Network, holding: Holding, budget: &Budget<'_>) -> Result<Solution, Error> {
+    match holding == Holding::Exponential && capabilities::EXACT_PLANNING.meets(network.needs()) {
+        true => by_the_exact_method(network, budget),
+        false => Err(out_of_reach()),
+    }
+}
+
+fn by_the_exact_method(network: &Network, budget: &Budget<'_>) -> Result<Solution, Error> {
     let seconds = lossnet_solve::exact_seconds(network, budget.left()).ok_or_else(out_of_reach)?;
     budget.spend(SETUP_SECONDS + seconds)?;
     let options = lossnet_solve::Options::default().method(Method::Exact).critical_check(false);
     let solution = lossnet_solve::solve(network, &options, &Quietly(budget.observer))?;
-    let blocking = solution.demands.iter().map(|found| found.blocking);
-    solution.converged.then(|| blocking.collect()).ok_or_else(out_of_reach)
+    solution.converged.then_some(solution).ok_or_else(out_of_reach)
 }

@@ -6,6 +6,7 @@ use lossnet_model::words::{exact_percent, percent, some_of};
 use lossnet_model::{DemandId, Interval, Network, Warning, WarningCode, check_target};
 use lossnet_sim::Simulation;
 
+use super::periods::Period;
 use crate::Error;
 
 lossnet_model::named_enum! {
@@ -33,6 +34,16 @@ pub(crate) struct Constraint {
     /// Where this is 0, there is nothing to be met.
     pub(crate) load: f64,
     pub(crate) target: f64,
+}
+
+/// Where a network is furthest over its targets, or nearest to them.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Peak {
+    /// As [`Goal::level`] gives it.
+    pub(crate) level: f64,
+    pub(crate) demand: Option<DemandId>,
+    /// In a timeline, the start and end of the period.
+    pub(crate) period: Option<[f64; 2]>,
 }
 
 impl Goal {
@@ -98,18 +109,21 @@ impl Goal {
         held
     }
 
-    /// The same from a simulation.
-    pub(crate) fn intervals(self, network: &Network, run: &Simulation) -> Vec<Interval> {
-        let constraints = self.constraints(network);
+    /// The same from one period of a simulation.
+    pub(crate) fn intervals(self, period: &Period, run: &Simulation) -> Vec<Interval> {
+        let (network, constraints) = (&period.network, self.constraints(&period.network));
         if self.per == Per::Network
             && constraints.iter().filter(|constraint| constraint.load > 0.0).count() == 1
         {
-            return constraints.iter().map(|own| scaled(run.interval(), (own.load > 0.0).into())).collect();
+            return constraints
+                .iter()
+                .map(|own| scaled(period.whole(run), (own.load > 0.0).into()))
+                .collect();
         }
         // The mean of some classes' ends is a safe end for them together.
         let own = |demand: usize| match self.per {
-            Per::Demand => run.demands[demand].interval(),
-            Per::Network => run.classes[network.demands()[demand].class.index()].interval(),
+            Per::Demand => period.demand(run, demand),
+            Per::Network => period.class(run, network.demands()[demand].class.index()),
         };
         let [value, low, high] =
             [0, 1, 2].map(|end| self.held(network, |demand| <[f64; 3]>::from(own(demand))[end]));
@@ -124,9 +138,11 @@ impl Goal {
         each.map(|(held, constraint)| held * (self.target / constraint.target)).fold(0.0, f64::max)
     }
 
-    /// The same from a simulation. Each end is the highest of all constraints' ends.
-    pub(crate) fn interval(self, network: &Network, run: &Simulation) -> Interval {
-        let each = self.intervals(network, run).into_iter().zip(self.constraints(network));
+    /// The same from a simulation. Each end is the highest of all constraints' ends, in all these periods.
+    pub(crate) fn interval(self, periods: &[Period], run: &Simulation) -> Interval {
+        let each = periods
+            .iter()
+            .flat_map(|own| self.intervals(own, run).into_iter().zip(self.constraints(&own.network)));
         highest(each.map(|(held, constraint)| scaled(held, self.target / constraint.target)))
     }
 
@@ -140,6 +156,17 @@ impl Goal {
             )
         };
         loaded(network).max_by(|a, b| rank(a).partial_cmp(&rank(b)).unwrap_or(Ordering::Equal))
+    }
+
+    /// The highest level of any period, given each one's blocking by demand, and what is worst there.
+    pub(crate) fn peak(self, periods: &[Period], blocking: impl Fn(&Period) -> Vec<f64>) -> Peak {
+        let of_period = |period: &Period| {
+            let own = blocking(period);
+            let (level, demand) =
+                (self.level(&period.network, |at| own[at]), self.worst(&period.network, |at| own[at]));
+            Peak { level, demand, period: period.span() }
+        };
+        periods.iter().rev().map(of_period).max_by(|a, b| a.level.total_cmp(&b.level)).unwrap_or_default()
     }
 
     /// Refuses a network without traffic, or in which the demands that are `lost` whatever is done miss the target.

@@ -5,6 +5,7 @@ use lossnet_solve::Method;
 
 use super::budget::within_reach;
 use super::goal::{Goal, scaled};
+use super::periods::periods;
 use crate::Error;
 use crate::accuracy::compare::methods_on;
 use crate::search::false_position::Root;
@@ -28,21 +29,44 @@ pub(crate) fn max_load(
     let network =
         &if network.load_factor() > 0.0 { network.clone() } else { network.with_load_factor(unit)? };
     let goal = options.checked_goal(network)?;
-    goal.check_reachable(network, "can never be carried", |demand| !network.can_ever_carry(demand))?;
+    let periods = &periods(network)?;
+    for period in periods {
+        let cause = period.span().map_or("can never be carried".into(), |[start, end]| {
+            format!("cannot be carried from {start} to {end}")
+        });
+        goal.check_reachable(&period.network, &cause, |demand| !period.network.can_ever_carry(demand))?;
+    }
 
-    let first = analytic::root(network, goal, Method::ReducedLoad.on(network), None, &Quietly(observer))?;
+    // Without a timeline this is reduced load, and with one it is the quickest guess.
+    let first = analytic::root(
+        (network, periods),
+        goal,
+        Method::SteadyPeriods.on(network),
+        None,
+        &Quietly(observer),
+    )?;
     let root = |method: Method| match method {
         _ if method == first.0 => Ok(first.clone()),
-        _ => analytic::root(network, goal, method, Some(&first.1), &AsPart::nth(observer, "solving", 0, 1)),
+        _ => analytic::root(
+            (network, periods),
+            goal,
+            method,
+            Some(&first.1),
+            &AsPart::nth(observer, "solving", 0, 1),
+        ),
     };
-    let roots: Vec<_> =
-        methods_on(network, &options.methods).into_iter().map(root).collect::<Result<_, _>>()?;
-    let start = &roots.iter().rev().find(|(_, root)| root.converged).unwrap_or(&first).1;
+    let mut methods = methods_on(network, &options.methods);
+    methods.retain(|method| *method != Method::Exact || options.methods.contains(method));
+    let roots: Vec<_> = methods.into_iter().map(root).collect::<Result<_, _>>()?;
+    let is_near = |(method, root): &&(Method, Root)| root.converged && *method != Method::SteadyPeriods;
+    let start = &roots.iter().rev().find(is_near).unwrap_or(&first).1;
 
-    let exactly = options.exact.then(|| exactly::find((network, goal), options, start, observer));
+    let exactly = options.exact.then(|| exactly::find((network, periods, goal), options, start, observer));
     let found = match within_reach(exactly.transpose())?.flatten() {
         Some(found) => found,
-        None => simulated::find((network, goal), options, (start.load_factor, first.1.slope), observer)?,
+        None => {
+            simulated::find((network, periods, goal), options, (start.load_factor, first.1.slope), observer)?
+        }
     };
     result((network, goal), options, found, &roots)
 }
@@ -62,13 +86,22 @@ fn result(
         exceeds_noise: !(low..=high).contains(&root.load_factor),
     };
     let own_target = |demand: Option<DemandId>| network.class_of(demand?).target;
-    let worst = found.trials.iter().find(|(trial, _)| trial.load_factor == high).and_then(|trial| trial.1);
+    let peak = found
+        .trials
+        .iter()
+        .find(|(trial, _)| trial.load_factor == high)
+        .map(|trial| trial.1)
+        .unwrap_or_default();
     let at = network.with_load_factor(load_factor)?;
 
     let mut warnings = network.typed_warnings();
     warnings.extend(goal.unused(options.target));
     let of_roots = roots.iter().flat_map(|(_, root)| root.warnings.clone()).map(Warning::without_remedy);
-    let of_roots = of_roots.filter(|warning| warning.code != WarningCode::TrafficApproximated);
+    // The true answer stands beside theirs.
+    let of_roots = of_roots.filter(|warning| match warning.code {
+        WarningCode::Unvalidated => network.timeline().is_none(),
+        code => code != WarningCode::TrafficApproximated,
+    });
     for warning in of_roots.chain(found.warnings) {
         if warnings.iter().all(|known| known.code != warning.code) {
             warnings.push(warning);
@@ -80,12 +113,17 @@ fn result(
         high,
         exact: found.is_exact,
         load: at.total_load(),
-        worst_demand: worst.map(|demand| at.demand_label(demand)),
-        class_target: own_target(worst),
+        worst_demand: peak.demand.map(|demand| at.demand_label(demand)),
+        worst_period: peak.period,
+        class_target: own_target(peak.demand),
         approximations: roots.iter().map(approximation).collect(),
         calls: found.calls,
         partial: found.is_partial,
-        trials: found.trials.iter().map(|&(trial, worst)| unscaled(trial, goal, own_target(worst))).collect(),
+        trials: found
+            .trials
+            .iter()
+            .map(|&(trial, own)| unscaled(trial, goal, own_target(own.demand)))
+            .collect(),
         settings: options.clone(),
         warnings: Vec::new(),
         typed_warnings: Vec::new(),

@@ -5,12 +5,14 @@ mod class_targets;
 mod designs;
 mod exact_planning;
 mod optical;
+mod outages;
 mod paper;
 mod pilot;
 mod planning;
 mod referee;
 mod resuming;
 mod sweeps;
+mod timelines;
 mod traffic;
 
 use lossnet_scenario::Scenario;

@@ -1,11 +1,14 @@
 //! Which rows are of the same link or demand.
 
+use std::sync::Arc;
+
 use foldhash::{HashMap, HashSet};
 use lossnet_model::Arrivals;
 use lossnet_model::words::{excerpt, pair};
 
 use super::times::written;
 use crate::Error;
+use crate::document::Day;
 use crate::draft::columns::Columns;
 use crate::draft::header::Field;
 use crate::draft::matching::header_of;
@@ -18,6 +21,7 @@ pub(crate) struct Group {
     pub(crate) record: usize,
     pub(crate) erlangs: f64,
     pub(crate) arrivals: Arrivals,
+    pub(crate) day: Option<Arc<Day>>,
 }
 
 pub(super) struct Groups {

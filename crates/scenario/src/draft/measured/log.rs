@@ -8,6 +8,7 @@ use lossnet_model::words::{excerpt, grouped, significant};
 use super::busy_hour::{self, Profile, Window};
 use super::calls::{self, Call};
 use super::groups::{Group, Groups};
+use super::mean_day;
 use super::peakedness::Periods;
 use super::statistics;
 use super::times::Times;
@@ -78,25 +79,43 @@ pub(crate) fn read(
         .ok_or_else(|| whole.error("no call in the log has a duration"))?;
     notes.push(statistics::holding_note(&calls, mean_holding));
     calls.sort_by_key(|call| call.group);
+    let mut days = None;
     let (loads, arrivals) = if mean_holding >= LONG_STAY {
         mean_loads(columns, &groups, &calls, mean_holding, notes)
     } else if has_times {
         notes.extend(
             (!has_dates).then(|| "the log has no dates, so all its calls were taken to be of one day".into()),
         );
-        busy_hour_loads(columns, &groups, calls, mean_holding, notes)
+        let kept = keep_whole_days(&mut calls, mean_holding, notes);
+        days = Some(kept.len());
+        busy_hour_loads(columns, &groups, (&calls, &kept), mean_holding, notes)
     } else {
         return Err(whole.error(
             "the log has dates but no times of day, so it has no busy hour; add them, or give \
             the minutes a day with --busy-hour",
         ));
     };
-    Ok(groups
+    let mut found: Vec<_> = groups
         .firsts
         .iter()
         .zip(loads.into_iter().zip(arrivals))
-        .map(|(&record, (erlangs, arrivals))| Group { record, erlangs: rounded(erlangs, 12), arrivals })
-        .collect())
+        .map(|(&record, (erlangs, arrivals))| Group {
+            record,
+            erlangs: rounded(erlangs, 12),
+            arrivals,
+            day: None,
+        })
+        .collect();
+    if let Some(days) = days.filter(|_| columns.reading.timeline.used().is_some()) {
+        let by_group = by_group(&calls, groups.len(), mean_holding);
+        mean_day::add(
+            &mut found,
+            by_group.iter().map(|&own| offered_by_hour(own, days)),
+            mean_holding,
+            notes,
+        );
+    }
+    Ok(found)
 }
 
 fn groups_of(columns: &mut Columns<'_>, makes_links: bool, notes: &mut Vec<String>) -> Result<Groups, Error> {
@@ -236,26 +255,39 @@ fn whole_days(calls: &[Call], window: Window, notes: &mut Vec<String>) -> BTreeS
     days
 }
 
+/// The mean over so many days of the load that the calls of each hour would make, if they came at that rate for long.
+fn offered_by_hour((calls, mean): (&[Call], f64), days: usize) -> Profile {
+    let mut counts = [0.0; 24];
+    calls.iter().for_each(|call| counts[(call.start.rem_euclid(DAY) / HOUR) as usize % 24] += 1.0);
+    counts.iter().map(|count| Some(count * mean / HOUR / days as f64)).collect()
+}
+
+fn busiest(total: &Profile) -> Window {
+    Window::busiest(total, busy_hour::HOUR).unwrap_or(Window { start: 0, length: busy_hour::HOUR })
+}
+
+/// Returns the days that are kept.
+fn keep_whole_days(calls: &mut Vec<Call>, overall: f64, notes: &mut Vec<String>) -> BTreeSet<i64> {
+    let days = whole_days(calls, busiest(&profile((calls, overall), 1)), notes);
+    calls.retain(|call| days.contains(&day_of(call)));
+    days
+}
+
 fn busy_hour_loads(
     columns: &Columns<'_>,
     groups: &Groups,
-    mut calls: Vec<Call>,
+    (calls, days): (&[Call], &BTreeSet<i64>),
     overall: f64,
     notes: &mut Vec<String>,
 ) -> (Vec<f64>, Vec<Arrivals>) {
-    let busiest = |total: &Profile| {
-        Window::busiest(total, busy_hour::HOUR).unwrap_or(Window { start: 0, length: busy_hour::HOUR })
-    };
-    let days = whole_days(&calls, busiest(&profile((&calls, overall), 1)), notes);
-    calls.retain(|call| days.contains(&day_of(call)));
-    let by_group = by_group(&calls, groups.len(), overall);
+    let by_group = by_group(calls, groups.len(), overall);
     let profiles = || by_group.iter().map(|&own| profile(own, days.len()));
     let total = busy_hour::total(profiles());
     let window = busiest(&total);
 
     let busy = || calls.iter().filter(|call| window.day_of(call.start).1 < HOUR);
     let mut by_day = BTreeMap::from_iter(days.iter().map(|&day| (day, 0.0)));
-    for call in &calls {
+    for call in calls {
         let (day, since) = window.day_of(call.start);
         let end = since + call.holding.unwrap_or(0.0);
         let unheld =

@@ -8,11 +8,13 @@ use lossnet_model::words::some_of;
 
 use super::busy_hour::{self, DAY, HOUR, Profile, Window};
 use super::groups::{Group, Groups};
+use super::mean_day;
 use super::times::{Times, written};
 use crate::Error;
 use crate::draft::arrivals::with_moments;
 use crate::draft::columns::Columns;
 use crate::draft::header::Field;
+use crate::draft::holding::Holding;
 use crate::draft::traffic::Traffic;
 use crate::draft::unit::{CCS, Quantity, Unit};
 use crate::number::rounded;
@@ -96,7 +98,33 @@ pub(super) fn read(
         true => mean_of_days(&by_group, notes),
         false => busy_hour_loads(columns, groups, &by_group, notes)?,
     };
-    with_records(columns, groups, &by_group, loads, notes)
+    let mut found = with_records(columns, groups, &by_group, loads, notes)?;
+    if !is_by_day && columns.reading.timeline.used().is_some() {
+        let (slot, holding_time) = (common_slot(&by_group), mean_holding(columns, &rows, notes)?);
+        mean_day::add(&mut found, by_group.iter().map(|rows| profile(rows, slot)), holding_time, notes);
+    }
+    Ok(found)
+}
+
+/// The longest slot that divides the hour and every row.
+fn common_slot(by_group: &[&[Interval]]) -> u32 {
+    by_group.iter().copied().flatten().fold(HOUR, |slot, row| gcd(gcd(slot, row.length), row.time_of_day()))
+}
+
+/// The seconds of all the rows' calls, over their number.
+fn mean_holding(columns: &Columns<'_>, rows: &[Interval], notes: &mut Vec<String>) -> Result<f64, Error> {
+    let (holding, mut seconds, mut calls) = (Holding::of(columns, notes)?, 0.0, 0.0);
+    for (row, holding) in rows.iter().filter_map(|row| Some((row, holding?))) {
+        let (record, volume) = (&columns.table.records[row.record], row.erlangs * f64::from(row.length));
+        let own =
+            holding.seconds(columns, record, row.length.into()).map_err(|cause| record.place.error(cause))?;
+        if let Some(own) = own.filter(|&own| own > 0.0) {
+            (seconds, calls) = (seconds + volume, calls + volume / own);
+        }
+    }
+    let cause = "a timeline needs the calls' mean holding time; add a column for it, or give one, as in \
+        --holding-time 3min";
+    (calls > 0.0).then(|| seconds / calls).ok_or_else(|| columns.table.place.error(cause))
 }
 
 /// The rows without their traffic, and whether any has a time of day.
@@ -260,7 +288,7 @@ fn busy_hour_loads(
     notes: &mut Vec<String>,
 ) -> Result<Vec<(Option<Window>, f64)>, Error> {
     let rows = || by_group.iter().copied().flatten();
-    let slot = rows().fold(HOUR, |slot, row| gcd(gcd(slot, row.length), row.time_of_day()));
+    let slot = common_slot(by_group);
     let profiles = || by_group.iter().map(|rows| profile(rows, slot));
     let total = busy_hour::total(profiles());
     let covered = total.iter().flatten().count() as u32 * slot;
@@ -321,7 +349,7 @@ fn with_records(
                 .then_some(columns.table.records[record].place.line),
         );
         let arrivals = arrivals_of(columns, by_group[group].iter().filter(is_busy))?;
-        Ok(Group { record, erlangs: rounded(erlangs, 12), arrivals })
+        Ok(Group { record, erlangs: rounded(erlangs, 12), arrivals, day: None })
     };
     let found = loads.into_iter().enumerate().map(group).collect();
     if let Some(title) = columns.title(Field::Capacity).filter(|_| !changed.is_empty()) {

@@ -98,11 +98,14 @@ pub(super) fn melt(
         spreads.retain(|spread| spread.measure.is_some());
     }
     let has_holding = heading.has(Field::Holding) || reading.holding_time.is_given();
-    let default = table
-        .preamble
-        .iter()
-        .find_map(|title| measure_in(title))
-        .unwrap_or(if has_holding { "calls" } else { "traffic" }.into());
+    let stated = table.preamble.iter().find_map(|title| measure_in(title));
+    if stated.is_none() && reading.may_time_erlangs() && spreads.iter().any(|spread| spread.measure.is_none())
+    {
+        return Err(table
+            .place
+            .error("its figures may be calls or erlangs; add a title line that says `Calls` or `Erlangs`"));
+    }
+    let default = stated.unwrap_or(if has_holding { "calls" } else { "traffic" }.into());
     let keys = IndexSet::<_>::from_iter(spreads.iter().map(|spread| &spread.key));
     let measure_of = |spread: &Spread| spread.measure.as_ref().unwrap_or(&default).to_lowercase();
     let measures = IndexSet::<_>::from_iter(spreads.iter().map(measure_of));

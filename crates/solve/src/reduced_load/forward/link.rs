@@ -1,8 +1,8 @@
 //! One link's forward equations, with its setup rates held still.
 //!
 //! Its state is its busy circuits. Where classes differ, that does not say whose calls those are. They are taken to be
-//! shared as in equation 16, but by each class's *recent* rates: its setup rates, averaged over its last holding time. That is
-//! exact on a link that never fills, and in the steady state it is equation 16.
+//! shared as in equation 16, but by each class's *recent* rates: its setup rates, averaged over its last holding
+//! time. That is exact on a link that never fills, and in the steady state it is equation 16.
 
 use lossnet_model::Class;
 

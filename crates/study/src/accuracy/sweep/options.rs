@@ -25,6 +25,8 @@ lossnet_model::settings! {
         max_alternatives: Option<u32>,
         /// Which slots a call takes in an optical network. It makes a network of circuits optical.
         assignment: Option<Assignment>,
+        /// Leave out the scenario's timeline.
+        no_timeline: bool,
         /// Refine with more loads at the region's edges, and more calls where the verdict is open.
         refine: bool = true,
     }

@@ -1,15 +1,17 @@
-//! The evaluators of a plan: reduced load, which is quick; simulation, which is right; and exact calculation, which is both
-//! where it applies.
+//! The evaluators of a plan: reduced load, which is quick; simulation, which is right; and exact calculation, which
+//! is both where it applies.
 
 use std::collections::hash_map::{Entry, HashMap};
 
-use lossnet_model::{AsPart, Interval, Observer, Quietly, WarningCode};
-use lossnet_sim::Simulation;
+use lossnet_model::{AsPart, Interval, Network, Observer, Quietly, WarningCode};
+use lossnet_sim::{Holding, Simulation};
+use lossnet_solve::Method;
+use lossnet_solve::capabilities::FORWARD_EQUATIONS;
 
 use super::problem::{Plan, Problem};
 use crate::Error;
 use crate::planning::budget::Budget;
-use crate::planning::evaluator::{RunLength, SimulationEvaluator};
+use crate::planning::evaluator::{RunLength, SimulationEvaluator, tips};
 use crate::planning::exact::{self, Group};
 use crate::planning::goal::Constraint;
 
@@ -21,6 +23,9 @@ const MOST_MARGIN: f64 = 1.1;
 /// The least excess of a network that has two regimes, and the most of any: beyond it, all is simply too congested.
 const TIPPING_EXCESS: f64 = 0.7;
 const MOST_EXCESS: f64 = 4.0;
+/// Reduced load follows a timeline of up to so many erlangs times changes, and then takes rough steps.
+const MOST_FOLLOWED: f64 = 2e4;
+const ROUGH_BEND: f64 = 0.03;
 
 /// What an evaluator made of a plan.
 #[derive(Clone)]
@@ -28,13 +33,13 @@ pub(super) struct Evaluation {
     pub(super) plan: Plan,
     /// By hour and demand.
     pub(super) blocking: Vec<Vec<f64>>,
-    /// By hour and [constraint](crate::planning::goal::Constraint): its blocking, and the logarithm of that over what a plan
-    /// should aim at.
+    /// By hour and [constraint](crate::planning::goal::Constraint): its blocking, and the logarithm of that over what
+    /// a plan should aim at.
     pub(super) held: Vec<Vec<Interval>>,
     pub(super) excesses: Vec<Vec<f64>>,
     /// Whether it meets the target, as far as this evaluator can tell.
     pub(super) meets: bool,
-    /// By hour, if it was simulated.
+    /// By case, if it was simulated.
     pub(super) runs: Vec<Simulation>,
 }
 
@@ -45,7 +50,7 @@ impl Evaluation {
 
     /// Whether the network has two regimes in some hour.
     pub(super) fn tips(&self) -> bool {
-        self.runs.iter().any(|run| run.regime_changes.is_some())
+        self.runs.iter().any(tips)
     }
 
     fn new(plan: Plan) -> Self {
@@ -107,22 +112,32 @@ pub(super) fn solver() -> lossnet_solve::Options {
     lossnet_solve::Options::default().tolerance(1e-4).max_iterations(300).critical_check(false)
 }
 
+/// The form of reduced load for a network. A search cannot wait for the forward equations of a large one.
+fn reduced_load_for(network: &Network) -> lossnet_solve::Options {
+    let Some(timeline) = network.timeline() else { return solver() };
+    let size = network.envelope().total_load() * (1 + timeline.changes.len()) as f64;
+    match size <= MOST_FOLLOWED && FORWARD_EQUATIONS.meets(network.needs()) {
+        true => lossnet_solve::Options::default().tolerance(ROUGH_BEND),
+        false => solver().method(Method::SteadyPeriods),
+    }
+}
+
 pub(super) struct ByReducedLoad<'a>(pub(super) &'a dyn Observer);
 
 impl Evaluator for ByReducedLoad<'_> {
     fn evaluate(&mut self, problem: &Problem<'_>, plan: Plan) -> Result<Evaluation, Error> {
         let (mut blocking, mut converged) = (Vec::new(), true);
-        for network in &problem.networks(&plan)? {
-            let solution = match lossnet_solve::solve(network, &solver(), &Quietly(self.0)) {
+        for (case, network) in &problem.networks(&plan)? {
+            let solution = match lossnet_solve::solve(network, &reduced_load_for(network), &Quietly(self.0)) {
                 Err(lossnet_solve::Error::PilesUp(_)) => return Ok(Evaluation::piled_up(problem, plan)),
                 solution => solution?,
             };
             // Of several fixed points it is the worst that counts.
             let worst = solution.fixed_points.iter().skip(1).max_by(|a, b| a.blocking.total_cmp(&b.blocking));
-            blocking.push(match worst.filter(|other| other.blocking > solution.blocking) {
-                Some(congested) => congested.demand_blocking.clone(),
-                None => solution.demands.iter().map(|found| found.blocking).collect(),
-            });
+            match worst.filter(|other| other.blocking > solution.blocking) {
+                Some(congested) => blocking.push(congested.demand_blocking.clone()),
+                None => blocking.extend(case.periods.iter().map(|period| period.solved(&solution))),
+            }
             converged &= solution.converged;
         }
         let evaluation = Evaluation::certain(problem, plan, blocking);
@@ -130,8 +145,17 @@ impl Evaluator for ByReducedLoad<'_> {
     }
 }
 
+/// How blocking is calculated exactly.
+#[derive(Clone, Copy)]
+pub(super) enum Calculation<'a> {
+    /// In these groups of links, each by itself.
+    ByGroup(&'a [Group]),
+    /// Each case as a whole, with these holding times.
+    Whole(Holding),
+}
+
 pub(super) struct ByExact<'a> {
-    groups: &'a [Group],
+    calculation: Calculation<'a>,
     budget: Budget<'a>,
     /// A search often comes back to a plan.
     known: HashMap<Plan, Vec<Vec<f64>>>,
@@ -139,19 +163,28 @@ pub(super) struct ByExact<'a> {
 
 impl<'a> ByExact<'a> {
     /// `budget` is for all plans together.
-    pub(super) fn new(groups: &'a [Group], budget: Budget<'a>) -> Self {
-        Self { groups, budget, known: HashMap::new() }
+    pub(super) fn new(calculation: Calculation<'a>, budget: Budget<'a>) -> Self {
+        Self { calculation, budget, known: HashMap::new() }
     }
 }
 
 impl Evaluator for ByExact<'_> {
     fn evaluate(&mut self, problem: &Problem<'_>, plan: Plan) -> Result<Evaluation, Error> {
-        let all = (&problem.hours[..], self.groups);
+        let calculate = || match self.calculation {
+            Calculation::ByGroup(groups) => {
+                exact::blocking((&problem.hours, groups), &plan.capacities, &plan.reservations, &self.budget)
+            }
+            Calculation::Whole(holding) => {
+                problem.networks(&plan)?.iter().try_fold(Vec::new(), |mut all, (case, network)| {
+                    let solution = exact::whole(network, holding, &self.budget)?;
+                    all.extend(case.periods.iter().map(|period| period.solved(&solution)));
+                    Ok(all)
+                })
+            }
+        };
         let blocking = match self.known.entry(plan.clone()) {
             Entry::Occupied(known) => known.into_mut(),
-            Entry::Vacant(new) => {
-                new.insert(exact::blocking(all, &plan.capacities, &plan.reservations, &self.budget)?)
-            }
+            Entry::Vacant(new) => new.insert(calculate()?),
         };
         Ok(Evaluation::certain(problem, plan, blocking.clone()))
     }
@@ -169,11 +202,11 @@ impl Evaluator for BySimulation<'_> {
     fn evaluate(&mut self, problem: &Problem<'_>, plan: Plan) -> Result<Evaluation, Error> {
         let (networks, goal, mut evaluation) =
             (problem.networks(&plan)?, problem.goal, Evaluation::new(plan));
-        for network in &networks {
+        for (case, network) in &networks {
             let [from, end] = self.observer.span;
             self.observer.span[0] += (end - from) * self.pace / networks.len() as f64;
             let run = self.simulator.simulate(
-                network,
+                (network, &case.periods),
                 self.effort,
                 &AsPart { span: [from, self.observer.span[0]], ..self.observer },
             );
@@ -183,19 +216,23 @@ impl Evaluator for BySimulation<'_> {
             };
             let is_doubtful =
                 |code| matches!(code, WarningCode::Unsettled | WarningCode::ShortRun | WarningCode::PilingUp);
-            let tips = run.regime_changes.is_some();
+            let tips = tips(&run);
             evaluation.meets &= !tips && !run.typed_warnings.iter().any(|warning| is_doubtful(warning.code));
-            evaluation.add(&goal.constraints(network), goal.intervals(network, &run), |found, target| {
+            let excess = |found: Interval, target: f64| {
                 // Where next to nothing was blocked the bound says more than the estimate, but is no reason to build.
                 let level = if tips { found.high } else { found.value.max(found.high.min(target) / 4.0) };
                 let half_width_at_target = (found.high - found.value) / (level * target).sqrt().max(level);
                 let margin = (MARGIN * half_width_at_target).min(MOST_MARGIN * self.effort.length.cbrt());
                 let excess = (level / target).ln() + margin;
                 if tips { excess.max(TIPPING_EXCESS) } else { excess }
-            });
-            evaluation.blocking.push(
-                run.demands.iter().map(|found| if tips { found.high } else { found.blocking }).collect(),
-            );
+            };
+            for period in &case.periods {
+                evaluation.add(&goal.constraints(&period.network), goal.intervals(period, &run), excess);
+                let demands = (0..run.demands.len()).map(|demand| period.demand(&run, demand));
+                evaluation
+                    .blocking
+                    .push(demands.map(|found| if tips { found.high } else { found.value }).collect());
+            }
             evaluation.runs.push(run);
         }
         Ok(evaluation)

@@ -3,13 +3,12 @@
 use lossnet_model::{Observer, Progress};
 
 use super::descent::Descent;
-use super::evaluator::{ByExact, Evaluation, Evaluator};
+use super::evaluator::{ByExact, Calculation, Evaluation, Evaluator};
 use super::optimum::Search;
 use super::problem::{Plan, Problem};
 use super::stages::{MOST_REPAIRS, ROUNDS, STRIDES};
 use crate::Error;
 use crate::planning::budget::{Budget, within_reach};
-use crate::planning::exact::Group;
 
 /// The work that may go into judging the first plan, into trying all plans, and into improving one.
 const FIRST_PLAN_SECONDS: f64 = 0.25;
@@ -30,20 +29,25 @@ pub(super) struct Calculated {
 /// no plan. `None` if blocking takes too long to find.
 pub(super) fn design(
     problem: &Problem<'_>,
-    groups: &[Group],
+    calculation: Calculation<'_>,
     start: Option<&Plan>,
     was_searched: bool,
     observer: &dyn Observer,
 ) -> Result<Option<Calculated>, Error> {
     observer.progress(Progress::new("calculating exactly", 0.1));
-    let evaluator = |seconds| ByExact::new(groups, Budget::new(seconds, observer));
+    let evaluator = |seconds| ByExact::new(calculation, Budget::new(seconds, observer));
     let start = start.map(|plan| evaluator(FIRST_PLAN_SECONDS).evaluate(problem, plan.clone()));
     let Some(start) = within_reach(start.transpose())? else { return Ok(None) };
 
     let budget = Budget::new(SEARCH_SECONDS, observer);
-    let mut search = Search::new(problem, groups, &budget);
-    let is_complete = !was_searched && within_reach(search.run())?.is_some();
-    let Some(plan) = search.best.or(start.as_ref().map(|start| start.plan.clone())) else { return Ok(None) };
+    let (is_complete, best) = match calculation {
+        Calculation::ByGroup(groups) if !was_searched => {
+            let mut search = Search::new(problem, groups, &budget);
+            (within_reach(search.run())?.is_some(), search.best)
+        }
+        Calculation::ByGroup(_) | Calculation::Whole(_) => (false, None),
+    };
+    let Some(plan) = best.or(start.as_ref().map(|start| start.plan.clone())) else { return Ok(None) };
     let Some(mut descent) = within_reach(Descent::new(problem, evaluator(DESCENT_SECONDS), plan, observer))?
     else {
         return Ok(None);

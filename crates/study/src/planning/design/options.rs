@@ -1,7 +1,7 @@
 //! What a design must meet, and what it may change.
 
 use lossnet_model::settings::FRACTION;
-use lossnet_model::{Network, limits};
+use lossnet_model::{Network, check_target, limits};
 use lossnet_sim::Holding;
 
 use crate::Error;
@@ -26,6 +26,10 @@ lossnet_model::settings! {
         /// The blocking to be met, as in 0.01 or 1%, by all classes that have no target of their own.
         #[option(read = FRACTION)]
         target: Option<f64>,
+        /// Also hold every demand to this blocking while any one link has failed. Without a target it stands for that
+        /// too, and circuits are only added.
+        #[option(value_name = "TARGET", read = FRACTION)]
+        survive: Option<f64>,
         /// Whose blocking: every demand's, or only the network's.
         per: Per = Per::Demand,
         /// Size links in whole systems of this many circuits, such as 24 or 30.
@@ -67,6 +71,17 @@ impl DesignOptions {
                     .into(),
             ));
         }
-        Goal::new(self.target, self.per, hours)
+        self.survive.map_or(Ok(()), check_target).map_err(Error::Invalid)?;
+        if self.survive.is_some() && self.per != Per::Demand {
+            return Err(Error::Invalid(
+                "`survive` holds every demand to its target, so it needs `per` to be `demand`".into(),
+            ));
+        }
+        Goal::new(self.target.or(self.survive), self.per, hours)
+    }
+
+    /// Whether the circuits that exist must stay.
+    pub(super) fn keeps(&self) -> bool {
+        self.keep || self.survive.is_some() && self.target.is_none()
     }
 }

@@ -6,7 +6,7 @@ use lossnet_model::{LinkId, Network, Observer, Quietly};
 use lossnet_solve::Effect;
 
 use super::evaluator::{Evaluation, solver};
-use super::problem::{Plan, Problem};
+use super::problem::{Plan, Problem, without};
 use super::surrogate::{CapacityStep, Change, Surrogate};
 use crate::Error;
 use crate::planning::goal::{Constraint, Per};
@@ -43,7 +43,9 @@ impl<'a> Outlook<'a> {
     ) -> Result<Self, Error> {
         let [fewer, more] = problem.steps(&at.plan, stride);
         let goal = problem.goal;
-        let hour = |(network, blocking): (Network, &Vec<f64>)| {
+        let hour = |((own, &failed), blocking): ((&&Network, _), &Vec<f64>)| {
+            let network = at.plan.applied_to(own, failed)?;
+            let [fewer, more] = [&fewer, &more].map(|capacities| without(capacities, failed));
             let constraints = goal.constraints(&network);
             let weight = |(demand, blocking): (_, &f64)| {
                 let Constraint { load, target } = constraints[goal.constraint_of(&network, demand)];
@@ -65,8 +67,9 @@ impl<'a> Outlook<'a> {
             Ok(Hour { network, shares, sums, effects })
         };
         let hours = problem
-            .networks(&at.plan)?
-            .into_iter()
+            .hours
+            .iter()
+            .zip(&problem.failed)
             .zip(&at.blocking)
             .map(hour)
             .collect::<Result<_, Error>>()?;

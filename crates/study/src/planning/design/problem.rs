@@ -2,8 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use lossnet_model::{LinkId, Network, Warning, WarningCode, limits};
+use lossnet_model::{LinkId, Network, Route, Warning, WarningCode, limits};
 
+use super::cases::{Case, Cases};
 use super::options::{DesignOptions, Vary};
 use crate::planning::goal::{Goal, has_class_targets, loaded};
 use crate::planning::reservations::Reservations;
@@ -29,14 +30,27 @@ impl Plan {
         Self { capacities: self.capacities.clone(), reservations: self.reservations.with(knob, circuits) }
     }
 
+    pub(super) fn applied_to(&self, network: &Network, failed: Option<LinkId>) -> Result<Network, Error> {
+        Ok(self.reservations.applied_with(&without(&self.capacities, failed), network)?)
+    }
+
     pub(super) fn sized(&self, capacities: Vec<u32>) -> Self {
         Self { capacities, reservations: self.reservations.clone() }
     }
 }
 
+/// These capacities, with none for a link that has failed.
+pub(super) fn without(capacities: &[u32], failed: Option<LinkId>) -> Vec<u32> {
+    let mut left = capacities.to_vec();
+    failed.into_iter().for_each(|link| left[link.index()] = 0);
+    left
+}
+
 pub(super) struct Problem<'a> {
-    /// One topology under the traffic of each busy hour.
+    pub(super) cases: &'a Cases,
+    /// One topology under the steady traffic of each period of each case, and the link that has failed then.
     pub(super) hours: Vec<&'a Network>,
+    pub(super) failed: Vec<Option<LinkId>>,
     pub(super) goal: Goal,
     pub(super) existing: Plan,
     /// By link: the cost of a circuit, and the least capacity, to which whole modules are added.
@@ -51,8 +65,9 @@ pub(super) struct Problem<'a> {
 }
 
 impl<'a> Problem<'a> {
-    pub(super) fn new(hours: Vec<&'a Network>, options: &DesignOptions) -> Result<Self, Error> {
-        let (goal, first) = (options.checked_goal(&hours)?, hours[0]);
+    pub(super) fn new(cases: &'a Cases, goal: Goal, options: &DesignOptions) -> Result<Self, Error> {
+        let hours = Vec::from_iter(cases.each[..cases.scenarios].iter().map(|case| &case.network));
+        let first = hours[0];
         let varies_capacity = options.vary != Vary::Reservation;
         let knobs = if options.vary == Vary::Capacity { Vec::new() } else { knobs(&hours) };
         for (number, hour) in (1..).zip(&hours) {
@@ -73,7 +88,11 @@ impl<'a> Problem<'a> {
             .map_err(placed)?;
         }
         if !varies_capacity && knobs.is_empty() {
-            return Err(Error::Invalid("the network's reservation changes nothing here, because no call has an alternative route or every link has a reservation of its own".into()));
+            return Err(Error::Invalid(
+                "the network's reservation changes nothing here, because no call has an \
+                alternative route or every link has a reservation of its own"
+                    .into(),
+            ));
         }
         let capacities: Vec<_> = first.links().iter().map(|link| link.capacity).collect();
         let costs: Vec<_> = first.links().iter().map(|link| link.cost.unwrap_or(1.0)).collect();
@@ -82,12 +101,14 @@ impl<'a> Problem<'a> {
             goal,
             least_price: FREE * cheapest.unwrap_or(1.0),
             costs,
-            least: if options.keep { capacities.clone() } else { vec![0; capacities.len()] },
+            least: if options.keeps() { capacities.clone() } else { vec![0; capacities.len()] },
             existing: Plan { capacities, reservations: Reservations::of(first) },
             module: options.module,
             varies_capacity,
             knobs,
-            hours,
+            cases,
+            hours: cases.each.iter().flat_map(|case| &case.periods).map(|period| &period.network).collect(),
+            failed: cases.each.iter().flat_map(|case| case.periods.iter().map(|_| case.failed)).collect(),
         })
     }
 
@@ -105,8 +126,14 @@ impl<'a> Problem<'a> {
         self.costs[link].max(self.least_price)
     }
 
-    pub(super) fn networks(&self, plan: &Plan) -> Result<Vec<Network>, Error> {
-        self.hours.iter().map(|hour| Ok(plan.reservations.applied_with(&plan.capacities, hour)?)).collect()
+    /// Each case, with its network under a plan.
+    pub(super) fn networks(&self, plan: &Plan) -> Result<Vec<(&'a Case, Network)>, Error> {
+        self.cases.each.iter().map(|case| Ok((case, plan.applied_to(&case.network, case.failed)?))).collect()
+    }
+
+    /// Whether its hours are the scenarios themselves, with no timeline and no failure.
+    pub(super) fn is_steady(&self) -> bool {
+        self.cases.each.iter().all(|case| case.failed.is_none() && case.network.timeline().is_none())
     }
 
     /// Whether a plan is made of whole modules.
@@ -134,21 +161,35 @@ impl<'a> Problem<'a> {
         self.least[link] + self.module * (modules as u32).min(most)
     }
 
-    /// Capacities that hold each link's primary traffic, and this many standard deviations more, in every hour.
+    /// Capacities that hold each link's primary traffic, and this many standard deviations more, in every hour. Traffic
+    /// whose primary has failed is spread evenly over its other routes.
     pub(super) fn with_headroom(&self, deviations: f64, reservations: &Reservations) -> Plan {
         let mut wanted = vec![0.0; self.costs.len()];
-        for hour in &self.hours {
+        for (hour, failed) in self.hours.iter().zip(&self.failed) {
             // By link: the mean and variance of the circuits asked for, and the most that one call needs idle.
             let mut traffic = vec![(0.0, 0.0, 0); wanted.len()];
             for demand in loaded(hour).filter(|&demand| hour.route_count(demand) > 0) {
                 let class = hour.class_of(demand);
-                let circuits = hour.load(demand) * f64::from(class.bandwidth);
-                for link in hour.route(demand, 0).iter() {
+                let works = |route: &Route<'_>| failed.is_none_or(|link| !route.contains(&link));
+                let is_displaced = !works(&hour.route(demand, 0));
+                let routes = Vec::from_iter(
+                    hour.routes(demand)
+                        .take(if is_displaced { hour.usable_routes(demand) } else { 1 })
+                        .filter(works),
+                );
+                let circuits = hour.load(demand) * f64::from(class.bandwidth) / routes.len() as f64;
+                for &link in routes.iter().flat_map(|route| route.iter()) {
+                    let reserved = if is_displaced {
+                        hour.link(link).reservation.unwrap_or(reservations.network())
+                    } else {
+                        0
+                    };
                     let (mean, variance, needed) = &mut traffic[link.index()];
                     *mean += circuits;
                     *variance += circuits * f64::from(class.bandwidth);
-                    *needed = (class.bandwidth + reservations.of_class(hour, hour.demand(demand).class))
-                        .max(*needed);
+                    *needed = (class.bandwidth
+                        + reservations.of_class(hour, hour.demand(demand).class).max(reserved))
+                    .max(*needed);
                 }
             }
             for (wanted, (mean, variance, needed)) in

@@ -1,6 +1,6 @@
 //! A design, and the evidence for it. Probabilities are fractions.
 
-use lossnet_model::{LinkLabel, Warning};
+use lossnet_model::{DemandLabel, LinkLabel, Warning};
 use lossnet_sim::Simulation;
 use serde::{Deserialize, Serialize};
 
@@ -26,7 +26,8 @@ pub struct Design {
     /// The design in brief.
     #[serde(flatten)]
     pub size: Size,
-    /// The blocking that was held to the common target, in the worst hour. If every class has its own, that is the loosest.
+    /// The blocking that was held to the common target, in the worst hour or period. If every class has its own, that
+    /// is the loosest.
     #[serde(flatten)]
     pub outcome: Performance,
     /// The network as it was given.
@@ -38,6 +39,9 @@ pub struct Design {
     /// If any class has its own target: the classes that have traffic.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub classes: Vec<DesignedClass>,
+    /// If it was to survive any one link's failure, how it does in the worst.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub survival: Option<Survival>,
     /// By busy hour, the last simulation of this design. Its random numbers played no part in choosing it. For an exact
     /// design it is a short one, on which nothing rests.
     pub confirmations: Vec<Simulation>,
@@ -84,6 +88,21 @@ pub struct Performance {
 }
 
 lossnet_model::with_interval!(Performance);
+
+/// A design under the failure of any one link. Demands that are left with no route do not count.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Survival {
+    /// The blocking that every demand was held to.
+    pub target: f64,
+    /// The worst demand's blocking in the worst failure.
+    #[serde(flatten)]
+    pub outcome: Performance,
+    /// The link of that failure.
+    pub worst_failure: LinkLabel,
+    /// That demand.
+    pub worst_demand: DemandLabel,
+}
 
 /// A design that only reduced load has judged.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

@@ -141,45 +141,44 @@ pub(super) fn by_simulation(
     let mut descent = Descent::new(problem, evaluator, plan, observer)?;
     descent.gain = FIRST_GAIN;
     let (start, mut earlier) = (descent.at.clone(), None);
-    let mut work = || {
-        for stage in [&ROUGH, &CLOSER, &LAST] {
-            (descent.evaluator.effort, descent.evaluator.observer, descent.evaluator.pace) =
-                (effort(stage), part(stage), stage.pace);
-            // What a short run confirmed is kept only in case the search is interrupted.
-            if stage.length == 1.0 {
-                earlier = descent.best.take();
-            }
-            if stage.length > ROUGH.length {
-                descent.go_to(descent.at.plan.clone())?;
-            }
-            for &rounds in stage.rounds {
-                if stage.length < 1.0 || !problem.varies_capacity {
-                    descent.level()?;
-                    descent.tune_reservations()?;
-                    descent.level()?;
+    let mut work =
+        || {
+            for stage in [&ROUGH, &CLOSER, &LAST] {
+                (descent.evaluator.effort, descent.evaluator.observer, descent.evaluator.pace) =
+                    (effort(stage), part(stage), stage.pace);
+                // What a short run confirmed is kept only in case the search is interrupted.
+                if stage.length == 1.0 {
+                    earlier = descent.best.take();
                 }
-                descent.resize(stage.stride, rounds)?;
+                if stage.length > ROUGH.length {
+                    descent.go_to(descent.at.plan.clone())?;
+                }
+                for &rounds in stage.rounds {
+                    if stage.length < 1.0 || !problem.varies_capacity {
+                        descent.level()?;
+                        descent.tune_reservations()?;
+                        descent.level()?;
+                    }
+                    descent.resize(stage.stride, rounds)?;
+                }
             }
-        }
-        descent.repair(LAST.stride, MOST_REPAIRS)?;
-        // A rough look usually says that the network as it is will not do.
-        let existing = &problem.existing;
-        if problem.varies_capacity && descent.existing_may_win() {
-            descent.evaluator.effort = effort(&CLOSER);
-            let look = descent.evaluator.evaluate(problem, existing.clone())?;
-            if !look.runs.is_empty()
-                && problem
-                    .hours
-                    .iter()
-                    .zip(&look.runs)
-                    .all(|(hour, run)| problem.goal.interval(hour, run).low < problem.goal.target)
-            {
-                descent.evaluator.effort = effort(&LAST);
-                descent.evaluation(existing.clone())?;
+            descent.repair(LAST.stride, MOST_REPAIRS)?;
+            // A rough look usually says that the network as it is will not do.
+            let existing = &problem.existing;
+            if problem.varies_capacity && descent.existing_may_win() {
+                descent.evaluator.effort = effort(&CLOSER);
+                let look = descent.evaluator.evaluate(problem, existing.clone())?;
+                if !look.runs.is_empty()
+                    && problem.cases.each.iter().zip(&look.runs).all(|(case, run)| {
+                        problem.goal.interval(&case.periods, run).low < problem.goal.target
+                    })
+                {
+                    descent.evaluator.effort = effort(&LAST);
+                    descent.evaluation(existing.clone())?;
+                }
             }
-        }
-        Ok(())
-    };
+            Ok(())
+        };
     let outcome = work();
     let confirmed = descent.best.or(earlier.filter(|_| outcome.is_err()));
     let is_partial = match outcome {

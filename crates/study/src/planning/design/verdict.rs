@@ -20,7 +20,9 @@ struct Tightest {
 fn tightest(problem: &Problem<'_>, found: &Evaluation, has_classes: bool) -> Tightest {
     let goal = problem.goal;
     let each = || {
-        problem.hours.iter().zip(&found.held).flat_map(|(&hour, held)| {
+        let intact =
+            problem.hours.iter().zip(&found.held).zip(&problem.failed).filter(|(_, failed)| failed.is_none());
+        intact.map(|(hour, _)| hour).flat_map(|(&hour, held)| {
             loaded(hour)
                 .map(move |id| (hour, id, held[goal.constraint_of(hour, id)], goal.target_of(hour, id)))
         })
@@ -67,8 +69,20 @@ pub(super) fn verdict(design: &Design, problem: &Problem<'_>, found: &Evaluation
         false => "no call is blocked".into(),
     };
     let plan = plan(design, problem);
+    let failures = design.survival.as_ref().map_or(String::new(), |own| {
+        format!(
+            " Against {} for any one link's failure, the worst is {} without link {}, which blocks {}.",
+            exact_percent(own.target),
+            own.worst_demand.title(),
+            own.worst_failure.title(),
+            percent(own.outcome.blocking)
+        )
+    });
     if design.confirmed {
-        let hours = match problem.hours.len() {
+        let hours = match problem.cases.scenarios {
+            _ if problem.cases.each.iter().any(|case| case.network.timeline().is_some()) => {
+                " in every period".into()
+            }
             1 => String::new(),
             hours => format!(" in all {hours} busy hours"),
         };
@@ -84,12 +98,15 @@ pub(super) fn verdict(design: &Design, problem: &Problem<'_>, found: &Evaluation
                 format!("By exact calculation {blocks}. No other reservation does better.")
             }
         };
-        return format!("Confirmed: on {plan}, {whose} meets {aim}{hours}. {evidence}");
+        return format!("Confirmed: on {plan}, {whose} meets {aim}{hours}. {evidence}{failures}");
     }
-    let (tips, is_over) = (found.tips(), held.low > target);
+    let (tips, is_over) = (
+        found.tips(),
+        held.low > target || design.survival.as_ref().is_some_and(|own| own.outcome.low > own.target),
+    );
     let cause = if tips {
         "the network can tip into lasting congestion".into()
-    } else if is_over {
+    } else if is_over || held.high <= target {
         blocks
     } else {
         format!("{blocks}, but the run cannot rule out {}", percent(held.high))
@@ -101,6 +118,6 @@ pub(super) fn verdict(design: &Design, problem: &Problem<'_>, found: &Evaluation
     };
     let last = if design.exact { "best" } else { "last" };
     format!(
-        "No design was confirmed for {whose} at {aim}. On the {last} that was tried, {plan}, {cause}. {advice}"
+        "No design was confirmed for {whose} at {aim}. On the {last} that was tried, {plan}, {cause}.{failures} {advice}"
     )
 }

@@ -5,6 +5,7 @@ use lossnet_solve::{Method, Options};
 
 use crate::Error;
 use crate::planning::goal::Goal;
+use crate::planning::periods::Period;
 use crate::search::false_position::{Root, crossing};
 
 /// The root is found to this share of itself.
@@ -13,7 +14,7 @@ pub(super) const TOLERANCE: f64 = 2e-5;
 /// Searches from another method's root, or from the network's own load. Every solve starts from an empty network,
 /// so where there are several fixed points this is the load up to which the quiet one meets the target.
 pub(super) fn root(
-    network: &Network,
+    (network, periods): (&Network, &[Period]),
     goal: Goal,
     method: Method,
     near: Option<&Root>,
@@ -23,7 +24,7 @@ pub(super) fn root(
     let level = |load_factor: f64| {
         let network = network.with_load_factor(load_factor)?;
         let solution = lossnet_solve::solve(&network, &options, observer)?;
-        Ok((goal.level(&network, |demand| solution.demands[demand].blocking), solution.all_warnings()))
+        Ok((goal.peak(periods, |period| period.solved(&solution)).level, solution.all_warnings()))
     };
     let start = (near.map_or(network.load_factor(), |root| root.load_factor), near.map(|root| root.slope));
     Ok((method, crossing((goal.target, network.load_factor_limit()), start, TOLERANCE, level)?))

@@ -10,6 +10,7 @@ use crate::Error;
 use crate::planning::budget::Budget;
 use crate::planning::exact;
 use crate::planning::goal::Goal;
+use crate::planning::periods::Period;
 use crate::planning::reservations::Reservations;
 use crate::search::false_position::{Root, crossing};
 
@@ -20,17 +21,24 @@ const FINEST: f64 = 1e-10;
 
 /// Fails where that is out of reach.
 pub(super) fn find(
-    (network, goal): (&Network, Goal),
+    (network, periods, goal): (&Network, &[Period], Goal),
     options: &MaxLoadOptions,
     near: &Root,
     observer: &dyn Observer,
 ) -> Result<Found, Error> {
     let capacities = Vec::from_iter(network.links().iter().map(|link| link.capacity));
     let trial = |load_factor: f64| {
-        let hours = [&network.with_load_factor(load_factor)?];
-        let (groups, budget) = (exact::groups(&hours, options.holding)?, Budget::new(LOAD_SECONDS, observer));
-        let found = exact::blocking((&hours, &groups), &capacities, &Reservations::of(network), &budget)?;
-        let blocking = goal.level(network, |demand| found[0][demand]);
+        let (hours, budget) =
+            ([&network.with_load_factor(load_factor)?], Budget::new(LOAD_SECONDS, observer));
+        let peak = if network.timeline().is_some() {
+            let solution = exact::whole(hours[0], options.holding, &budget)?;
+            goal.peak(periods, |period| period.solved(&solution))
+        } else {
+            let groups = exact::groups(&hours, options.holding)?;
+            let found = exact::blocking((&hours, &groups), &capacities, &Reservations::of(network), &budget)?;
+            goal.peak(periods, |_| found[0].clone())
+        };
+        let blocking = peak.level;
         let trial = Trial {
             load_factor,
             blocking,
@@ -39,7 +47,7 @@ pub(super) fn find(
             regimes_differ: false,
             target: None,
         };
-        Ok::<_, Error>((trial, goal.worst(network, |demand| found[0][demand])))
+        Ok::<_, Error>((trial, peak))
     };
     let mut margin = (2.0 * TOLERANCE).min(options.precision).max(FINEST);
     let level = |load_factor| Ok((trial(load_factor)?.0.blocking, Vec::new()));

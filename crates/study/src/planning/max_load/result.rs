@@ -23,6 +23,9 @@ pub struct MaxLoad {
     pub load: f64,
     /// The demand that blocked most for its target at `high`.
     pub worst_demand: Option<DemandLabel>,
+    /// With a timeline, the start and end of the period in which it did.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub worst_period: Option<[f64; 2]>,
     /// The target of that demand's class, if it has its own. That is then the one that is reached.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub class_target: Option<f64>,

@@ -13,8 +13,9 @@ use super::options::MaxLoadOptions;
 use super::result::Trial;
 use crate::Error;
 use crate::accuracy::compare::holding_warning;
-use crate::planning::evaluator::{RunLength, SimulationEvaluator, bears_on_the_goal};
-use crate::planning::goal::{Goal, Per};
+use crate::planning::evaluator::{RunLength, SimulationEvaluator, bears_on_the_goal, tips};
+use crate::planning::goal::{Goal, Peak, Per};
+use crate::planning::periods::{Period, periods};
 use crate::search::false_position::{NEAREST_TO_LIMIT, never_reached};
 use crate::search::noisy::NoisySearch;
 
@@ -25,17 +26,21 @@ const MOST_CALLS: u64 = 2_000_000_000;
 
 /// Takes guesses at the load factor and at the slope there, as [`NoisySearch::new`] does.
 pub(super) fn find(
-    (network, goal): (&Network, Goal),
+    (network, periods, goal): (&Network, &[Period], Goal),
     options: &MaxLoadOptions,
     (start, slope): (f64, f64),
     observer: &dyn Observer,
 ) -> Result<Found, Error> {
     // The worst constraint's lower bound is the highest of many, so each must be that much surer.
-    let bounds = goal.constraints(network).iter().filter(|constraint| constraint.load > 0.0).count() as f64;
+    let bounds = periods
+        .iter()
+        .flat_map(|period| goal.constraints(&period.network))
+        .filter(|constraint| constraint.load > 0.0)
+        .count() as f64;
     let confidence = 1.0 - (1.0 - options.confidence) / bounds;
     let simulator = SimulationEvaluator::new(goal, options.seed, confidence, options.holding)?;
     let bracket = NoisySearch::new(goal.target, options.precision, start, slope);
-    let mut search = Search { network, goal, options, bounds, simulator, bracket, runs: Vec::new() };
+    let mut search = Search { network, periods, goal, options, bounds, simulator, bracket, runs: Vec::new() };
     let is_partial = match search.narrow(observer) {
         Err(Error::Interrupted) if search.bracket.root().is_some() => true,
         outcome => outcome.map(|()| false)?,
@@ -45,6 +50,7 @@ pub(super) fn find(
 
 struct Search<'a> {
     network: &'a Network,
+    periods: &'a [Period],
     goal: Goal,
     options: &'a MaxLoadOptions,
     /// How many intervals stand behind the worst one.
@@ -71,11 +77,11 @@ impl Search<'_> {
                 most_calls: self.options.max_calls.unwrap_or(MOST_CALLS) as f64,
                 length: 1.0,
             };
-            let run = match self.simulator.simulate(&network, effort, &observer) {
+            let run = match self.simulator.simulate((&network, &periods(&network)?), effort, &observer) {
                 Err(Error::PilesUp(_)) => None,
                 run => Some(run?),
             };
-            let mut found = run.as_ref().map_or([1.0; 3].into(), |run| self.goal.interval(&network, run));
+            let mut found = run.as_ref().map_or([1.0; 3].into(), |run| self.goal.interval(self.periods, run));
             let regimes_differ = run.as_ref().is_some_and(|run| run.regimes_differ);
             if regimes_differ
                 && self.goal.per == Per::Network
@@ -138,8 +144,10 @@ impl Search<'_> {
             )));
         };
         let worst = |run: &Option<Simulation>| {
-            let run = run.as_ref()?;
-            self.goal.worst(self.network, |demand| run.demands[demand].blocking)
+            let Some(run) = run else { return Peak::default() };
+            self.goal.peak(self.periods, |period| {
+                (0..run.demands.len()).map(|at| period.demand(run, at).value).collect()
+            })
         };
         Ok(Found {
             load_factor,
@@ -171,8 +179,9 @@ impl Search<'_> {
                 "just above this load, callers who always retry pile up",
             ));
         }
-        if within().flatten().any(|run| run.regime_changes.is_some()) {
-            let message = "the network has two regimes at this load, so it meets the target only on average over long spells of congestion";
+        if within().flatten().any(tips) {
+            let message = "the network has two regimes at this load, so it meets the target only on average over \
+                long spells of congestion";
             warnings.push(
                 Warning::new(WarningCode::Bistable, message)
                     .advising("trunk reservation usually removes the second regime"),
