@@ -132,7 +132,7 @@ class Blocking(Result):
     def _unserved(self, field: str, of_plain_calls: str) -> float:
         if self.periods and self.data["scenario"].get("traffic"):
             raise AttributeError("with a timeline, the unserved share is known only for Poisson calls that never retry")
-        return float(self.data.get(field, self.data[of_plain_calls]))
+        return float(self.data[field if field in self.data else of_plain_calls])
 
 
 class Solution(Blocking):

@@ -14,7 +14,7 @@ mod stage;
 
 /// The relative error that the steps may leave in a stage's blocking, if that is well above the floor.
 const TOLERANCE: f64 = 5e-3;
-const FLOOR: f64 = 1e-9;
+const FLOOR: f64 = 1e-7;
 /// A cycle must repeat itself to this share of the tolerance.
 const CYCLE_SHARE: f64 = 0.1;
 /// Each pass through the timeline lets its steps bend so many times less than the one before, and errs as much less.
@@ -128,7 +128,7 @@ fn refined(
         let coarse = std::mem::replace(&mut passages, follow(bend)?);
         let agree = coarse.each.iter().zip(&passages.each).all(|(coarse, fine)| {
             let [coarse, fine] = [coarse, fine].map(Passage::overall_blocking);
-            (coarse - fine).abs() <= tolerance * (fine + FLOOR)
+            (coarse - fine).abs() <= (REFINEMENT - 1.0) * tolerance * (fine + FLOOR)
         });
         if agree || !passages.converged {
             return Ok(passages);

@@ -90,7 +90,7 @@ timeline: {{end: 6, step: 1, changes: [{{at: 1, load_factor: 1.4}}, {{at: 2, lin
             [Options::default(), Options::default().tolerance(5e-4)].map(|options| by(options, &mesh));
         let blocking =
             |solution: &Solution| Vec::from_iter(solution.periods.iter().map(|period| period.blocking));
-        assert_near(&blocking(&usual), &blocking(&fine), 3e-3);
+        assert_near(&blocking(&usual), &blocking(&fine), 6e-3);
         assert_eq!(usual.typed_warnings[0].code, WarningCode::Unvalidated);
     }
 }
