@@ -39,3 +39,7 @@ pub fn names() -> Vec<&'static str> {
 pub fn text(name: &str) -> Option<&'static str> {
     FILES.iter().find(|(path, _)| path.strip_suffix(".yaml") == Some(name)).map(|(_, text)| *text)
 }
+
+/// The standing benchmark's networks and their true blocking, as JSON.
+#[doc(hidden)]
+pub const BENCHMARK: &str = include_str!("benchmark/truth.json");

@@ -25,6 +25,7 @@ ARGUMENTS = {
     "DesignArguments": ("design", ["target"]),
     "SweepArguments": ("sweep", ["load"]),
     "StudyArguments": ("sweep", []),
+    "BenchmarkArguments": ("benchmark", []),
     "ReproduceArguments": ("reproduce", ["tables"]),
     "GenerateArguments": ("generate", ["kind"]),
     "MatrixArguments": ("import", ["capacity"]),
@@ -36,7 +37,10 @@ from collections.abc import Iterable
 from typing import Literal, TypeAlias, TypedDict
 
 from .encoding import Path as Path
+from .functions import Function
 '''
+# The commands that take functions as methods.
+JUDGING = ("compare", "sweep", "benchmark")
 # Names that programs may have imported from here.
 ALIASES = {
     "SolverOptions": "SolveArguments",
@@ -61,6 +65,8 @@ def source() -> str:
         fields = []
         for option in (option for option in declared[command] if option["key"] not in named):
             item = words.get(option["item"], option["item"])
+            if command in JUDGING and option["key"] in ("methods", "against"):
+                item = "Method | Function" if option["key"] == "methods" else "Path | Function"
             fields.append(f"    {option['key']}: {item}{f' | Iterable[{item}]' if option['many'] else ''} | None")
         bases = [base for base, theirs in written.items() if set(theirs) <= set(fields)]
         base = max(bases, key=lambda base: len(written[base]), default="TypedDict")

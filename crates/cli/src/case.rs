@@ -8,10 +8,10 @@ use lossnet_scenario::Source;
 use lossnet_study::Networks;
 
 use crate::{
-    CompareOptions, Comparison, Contrast, ContrastOptions, Description, Design, DesignOptions, Error,
-    Generator, Holding, ImportOptions, MaxLoad, MaxLoadOptions, Network, Observer, OutageOptions, Outages,
-    Overrides, RegimeOptions, Regimes, Scenario, Sensitivity, SensitivityOptions, SimulateOptions,
-    Simulation, Solution, SolveOptions, Stamped, Study, Sweep, SweepOptions,
+    Approximator, CompareOptions, Comparison, Contrast, ContrastOptions, Description, Design, DesignOptions,
+    Error, Generator, Holding, ImportOptions, MaxLoad, MaxLoadOptions, Network, Observer, OutageOptions,
+    Outages, Overrides, Own, RegimeOptions, Regimes, Scenario, Sensitivity, SensitivityOptions,
+    SimulateOptions, Simulation, Solution, SolveOptions, Stamped, Study, Sweep, SweepOptions,
 };
 
 /// A valid network with the scenario that it came from. Its methods are the commands of the same names, and
@@ -105,6 +105,11 @@ impl Case {
         self.built.simulate(options, &*self.observer)
     }
 
+    /// The same, with your own routing rule, slot assignment or source of calls.
+    pub fn simulate_with(&self, own: &Own, options: &SimulateOptions) -> Result<Stamped<Simulation>, Error> {
+        self.built.simulate_with(own, options, &*self.observer)
+    }
+
     /// Finds the quiet and the congested regime, and measures how long the network stays in each.
     pub fn regimes(&self, options: &RegimeOptions) -> Result<Stamped<Regimes>, Error> {
         self.built.regimes(options, &*self.observer)
@@ -115,9 +120,23 @@ impl Case {
         self.built.compare(options, &*self.observer)
     }
 
+    /// The same, with approximations of your own as well.
+    pub fn compare_with(
+        &self,
+        own: &[&dyn Approximator],
+        options: &CompareOptions,
+    ) -> Result<Stamped<Comparison>, Error> {
+        self.built.compare_with(own, options, &*self.observer)
+    }
+
     /// Simulates policies, reservations or assignment rules on the same calls, each against the first.
     pub fn contrast(&self, options: &ContrastOptions) -> Result<Stamped<Contrast>, Error> {
         self.built.contrast_rules(options, &*self.observer)
+    }
+
+    /// The same with your own rules and assignments after those, and perhaps your own source of calls for all.
+    pub fn contrast_with(&self, own: &Own, options: &ContrastOptions) -> Result<Stamped<Contrast>, Error> {
+        self.built.contrast_with(own, options, &*self.observer)
     }
 
     /// Finds what a further erlang of each demand would lose, and one more circuit on each link would save.

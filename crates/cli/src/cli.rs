@@ -6,6 +6,7 @@ use clap::Parser;
 use lossnet_study::Error;
 
 mod args;
+mod benchmark;
 mod commands;
 mod console;
 mod convert;

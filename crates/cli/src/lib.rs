@@ -86,6 +86,29 @@
 //! # Ok::<(), lossnet::Error>(())
 //! ```
 //!
+//! # Your own code
+//!
+//! Four small traits let your code in: [`Approximator`], [`RoutingRule`], [`SlotAssignment`] and [`CallSource`]. The
+//! last three go in an [`Own`], and get all that a simulation has. Here a rule that never reroutes meets the scenario's.
+//!
+//! ```
+//! use lossnet::{Call, Case, ContrastOptions, Own, RoutingRule, SimulateOptions};
+//!
+//! #[derive(Clone)]
+//! struct Direct;
+//!
+//! impl RoutingRule for Direct {
+//!     fn route(&mut self, call: &mut Call<'_>) -> Option<usize> {
+//!         call.spare(0).map(|_| 0)
+//!     }
+//! }
+//!
+//! let options = ContrastOptions::default().simulation(SimulateOptions::default().calls(500_000));
+//! let contrast = Case::example("six-node-moderate")?.contrast_with(&Own::default().routing("direct", Direct),
+//! &options)?; assert!(contrast.variants[1].difference_low > 0.0);
+//! # Ok::<(), lossnet::Error>(())
+//! ```
+//!
 //! # Going further
 //!
 //! [`Case::watched_by`] adds progress and cancellation. The modules below reach each part directly: to vary
@@ -114,15 +137,15 @@ pub use lossnet_model::{
 pub use lossnet_report::{Provenance, Report, Stored};
 pub use lossnet_scenario::{Directions, Generator, ImportOptions, Kind, Overrides, SCHEMA, Scenario};
 pub use lossnet_sim::{
-    Contrast, Engine, Estimator, Holding, Options as SimulateOptions, RegimeOptions, Regimes, Resolution,
-    Simulation,
+    Arrival, Call, CallSource, Contrast, Engine, Estimator, Holding, Options as SimulateOptions, Own, Random,
+    RegimeOptions, Regimes, Resolution, RoutingRule, Simulation, SlotAssignment, SlotSet,
 };
 pub use lossnet_solve::{Algorithm, DepartureRates, Method, Options as SolveOptions, Solution};
 pub use lossnet_study::paper::{Options as ReproduceOptions, Reproduction};
 pub use lossnet_study::{
-    Accuracy, CompareOptions, Comparison, ContrastOptions, Criteria, Description, Design, DesignOptions,
-    Error, Failing, Loads, MaxLoad, MaxLoadOptions, OutageOptions, Outages, Per, Sensitivity,
-    SensitivityOptions, Stamped, Sweep, SweepOptions, Vary,
+    Accuracy, Approximator, Band, Benchmark, BenchmarkOptions, CompareOptions, Comparison, ContrastOptions,
+    Criteria, Description, Design, DesignOptions, Error, Failing, Family, Loads, MaxLoad, MaxLoadOptions,
+    OutageOptions, Outages, Per, Sensitivity, SensitivityOptions, Stamped, Sweep, SweepOptions, Vary,
 };
 pub use study::Study;
 pub use {lossnet_model as model, lossnet_sim as sim, lossnet_solve as solve, lossnet_study as harness};
@@ -130,6 +153,11 @@ pub use {lossnet_model as model, lossnet_sim as sim, lossnet_solve as solve, los
 /// Recomputes Tables II–X of Chung, Kashper and Ross (1993). All of them take about a minute on two cores.
 pub fn reproduce(options: &ReproduceOptions) -> Result<Stamped<Reproduction>, Error> {
     lossnet_study::paper::reproduce(options, &lossnet_model::Silent)
+}
+
+/// Scores approximations, your `own` among them, against the stored truth of the standing benchmark.
+pub fn benchmark(own: &[&dyn Approximator], options: &BenchmarkOptions) -> Result<Stamped<Benchmark>, Error> {
+    lossnet_study::benchmark(own, options, &lossnet_model::Silent)
 }
 
 /// Writes a result's report to a folder, as `--out` does. Returns a warning for each edited file that was set aside, and

@@ -4,8 +4,8 @@ use lossnet_model::settings::{Setting, Settings};
 use lossnet_scenario::{Generator, ImportOptions, Overrides};
 use lossnet_sim::Holding;
 use lossnet_study::{
-    CompareOptions, ContrastOptions, DesignOptions, MaxLoadOptions, OutageOptions, SensitivityOptions,
-    SweepOptions, paper,
+    BenchmarkOptions, CompareOptions, ContrastOptions, DesignOptions, MaxLoadOptions, OutageOptions,
+    SensitivityOptions, SweepOptions, paper,
 };
 
 lossnet_model::settings! {
@@ -43,6 +43,7 @@ commands! {
     "compare": Compare = (CompareOptions, Overrides),
     "contrast": Contrast = (ContrastOptions, Overrides),
     "sweep": Sweep = SweepOptions,
+    "benchmark": Benchmark = BenchmarkOptions,
     "sensitivity": Sensitivity = (SensitivityOptions, Overrides),
     "outages": Outages = (OutageOptions, Overrides),
     "max-load": MaxLoad = (MaxLoadOptions, Overrides),

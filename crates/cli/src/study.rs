@@ -6,7 +6,7 @@ use std::sync::Arc;
 use lossnet_model::Silent;
 use lossnet_study::{Folder, Local, Networks};
 
-use crate::{Error, Generator, Observer, Report, Stamped, Sweep, SweepOptions};
+use crate::{Approximator, Error, Generator, Observer, Report, Stamped, Sweep, SweepOptions};
 
 /// An accuracy study: what `lossnet sweep` runs. [`Case::study`](crate::Case::study) makes one too.
 #[derive(Clone)]
@@ -58,8 +58,13 @@ impl Study {
 
     /// Runs it. A report file that has been edited is kept beside the new one, as `NAME.….bak`.
     pub fn run(&self) -> Result<Stamped<Sweep>, Error> {
+        self.run_with(&[])
+    }
+
+    /// The same, with approximations of your own as well. If one fails, a folder keeps the jobs that are done.
+    pub fn run_with(&self, own: &[&dyn Approximator]) -> Result<Stamped<Sweep>, Error> {
         let folder = self.folder.as_ref().map(Folder::open).transpose()?;
-        let sweep = self.plan.run(folder.as_ref(), &Local, &*self.observer)?;
+        let sweep = self.plan.run_with(own, folder.as_ref(), &Local, &*self.observer)?;
         folder.map(|folder| folder.publish(&sweep.to_files(&Default::default()))).transpose()?;
         Ok(sweep)
     }

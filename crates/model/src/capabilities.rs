@@ -51,6 +51,9 @@ features! {
     GeneralGaps = "gaps of any other law",
     Timeline = "a timeline",
     ChangingCapacities = "a timeline that changes capacities",
+    OwnRouting = "a routing rule of your own",
+    OwnAssignment = "a slot assignment of your own",
+    OwnSource = "a source of calls of your own",
 }
 
 /// Features that many declare together. These lists are closed: a new feature is declared by each for itself.
@@ -76,6 +79,8 @@ impl Feature {
         &[Self::Retries, Self::FiniteSources, Self::Peakedness, Self::PhaseTypeGaps, Self::GeneralGaps];
     /// A timeline of loads and capacities.
     pub const TIME: &[Self] = &[Self::Timeline, Self::ChangingCapacities];
+    /// Users' code that chooses for a call. Only a run has such needs, and never a network.
+    pub const OWN_RULES: &[Self] = &[Self::OwnRouting, Self::OwnAssignment];
     /// Slots, with or without continuity and contiguity.
     pub const SPECTRUM: &[Self] =
         &[Self::Slots, Self::FirstFit, Self::RandomFit, Self::BestFit, Self::Contiguity];

@@ -145,6 +145,13 @@ impl Network {
         self.demand_ids().map(|id| self.load(id)).sum()
     }
 
+    /// The mean capacity of its links, rounded.
+    #[doc(hidden)]
+    pub fn mean_capacity(&self) -> u32 {
+        let circuits: f64 = self.links.iter().map(|link| f64::from(link.capacity)).sum();
+        (circuits / self.links.len() as f64).round() as u32
+    }
+
     /// The factor that multiplies every demand's base load.
     pub fn load_factor(&self) -> f64 {
         self.load_factor

@@ -71,6 +71,9 @@ crate::named_enum! {
 
         /// A stored job was damaged, or spoiled by a fault since corrected, and was run again.
         Recomputed = "recomputed",
+
+        /// A method was scored on only some of the benchmark's points.
+        PointsLeftOut = "points-left-out",
     }
 }
 

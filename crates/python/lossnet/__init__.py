@@ -6,6 +6,7 @@
 """
 
 from ._native import VERSION as __version__
+from .arrays import Arrays
 from .errors import (
     InputError,
     LossnetError,
@@ -17,6 +18,7 @@ from .errors import (
 )
 from .network import Design, Network
 from .results import (
+    Benchmark,
     Comparison,
     Contrast,
     Description,
@@ -32,9 +34,11 @@ from .results import (
     load_result,
 )
 from .sources import example, examples, from_dict, from_matrices, from_networkx, generate, import_files, load
-from .studies import reproduce, run_study
+from .studies import benchmark, benchmark_points, reproduce, run_study
 
 __all__ = [
+    "Arrays",
+    "Benchmark",
     "Comparison",
     "Contrast",
     "Description",
@@ -57,6 +61,8 @@ __all__ = [
     "Solution",
     "Sweep",
     "__version__",
+    "benchmark",
+    "benchmark_points",
     "example",
     "examples",
     "from_dict",

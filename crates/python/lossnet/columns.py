@@ -6,7 +6,7 @@ if TYPE_CHECKING:
     import pandas
 
 # What a row is about.
-NAMES = ("failed", "start", "end", "table", "row", "column", "regime", "kind", "name", "from", "to", "class")
+NAMES = ("point", "failed", "start", "end", "table", "row", "column", "regime", "kind", "name", "from", "to", "class")
 # What a row was computed for. These come early only if they tell rows apart.
 SETTINGS = ("nodes", "policy", "reservation", "assignment", "method", "load_factor")
 FIGURES = (

@@ -4,9 +4,11 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Unpack
 
 from . import _native
+from .arrays import Arrays
 from .cluster import dispatcher
 from .encoding import Path, keywords
 from .errors import NotConfirmedError
+from .functions import keeping, separated
 from .options import (
     CheckArguments,
     CompareArguments,
@@ -65,6 +67,10 @@ class Network:
         """A self-contained scenario file."""
         return self._native.to_yaml()
 
+    def arrays(self) -> Arrays:
+        """Its links, routes and loads as NumPy arrays: what a method of your own is given."""
+        return Arrays._of(self._native.arrays())
+
     def check(self, *, out: Path | None = None, **options: Unpack[CheckArguments]) -> Description:
         """Describes the network, with every route if `routes` is true. A report in `out` draws it."""
         (text, warnings), scenario = self._native.describe(keywords(options), out)
@@ -101,8 +107,12 @@ class Network:
     def compare(
         self, *, out: Path | None = None, threads: int | None = None, **options: Unpack[CompareArguments]
     ) -> Comparison:
-        """Sets the approximations against a simulation, and writes a report to `out` if it is given."""
-        (text, warnings), scenario = self._native.compare(keywords(options), out, threads)
+        """Sets the approximations against a simulation, and writes a report to `out` if it is given.
+
+        `methods` and `against` also take functions from `Arrays` to each demand's blocking.
+        """
+        plain, functions = separated(options)
+        (text, warnings), scenario = self._native.compare(plain, out, threads, functions)
         return Comparison(text, scenario)._announced(warnings)
 
     def contrast(self, *, threads: int | None = None, **options: Unpack[ContrastArguments]) -> Contrast:
@@ -172,9 +182,11 @@ class Network:
         """Compares over a range of loads and finds the critical region.
 
         With `out`, jobs and the report are kept there and the same call resumes. With a Dask `client`,
-        the jobs run on its workers, which need no access to `out`.
+        the jobs run on its workers, which need no access to `out`. Functions among the methods run here.
         """
-        text, warnings = self._native.sweep(keywords(options, load=load), out, threads, dispatcher(client))
+        plain, functions = separated(options, load=load)
+        with keeping(out, functions) as folder:
+            text, warnings = self._native.sweep(plain, folder, threads, dispatcher(client), functions)
         return Sweep(text)._announced(warnings)
 
     def __repr__(self) -> str:

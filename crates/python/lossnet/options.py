@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import Literal, TypeAlias, TypedDict
 
 from .encoding import Path as Path
+from .functions import Function
 
 Method: TypeAlias = Literal["reduced-load", "node-conditioned", "exact", "without-continuity", "steady-periods"]
 Algorithm: TypeAlias = Literal["fast", "first", "second"]
@@ -12,6 +13,8 @@ Policy: TypeAlias = Literal["fixed", "sequential", "least-loaded", "most-availab
 Assignment: TypeAlias = Literal["first-fit", "random-fit", "best-fit", "no-continuity"]
 Engine: TypeAlias = Literal["auto", "uniformised", "calendar", "lanes"]
 Estimator: TypeAlias = Literal["controlled", "plain"]
+Family: TypeAlias = Literal["mesh", "sparse", "overflow", "multirate"]
+Band: TypeAlias = Literal["rare", "light", "moderate", "heavy", "overload"]
 Fail: TypeAlias = Literal["links", "nodes"]
 Per: TypeAlias = Literal["network", "demand"]
 Vary: TypeAlias = Literal["both", "capacity", "reservation"]
@@ -72,7 +75,8 @@ class RegimesArguments(Overrides, total=False):
 
 
 class CompareArguments(SimulateArguments, total=False):
-    methods: Method | Iterable[Method] | None
+    methods: Method | Function | Iterable[Method | Function] | None
+    against: Path | Function | Iterable[Path | Function] | None
     algorithm: Algorithm | None
     truncation: str | float | None
     tolerance: str | float | None
@@ -164,7 +168,8 @@ class SweepArguments(TypedDict, total=False):
     assignment: Assignment | None
     no_timeline: bool | None
     refine: bool | None
-    methods: Method | Iterable[Method] | None
+    methods: Method | Function | Iterable[Method | Function] | None
+    against: Path | Function | Iterable[Path | Function] | None
     algorithm: Algorithm | None
     truncation: str | float | None
     tolerance: str | float | None
@@ -192,6 +197,14 @@ class SweepArguments(TypedDict, total=False):
 
 class StudyArguments(SweepArguments, total=False):
     load: str | float | Iterable[str | float] | None
+
+
+class BenchmarkArguments(TypedDict, total=False):
+    methods: Method | Function | Iterable[Method | Function] | None
+    against: Path | Function | Iterable[Path | Function] | None
+    family: Family | Iterable[Family] | None
+    band: Band | Iterable[Band] | None
+    threshold: str | float | None
 
 
 class ReproduceArguments(TypedDict, total=False):

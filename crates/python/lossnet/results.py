@@ -210,6 +210,12 @@ class Sweep(Illustrated):
         return all(found["accuracy"] != "not-converged" for point in self.points for found in point["approximations"])
 
 
+class Benchmark(Illustrated):
+    command = "benchmark"
+    scores = Field[list[Record]]()
+    points = Field[list[Record]]()
+
+
 class Sensitivity(Result):
     command = "sensitivity"
     blocking = Field[float]()

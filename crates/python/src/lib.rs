@@ -6,6 +6,7 @@ use std::ffi::OsString;
 use pyo3::prelude::*;
 
 mod executor;
+mod functions;
 mod keywords;
 mod network;
 mod reports;
@@ -32,6 +33,8 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(keywords::keywords, module)?)?;
     module.add_function(wrap_pyfunction!(reports::open_result, module)?)?;
     module.add_function(wrap_pyfunction!(reports::render, module)?)?;
+    module.add_function(wrap_pyfunction!(reports::benchmark, module)?)?;
+    module.add_function(wrap_pyfunction!(reports::benchmark_points, module)?)?;
     module.add_function(wrap_pyfunction!(reports::reproduce, module)?)?;
     module.add_function(wrap_pyfunction!(reports::run_study, module)?)
 }

@@ -12,6 +12,7 @@ use lossnet_study::{Case, Error, Networks, Study};
 use pyo3::prelude::*;
 
 use crate::executor::run_with;
+use crate::functions::{Functions, Given, arrays};
 use crate::keywords::{Keywords, options};
 use crate::reports::{self, Delivered};
 use crate::work;
@@ -124,6 +125,10 @@ impl Network {
         self.0.scenario().to_yaml()
     }
 
+    fn arrays(&self) -> PyResult<String> {
+        arrays(self.0.network()).map_err(work::exception)
+    }
+
     fn notes(&self) -> Vec<String> {
         self.0.scenario().notes().to_vec()
     }
@@ -187,8 +192,15 @@ impl Network {
         keywords: Keywords,
         out: Option<PathBuf>,
         threads: Option<i64>,
+        functions: Vec<Given>,
     ) -> PyResult<Reported> {
-        self.reported(py, &keywords, (out, threads), Case::compare)
+        Functions::lent(functions, |functions| {
+            work::run(py, threads, |observer| {
+                let (mut options, overrides): offered::Compare = options(&keywords)?;
+                let own = functions.among(&mut options.methods)?;
+                self.report(&overrides, out, |case| case.compare_with(&own, &options, observer))
+            })
+        })
     }
 
     fn sensitivity(
@@ -245,10 +257,9 @@ impl Network {
         out: Option<PathBuf>,
         threads: Option<i64>,
         dispatch: Option<Py<PyAny>>,
+        functions: Vec<Given>,
     ) -> PyResult<Delivered> {
-        run_with(py, threads, dispatch, |executor, observer| {
-            let study = Study::new(Networks::Scenario(self.0.scenario().clone().into()));
-            reports::sweep(study, &keywords, out, executor, observer)
-        })
+        let study = || Ok(Study::new(Networks::Scenario(self.0.scenario().clone().into())));
+        reports::sweep(py, study, (keywords, functions), out, threads, dispatch)
     }
 }

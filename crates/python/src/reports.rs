@@ -2,13 +2,13 @@
 
 use std::path::PathBuf;
 
-use lossnet_model::Observer;
 use lossnet_report::{Provenance, Report, Stored};
 use lossnet_scenario::Generator;
-use lossnet_study::{Error, Executor, Folder, Networks, Study, paper};
+use lossnet_study::{BenchmarkOptions, Error, Folder, Networks, Study, paper};
 use pyo3::prelude::*;
 
 use crate::executor::run_with;
+use crate::functions::{Functions, Given};
 use crate::keywords::{Keywords, applied_to, options};
 use crate::work::{self, exception};
 
@@ -35,14 +35,21 @@ pub(crate) fn deliver<R: Report>(
 }
 
 pub(crate) fn sweep(
-    mut study: Study,
-    keywords: &Keywords,
+    py: Python<'_>,
+    study: impl FnOnce() -> Result<Study, Error> + Send,
+    (keywords, functions): (Keywords, Vec<Given>),
     out: Option<PathBuf>,
-    executor: &dyn Executor,
-    observer: &dyn Observer,
-) -> Result<Delivered, Error> {
-    study.options = applied_to(study.options, keywords)?;
-    deliver(out, None, |folder| study.run(folder, executor, observer))
+    threads: Option<i64>,
+    dispatch: Option<Py<PyAny>>,
+) -> PyResult<Delivered> {
+    Functions::lent(functions, |functions| {
+        run_with(py, threads, dispatch, |executor, observer| {
+            let mut study = study()?;
+            study.options = applied_to(study.options, &keywords)?;
+            let own = functions.among(&mut study.options.comparison.methods)?;
+            deliver(out, None, |folder| study.run_with(&own, folder, executor, observer))
+        })
+    })
 }
 
 #[pyfunction]
@@ -50,21 +57,45 @@ pub(crate) fn run_study(
     py: Python<'_>,
     path: Option<PathBuf>,
     generate: Option<String>,
-    keywords: Keywords,
+    given: (Keywords, Vec<Given>),
     out: Option<PathBuf>,
     threads: Option<i64>,
     dispatch: Option<Py<PyAny>>,
 ) -> PyResult<Delivered> {
-    run_with(py, threads, dispatch, |executor, observer| {
-        let study = match (path, generate) {
-            (Some(path), None) => Study::open(path)?,
-            (None, Some(kind)) => Study::new(Networks::Generated(
-                Generator::default().kind(kind.parse().map_err(Error::Invalid)?),
-            )),
-            _ => return Err(Error::Invalid("give a study's path or `generate`, and not both".into())),
-        };
-        sweep(study, &keywords, out, executor, observer)
+    let study = || match (path, generate) {
+        (Some(path), None) => Study::open(path),
+        (None, Some(kind)) => Ok(Study::new(Networks::Generated(
+            Generator::default().kind(kind.parse().map_err(Error::Invalid)?),
+        ))),
+        _ => Err(Error::Invalid("give a study's path or `generate`, and not both".into())),
+    };
+    sweep(py, study, given, out, threads, dispatch)
+}
+
+#[pyfunction]
+pub(crate) fn benchmark(
+    py: Python<'_>,
+    keywords: Keywords,
+    out: Option<PathBuf>,
+    threads: Option<i64>,
+    functions: Vec<Given>,
+) -> PyResult<Delivered> {
+    Functions::lent(functions, |functions| {
+        work::run(py, threads, |observer| {
+            let mut options: BenchmarkOptions = options(&keywords)?;
+            let own = functions.among(&mut options.methods)?;
+            deliver(out, None, |_| lossnet_study::benchmark(&own, &options, observer))
+        })
     })
+}
+
+/// Each point's name and scenario.
+#[pyfunction]
+pub(crate) fn benchmark_points(keywords: Keywords) -> PyResult<Vec<(String, String)>> {
+    let points = options(&keywords)
+        .and_then(|options| lossnet_study::benchmark_points(&options))
+        .map_err(exception)?;
+    Ok(points.into_iter().map(|point| (point.name, point.scenario.to_yaml())).collect())
 }
 
 #[pyfunction]

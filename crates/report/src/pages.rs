@@ -2,12 +2,14 @@
 
 use lossnet_model::Assignment;
 use lossnet_model::words::grouped;
+use lossnet_sim::OwnNames;
 use lossnet_solve::Method;
 use lossnet_study::{ScenarioInfo, Stamped};
 
 use crate::Provenance;
 use crate::document::{Block, Cell, Document, Page};
 
+mod benchmark;
 mod check;
 mod compare;
 mod contrast;
@@ -71,25 +73,28 @@ fn counted(count: usize, noun: &str) -> String {
 /// The network's size and routing, without its load.
 fn network_line(info: &ScenarioInfo) -> String {
     let nodes = if info.nodes > 0 { counted(info.nodes, "node") + ", " } else { String::new() };
-    let assignment = info.assignment.map_or(String::new(), |assignment| format!(", {}", slots(assignment)));
-    let traffic =
-        if info.traffic.is_empty() { String::new() } else { format!(" with {}", info.traffic.join(", ")) };
+    let assignment = slots(&info.own, info.assignment).map_or(String::new(), |slots| format!(", {slots}"));
+    let traffic = match &info.own.source {
+        Some(source) => format!(" with calls from {source}"),
+        None if info.traffic.is_empty() => String::new(),
+        None => format!(" with {}", info.traffic.join(", ")),
+    };
     format!(
         "{nodes}{}, {}{traffic}; {} routing, reservation {}{assignment}",
         counted(info.links, "link"),
         counted(info.demands, "demand"),
-        info.policy,
+        info.own.routing.as_deref().unwrap_or(info.policy.name()),
         info.reservation
     )
 }
 
-/// An assignment rule, in words.
-fn slots(assignment: Assignment) -> String {
-    if assignment == Assignment::NoContinuity {
-        "no continuity".into()
-    } else {
-        format!("{assignment} slots")
-    }
+/// An optical network's assignment rule, in words.
+fn slots(own: &OwnNames, assignment: Option<Assignment>) -> Option<String> {
+    Some(match (&own.assignment, assignment) {
+        (Some(name), _) => format!("{name} slots"),
+        (None, Some(Assignment::NoContinuity)) => "no continuity".into(),
+        (None, assignment) => format!("{} slots", assignment?),
+    })
 }
 
 /// What a link's capacity is counted in, as a title.

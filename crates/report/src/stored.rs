@@ -26,6 +26,7 @@ const READERS: &[Reader] = &[
     read::<lossnet_sim::Regimes>,
     read::<lossnet_study::Comparison>,
     read::<lossnet_study::Sweep>,
+    read::<lossnet_study::Benchmark>,
     read::<lossnet_study::Sensitivity>,
     read::<lossnet_study::Outages>,
     read::<lossnet_study::MaxLoad>,

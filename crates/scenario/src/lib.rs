@@ -27,6 +27,7 @@ pub mod limits;
 mod number;
 mod overrides;
 mod paths;
+mod predictions;
 mod read;
 mod source;
 mod time;
@@ -46,6 +47,8 @@ pub use import::{Directions, ImportOptions, import};
 pub use lossnet_model::number::parse_count;
 pub use number::parse_fraction;
 pub use overrides::Overrides;
+#[doc(hidden)]
+pub use predictions::Predictions;
 pub use source::Source;
 
 /// The JSON Schema of the scenario format, for editors.

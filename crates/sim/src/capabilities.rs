@@ -18,7 +18,8 @@ pub const CALENDAR: Capabilities = Capabilities {
         Feature::ROUTES_AND_CLASSES,
         Feature::SPECTRUM,
         Feature::REAL_TRAFFIC,
-        &[RememberedAlternative, GeneralHolding, Timeline],
+        Feature::OWN_RULES,
+        &[RememberedAlternative, GeneralHolding, Timeline, OwnSource],
     ],
     limits: &[(
         &[ChangingCapacities],
@@ -37,7 +38,10 @@ pub const UNIFORMISED: Capabilities = Capabilities {
         Feature::MARKOV_TRAFFIC,
         &[RememberedAlternative],
     ],
-    limits: &[(&[ClassHoldingTimes], "Not in an optical network.")],
+    limits: &[
+        (&[ClassHoldingTimes], "Not in an optical network."),
+        (Feature::OWN_RULES, "Only in an optical network."),
+    ],
     refusals: &[
         (&[GeneralHolding], NEEDS_EXPONENTIAL),
         (Feature::GAPS, NEEDS_NO_GAPS),
@@ -78,6 +82,7 @@ pub const CONTROL_VARIATES: Capabilities = Capabilities {
         Feature::MEMORYLESS_ROUTING,
         Feature::ROUTES_AND_CLASSES,
         Feature::SPECTRUM,
+        Feature::OWN_RULES,
         &[RememberedAlternative, GeneralHolding],
     ],
     limits: &[],
@@ -97,7 +102,8 @@ pub const PAIRED_RUNS: Capabilities = Capabilities {
         Feature::MEMORYLESS_ROUTING,
         Feature::ROUTES_AND_CLASSES,
         Feature::SPECTRUM,
-        &[RememberedAlternative, GeneralHolding],
+        Feature::OWN_RULES,
+        &[RememberedAlternative, GeneralHolding, OwnSource],
     ],
     limits: &[(
         Feature::REAL_TRAFFIC,

@@ -125,6 +125,7 @@ pub(crate) fn summarise(
         cut_off: None,
         periods: Vec::new(),
         spectrum: spectrum_result(plan, &whole),
+        own: Default::default(),
         stream_blocking: logs
             .iter()
             .filter(|log| log.calls() > 0)

@@ -25,6 +25,7 @@ pub mod capabilities;
 mod engine;
 mod estimate;
 mod options;
+mod own;
 mod rare;
 mod result;
 mod rng;
@@ -36,6 +37,10 @@ pub use engine::Tally;
 /// The law of holding times.
 pub use lossnet_model::Law as Holding;
 pub use options::{Engine, Error, Estimator, Options};
+pub use own::Own;
+pub use own::call::{Call, Random, SlotSet};
+pub use own::chosen::OwnNames;
+pub use own::traits::{Arrival, CallSource, RoutingRule, SlotAssignment};
 pub use rare::forward_flux::{Regime, RegimeOptions, Regimes, regimes};
 pub use result::{
     ClassResult, DemandResult, LinkResult, PartResult, PeriodResult, Resolution, Simulation, SpectrumResult,
@@ -45,11 +50,12 @@ pub use rng::RandomStreams;
 pub use run::brief::{Allowance, simulate_briefly};
 pub use run::call_size::{large_calls, seldom_or_large_calls};
 pub use run::experiment::{Experiment, State};
-pub use run::paired::contrast::{Contrast, Difference, contrast, contrast_assignments};
+pub use run::paired::contrast::{Contrast, Difference, contrast, contrast_assignments, contrast_with};
 #[doc(hidden)]
 pub use run::paired::responses::{Responses, responses};
 pub use run::{
-    EngineChoice, StreamRecord, choose_engine, combine_streams, simulate, simulate_stream, stream_count,
+    EngineChoice, StreamRecord, choose_engine, combine_streams, simulate, simulate_stream, simulate_with,
+    stream_count,
 };
 pub use warmup::pilot::is_near_tipping;
 

@@ -3,6 +3,7 @@
 use lossnet_model::{DemandLabel, Interval, LinkLabel, Warning};
 use serde::{Deserialize, Serialize};
 
+use crate::own::chosen::OwnNames;
 use crate::{Engine, Estimator, Options};
 
 lossnet_model::named_enum! {
@@ -88,6 +89,9 @@ pub struct Simulation {
     /// And the results of each of its periods. All others are then of the whole timeline, and loads are means.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub periods: Vec<PeriodResult>,
+    /// The user's own code that it ran.
+    #[serde(default, skip_serializing_if = "OwnNames::is_empty")]
+    pub own: OwnNames,
     /// Each stream's own network blocking.
     pub stream_blocking: Vec<f64>,
     /// Results by class, in a network that declares classes.

@@ -8,6 +8,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::engine::select::long_runs;
 use crate::estimate::{self, LongRun};
+use crate::own::Own;
+use crate::own::chosen::{Chosen, guarded};
 use crate::rare::Aim;
 use crate::timeline::plan::TimelinePlan;
 use crate::warmup::pilot::PilotRun;
@@ -35,11 +37,32 @@ const LEAST_BATCHES: usize = 48;
 ///
 /// If the observer cancels, what was measured until then is returned, marked as partial.
 pub fn simulate(network: &Network, options: &Options, observer: &dyn Observer) -> Result<Simulation, Error> {
+    simulate_chosen(network, &Chosen::default(), options, observer)
+}
+
+/// The same, with your own routing rule, slot assignment or source of calls.
+pub fn simulate_with(
+    network: &Network,
+    own: &Own,
+    options: &Options,
+    observer: &dyn Observer,
+) -> Result<Simulation, Error> {
+    let (network, chosen) = own.only(network)?;
+    let run = guarded([&chosen], observer, |observer| simulate_chosen(&network, &chosen, options, observer))?;
+    Ok(Simulation { own: chosen.names(), ..run })
+}
+
+fn simulate_chosen(
+    network: &Network,
+    own: &Chosen,
+    options: &Options,
+    observer: &dyn Observer,
+) -> Result<Simulation, Error> {
     options.check()?;
     if let Some(timeline) = network.timeline() {
-        return crate::timeline::simulate(network, timeline, options, observer);
+        return crate::timeline::simulate(network, timeline, own, options, observer);
     }
-    let single = Plan::new(network, &rare::plain_options(options), false)?;
+    let single = Plan::with_own(network, own, &rare::plain_options(options), false)?;
     let (aim, deadline) = (Aim::asked(&single, options)?, Deadline::start(&single, observer));
     let pilot_run = PilotRun::new(&single, &|_| deadline.halted());
     let in_lanes = long_runs::in_lanes(&single, &pilot_run, &|_| deadline.halted())?;
@@ -67,7 +90,8 @@ pub struct EngineChoice {
 pub fn choose_engine(network: &Network, options: &Options) -> Result<EngineChoice, Error> {
     options.check()?;
     if let Some(timeline) = network.timeline() {
-        let plan = TimelinePlan::new(network, timeline, options, &Silent)?;
+        let own = Chosen::default();
+        let plan = TimelinePlan::new(network, timeline, &own, options, &Silent)?;
         return Ok(EngineChoice { engine: plan.following.engine(), reason: plan.reason });
     }
     let plan = Plan::new(network, &rare::plain_options(options), false)?;

@@ -7,6 +7,7 @@ use lossnet_model::{Network, Observer, Timeline};
 use rayon::prelude::*;
 
 use crate::estimate::timeline::{Analysis, summarise};
+use crate::own::chosen::Chosen;
 use crate::run::deadline::Deadline;
 use crate::run::plan::Goal;
 use crate::{Error, Options, Simulation, Stop};
@@ -26,10 +27,11 @@ const LEAST_BATCHES: usize = 8;
 pub(crate) fn simulate(
     network: &Network,
     timeline: &Timeline,
+    own: &Chosen,
     options: &Options,
     observer: &dyn Observer,
 ) -> Result<Simulation, Error> {
-    let plan = TimelinePlan::new(network, timeline, options, observer)?;
+    let plan = TimelinePlan::new(network, timeline, own, options, observer)?;
     let deadline = Deadline::after(plan.max_time, observer);
     let halted = || deadline.halted() || plan.backlog.check().is_err();
     let mut streams: Vec<_> =

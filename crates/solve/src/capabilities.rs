@@ -145,3 +145,17 @@ pub const SENSITIVITIES: Capabilities = Capabilities {
         (Feature::TIME, NEEDS_STEADY_STATE),
     ],
 };
+
+/// A user's own table or code, which lossnet judges whatever it assumes.
+pub const OWN_METHOD: Capabilities = Capabilities {
+    subject: "a method of your own",
+    supports: &[
+        Feature::MEMORYLESS_ROUTING,
+        Feature::ROUTES_AND_CLASSES,
+        Feature::SPECTRUM,
+        Feature::REAL_TRAFFIC,
+        &[RememberedAlternative, GeneralHolding],
+    ],
+    limits: &[],
+    refusals: &[(Feature::TIME, NEEDS_STEADY_STATE)],
+};

@@ -22,6 +22,7 @@
 #[doc(hidden)]
 pub mod capabilities;
 mod exact;
+mod method;
 mod methods;
 mod node_conditioned;
 mod numerics;
@@ -32,8 +33,9 @@ mod result;
 mod sensitivity;
 mod solver;
 
+pub use method::{Method, OwnName};
 pub use methods::exact_seconds;
-pub use options::{Algorithm, DepartureRates, Error, Method, Options};
+pub use options::{Algorithm, DepartureRates, Error, Options};
 #[doc(hidden)]
 pub use reduced_load::adjoint::effects::{Effect, effects};
 pub use reduced_load::folds::{Curve, CurvePoint, follow_folds};

@@ -10,6 +10,7 @@ pub use exact::exact_seconds;
 mod definition;
 mod exact;
 mod node_conditioned;
+mod own;
 mod reduced_load;
 mod steady_periods;
 mod without_continuity;
@@ -22,6 +23,7 @@ impl Method {
             Self::Exact => &exact::METHOD,
             Self::WithoutContinuity => &without_continuity::METHOD,
             Self::SteadyPeriods => &steady_periods::METHOD,
+            Self::Own(_) => &own::METHOD,
         }
     }
 
@@ -38,13 +40,19 @@ impl Method {
 
     /// Its name at the head of a column or in a legend.
     pub fn title(self) -> &'static str {
-        self.definition().title
+        if self.is_own() { self.name() } else { self.definition().title }
+    }
+
+    /// That name within a sentence.
+    #[doc(hidden)]
+    pub fn in_words(self) -> String {
+        if self.is_own() { self.name().into() } else { self.title().to_lowercase() }
     }
 
     /// Its name as the subject of a sentence.
     #[doc(hidden)]
     pub fn subject(self) -> &'static str {
-        self.definition().subject
+        if self.is_own() { self.name() } else { self.definition().subject }
     }
 
     /// Whether it is an approximation.

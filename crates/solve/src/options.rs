@@ -2,22 +2,7 @@
 
 use lossnet_model::settings::{FRACTION, Settings};
 
-lossnet_model::named_enum! {
-    /// The ways to compute blocking.
-    Method, "method" {
-        /// The paper's approximation, in which links are independent; in an optical network, Birman's form of it.
-        #[default]
-        ReducedLoad = "reduced-load",
-        /// Reduced load averaged over how busy each node is. This is lossnet's own, not the paper's.
-        NodeConditioned = "node-conditioned",
-        /// The network's Markov chain, if it is small, or for fixed routing its product form.
-        Exact = "exact",
-        /// For an optical network: reduced load as if a call could take any slots on each link.
-        WithoutContinuity = "without-continuity",
-        /// For a timeline: reduced load, as if the network were in the steady state of its present loads at all times.
-        SteadyPeriods = "steady-periods",
-    }
-}
+use crate::Method;
 
 lossnet_model::named_enum! {
     /// The ways to solve the reduced-load equations. Untruncated, they give the same answer.

@@ -5,7 +5,7 @@ use std::path::Path;
 use lossnet_model::words::unknown;
 use lossnet_model::{Network, Observer, Policy, Warned, Warning, WarningCode, machine};
 use lossnet_scenario::Scenario;
-use lossnet_sim::{Contrast, Holding, RegimeOptions, Regimes, Simulation};
+use lossnet_sim::{Contrast, Holding, Own, RegimeOptions, Regimes, Simulation};
 use lossnet_solve::Solution;
 use serde::{Deserialize, Serialize};
 
@@ -14,8 +14,9 @@ use crate::accuracy::pilot;
 use crate::jobs::{Executor, Job, Outcome, Task};
 use crate::planning::{design, max_load, outages, sensitivity};
 use crate::{
-    CompareOptions, Comparison, ContrastOptions, Design, DesignOptions, Error, MaxLoad, MaxLoadOptions,
-    OutageOptions, Outages, Placement, ScenarioInfo, Sensitivity, SensitivityOptions, Stamped,
+    Approximator, CompareOptions, Comparison, ContrastOptions, Design, DesignOptions, Error, MaxLoad,
+    MaxLoadOptions, OutageOptions, Outages, Placement, ScenarioInfo, Sensitivity, SensitivityOptions,
+    Stamped,
 };
 
 /// What `lossnet check` says of a valid scenario.
@@ -171,6 +172,18 @@ impl Case {
         Ok(self.stamp(lossnet_sim::simulate(&self.network, options, observer)?))
     }
 
+    /// The same, with your own routing rule, slot assignment or source of calls.
+    pub fn simulate_with(
+        &self,
+        own: &Own,
+        options: &lossnet_sim::Options,
+        observer: &dyn Observer,
+    ) -> Result<Stamped<Simulation>, Error> {
+        let simulation = lossnet_sim::simulate_with(&self.network, own, options, observer)?;
+        let info = ScenarioInfo { own: simulation.own.clone(), ..self.info(&own.offering(&self.network)?) };
+        Ok(Stamped { scenario: Some(info), ..self.stamp(simulation) })
+    }
+
     /// Simulates a run of fixed length with a job for each stream. The result is that of [`Self::simulate`].
     pub fn simulate_on(
         &self,
@@ -212,7 +225,17 @@ impl Case {
         options: &CompareOptions,
         observer: &dyn Observer,
     ) -> Result<Stamped<Comparison>, Error> {
-        Ok(self.stamp(compare::compare(&self.network, options, observer)?))
+        self.compare_with(&[], options, observer)
+    }
+
+    /// The same, with methods of your own as well.
+    pub fn compare_with(
+        &self,
+        own: &[&dyn Approximator],
+        options: &CompareOptions,
+        observer: &dyn Observer,
+    ) -> Result<Stamped<Comparison>, Error> {
+        Ok(self.stamp(compare::compare(&self.network, own, options, observer)?))
     }
 
     /// Finds what a further erlang of each demand would lose, and one more circuit on each link would save.
@@ -279,18 +302,31 @@ impl Case {
         options: &ContrastOptions,
         observer: &dyn Observer,
     ) -> Result<Stamped<Contrast>, Error> {
+        self.contrast_with(&Own::default(), options, observer)
+    }
+
+    /// The same with your own rules and assignments after those, and perhaps your own source of calls for all.
+    pub fn contrast_with(
+        &self,
+        own: &Own,
+        options: &ContrastOptions,
+        observer: &dyn Observer,
+    ) -> Result<Stamped<Contrast>, Error> {
         let (rules, assignments) =
             (rules(&self.network, &options.policy, &options.reservation), &options.assignment);
-        let contrast = lossnet_sim::contrast_assignments(
+        let contrast = lossnet_sim::contrast_with(
             &self.network,
             &rules,
             assignments,
+            own,
             &options.simulation,
             observer,
         )?;
         // It is stamped with the rule that the others are set against.
-        let mut baseline = self.info(&self.network.with_policy(rules[0].0)?.with_reservation(rules[0].1)?);
+        let mut baseline =
+            self.info(&own.offering(&self.network)?.with_policy(rules[0].0)?.with_reservation(rules[0].1)?);
         baseline.assignment = contrast.variants[0].assignment;
+        baseline.own = contrast.variants[0].own.clone();
         Ok(Stamped { scenario: Some(baseline), ..self.stamp(contrast) })
     }
 }

@@ -153,7 +153,7 @@ pub(crate) struct Solved {
 lossnet_model::warned!(Solved);
 
 impl Solved {
-    fn of(solution: Solution) -> Self {
+    pub(crate) fn of(solution: Solution) -> Self {
         Self {
             blocking: solution.blocking,
             demands: solution.demands.iter().map(|demand| demand.blocking).collect(),

@@ -29,7 +29,12 @@ mod stamp;
 mod topology;
 
 pub use accuracy::assess::{Accuracy, Assessment, Criteria, Gap};
+pub use accuracy::benchmark::{
+    Band, Benchmark, BenchmarkOptions, BenchmarkPoint, Family, Prediction, Score, ScoredPoint, benchmark,
+    benchmark_points,
+};
 pub use accuracy::compare::{Approximation, CompareOptions, Comparison};
+pub use accuracy::own::Approximator;
 pub use accuracy::sweep::{
     Loads, Networks, Point, PointApproximation, Region, Series, SeriesRegion, Study, Sweep, SweepDifference,
     SweepOptions,

@@ -2,6 +2,7 @@
 
 use lossnet_model::capabilities::Feature;
 use lossnet_model::{Assignment, Network, Policy};
+use lossnet_sim::OwnNames;
 use serde::{Deserialize, Serialize};
 
 use crate::Placement;
@@ -80,6 +81,9 @@ pub struct ScenarioInfo {
     /// Its timeline, if it has one.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub timeline: Option<TimelineInfo>,
+    /// The user's own code that was simulated on it.
+    #[serde(default, skip_serializing_if = "OwnNames::is_empty")]
+    pub own: OwnNames,
     /// How it is drawn.
     #[serde(default, skip_serializing_if = "Placement::says_nothing")]
     pub placement: Placement,
@@ -127,6 +131,7 @@ impl ScenarioInfo {
                 repeat: own.repeat,
                 changes: own.changes.len(),
             }),
+            own: OwnNames::default(),
             placement,
             levels: network.levels().to_vec(),
             max_alternatives: network

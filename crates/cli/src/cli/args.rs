@@ -66,6 +66,11 @@ pub(crate) enum Command {
         after_help = "Examples:\n  lossnet sweep six-node-moderate --load 1.0:1.5:0.05 --out study\n  lossnet sweep --generate asymmetric --nodes 6,12 --capacity 50 --reservation 3"
     )]
     Sweep(SweepArgs),
+    /// Score approximations, your own among them, against the stored truth of 200 networks and loads
+    #[command(
+        after_help = "Examples:\n  lossnet benchmark\n  lossnet benchmark --write points --family overflow\n  lossnet benchmark --against points/predictions.csv --out scores"
+    )]
+    Benchmark(BenchmarkArgs),
     /// Simulate policies, reservations or assignment rules on the same calls, and give their differences
     #[command(
         after_help = "Examples:\n  lossnet contrast six-node-moderate --policy least-loaded,dar --reservation 0,3\n  lossnet contrast nsfnet-elastic --assignment first-fit,best-fit,no-continuity"
@@ -195,6 +200,18 @@ pub(crate) struct SweepArgs {
     pub(crate) out: Option<PathBuf>,
     #[command(flatten)]
     pub(crate) flags: Flags<offered::Sweep>,
+}
+
+#[derive(Args)]
+pub(crate) struct BenchmarkArgs {
+    /// Score nothing, but write the scenarios and a table to fill in to this folder
+    #[arg(long, value_name = "DIR", conflicts_with_all = ["out", "methods", "against", "threshold"])]
+    pub(crate) write: Option<PathBuf>,
+    /// Also write a report to this folder
+    #[arg(long, value_name = "DIR")]
+    pub(crate) out: Option<PathBuf>,
+    #[command(flatten)]
+    pub(crate) flags: Flags<offered::Benchmark>,
 }
 
 fn kinds() -> impl TypedValueParser<Value = Kind> {

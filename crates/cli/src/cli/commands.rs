@@ -14,7 +14,7 @@ use super::args::{Cli, Command, Input, Reported, SweepArgs};
 use super::console::{print, tell, watched};
 use super::files::{self, Existing};
 use super::output::Output;
-use super::{convert, design};
+use super::{benchmark, convert, design};
 use crate::offered;
 
 /// Runs a command, and says whether its result can be trusted.
@@ -41,6 +41,7 @@ pub(crate) fn run(cli: Cli, arguments: &[OsString]) -> Result<bool, Error> {
             output.show(&watched(|observer| case.contrast_rules(&options, observer))?)
         }
         Command::Sweep(arguments) => sweep(arguments, output),
+        Command::Benchmark(arguments) => benchmark::run(arguments, output),
         Command::Reproduce { flags, out } => {
             let options = flags.options()?;
             output.open(out)?;

@@ -4,6 +4,7 @@ mod drawings;
 mod interruptions;
 mod library;
 mod manual;
+mod own_methods;
 mod screens;
 mod stored;
 mod support;

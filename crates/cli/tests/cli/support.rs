@@ -34,7 +34,7 @@ const COMMANDS: &[(&str, &[Capabilities])] = &[
 ];
 
 /// A scenario with this feature, small enough for the exact chain.
-fn sample(feature: Feature) -> String {
+fn sample(feature: Feature) -> Option<String> {
     let mesh = |routing: &str| {
         format!("complete: {{nodes: 4, capacity: 1, load: 0.2}}\nrouting: {{policy: {routing}}}")
     };
@@ -51,7 +51,7 @@ fn sample(feature: Feature) -> String {
     let arriving = |key: &str| format!("complete: {{nodes: 3, capacity: 2, load: 0.4, {key}}}");
     let timed =
         |change: &str| format!("{}\ntimeline: {{end: 2, changes: [{{at: 1, {change}}}]}}", arriving(""));
-    match feature {
+    Some(match feature {
         Feature::GeneralHolding | Feature::LeastLoadedRouting => mesh("least-loaded"),
         Feature::Slots => optical("no-continuity", 1),
         Feature::FirstFit => optical("first-fit", 1),
@@ -75,13 +75,15 @@ fn sample(feature: Feature) -> String {
         Feature::GeneralGaps => arriving("gaps: deterministic"),
         Feature::Timeline => timed("load_factor: 2"),
         Feature::ChangingCapacities => timed("link: {from: 1, to: 2}, capacity: 1"),
-    }
+        // Only a Rust program can have these, so the simulator's tests cover them.
+        Feature::OwnRouting | Feature::OwnAssignment | Feature::OwnSource => return None,
+    })
 }
 
 #[test]
 fn every_command_runs_with_every_feature_or_gives_the_declared_reason() {
     for &feature in Feature::ALL {
-        let text = sample(feature);
+        let Some(text) = sample(feature) else { continue };
         let holding =
             if feature == Feature::GeneralHolding { Holding::Deterministic } else { Holding::Exponential };
         let needs = holding.added_to(Scenario::parse(&text, "").unwrap().build().unwrap().needs());
@@ -147,6 +149,7 @@ fn the_manual_has_the_declared_table() {
         ("`without-continuity`", WITHOUT_CONTINUITY),
         ("`node-conditioned`", NODE_CONDITIONED),
         ("`exact`", EXACT),
+        ("Your own", OWN_METHOD),
     ]);
     let planning = table(&[
         ("`sweep`, `outages`", STEADY_STATES),

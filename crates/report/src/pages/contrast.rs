@@ -44,9 +44,9 @@ impl Page for Contrast {
             spectrum::Columns::of(self.variants.iter().map(|found| (found.spectrum, found.blocking)));
         let rows = self.variants.iter().enumerate().map(|(index, found)| {
             let difference = if index == 0 { vec![absent(); 3] } else { difference_cells(found) };
-            let rule = [Cell::text(found.policy), count(found.reservation)]
+            let rule = [Cell::text(found.routing_name()), count(found.reservation)]
                 .into_iter()
-                .chain(found.assignment.map(Cell::text));
+                .chain(found.assignment_name().map(Cell::text));
             rule.chain(estimate(found.interval()))
                 .chain(difference)
                 .chain(optical.cells(found.spectrum))
@@ -71,11 +71,12 @@ impl Page for Contrast {
             .min_by(|a, b| a.difference.total_cmp(&b.difference));
         document.verdict = match better {
             Some(best) => format!(
-                "The least blocking was under {} routing with reservation {}{}, which beats the first rule by more than the noise.",
-                best.policy,
+                "The least blocking was under {} routing with reservation {}{}, which beats the first rule by more \
+                 than the noise.",
+                best.routing_name(),
                 best.reservation,
-                best.assignment
-                    .map_or(String::new(), |assignment| format!(" and {}", super::slots(assignment)))
+                super::slots(&best.own, best.assignment)
+                    .map_or(String::new(), |slots| format!(" and {slots}"))
             ),
             None => "No rule blocks less than the first by more than the noise.".into(),
         };
@@ -86,7 +87,11 @@ impl Page for Contrast {
         Box::new(self.variants.iter().map(|variant| {
             let mut plain = variant.clone();
             let found = plain.spectrum.take();
-            joined([json!(plain), spectrum::fields(found, "")])
+            plain.own = Default::default();
+            let mut fields = json!(plain);
+            fields["policy"] = json!(variant.routing_name());
+            variant.assignment_name().into_iter().for_each(|name| fields["assignment"] = json!(name));
+            joined([fields, spectrum::fields(found, "")])
         }))
     }
 

@@ -71,7 +71,7 @@ impl Pairs<'_> {
                     format!(
                         "{}: {} {} against {} simulated",
                         pair.title,
-                        method.title().to_lowercase(),
+                        method.in_words(),
                         percent(approximate),
                         percent(simulated)
                     ),
@@ -79,7 +79,7 @@ impl Pairs<'_> {
             };
             layers.push(Layer::Dots {
                 name: method.title().into(),
-                style: Style::of(method),
+                style: Style::of(method, self.methods.iter().copied()),
                 points: seen().map(point).collect(),
             });
         }
@@ -104,6 +104,15 @@ impl Pairs<'_> {
         Figure { name: "pairs".into(), caption, svg }
     }
 
+    /// What a method's files are named by, which is never a user's text.
+    fn stem(&self, method: usize) -> String {
+        if self.methods[method].is_own() {
+            format!("method-{}", method + 1)
+        } else {
+            self.methods[method].to_string()
+        }
+    }
+
     fn drawing(&self, topology: &Topology, placement: Option<&Placement>, method: usize) -> Option<Block> {
         let mut sums = vec![Erlangs::default(); topology.links.len()];
         for (route, pair) in topology.primary_routes.iter().zip(&self.pairs) {
@@ -116,10 +125,10 @@ impl Pairs<'_> {
             (link, ratio, figures)
         });
         let map = Some(LinkMap::new(placement, links)).filter(LinkMap::can_be_drawn)?;
-        let method = self.methods[method];
+        let (method, stem) = (self.methods[method], self.stem(method));
         let meaning = "A link shows the error in the blocking of the calls that try it first.";
         map.figure(
-            &format!("network-{method}"),
+            &format!("network-{stem}"),
             &format!("{}: error by link", method.title()),
             &Scale::error(),
             meaning,
@@ -138,13 +147,13 @@ impl Pairs<'_> {
             let (value, figures) = sum.judged(self.floor);
             HeatCell { ends, value, tooltip: format!("{}: {figures}", pair(nodes[ends[0]], nodes[ends[1]])) }
         }));
-        let method = self.methods[method];
+        let (method, stem) = (self.methods[method], self.stem(method));
         let svg =
             heat_map(&format!("{}: error by pair of nodes", method.title()), &nodes, &cells, &Scale::error());
         let caption = match cells.iter().any(|cell| cell.value.is_none()) {
             true => format!("Pairs that block {} or less are not judged.", exact_percent(self.floor)),
             false => String::new(),
         };
-        Some(Figure { name: format!("map-{method}"), caption, svg })
+        Some(Figure { name: format!("map-{stem}"), caption, svg })
     }
 }

@@ -155,7 +155,7 @@ impl<'a> Periods<'a> {
         }
         layers.extend(self.solutions.iter().map(|own| Layer::Curve {
             name: own.method.title().into(),
-            style: Style::of(own.method),
+            style: Style::of(own.method, []),
             points: steps(&|period| own.periods[period].blocking),
         }));
         let loads = steps(&|period| self.spans[period][2]);

@@ -23,7 +23,7 @@ pub(super) fn least_blocking(sweep: &Sweep) -> f64 {
 /// Reduced load's S-shaped curve, if it has one, with the simulated regimes on it.
 pub(super) fn folds(sweep: &Sweep, series: usize, prefix: &str) -> Option<Block> {
     let curve = sweep.series[series].fixed_points.as_ref()?;
-    let ([from, to], style) = (curve.bistable?, Style::of(Method::ReducedLoad));
+    let ([from, to], style) = (curve.bistable?, Style::of(Method::ReducedLoad, []));
     let mut layers =
         vec![Layer::Shade { name: "Bistable by reduced load".into(), style, from, to, strip: None }];
     let steps: Vec<_> = curve.points.array_windows().collect();
@@ -69,7 +69,10 @@ pub(super) fn folds(sweep: &Sweep, series: usize, prefix: &str) -> Option<Block>
         layers.extend((!points.is_empty()).then(|| Layer::Dots { name: name.into(), style, points }));
     }
     let svg = Chart { title: "Fixed points and regimes".into(), x, y, layers, size: [WIDTH, 340.0] }.svg();
-    let caption = "Reduced load has three fixed points at each load in the shaded range. It cannot say how the time is shared between the stable two.".into();
+    let caption =
+        "Reduced load has three fixed points at each load in the shaded range. It cannot say how the time \
+        is shared between the stable two."
+            .into();
     Some(Block::Figure(Figure { name: format!("{prefix}folds"), caption, svg }))
 }
 
@@ -80,13 +83,11 @@ pub(super) fn against_load(sweep: &Sweep, series: usize, prefix: &str) -> [Block
     let level = |y: f64| Layer::Guide([[0.0, y], [f64::MAX, y]]);
     let shades = || {
         sweep.series[series].regions.iter().zip(0u32..).filter_map(|(found, place)| {
-            let (region, name) = (
-                found.critical_region.as_ref()?,
-                format!("Critical for {}", found.method.title().to_lowercase()),
-            );
+            let (region, name) =
+                (found.critical_region.as_ref()?, format!("Critical for {}", found.method.in_words()));
             Some(Layer::Shade {
                 name,
-                style: Style::of(found.method),
+                style: style(sweep, found.method),
                 from: region.from,
                 to: region.to,
                 strip: place.checked_sub(1),
@@ -126,7 +127,7 @@ pub(super) fn against_load(sweep: &Sweep, series: usize, prefix: &str) -> [Block
         });
         layers.push(Layer::Line {
             name: method.title().into(),
-            style: Style::of(method),
+            style: style(sweep, method),
             points: line.collect(),
         });
     }
@@ -156,13 +157,13 @@ pub(super) fn against_load(sweep: &Sweep, series: usize, prefix: &str) -> [Block
         let ratio = |point: &Point, simulated: f64| point.approximations[index].blocking / simulated;
         let band =
             judged().map(|point| [point.load_factor, ratio(point, point.high), ratio(point, point.low)]);
-        layers.push(Layer::Band { style: Style::of(method), points: band.collect() });
+        layers.push(Layer::Band { style: style(sweep, method), points: band.collect() });
         let line = Vec::from_iter(judged().map(|point| {
             let ratio = ratio(point, point.blocking);
             mark(point, ratio, method.title(), format!("{}, {}", error_text(ratio), against(point, index)))
         }));
         extent.extend(line.iter().map(|(point, _)| point[1]));
-        layers.push(Layer::Line { name: method.title().into(), style: Style::of(method), points: line });
+        layers.push(Layer::Line { name: method.title().into(), style: style(sweep, method), points: line });
     }
     let y = Axis::ratio("Approximate over simulated blocking", extent);
     let svg = Chart { title: "Error against load".into(), x: x(), y, layers, size: [WIDTH, 280.0] }.svg();
@@ -184,7 +185,7 @@ pub(super) fn regions(sweep: &Sweep) -> Block {
             let y = 0.32 * ((series.regions.len() - 1) as f64 / 2.0 - f64::from(place)) - f64::from(row);
             layers.push(Layer::Bar {
                 name: found.method.title().into(),
-                style: Style::of(found.method),
+                style: style(sweep, found.method),
                 from: region.from,
                 to: region.to,
                 y,
@@ -213,4 +214,8 @@ pub(super) fn regions(sweep: &Sweep) -> Block {
         caption: "Each bar spans the loads found critical; without a bar, none was.".into(),
         svg,
     })
+}
+
+fn style(sweep: &Sweep, method: Method) -> Style {
+    Style::of(method, sweep.settings.comparison.methods.iter().copied())
 }

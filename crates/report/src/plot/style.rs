@@ -32,11 +32,25 @@ impl Style {
         Self { colour: "#0072b2", dashes: "2 3", marker: Marker::Triangle },
     ];
 
+    /// And users' own methods these.
+    const OWN: [Self; 3] = [
+        Self { colour: "#cc79a7", dashes: "12 3", marker: Marker::Diamond },
+        Self { colour: "#e69f00", dashes: "5 2 1 2", marker: Marker::Triangle },
+        Self { colour: "#56b4e9", dashes: "3 5", marker: Marker::Square },
+    ];
+
     pub(crate) fn solid(self) -> Self {
         Self { dashes: "none", ..self }
     }
 
-    pub(crate) fn of(method: Method) -> Self {
-        Self::METHODS[method as usize % Self::METHODS.len()]
+    /// That of one of a figure's methods.
+    pub(crate) fn of(method: Method, among: impl IntoIterator<Item = Method>) -> Self {
+        match Method::ALL.iter().position(|&own| own == method) {
+            Some(position) => Self::METHODS[position % Self::METHODS.len()],
+            None => {
+                let earlier = among.into_iter().filter(|own| own.is_own()).take_while(|&own| own != method);
+                Self::OWN[earlier.count() % Self::OWN.len()]
+            }
+        }
     }
 }

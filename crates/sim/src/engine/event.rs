@@ -1,6 +1,6 @@
 //! The event engine: one network, event by event. It can run every feature, and the fast engines are tested against it.
 //!
-//! A [`Scheduler`] says what happens next, a [`RoutingRule`] where an arriving call goes, and [`Links`] what fits.
+//! A [`Scheduler`] says what happens next, a [`Router`] where an arriving call goes, and [`Links`] what fits.
 
 use std::sync::Arc;
 
@@ -9,14 +9,17 @@ use lossnet_model::{DemandId, LinkId, Network, Resize, machine};
 use super::follower::{Conditions, Follower};
 use super::{Chooser, Simulator, Step, Tally};
 use crate::Holding;
+use crate::own::chosen::Chosen;
 use crate::rng::RandomStreams;
 use calendar::Calendar;
 use callers::Callers;
 use circuits::Circuits;
 use jump_chain::JumpChain;
 use links::Links;
+use own_router::OwnRouter;
+use own_source::OwnSource;
 use paths::Paths;
-use routing::{Decision, PolicyRule, RoutingRule};
+use routing::{Decision, Router};
 use scheduler::{Event, Scheduler};
 use slots::Slots;
 use source::Poisson;
@@ -29,6 +32,8 @@ mod clocks;
 mod jump_chain;
 mod links;
 mod mask;
+mod own_router;
+mod own_source;
 mod paths;
 mod routing;
 mod scheduler;
@@ -73,15 +78,24 @@ macro_rules! with_links {
 pub(crate) fn start<'a>(
     network: &'a Network,
     layout: &'a EventLayout,
-    holding: Holding,
+    (holding, own): (Holding, &Chosen),
     chooser: Chooser,
     random: &mut RandomStreams,
 ) -> Box<dyn Simulator<'a> + 'a> {
-    let rule = PolicyRule { network, chooser };
+    let rule = Router { network, chooser, own: OwnRouter::of(own) };
     let (tick, rate) = pace(network);
     macro_rules! on {
         ($links:expr) => {
             match (layout.has_jump_chain, layout.has_plain_traffic) {
+                _ if let Some(source) = own.source.clone() => {
+                    let source = OwnSource::new(
+                        network,
+                        (source, own.fault.clone()),
+                        tick as f64 / rate,
+                        &mut random.traffic,
+                    );
+                    Box::new(EventEngine::new(network, $links, Calendar::new(network, holding, source), rule))
+                }
                 (true, true) => Box::new(EventEngine::new(network, $links, JumpChain::new(network), rule)),
                 (true, false) => {
                     Box::new(EventEngine::new(network, $links, ThinnedChain::new(network, tick), rule))
@@ -109,13 +123,13 @@ pub(crate) fn start<'a>(
 pub(crate) fn follow<'a>(
     conditions: &'a Conditions,
     layout: &'a EventLayout,
-    holding: Holding,
+    (holding, own): (Holding, &Chosen),
     chooser: Chooser,
     random: &mut RandomStreams,
 ) -> Box<dyn Follower<'a> + 'a> {
     let network = &conditions.envelope;
     let callers = Callers::new(network, f64::INFINITY, &mut random.traffic);
-    let rule = PolicyRule { network, chooser };
+    let rule = Router { network, chooser, own: OwnRouter::of(own) };
     macro_rules! on {
         ($links:expr) => {
             Box::new(Following {
@@ -136,12 +150,12 @@ fn pace(network: &Network) -> (u64, f64) {
 }
 
 #[derive(Clone)]
-struct EventEngine<'a, L, S, R> {
+struct EventEngine<'a, L, S> {
     #[cfg_attr(not(test), expect(dead_code, reason = "tests recount the calls in progress"))]
     network: &'a Network,
     links: L,
     scheduler: S,
-    rule: R,
+    rule: Router<'a>,
     /// Calls per unit of time, and each demand's share of them.
     rate: f64,
     shares: Arc<[f64]>,
@@ -152,8 +166,8 @@ struct EventEngine<'a, L, S, R> {
     pending: Option<DemandId>,
 }
 
-impl<'a, L: Links, S: Scheduler<L::Held>, R: RoutingRule> EventEngine<'a, L, S, R> {
-    fn new(network: &'a Network, links: L, scheduler: S, rule: R) -> Self {
+impl<'a, L: Links, S: Scheduler<L::Held>> EventEngine<'a, L, S> {
+    fn new(network: &'a Network, links: L, scheduler: S, rule: Router<'a>) -> Self {
         let (tick, rate) = pace(network);
         let shares = network.demand_ids().map(|demand| network.arrival_rate(demand) / rate).collect();
         Self { network, links, scheduler, rule, rate, shares, tick, until_tick: tick, pending: None }
@@ -218,9 +232,7 @@ impl<'a, L: Links, S: Scheduler<L::Held>, R: RoutingRule> EventEngine<'a, L, S, 
     }
 }
 
-impl<'a, L: Links + 'a, S: Scheduler<L::Held> + 'a, R: RoutingRule + 'a> Simulator<'a>
-    for EventEngine<'a, L, S, R>
-{
+impl<'a, L: Links + 'a, S: Scheduler<L::Held> + 'a> Simulator<'a> for EventEngine<'a, L, S> {
     fn boxed_clone(&self) -> Box<dyn Simulator<'a> + 'a> {
         Box::new(self.clone())
     }
@@ -290,12 +302,12 @@ impl<'a, L: Links + 'a, S: Scheduler<L::Held> + 'a, R: RoutingRule + 'a> Simulat
 
 /// The engine on a timeline. An inspection ends each stretch of time.
 #[derive(Clone)]
-struct Following<'a, L: Links, R> {
+struct Following<'a, L: Links> {
     conditions: &'a Conditions,
-    engine: EventEngine<'a, L, Calendar<'a, L::Held, Callers<'a>>, R>,
+    engine: EventEngine<'a, L, Calendar<'a, L::Held, Callers<'a>>>,
 }
 
-impl<'a, L: Links + 'a, R: RoutingRule + 'a> Follower<'a> for Following<'a, L, R> {
+impl<'a, L: Links + 'a> Follower<'a> for Following<'a, L> {
     fn boxed_clone(&self) -> Box<dyn Follower<'a> + 'a> {
         Box::new(self.clone())
     }

@@ -13,6 +13,7 @@ use super::event::{self, EventLayout};
 use super::lanes::{self, LANES, LaneLayout};
 use super::uniformised::{self, PoolLayout, Spans};
 use super::{Chooser, Simulator};
+use crate::own::chosen::Chosen;
 use crate::rng::RandomStreams;
 use crate::{Engine, Error, Holding, capabilities};
 
@@ -69,7 +70,8 @@ impl Selected {
             false => PoolLayout::new(network, paired)
                 .map(|layout| (layout.events_per_call(), Self::Uniformised(layout))),
         };
-        let counted = (chain.is_ok() && !is_optical).then(pooled).flatten();
+        let counted =
+            (chain.is_ok() && !is_optical && !needs.has_any(Feature::OWN_RULES)).then(pooled).flatten();
         if let Some((_, selected)) = counted.filter(|(events_per_call, _)| *events_per_call <= most_events) {
             return Ok((selected, reason.into()));
         }
@@ -82,6 +84,7 @@ impl Selected {
                 "in an optical network the uniformised engine needs one holding time, and from 0.001 to a million \
                  erlangs".into()
             }
+            Ok(()) if needs.has_any(Feature::OWN_RULES) => "the faster engines do not support a rule of your own".into(),
             Ok(()) => "the load is too light or too heavy for the uniformised engine".into(),
         };
         match asked {
@@ -154,12 +157,12 @@ impl Selected {
     pub(crate) fn start<'a>(
         &'a self,
         network: &'a Network,
-        holding: Holding,
+        (holding, own): (Holding, &Chosen),
         random: &mut RandomStreams,
     ) -> Box<dyn Simulator<'a> + 'a> {
         let mut chooser = || Chooser::new(network, &mut random.routing);
         match self {
-            Self::Event(layout) => event::start(network, layout, holding, chooser(), random),
+            Self::Event(layout) => event::start(network, layout, (holding, own), chooser(), random),
             Self::Uniformised(layout) => uniformised::start(network, layout, chooser()),
             Self::Modulated(spans) => uniformised::start_modulated(network, spans, chooser()),
             Self::Lanes(layout) => lanes::start(network, layout, random),

@@ -112,6 +112,7 @@ pub(crate) fn summarise(plan: &TimelinePlan<'_>, logs: &[&Log], stop: Stop) -> R
         replications: Some(sums.replications),
         cut_off: Some(sums.cut_off.iter().sum::<u64>() as f64 / analysis.replications),
         periods: (0..whole.row).into_par_iter().map(|period| analysis.period(period, &sums)).collect(),
+        own: Default::default(),
         stream_blocking: measured.map(|log| Analysis::new(plan, &[log]).whole().blocking).collect(),
         classes: network.classes().iter().zip(classes).map(class).collect(),
         demands: network.demand_ids().zip(demands).map(demand).collect(),

@@ -10,6 +10,7 @@ use crate::engine::Simulator;
 use crate::engine::cost::Pace;
 use crate::engine::lanes::{LANES, LaneLayout};
 use crate::engine::select::Selected;
+use crate::own::chosen::Chosen;
 use crate::rng::RandomStreams;
 use crate::warmup::mser::Mser;
 use crate::{Engine, Error, Estimator, Holding, Options, capabilities};
@@ -140,6 +141,7 @@ pub(crate) fn time_limit(options: &Options) -> Option<f64> {
 pub(crate) struct Plan<'a> {
     pub(crate) network: &'a Network,
     pub(crate) options: Options,
+    pub(crate) own: Chosen,
     pub(crate) goal: Goal,
     pub(crate) streams: u32,
     /// A stream that reaches twice this many batches merges them in pairs.
@@ -177,6 +179,16 @@ pub(crate) struct Plan<'a> {
 impl<'a> Plan<'a> {
     /// A plan for one network at a time, which [`crate::engine::select::long_runs`] may then turn into one for lanes.
     pub(crate) fn new(network: &'a Network, options: &Options, paired: bool) -> Result<Self, Error> {
+        Self::with_own(network, &Chosen::default(), options, paired)
+    }
+
+    /// The same, with a user's code.
+    pub(crate) fn with_own(
+        network: &'a Network,
+        own: &Chosen,
+        options: &Options,
+        paired: bool,
+    ) -> Result<Self, Error> {
         options.check()?;
         if network.timeline().is_some() {
             return Err(Error::Invalid(NEEDS_STEADY_STATE.into()));
@@ -187,7 +199,7 @@ impl<'a> Plan<'a> {
         let arrival_rate: f64 = loaded().map(|demand| network.arrival_rate(demand)).sum();
         let memory_calls = arrival_rate * longest_memory(network) * memory_of(options.holding);
 
-        let needs = options.holding.added_to(network.needs());
+        let needs = options.holding.added_to(network.needs()).joined(own.needs);
         let (selected, reason) = Selected::new(network, needs, options.engine, paired)?;
         if paired {
             capabilities::PAIRED_RUNS.check(needs).map_err(Error::Invalid)?;
@@ -204,6 +216,7 @@ impl<'a> Plan<'a> {
         let mut plan = Self {
             network,
             options: options.clone(),
+            own: own.clone(),
             goal,
             streams: 1,
             batches_per_stream: 1,
@@ -251,6 +264,7 @@ impl<'a> Plan<'a> {
             .min(LANES_BYTES / layout.stream_bytes);
         Self {
             options: self.options.clone(),
+            own: self.own.clone(),
             goal,
             memory_calls: self.memory_calls * LANES as f64,
             weights: self.weights.clone(),
@@ -386,6 +400,6 @@ impl<'a> Plan<'a> {
 
     /// Its engine, with an empty network.
     pub(crate) fn simulator(&self, random: &mut RandomStreams) -> Box<dyn Simulator<'_> + '_> {
-        self.selected.start(self.network, self.options.holding, random)
+        self.selected.start(self.network, (self.options.holding, &self.own), random)
     }
 }

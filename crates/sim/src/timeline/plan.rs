@@ -6,6 +6,7 @@ use lossnet_model::{Network, Observer, Schedule, Timeline, machine};
 use super::tipping::Tipping;
 use crate::engine::follower::Conditions;
 use crate::engine::select::timelines::Following;
+use crate::own::chosen::Chosen;
 use crate::run::backlog::Backlog;
 use crate::run::plan::{self, Goal};
 use crate::{Error, Options};
@@ -33,6 +34,7 @@ const MOST_WORK: f64 = 1e12;
 pub(crate) struct TimelinePlan<'a> {
     pub(crate) network: &'a Network,
     pub(crate) options: &'a Options,
+    pub(crate) own: &'a Chosen,
     pub(crate) schedule: Schedule,
     /// Those of the stages, and last those before them.
     pub(crate) conditions: Conditions,
@@ -65,6 +67,7 @@ impl<'a> TimelinePlan<'a> {
     pub(crate) fn new(
         network: &'a Network,
         timeline: &Timeline,
+        own: &'a Chosen,
         options: &'a Options,
         observer: &dyn Observer,
     ) -> Result<Self, Error> {
@@ -83,12 +86,13 @@ impl<'a> TimelinePlan<'a> {
         let each =
             schedule.stages.iter().map(|stage| &stage.network).chain([&schedule.before]).cloned().collect();
         let conditions = Conditions { each, envelope: network.envelope() };
-        let needs = options.holding.added_to(conditions.envelope.needs()).joined(network.needs());
+        let needs =
+            options.holding.added_to(conditions.envelope.needs()).joined(network.needs()).joined(own.needs);
         let (following, reason) = Following::new(&conditions, needs, options.engine)?;
         // Callers may pile up for a while. They must not before a single pass, or from one cycle to the next.
         let in_a_cycle = if schedule.repeat { arrival_rate(&schedule.mean) * schedule.end } else { 0.0 };
         let backlog = Backlog::new(&schedule.lasting())?.allowing(in_a_cycle);
-        let tipping = Tipping::of(&schedule, options, observer);
+        let tipping = Tipping::of(&schedule, own, options, observer);
 
         let memory = conditions.each.iter().map(plan::longest_memory).fold(0.0, f64::max)
             * plan::memory_of(options.holding);
@@ -131,6 +135,7 @@ impl<'a> TimelinePlan<'a> {
         Ok(Self {
             network,
             options,
+            own,
             schedule,
             conditions,
             following,

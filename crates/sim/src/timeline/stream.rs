@@ -32,7 +32,8 @@ impl<'a> Stream<'a> {
     pub(super) fn warmed(plan: &'a TimelinePlan<'a>, number: u32, halted: Halted<'_>) -> Self {
         let (mut random, schedule) = (RandomStreams::new(plan.options.seed, number), &plan.schedule);
         let before = schedule.stages.len();
-        let mut resting = plan.following.start((&plan.conditions, before), plan.options.holding, &mut random);
+        let mut resting =
+            plan.following.start((&plan.conditions, before), (plan.options.holding, plan.own), &mut random);
         resting.set_loads(before, &mut random);
         for resize in plan.conditions.envelope.resized_to(&schedule.before) {
             resting.resize(resize, &mut random);

@@ -3,6 +3,7 @@
 use lossnet_model::{Network, Observer, Schedule};
 
 use crate::Options;
+use crate::own::chosen::Chosen;
 use crate::run::plan::Plan;
 use crate::warmup::pilot::PilotRun;
 
@@ -17,7 +18,7 @@ pub(crate) struct Tipping {
 
 impl Tipping {
     /// It tries that network, the heaviest stage, and one between.
-    pub(super) fn of(schedule: &Schedule, options: &Options, observer: &dyn Observer) -> Self {
+    pub(super) fn of(schedule: &Schedule, own: &Chosen, options: &Options, observer: &dyn Observer) -> Self {
         let pressure = |network: &Network| {
             network.total_load()
                 / network.links().iter().map(|link| f64::from(link.capacity)).sum::<f64>().max(1.0)
@@ -33,7 +34,7 @@ impl Tipping {
         let options = Options::default().seed(options.seed).holding(options.holding);
         // A stage with no load cannot tip, and one in which callers pile up is not in doubt.
         let pilot_run = |(_, network): &(f64, &Network)| {
-            let plan = Plan::new(network, &options, false);
+            let plan = Plan::with_own(network, own, &options, false);
             plan.map_or(PilotRun::default(), |plan| PilotRun::new(&plan, &|_| observer.cancelled()))
         };
         let runs = Vec::from_iter(tried.iter().map(pilot_run));

@@ -3,6 +3,7 @@
 mod experiments;
 mod intervals;
 mod lanes;
+mod own_code;
 mod rare;
 mod running;
 mod spectrum;

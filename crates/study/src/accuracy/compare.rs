@@ -8,6 +8,7 @@ use lossnet_solve::{Method, Solution};
 use serde::{Deserialize, Serialize};
 
 use super::assess::whole_percent;
+use super::own::{Approximator, OwnMethods};
 use super::periods;
 use crate::{Accuracy, Assessment, Criteria, Error, Gap, Topology};
 
@@ -22,6 +23,9 @@ lossnet_model::settings! {
         /// quick.
         #[option(flag = "method")]
         methods: Vec<Method> = USUAL_METHODS.into(),
+        /// Tables of the blocking that methods of your own predict, to judge as well. Each is named after its file.
+        #[option(value_name = "FILE")]
+        against: Vec<String>,
     }
     including {
         /// The solver's settings. Its algorithm and truncation apply to the reduced-load method only.
@@ -46,21 +50,31 @@ pub(crate) fn methods_on(network: &Network, methods: &[Method]) -> Vec<Method> {
     methods[..count].iter().filter_map(running).collect()
 }
 
+pub(crate) fn check_each_once(methods: &[Method]) -> Result<(), Error> {
+    let is_repeated = methods.iter().enumerate().any(|(index, method)| methods[..index].contains(method));
+    match methods.is_empty() || is_repeated {
+        true => Err(Error::Invalid("give at least one method, and each only once".into())),
+        false => Ok(()),
+    }
+}
+
 impl CompareOptions {
     /// These options with the methods that run on a network.
     pub(crate) fn on(&self, network: &Network) -> Self {
         self.clone().methods(methods_on(network, &self.methods))
     }
 
+    /// The warning that a built-in method does not suit the holding times, if it is due.
+    pub(crate) fn holding_warning(&self) -> Option<Warning> {
+        holding_warning(self.simulation.holding)
+            .filter(|_| !self.methods.iter().all(|method| method.is_own()))
+    }
+
     /// The solver's settings for each method, all checked.
     pub(crate) fn checked_solvers(&self) -> Result<Vec<lossnet_solve::Options>, Error> {
         self.simulation.check()?;
         self.criteria.check()?;
-        let repeated =
-            self.methods.iter().enumerate().any(|(index, method)| self.methods[..index].contains(method));
-        if self.methods.is_empty() || repeated {
-            return Err(Error::Invalid("give at least one method, and each only once".into()));
-        }
+        check_each_once(&self.methods)?;
         let for_method = |&method: &Method| {
             // The simulation says whether the load is critical.
             let mut options = self.solver.for_one_of(&self.methods, method).critical_check(false);
@@ -118,21 +132,25 @@ pub struct Approximation {
 
 pub(crate) fn compare(
     network: &Network,
+    code: &[&dyn Approximator],
     options: &CompareOptions,
     observer: &dyn Observer,
 ) -> Result<Comparison, Error> {
-    let options = &options.on(network);
+    let own = OwnMethods::new(code, &options.against)?;
+    let options = &options.clone().methods(own.after(&methods_on(network, &options.methods)));
+    let solve = |solver: &lossnet_solve::Options| match solver.method.is_own() {
+        true => own.solve(solver.method, network, None),
+        false => Ok(lossnet_solve::solve(network, solver, observer)?),
+    };
+    // A table that does not suit the network is refused before any long work.
+    own.tables().try_for_each(|table| table.blocking(network, None).map(drop))?;
     // Solving comes first, so that an interrupted simulation still has something to be compared with.
-    let solutions = options
-        .checked_solvers()?
-        .iter()
-        .map(|solver| lossnet_solve::solve(network, solver, observer))
-        .collect::<Result<Vec<_>, _>>()?;
+    let solutions = options.checked_solvers()?.iter().map(solve).collect::<Result<Vec<_>, _>>()?;
     let simulation = lossnet_sim::simulate(network, &options.simulation, observer)?;
 
     let mut warnings = simulation.all_warnings();
     let of_methods = solutions.iter().flat_map(Solution::all_warnings).map(beside_a_simulation);
-    for warning in of_methods.chain(holding_warning(options.simulation.holding)) {
+    for warning in of_methods.chain(options.holding_warning()).chain(own.assumptions()) {
         if !warnings.contains(&warning) {
             warnings.push(warning);
         }

@@ -9,6 +9,7 @@ use lossnet_model::{Network, Observer, Policy, Warned, Warning};
 use lossnet_scenario::{Generator, Overrides, Scenario};
 use lossnet_solve::Method;
 
+use super::own::{Approximator, OwnMethods};
 use crate::case::{assumptions, or_default, rules};
 use crate::jobs::store::Store;
 use crate::jobs::{Job, JobResult, Task, mismatch};
@@ -24,6 +25,7 @@ mod file;
 mod loads;
 mod options;
 mod result;
+mod tables;
 mod track;
 mod verdict;
 mod warnings;
@@ -73,7 +75,20 @@ impl Study {
         executor: &dyn Executor,
         observer: &dyn Observer,
     ) -> Result<Stamped<Sweep>, Error> {
-        self.options.comparison.checked_solvers()?;
+        self.run_with(&[], folder, executor, observer)
+    }
+
+    /// The same, with methods of your own as well. They run here, once each round's jobs are done and kept.
+    pub fn run_with(
+        &self,
+        own: &[&dyn Approximator],
+        folder: Option<&Folder>,
+        executor: &dyn Executor,
+        observer: &dyn Observer,
+    ) -> Result<Stamped<Sweep>, Error> {
+        let asked = &self.options.comparison;
+        let own = OwnMethods::new(own, &asked.against)?;
+        asked.clone().methods(own.after(&asked.methods)).checked_solvers()?;
         if self.options.comparison.simulation.max_time.is_some() {
             return Err(Error::Invalid(
                 "a sweep must repeat exactly, so it takes no time limit; use `max_calls`".into(),
@@ -87,12 +102,15 @@ impl Study {
         for &(policy, _) in &families[0].rules {
             options.comparison = options.comparison.on(&families[0].network.with_policy(policy)?);
         }
+        options.comparison.methods = own.after(&options.comparison.methods);
+        options.load = tables::loads(&own, &options)?;
+        store.warnings.extend(own.assumptions());
         let (options, solvers) = (&options, options.comparison.checked_solvers()?);
         let mut tracks = Vec::new();
         for family in &families {
             for &(policy, reservation) in &family.rules {
                 let network = family.network.with_policy(policy)?.with_reservation(reservation)?;
-                tracks.push(Track::new(family.text.clone(), network, options, &solvers)?);
+                tracks.push(Track::new(family.text.clone(), network, options, &solvers, &own)?);
             }
         }
         for round in 1.. {
@@ -106,7 +124,7 @@ impl Study {
             tracks
                 .iter_mut()
                 .zip(counts)
-                .try_for_each(|(track, count)| track.absorb(found.by_ref().take(count)))?;
+                .try_for_each(|(track, count)| track.absorb(found.by_ref().take(count), observer))?;
         }
         let differences = differences(&families, &tracks, &mut store)?;
         let name = self

@@ -118,7 +118,10 @@ impl<H: Ord + Copy + Send, S: Source> Scheduler<H> for Calendar<'_, H, S> {
 
     #[inline]
     fn enter(&mut self, demand: DemandId, held: Option<H>, random: &mut RandomStreams) -> f32 {
-        let duration = sample::whole(self.holding, &mut random.traffic);
+        let duration = match self.source.duration() {
+            Some(time) => time / self.network.class_of(demand).holding_time,
+            None => sample::whole(self.holding, &mut random.traffic),
+        };
         let Some(held) = held else {
             self.source.blocked(demand, self.now, &mut random.traffic);
             return 1.0;

@@ -32,11 +32,26 @@ impl Links for Circuits<'_> {
     type Room = Call;
     type Held = Call;
 
+    #[inline]
     fn fit(&self, demand: DemandId, position: usize) -> Option<Call> {
-        let route = self.network.route(demand, position);
-        self.network
-            .fit(demand, &route, position == 0, |link| self.idle(link))
-            .map(|_| (demand, position as u32))
+        self.spare(demand, position).map(|_| (demand, position as u32))
+    }
+
+    #[inline]
+    fn spare(&self, demand: DemandId, position: usize) -> Option<u32> {
+        self.network.fit(demand, &self.network.route(demand, position), position == 0, |link| self.idle(link))
+    }
+
+    fn places(_: &Call) -> &[u64] {
+        &[]
+    }
+
+    fn narrowed(&self, room: Call, _: u32) -> Call {
+        room
+    }
+
+    fn idle_slots(&self, _: LinkId) -> Option<&[u64]> {
+        None
     }
 
     #[inline]

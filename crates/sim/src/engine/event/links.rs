@@ -16,6 +16,18 @@ pub(super) trait Links: Clone + Send {
     /// The room for a call on one of its demand's routes, if it fits there.
     fn fit(&self, demand: DemandId, position: usize) -> Option<Self::Room>;
 
+    /// That route's spare, if the call fits there.
+    fn spare(&self, demand: DemandId, position: usize) -> Option<u32>;
+
+    /// The slots at which a call could start in some room, as bits. Circuits have none.
+    fn places(room: &Self::Room) -> &[u64];
+
+    /// Some room with only one of its places.
+    fn narrowed(&self, room: Self::Room, slot: u32) -> Self::Room;
+
+    /// A link's idle slots as bits, if it matters which they are.
+    fn idle_slots(&self, link: LinkId) -> Option<&[u64]>;
+
     /// The position of the route that the policy chooses, and the room on it. `alternative` is as for
     /// [`lossnet_model::Network::choose_route`].
     fn choose(&self, demand: DemandId, alternative: impl FnOnce() -> usize) -> Option<(usize, Self::Room)>;

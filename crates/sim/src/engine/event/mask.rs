@@ -20,6 +20,11 @@ impl<const WORDS: usize> Mask<WORDS> {
     }
 
     #[inline(always)]
+    pub(super) fn words(&self) -> &[u64] {
+        &self.0
+    }
+
+    #[inline(always)]
     fn with(mut self, other: Self, join: impl Fn(u64, u64) -> u64) -> Self {
         for word in 0..WORDS {
             self.0[word] = join(self.0[word], other.0[word]);

@@ -4,9 +4,10 @@ use lossnet_model::{DemandId, Network};
 use rand_pcg::Pcg64Dxsm;
 
 use super::links::Links;
+use super::own_router::OwnRouter;
 use crate::engine::Chooser;
 
-/// What a rule decides for one call.
+/// What a router decides for one call.
 pub(super) enum Decision<Room> {
     /// It takes the route at this position among its demand's, on which the links found this room.
     Carry(usize, Room),
@@ -14,21 +15,46 @@ pub(super) enum Decision<Room> {
     Block { fragmented: bool },
 }
 
-/// A routing rule. Only the links can make a room, so no rule can put a call where it does not fit.
-pub(super) trait RoutingRule: Clone + Send {
-    fn decide<L: Links>(&mut self, links: &L, demand: DemandId, rng: &mut Pcg64Dxsm) -> Decision<L::Room>;
-}
-
-/// The network's own policy.
+/// The network's policy, or a user's own rules. Only the links can make a room, so no rule can put a call where it does
+/// not fit.
 #[derive(Clone)]
-pub(super) struct PolicyRule<'a> {
+pub(super) struct Router<'a> {
     pub(super) network: &'a Network,
     pub(super) chooser: Chooser,
+    pub(super) own: Option<Box<OwnRouter>>,
 }
 
-impl RoutingRule for PolicyRule<'_> {
+impl Router<'_> {
     #[inline(always)]
-    fn decide<L: Links>(&mut self, links: &L, demand: DemandId, rng: &mut Pcg64Dxsm) -> Decision<L::Room> {
+    pub(super) fn decide<L: Links>(
+        &mut self,
+        links: &L,
+        demand: DemandId,
+        rng: &mut Pcg64Dxsm,
+    ) -> Decision<L::Room> {
+        let network = self.network;
+        let decision = match self.own.as_mut().filter(|own| own.has_rule()) {
+            None => self.by_policy(links, demand, rng),
+            Some(own) => match own.route((network, links), demand, rng) {
+                Some((position, room)) => Decision::Carry(position, room),
+                // A rule may refuse a call that fits.
+                None => Decision::Block {
+                    fragmented: links.has_enough(demand, 1)
+                        && (0..network.usable_routes(demand))
+                            .all(|position| links.fit(demand, position).is_none()),
+                },
+            },
+        };
+        match (&mut self.own, decision) {
+            (Some(own), Decision::Carry(position, room)) => own
+                .place((network, links), (demand, position), room, rng)
+                .map_or(Decision::Block { fragmented: false }, |room| Decision::Carry(position, room)),
+            (_, decision) => decision,
+        }
+    }
+
+    #[inline(always)]
+    fn by_policy<L: Links>(&mut self, links: &L, demand: DemandId, rng: &mut Pcg64Dxsm) -> Decision<L::Room> {
         let mut tried = 1;
         let choice = links.choose(demand, || {
             tried = self.chooser.alternative(self.network, demand, rng);

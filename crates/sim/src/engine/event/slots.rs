@@ -99,8 +99,28 @@ impl<const WORDS: usize> Links for Slots<'_, WORDS> {
 
     const COUNTS_BITS: bool = true;
 
+    #[inline(always)]
     fn fit(&self, demand: DemandId, position: usize) -> Option<Self::Room> {
         Some(self.room_on(self.paths.number(demand, position))?.1)
+    }
+
+    #[inline(always)]
+    fn spare(&self, demand: DemandId, position: usize) -> Option<u32> {
+        Some(self.room_on(self.paths.number(demand, position))?.0)
+    }
+
+    #[inline(always)]
+    fn places(room: &Self::Room) -> &[u64] {
+        room.starts.words()
+    }
+
+    #[inline(always)]
+    fn narrowed(&self, room: Self::Room, slot: u32) -> Self::Room {
+        Room { starts: self.below[slot as usize + 1].xor(self.below[slot as usize]), ..room }
+    }
+
+    fn idle_slots(&self, link: LinkId) -> Option<&[u64]> {
+        Some(self.idle[link.index()].words())
     }
 
     #[inline(always)]

@@ -30,6 +30,11 @@ pub(super) trait Source: Clone + Send {
     /// Gives that signal, now that its time has come.
     fn signal(&mut self, now: f64, rng: &mut Pcg64Dxsm) -> Signal;
 
+    /// The holding time of the call that it has just signalled, if it decides that too.
+    fn duration(&self) -> Option<f64> {
+        None
+    }
+
     fn carried(&mut self, demand: DemandId, now: f64, rng: &mut Pcg64Dxsm) -> Self::Tag;
 
     fn blocked(&mut self, _demand: DemandId, _now: f64, _rng: &mut Pcg64Dxsm) {}

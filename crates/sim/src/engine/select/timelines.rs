@@ -7,6 +7,7 @@ use crate::engine::event::{self, EventLayout};
 use crate::engine::follower::{Conditions, Follower};
 use crate::engine::lanes::LANES;
 use crate::engine::lanes::following::{self, TimelineLayout};
+use crate::own::chosen::Chosen;
 use crate::rng::RandomStreams;
 use crate::{Engine, Error, Holding, capabilities};
 
@@ -83,13 +84,13 @@ impl Following {
     pub(crate) fn start<'a>(
         &'a self,
         (conditions, first): (&'a Conditions, usize),
-        holding: Holding,
+        (holding, own): (Holding, &Chosen),
         random: &mut RandomStreams,
     ) -> Box<dyn Follower<'a> + 'a> {
         match self {
             Self::Calendar(layout) => {
                 let chooser = Chooser::new(&conditions.each[first], &mut random.routing);
-                event::follow(conditions, layout, holding, chooser, random)
+                event::follow(conditions, layout, (holding, own), chooser, random)
             }
             Self::Lanes(layout) => following::start((conditions, first), layout, random),
         }

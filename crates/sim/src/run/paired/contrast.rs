@@ -1,10 +1,12 @@
 //! Routing rules compared on the same calls.
 
-use lossnet_model::{AsPart, Assignment, Invalid, Network, Observer, Policy, Warned, Warning};
+use lossnet_model::{AsPart, Assignment, Network, Observer, Policy, Warned, Warning};
 use serde::{Deserialize, Serialize};
 
 use super::Paired;
 use crate::estimate::{self, Estimate, LongRun};
+use crate::own::Own;
+use crate::own::chosen::{Chosen, OwnNames, guarded};
 use crate::run::paired;
 use crate::run::plan::Plan;
 use crate::run::stream::Log;
@@ -41,6 +43,9 @@ pub struct Difference {
     /// Its assignment rule, in an optical network.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub assignment: Option<Assignment>,
+    /// The user's own code that it ran.
+    #[serde(default, skip_serializing_if = "OwnNames::is_empty")]
+    pub own: OwnNames,
     /// Its network blocking.
     pub blocking: f64,
     /// The lower end of that interval.
@@ -62,6 +67,18 @@ pub struct Difference {
 
 lossnet_model::with_interval!(Difference);
 
+impl Difference {
+    /// The name of its policy, or of the user's own rule.
+    pub fn routing_name(&self) -> &str {
+        self.own.routing.as_deref().unwrap_or(self.policy.name())
+    }
+
+    /// The same for its slots, in an optical network.
+    pub fn assignment_name(&self) -> Option<&str> {
+        self.own.assignment.as_deref().or(self.assignment.map(Assignment::name))
+    }
+}
+
 /// Simulates a network under each pair of policy and reservation, with common random numbers.
 ///
 /// The runs have a fixed length, so that their batches pair up.
@@ -82,7 +99,29 @@ pub fn contrast_assignments(
     options: &Options,
     observer: &dyn Observer,
 ) -> Result<Contrast, Error> {
-    let networks = variants(network, rules, assignments).map_err(|invalid| Error::Invalid(invalid.cause))?;
+    contrast_with(network, rules, assignments, &Own::default(), options, observer)
+}
+
+/// The same with your own rules and assignments after the built-in ones, and perhaps your own source of calls for all.
+pub fn contrast_with(
+    network: &Network,
+    rules: &[(Policy, u32)],
+    assignments: &[Assignment],
+    own: &Own,
+    options: &Options,
+    observer: &dyn Observer,
+) -> Result<Contrast, Error> {
+    let variants = own.variants(network, rules, assignments)?;
+    let chosen = variants.iter().map(|(_, chosen)| chosen);
+    guarded(chosen, observer, |observer| run(network, &variants, options, observer))
+}
+
+fn run(
+    network: &Network,
+    networks: &[(Network, Chosen)],
+    options: &Options,
+    observer: &dyn Observer,
+) -> Result<Contrast, Error> {
     if networks.len() < 2 {
         return Err(Error::Invalid(
             "a contrast needs at least two policies, reservations or assignment rules".into(),
@@ -91,8 +130,10 @@ pub fn contrast_assignments(
     paired::check(options, "a contrast")?;
     let settings = Options { calls: options.calls.or(Some(DEFAULT_CALLS)), ..options.clone() };
 
-    let plans =
-        networks.iter().map(|network| Plan::new(network, &settings, true)).collect::<Result<Vec<_>, _>>()?;
+    let plans = networks
+        .iter()
+        .map(|(network, own)| Plan::with_own(network, own, &settings, true))
+        .collect::<Result<Vec<_>, _>>()?;
     let runs = Paired::new(plans, observer)?;
     let measure = |rule| runs.measure(rule, &AsPart::nth(observer, "simulating", rule, networks.len()));
     let first = measure(0)?;
@@ -104,14 +145,11 @@ pub fn contrast_assignments(
         let (policy, reservation) = (plan.network.policy(), plan.network.reservation());
         let hopeless = plan.network.typed_warnings().into_iter().filter(|warning| !said.contains(warning));
         let cautions = hopeless.chain(estimate::cautions(plan, logs, own));
-        let assignment = plan.network.assignment();
-        let placing = assignment.map_or(String::new(), |assignment| format!(", {assignment}"));
-        let subject = format!("{policy}, reservation {reservation}{placing}");
-        warnings.extend(cautions.map(|warning| warning.about(&subject)));
-        variants.push(Difference {
+        let found = Difference {
+            own: plan.own.names(),
             policy,
             reservation,
-            assignment,
+            assignment: plan.network.assignment(),
             spectrum: estimate::spectrum_result(plan, own),
             blocking: own.estimate.blocking,
             low: own.estimate.low,
@@ -120,7 +158,11 @@ pub fn contrast_assignments(
             difference_low: difference.low,
             difference_high: difference.high,
             significant: difference.low > 0.0 || difference.high < 0.0,
-        });
+        };
+        let placing = found.assignment_name().map_or(String::new(), |assignment| format!(", {assignment}"));
+        let subject = format!("{}, reservation {reservation}{placing}", found.routing_name());
+        warnings.extend(cautions.map(|warning| warning.about(&subject)));
+        variants.push(found);
     };
     add(&runs.plans[0], &first, &baseline, Estimate::certain(0.0));
     for (rule, plan) in runs.plans.iter().enumerate().skip(1) {
@@ -129,20 +171,4 @@ pub fn contrast_assignments(
         add(plan, &logs, &own, LongRun::weighted_sum(&[(1.0, &own), (-1.0, &baseline)], plan));
     }
     Ok(Contrast { variants, settings, warnings: Vec::new(), typed_warnings: Vec::new() }.warned(warnings))
-}
-
-fn variants(
-    network: &Network,
-    rules: &[(Policy, u32)],
-    assignments: &[Assignment],
-) -> Result<Vec<Network>, Invalid> {
-    let mut variants = Vec::new();
-    for &(policy, reservation) in rules {
-        let routed = network.with_policy(policy)?.with_reservation(reservation)?;
-        for &assignment in assignments {
-            variants.push(routed.with_assignment(assignment)?);
-        }
-        variants.extend(assignments.is_empty().then_some(routed));
-    }
-    Ok(variants)
 }

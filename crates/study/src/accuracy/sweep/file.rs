@@ -54,7 +54,11 @@ impl Study {
                 return Err(recipe.error("give `scenario` or `generate`, not both").into());
             }
         };
-        Ok(study(root, networks)?)
+        let mut study = study(root, networks)?;
+        for file in &mut study.options.comparison.against {
+            *file = folder.unwrap_or(Path::new("")).join(&*file).display().to_string();
+        }
+        Ok(study)
     }
 }
 

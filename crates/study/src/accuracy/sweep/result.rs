@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::options::SweepOptions;
 use super::track::{Probe, Track};
 use super::warnings::Gathered;
-use crate::accuracy::compare::{beside_a_simulation, holding_warning};
+use crate::accuracy::compare::beside_a_simulation;
 use crate::jobs::store::Store;
 use crate::{Accuracy, Assessment, Placement, Topology};
 
@@ -138,7 +138,8 @@ pub struct Point {
     /// Further results, for an optical network.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub spectrum: Option<SpectrumResult>,
-    /// The share of the load that is never carried, unless all traffic is plain. In JSON it is the value, then its two ends.
+    /// The share of the load that is never carried, unless all traffic is plain. In JSON it is the value, then its
+    /// two ends.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub unserved: Option<Interval>,
     /// Each method.
@@ -200,7 +201,7 @@ impl Sweep {
         mut store: Store<'_>,
     ) -> Self {
         let (mut series, mut points, mut warnings) = (Vec::new(), Vec::new(), store.take_warnings());
-        warnings.extend(holding_warning(options.comparison.simulation.holding));
+        warnings.extend(options.comparison.holding_warning());
         for (index, track) in tracks.iter().enumerate() {
             let own: Vec<_> = track
                 .probes
@@ -210,7 +211,10 @@ impl Sweep {
             series.push(Series::new(track, &own, options));
             warnings.extend(gathered_warnings(&series[index].label, &track.probes));
             warnings.extend(track.piles_up_at.map(|load_factor| {
-                let message = format!("by simulation or by a method, callers who always retry pile up at load factor {load_factor}, so it and all higher ones are left out");
+                let message = format!(
+                    "by simulation or by a method, callers who always retry pile up at load \
+                    factor {load_factor}, so it and all higher ones are left out"
+                );
                 Warning::new(WarningCode::PilingUp, message).about(&series[index].label)
             }));
             points.extend(own);
@@ -300,7 +304,7 @@ impl Series {
     fn new(track: &Track<'_>, points: &[Point], options: &SweepOptions) -> Self {
         let network = &track.network;
         let (nodes, policy, reservation) = (network.nodes().len(), network.policy(), network.reservation());
-        let capacity = track.capacity();
+        let capacity = network.mean_capacity();
         let parts = [
             (options.nodes.len(), format!("{nodes} nodes")),
             (options.capacity.len(), format!("capacity {capacity}")),

@@ -3,13 +3,14 @@
 use std::sync::Arc;
 
 use lossnet_model::capabilities::Feature;
-use lossnet_model::{Interval, Network, WarningCode};
+use lossnet_model::{Interval, Network, Observer, WarningCode};
 use lossnet_sim::capabilities::{SPLITTING, UNIFORMISED};
 use lossnet_sim::{Engine, RegimeOptions, Regimes};
 use lossnet_solve::{Curve, Method};
 
 use super::SweepOptions;
 use super::loads::{Scout, tidy};
+use crate::accuracy::own::OwnMethods;
 use crate::jobs::{Job, JobResult, Simulated, Solved, Task, mismatch};
 use crate::{Accuracy, Assessment, Error};
 
@@ -57,6 +58,7 @@ pub(super) struct Track<'a> {
     pub(super) network: Network,
     options: &'a SweepOptions,
     solvers: &'a [lossnet_solve::Options],
+    own: &'a OwnMethods<'a>,
     /// Present until an automatic range has been found.
     scout: Option<Scout>,
     /// The step of an automatic range, and how often it has been extended.
@@ -76,6 +78,7 @@ impl<'a> Track<'a> {
         network: Network,
         options: &'a SweepOptions,
         solvers: &'a [lossnet_solve::Options],
+        own: &'a OwnMethods<'a>,
     ) -> Result<Self, Error> {
         if network.demands().iter().all(|demand| demand.base_load == 0.0) {
             return Err(Error::Invalid("no traffic is offered, so there is nothing to sweep".into()));
@@ -87,6 +90,7 @@ impl<'a> Track<'a> {
             network,
             options,
             solvers,
+            own,
             scout,
             automatic: None,
             probes: Vec::new(),
@@ -95,6 +99,12 @@ impl<'a> Track<'a> {
             awaited: Vec::new(),
         };
         options.load.iter().flat_map(|loads| loads.values()).for_each(|&load| track.add(load, 0));
+        // A table that lacks a load is refused before any long work.
+        for (table, probe) in
+            own.tables().flat_map(|table| track.probes.iter().map(move |probe| (table, probe)))
+        {
+            table.blocking(&track.network.with_load_factor(probe.load_factor)?, None)?;
+        }
         Ok(track)
     }
 
@@ -119,14 +129,8 @@ impl<'a> Track<'a> {
         }
     }
 
-    /// The mean capacity of its links, rounded.
-    pub(super) fn capacity(&self) -> u32 {
-        let links = self.network.links();
-        (links.iter().map(|link| f64::from(link.capacity)).sum::<f64>() / links.len() as f64).round() as u32
-    }
-
     pub(super) fn size_label(&self) -> String {
-        format!("{} nodes, capacity {}", self.network.nodes().len(), self.capacity())
+        format!("{} nodes, capacity {}", self.network.nodes().len(), self.network.mean_capacity())
     }
 
     pub(super) fn grid_loads(&self) -> impl Iterator<Item = f64> {
@@ -189,6 +193,8 @@ impl<'a> Track<'a> {
             .all(|probe| self.next_run(probe).is_none() && !self.awaits_regimes(probe))
             && !self.extend()
             && self.options.refine
+            // A table has nothing to say of any other load.
+            && self.own.tables().next().is_none()
         {
             self.bisect();
         }
@@ -206,7 +212,7 @@ impl<'a> Track<'a> {
                 Task::Simulate(self.simulation_options(run)),
                 Awaited::Simulation(index, run),
             ));
-            let solvers = self.solvers.iter().filter(|_| probe.runs == 0);
+            let solvers = self.solvers.iter().filter(|solver| probe.runs == 0 && !solver.method.is_own());
             tasks
                 .extend(solvers.map(|solver| {
                     (probe.load_factor, Task::Solve(solver.clone()), Awaited::Solution(index))
@@ -225,7 +231,11 @@ impl<'a> Track<'a> {
     }
 
     /// Takes in the results of the jobs last planned.
-    pub(super) fn absorb(&mut self, results: impl Iterator<Item = JobResult>) -> Result<(), Error> {
+    pub(super) fn absorb(
+        &mut self,
+        results: impl Iterator<Item = JobResult>,
+        observer: &dyn Observer,
+    ) -> Result<(), Error> {
         let mut cause = None;
         for (awaited, found) in self.awaited.drain(..).zip(results) {
             match (awaited, found, &mut self.scout) {
@@ -259,7 +269,24 @@ impl<'a> Track<'a> {
             }
         }
         self.probes.retain(|probe| self.piles_up_at.is_none_or(|least| probe.load_factor < least));
+        self.solve_by_own_methods(observer)?;
         cause.filter(|_| self.probes.is_empty()).map_or(Ok(()), |cause| Err(Error::PilesUp(cause)))
+    }
+
+    /// Gives each new probe the figures of the user's own methods, in their places among the others.
+    fn solve_by_own_methods(&mut self, observer: &dyn Observer) -> Result<(), Error> {
+        for probe in self.probes.iter_mut().filter(|probe| probe.solved.len() < self.solvers.len()) {
+            let network = self.network.with_load_factor(probe.load_factor)?;
+            for (place, solver) in
+                self.solvers.iter().enumerate().filter(|(_, solver)| solver.method.is_own())
+            {
+                if observer.cancelled() {
+                    return Err(Error::Interrupted);
+                }
+                probe.solved.insert(place, Solved::of(self.own.solve(solver.method, &network, None)?));
+            }
+        }
+        Ok(())
     }
 
     /// Whether a probe's plain run saw too few changes of regime, and splitting is yet to be tried.
