@@ -79,7 +79,8 @@ fn figure(result: &Benchmark, family: Family) -> Option<Block> {
         size: [620.0, 280.0],
     };
     let caption = format!(
-        "Each mark is one network at one load. The thin rules show an error of {}.",
+        "Each mark is one network at one load. One beyond the axes is held at their edge. The thin rules show an \
+         error of {}.",
         exact_percent(threshold)
     );
     (!points.is_empty())
