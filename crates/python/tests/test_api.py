@@ -201,4 +201,4 @@ def test_a_timeline_gives_a_row_for_each_period_and_no_unserved_share_of_retries
     )
     with pytest.raises(AttributeError, match="with a timeline"):
         _ = run.unserved
-    assert net.solve("exact", no_timeline=True).unserved < exact.periods[0]["blocking"]
+    assert net.solve("exact", timeline=False).unserved < exact.periods[0]["blocking"]

@@ -18,6 +18,8 @@ FUNCTIONS = {
     "compare": NET.compare,
     "contrast": NET.contrast,
     "sensitivity": NET.sensitivity,
+    "outages": NET.outages,
+    "benchmark": lossnet.benchmark,
     "max-load": NET.max_load,
     "design": NET.design,
     "sweep": lossnet.run_study,
@@ -42,8 +44,9 @@ def test_keywords_are_the_flags(command):
     # Python returns what the command line prints or writes, and files are arguments to both.
     output = {"help", "format", "all", "force"}
     output |= {"threads"} if command in ("check", "generate", "import") else set()
+    output |= {"write"} if command == "benchmark" else set()
     output |= {"out"} if command in ("design", "generate", "import") else set()
-    assert flags - output == keywords - {"client", "path", "network", "traffic", "kind", "tables", "other_hours"}
+    assert flags - output == keywords - {"client", "path", "network", "traffic", "kind", "tables", "other_hours", "own"}
 
 
 def test_the_keywords_types_are_those_declared():

@@ -299,7 +299,7 @@ impl Scenario {
         if let Some(assignment) = overrides.assignment {
             self.spectrum.get_or_insert_default().0.assignment = assignment;
         }
-        self.timeline = self.timeline.filter(|_| !overrides.no_timeline);
+        self.timeline = self.timeline.filter(|_| overrides.timeline);
         match &mut self.timeline {
             Some(timeline) => timeline.step = overrides.step.or(timeline.step),
             None => self.has_idle_step |= overrides.step.is_some(),

@@ -20,7 +20,7 @@ lossnet_model::settings! {
         /// Give a timeline's results for periods this long; by default a period runs from one change to the next.
         #[option(value_name = "TIME")]
         step: Option<f64>,
-        /// Leave out the timeline, and take the steady state of the scenario's own loads and capacities.
-        no_timeline: bool,
+        /// Follow the scenario's timeline. Without it, its own loads and capacities hold at all times.
+        timeline: bool = true,
     }
 }

@@ -14,6 +14,8 @@ mod columns;
 
 /// Two load factors are the same if they differ by less than this share, as they do when written to seven digits.
 const SAME_LOAD: f64 = 1e-6;
+/// A demand's load may be rounded by this share, or if it is small by this many erlangs.
+const ROUNDED_LOAD: f64 = 0.01;
 
 /// A table of predictions, for one network or for several.
 pub struct Predictions {
@@ -21,6 +23,8 @@ pub struct Predictions {
     place: Place,
     /// What had to be assumed to read it.
     pub notes: Vec<String>,
+    /// Whether its `capacity` is that of a sweep's series. Otherwise it may be a demand's own link's, and is not read.
+    pub is_by_capacity: bool,
 }
 
 struct Prediction {
@@ -29,6 +33,8 @@ struct Prediction {
     ends: [Text; 2],
     class: Text,
     of: Subject,
+    /// The erlangs that its author took the demand to offer.
+    load: Option<f64>,
     /// `None` if its cell is empty.
     blocking: Option<f64>,
     place: Place,
@@ -110,15 +116,28 @@ impl Predictions {
                 capacity: columns.count(row, Column::Capacity)?,
             };
             let (ends, place) = ([Column::From, Column::To].map(name), row.place.clone());
-            let blocking = columns.blocking(row)?;
-            Ok(Prediction { name: name(Column::Name), ends, class: name(Column::Class), of, blocking, place })
+            let (load, blocking) = (columns.amount(row, Column::Load).ok().flatten(), columns.blocking(row)?);
+            Ok(Prediction {
+                name: name(Column::Name),
+                ends,
+                class: name(Column::Class),
+                of,
+                load,
+                blocking,
+                place,
+            })
         };
         let placed = |row: &Row| prediction(row).map_err(|cause: String| row.place.error(cause));
         let rows = rows.iter().map(placed).collect::<Result<Vec<_>, _>>()?;
         if rows.iter().all(|row| row.blocking.is_none()) {
             return Err(grid.place.error("it predicts no blocking"));
         }
-        Ok(Self { rows, place: grid.place.clone(), notes: [&source.notes[..], &grid.notes].concat() })
+        Ok(Self {
+            rows,
+            place: grid.place.clone(),
+            notes: [&source.notes[..], &grid.notes].concat(),
+            is_by_capacity: false,
+        })
     }
 
     /// Refuses it unless it has this column, by which it tells networks apart.
@@ -160,7 +179,8 @@ impl Predictions {
 
     /// The blocking of each demand of a network, which may be a named point of the benchmark. O(rows + demands).
     pub fn blocking(&self, network: &Network, point: Option<&str>) -> Result<Vec<f64>, Error> {
-        let subject = Subject::of(network, point);
+        let mut subject = Subject::of(network, point);
+        subject.capacity.take_if(|_| !self.is_by_capacity);
         let at = self.rows[0].of.words_for(&subject);
         let is_about = |row: &&Prediction| {
             row.of.includes(&subject)
@@ -175,6 +195,19 @@ impl Predictions {
                 return Err(row
                     .place
                     .error(format!("demand {}{at} is predicted on line {line} too", title())));
+            }
+            // A table that gives the load factor may give the loads before it.
+            let (offered, base) =
+                (network.load(demand), row.of.load_factor.map(|_| network.demand(demand).base_load));
+            let is_near = |a: f64, b: f64| (a - b).abs() <= ROUNDED_LOAD * b.max(1.0);
+            if let Some(load) =
+                row.load.filter(|&own| !is_near(own, offered) && !base.is_some_and(|base| is_near(own, base)))
+            {
+                return Err(row.place.error(format!(
+                    "the row is for a load of {load}, but demand {} offers {}; check the load factor",
+                    title(),
+                    significant(offered)
+                )));
             }
             if row.blocking.is_none() {
                 return Err(row.place.error(format!("demand {} has no blocking; give a number", title())));

@@ -33,6 +33,8 @@ fn a_table_of_reduced_loads_figures_is_judged_as_reduced_load_is() {
     let page = fs::read_to_string(path.join("report/report.html")).unwrap();
     assert!(page.contains("&lt;b&gt;") && !page.contains("<b>"));
     assert!(path.join("report/figures/network-method-2.svg").exists());
+    let stale = run(path, "compare net.yaml --load-factor 1.1 --against <b>.csv");
+    assert!(words_of(&stale.stderr).contains(":2: the row is for a load of 4, but demand 1-2 offers 4.40"));
     fs::remove_file(path.join("<b>.csv")).unwrap();
     assert!(run(path, "report report").stdout.contains("<b> "));
 }
@@ -76,7 +78,7 @@ fn words_of(text: &str) -> String {
 fn a_table_is_read_as_people_write_it() {
     for table in [
         "From;To;Blocking (%)\n2;1;10\n1;3;20,0\n2;3;30%",
-        "# my method\nname,blocking,remark\n1-2,1e-1,x\n1-3,.2,\n2-3,0.3,",
+        "# my method\nname,blocking,capacity,remark\n1-2,1e-1,4,x\n1-3,.2,5,\n2-3,0.3,7,",
         "Results\nload_factor from to blocking_pct\n1 1 2 10\n1 1 3 20\n1 2 3 30\n2 1 2 99",
     ] {
         let folder = folder_with(&[("net.yaml", NET), ("mine.csv", table)]);

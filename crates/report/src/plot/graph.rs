@@ -84,8 +84,7 @@ impl Graph<'_> {
             true => points.iter().copied().map(Some).collect(),
             false => names::places(&points, &widths, &lines, size),
         };
-        let halo = r##"pointer-events="none" stroke="#fff" stroke-width="3" stroke-linejoin="round" \
-            paint-order="stroke""##;
+        let halo = r##"pointer-events="none" stroke="#fff" stroke-width="3" stroke-linejoin="round" paint-order="stroke""##;
         for (label, [x, y]) in
             labels.iter().zip(&places).filter_map(|(label, place)| Some((label, (*place)?)))
         {

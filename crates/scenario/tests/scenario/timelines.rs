@@ -60,7 +60,7 @@ fn each_change_holds_until_the_next_to_the_same_thing_and_factors_multiply() {
         assert_eq!(schedule(&network).mean.demands()[0].base_load, 7.5);
         assert_eq!(network.load_factor_limit(), Some(10.0 / 6.0));
     }
-    assert!(scenario.with(&Overrides::default().no_timeline(true)).build().unwrap().timeline().is_none());
+    assert!(scenario.with(&Overrides::default().timeline(false)).build().unwrap().timeline().is_none());
 }
 
 #[test]

@@ -75,7 +75,11 @@ impl<'a> OwnMethods<'a> {
         self.tables.iter().map(|own| &own.1)
     }
 
-    pub(crate) fn table_of(&self, method: Method) -> Option<&Predictions> {
+    pub(crate) fn tables_mut(&mut self) -> impl Iterator<Item = &mut Predictions> {
+        self.tables.iter_mut().map(|own| &mut own.1)
+    }
+
+    fn table_of(&self, method: Method) -> Option<&Predictions> {
         self.tables.iter().find(|own| own.0 == method).map(|own| &own.1)
     }
 

@@ -87,7 +87,7 @@ impl Study {
         observer: &dyn Observer,
     ) -> Result<Stamped<Sweep>, Error> {
         let asked = &self.options.comparison;
-        let own = OwnMethods::new(own, &asked.against)?;
+        let mut own = OwnMethods::new(own, &asked.against)?;
         asked.clone().methods(own.after(&asked.methods)).checked_solvers()?;
         if self.options.comparison.simulation.max_time.is_some() {
             return Err(Error::Invalid(
@@ -103,7 +103,7 @@ impl Study {
             options.comparison = options.comparison.on(&families[0].network.with_policy(policy)?);
         }
         options.comparison.methods = own.after(&options.comparison.methods);
-        options.load = tables::loads(&own, &options)?;
+        options.load = tables::prepare(&mut own, &options)?;
         store.warnings.extend(own.assumptions());
         let (options, solvers) = (&options, options.comparison.checked_solvers()?);
         let mut tracks = Vec::new();
@@ -155,7 +155,7 @@ impl Study {
         overrides.levels = options.levels.clone();
         overrides.max_alternatives = options.max_alternatives;
         overrides.assignment = options.assignment;
-        overrides.no_timeline = options.no_timeline;
+        overrides.timeline = options.timeline;
         overrides.policy = options.policy.first().copied();
         overrides.reservation = options.reservation.first().copied();
         let axis = |values: &[u32]| or_default(&values.iter().copied().map(Some).collect::<Vec<_>>(), None);

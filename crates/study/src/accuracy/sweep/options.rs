@@ -25,8 +25,8 @@ lossnet_model::settings! {
         max_alternatives: Option<u32>,
         /// Which slots a call takes in an optical network. It makes a network of circuits optical.
         assignment: Option<Assignment>,
-        /// Leave out the scenario's timeline.
-        no_timeline: bool,
+        /// Keep the scenario's timeline, which a sweep refuses.
+        timeline: bool = true,
         /// Refine with more loads at the region's edges, and more calls where the verdict is open.
         refine: bool = true,
     }

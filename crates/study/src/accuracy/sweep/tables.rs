@@ -5,8 +5,8 @@ use super::options::SweepOptions;
 use crate::Error;
 use crate::accuracy::own::OwnMethods;
 
-/// The loads to sweep: those asked for, or else the first table's.
-pub(super) fn loads(own: &OwnMethods<'_>, options: &SweepOptions) -> Result<Option<Loads>, Error> {
+/// Readies the tables for a sweep, and returns its loads: those asked for, or else the first table's.
+pub(super) fn prepare(own: &mut OwnMethods<'_>, options: &SweepOptions) -> Result<Option<Loads>, Error> {
     let axes = [
         ("load_factor", true),
         ("policy", options.policy.len() > 1),
@@ -14,7 +14,8 @@ pub(super) fn loads(own: &OwnMethods<'_>, options: &SweepOptions) -> Result<Opti
         ("nodes", options.nodes.len() > 1),
         ("capacity", options.capacity.len() > 1),
     ];
-    for table in own.tables() {
+    for table in own.tables_mut() {
+        table.is_by_capacity = !options.capacity.is_empty();
         let mut varied = axes.iter().filter(|(_, varies)| *varies);
         varied.try_for_each(|(column, _)| table.require(column, "the sweep varies that"))?;
     }
