@@ -30,7 +30,7 @@ class Overrides(TypedDict, total=False):
     max_alternatives: float | None
     assignment: Assignment | None
     step: float | None
-    no_timeline: bool | None
+    timeline: bool | None
 
 
 class CheckArguments(Overrides, total=False):
@@ -110,7 +110,7 @@ class ContrastArguments(TypedDict, total=False):
     levels: float | Iterable[float] | None
     max_alternatives: float | None
     step: float | None
-    no_timeline: bool | None
+    timeline: bool | None
 
 
 class SensitivityArguments(SimulateArguments, total=False):
@@ -166,7 +166,7 @@ class SweepArguments(TypedDict, total=False):
     levels: float | Iterable[float] | None
     max_alternatives: float | None
     assignment: Assignment | None
-    no_timeline: bool | None
+    timeline: bool | None
     refine: bool | None
     methods: Method | Function | Iterable[Method | Function] | None
     against: Path | Function | Iterable[Path | Function] | None
@@ -225,7 +225,6 @@ class MatrixArguments(Overrides, total=False):
     busy_days: float | None
     holding_time: str | float | None
     own_busy_hours: bool | None
-    timeline: bool | None
     blocked: str | float | Iterable[str | float] | None
     uniform_load: float | None
     total_load: float | None
