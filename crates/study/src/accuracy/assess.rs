@@ -2,6 +2,7 @@
 
 use lossnet_model::Interval;
 use lossnet_model::settings::FRACTION;
+use lossnet_model::words::factor_off;
 use serde::{Deserialize, Serialize};
 
 use crate::Error;
@@ -127,6 +128,12 @@ pub(crate) fn whole_percent(fraction: f64) -> String {
     } else {
         format!("{:.*}%", usize::from(fraction < 0.095), 100.0 * fraction)
     }
+}
+
+/// How far off a figure is that is this many times the truth, as in `12% too low` or `9.3× too high`.
+pub(crate) fn how_far_off(ratio: f64) -> String {
+    let side = if ratio < 1.0 { "low" } else { "high" };
+    factor_off(ratio).unwrap_or_else(|| format!("{} too {side}", whole_percent((ratio - 1.0).abs())))
 }
 
 #[cfg(test)]

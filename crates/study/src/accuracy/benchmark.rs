@@ -1,11 +1,11 @@
 //! The standing benchmark: methods scored against stored truth, on many networks and loads.
 
-use lossnet_model::words::{exact_percent, factor_off};
+use lossnet_model::words::exact_percent;
 use lossnet_model::{Network, Observer, Progress, Quietly, Warned, Warning, WarningCode};
 use lossnet_solve::{Method, Options, Solution};
 use rayon::prelude::*;
 
-use super::assess::whole_percent;
+use super::assess::{how_far_off, whole_percent};
 use super::compare::{USUAL_METHODS, check_each_once};
 use super::own::{Approximator, OwnMethods};
 use crate::{Error, Stamped};
@@ -127,8 +127,7 @@ fn sentence(score: &Score, threshold: f64) -> String {
     }
     let ratio =
         if score.lowest_ratio * score.highest_ratio < 1.0 { score.lowest_ratio } else { score.highest_ratio };
-    let side = if ratio < 1.0 { "too low" } else { "too high" };
-    let worst = factor_off(ratio).unwrap_or_else(|| format!("{} {side}", whole_percent((ratio - 1.0).abs())));
+    let worst = how_far_off(ratio);
     format!(
         "{subject} is within {limit} at {} of {} points. It is typically {} off, and at worst {worst}.",
         score.within,

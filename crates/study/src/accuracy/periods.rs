@@ -1,12 +1,12 @@
 //! The methods against a simulation, period by period.
 
 use lossnet_model::Network;
-use lossnet_model::words::{exact_percent, factor_off, percent};
+use lossnet_model::words::{exact_percent, percent};
 use lossnet_sim::Simulation;
 use lossnet_solve::capabilities::FORWARD_EQUATIONS;
 use lossnet_solve::{Method, Solution, exact_seconds};
 
-use super::assess::whole_percent;
+use super::assess::how_far_off;
 use crate::{Accuracy, Assessment, Criteria};
 
 /// The exact chain is compared unasked if it takes no longer than this.
@@ -69,9 +69,7 @@ pub(super) fn sentence(
         };
     };
     let (own, count) = (&simulation.periods[worst], with(Accuracy::Critical).count());
-    let ratio = solution.periods[worst].blocking / own.blocking;
-    let side = if ratio < 1.0 { "too low" } else { "too high" };
-    let error = factor_off(ratio).unwrap_or_else(|| format!("{} {side}", whole_percent((ratio - 1.0).abs())));
+    let error = how_far_off(solution.periods[worst].blocking / own.blocking);
     format!(
         "{whole}. It is over {limit} off in {count} of {} periods, and at worst {error}, from {} to {}.",
         periods.len(),

@@ -1,11 +1,11 @@
 //! A sweep's finding in plain words.
 
-use lossnet_model::words::{exact_percent, factor_off, some_of};
+use lossnet_model::words::{exact_percent, some_of};
 use lossnet_solve::Method;
 
 use super::{Point, Series, SeriesRegion};
 use crate::Criteria;
-use crate::accuracy::assess::whole_percent;
+use crate::accuracy::assess::how_far_off;
 use crate::accuracy::compare::NO_APPROXIMATION;
 
 /// `is_too_wide` says that calls need continuity and more than one slot.
@@ -46,11 +46,6 @@ pub(super) fn verdict(series: &[Series], points: &[Point], criteria: Criteria, i
     sentences.join(" ")
 }
 
-fn signed(error: f64) -> String {
-    let side = if error < 0.0 { "low" } else { "high" };
-    factor_off(1.0 + error).unwrap_or_else(|| format!("{} too {side}", whole_percent(error.abs())))
-}
-
 fn of_one(found: &SeriesRegion, limit: &str) -> String {
     let subject = found.method.subject();
     let Some(region) = &found.critical_region else {
@@ -71,7 +66,7 @@ fn of_one(found: &SeriesRegion, limit: &str) -> String {
     };
     let mut sentence = format!(
         "{subject} is over {limit} off {loads}, and at worst {} (at {}).",
-        signed(region.worst_error),
+        how_far_off(1.0 + region.worst_error),
         region.worst_load
     );
     sentence += match (region.from_outside_range, region.to_outside_range) {
@@ -101,7 +96,7 @@ fn of_many(series: &[Series], method: usize, limit: &str) -> String {
              ({label}, load factor {}).",
             regions.len(),
             series.len(),
-            signed(worst.worst_error),
+            how_far_off(1.0 + worst.worst_error),
             worst.worst_load
         ),
     }
