@@ -18,6 +18,15 @@ pub(crate) fn check_load(load: f64) -> Check {
     require(load.is_finite() && load >= 0.0, || format!("load is {load}; give erlangs, finite and 0 or more"))
 }
 
+pub(crate) fn check_prices(prices: &[f64]) -> Check {
+    check_circuits("the number of prices", prices.len().try_into().unwrap_or(u32::MAX))?;
+    prices.iter().try_for_each(|price| {
+        require((0.0..=limits::PRICE).contains(price), || {
+            format!("a price is {price}; give numbers from 0 to {}, where a call is worth 1", limits::PRICE)
+        })
+    })
+}
+
 /// Refuses what cannot be a target for blocking.
 #[doc(hidden)]
 pub fn check_target(target: f64) -> Result<(), String> {

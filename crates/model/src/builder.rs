@@ -184,6 +184,7 @@ impl Builder {
             reservation,
             spectrum: self.spectrum.map(Arc::new),
             course: None,
+            prices: None,
         }
         .checked()
     }

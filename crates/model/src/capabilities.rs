@@ -40,6 +40,7 @@ features! {
     MostAvailableRouting = "most-available routing",
     RandomAlternative = "a random alternative",
     RememberedAlternative = "a remembered alternative (DAR)",
+    PricedRouting = "priced routing",
     ListedRoutes = "routes other than a mesh's",
     Multirate = "calls of several circuits",
     ClassHoldingTimes = "classes with their own holding times",
@@ -155,6 +156,7 @@ impl Network {
             Shape::BestAlternative(Ranking::BySpare) => Feature::LeastLoadedRouting,
             Shape::BestAlternative(Ranking::ByLevel) => Feature::AggregatedRouting,
             Shape::BestRoute => Feature::MostAvailableRouting,
+            Shape::CheapestRoute => Feature::PricedRouting,
         };
         let assignment = self.assignment().and_then(Assignment::fit).map(|fit| match fit {
             Fit::First => Feature::FirstFit,

@@ -1,7 +1,7 @@
 //! Erlang's loss formula.
 
 /// Blocking on 0, 1, 2, … circuits, by the recursion that neither overflows nor cancels.
-fn blocking_by_circuits(offered_load: f64) -> impl Iterator<Item = f64> {
+pub(crate) fn blocking_by_circuits(offered_load: f64) -> impl Iterator<Item = f64> {
     let mut circuits = 0.0;
     std::iter::successors(Some(1.0), move |&blocking| {
         circuits += 1.0;

@@ -30,3 +30,7 @@ pub const COST: f64 = 1e15;
 pub const SLOTS: u32 = 4096;
 /// Links of an optical network that is simulated.
 pub const FIBRES: usize = 1 << 16;
+/// The price of one circuit, of which a call is worth 1.
+pub const PRICE: f64 = 1000.0;
+/// Circuits on all the links of a network under the priced policy.
+pub const PRICED_CIRCUITS: u64 = 20_000_000;

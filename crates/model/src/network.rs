@@ -4,6 +4,7 @@ use std::ops::Deref;
 use std::sync::Arc;
 
 use crate::mesh::Mesh;
+use crate::routing::prices::PriceTable;
 use crate::timeline::Course;
 use crate::{
     Assignment, Class, Demand, DemandId, Invalid, Item, Link, LinkId, NodeId, Policy, Spectrum, limits, words,
@@ -22,6 +23,8 @@ pub struct Network {
     pub(crate) reservation: u32,
     pub(crate) spectrum: Option<Arc<Spectrum>>,
     pub(crate) course: Option<Arc<Course>>,
+    /// Only under the priced policy.
+    pub(crate) prices: Option<Arc<PriceTable>>,
 }
 
 /// The part of a network that its variations share.
@@ -145,11 +148,15 @@ impl Network {
         self.demand_ids().map(|id| self.load(id)).sum()
     }
 
+    /// The circuits, or slots, of all its links.
+    pub fn circuits(&self) -> u64 {
+        self.links.iter().map(|link| u64::from(link.capacity)).sum()
+    }
+
     /// The mean capacity of its links, rounded.
     #[doc(hidden)]
     pub fn mean_capacity(&self) -> u32 {
-        let circuits: f64 = self.links.iter().map(|link| f64::from(link.capacity)).sum();
-        (circuits / self.links.len() as f64).round() as u32
+        (self.circuits() as f64 / self.links.len() as f64).round() as u32
     }
 
     /// The factor that multiplies every demand's base load.
@@ -283,10 +290,10 @@ impl Network {
             );
         }
         if self.course.is_some() {
-            self.without_timeline().checked()?;
+            let Self { prices, .. } = self.without_timeline().checked()?;
             let at_most =
                 |Invalid { cause, .. }| Invalid::new(Item::Timeline, format!("in the timeline, {cause}"));
-            return self.envelope().checked().map(|_| self).map_err(at_most);
+            return self.envelope().checked().map(|_| Self { prices, ..self }).map_err(at_most);
         }
         if let Some(id) = self.demand_ids().find(|&id| self.load(id) > limits::LOAD) {
             let (label, load) = (self.demand_label(id).title(), self.load(id));
@@ -321,6 +328,6 @@ impl Network {
                 format!("levels are {levels}; give increasing numbers from 1 to {most}"),
             );
         }
-        Ok(self)
+        self.with_price_table()
     }
 }

@@ -32,7 +32,7 @@ impl Network {
                 significant(needed)
             ));
         }
-        let circuits: f64 = self.links().iter().map(|link| f64::from(link.capacity)).sum();
+        let circuits = self.circuits() as f64;
         match in_all > 0.0 && in_all >= circuits {
             true => {
                 refuse(format!("they need {} circuits, and the network has {circuits}", significant(in_all)))

@@ -26,6 +26,9 @@ impl Network {
             named(&|id| self.route_count(id) > 0 && self.load(id) > 0.0 && !self.can_ever_carry(id));
         let lack = match self.spectrum {
             Some(_) => "no route within reach that has enough slots for one call",
+            None if self.shape().is_priced() => {
+                "no route that has enough circuits for one call, and is ever cheap enough"
+            }
             None => "no route with enough circuits for one call",
         };
         [("no path", pathless), (lack, too_wide)]

@@ -1,5 +1,7 @@
 //! The plain records a network is made of.
 
+use std::sync::Arc;
+
 use crate::{Arrivals, ClassId, NodeId, Retry};
 
 /// A group of circuits.
@@ -20,6 +22,9 @@ pub struct Link {
     pub cost: Option<f64>,
     /// Its length, which decides the format of a route in an optical network.
     pub length: Option<f64>,
+    /// For the priced policy, the price of one more circuit with 0, 1, 2, … busy. If the capacity changes, each price
+    /// stays with its number of idle circuits, and any further circuits cost as much as the first.
+    pub prices: Option<Arc<[f64]>>,
 }
 
 impl Link {
@@ -33,6 +38,7 @@ impl Link {
             reservation: None,
             cost: None,
             length: None,
+            prices: None,
         }
     }
 

@@ -116,7 +116,8 @@ impl Network {
         let starts = starts(timeline);
         let size = (self.demands().len() + self.links().len()) as f64;
         machine::check_memory(BYTES_OF_A_PART * size * starts.len() as f64)?;
-        let (own, mut changes) = (self.without_timeline(), timeline.changes.iter().peekable());
+        let (own, mut changes) =
+            (self.without_timeline().with_prices_held(), timeline.changes.iter().peekable());
         let (mut network, mut stages, mut periods) = (own.clone(), Vec::new(), Vec::<Period>::new());
         let ends = starts.iter().skip(1).map(|next| next.0).chain([timeline.end]);
         for (&(start, opens_period), end) in starts.iter().zip(ends) {

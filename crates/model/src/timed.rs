@@ -68,6 +68,7 @@ impl Network {
     pub fn envelope(&self) -> Self {
         let mut most = self.without_timeline();
         let Some(timeline) = self.timeline() else { return most };
+        most = most.with_prices_held();
         for (demand, id) in Arc::make_mut(&mut most.demands).iter_mut().zip(self.demand_ids()) {
             demand.base_load *= self.peak(id);
         }

@@ -126,7 +126,7 @@ impl Network {
     #[doc(hidden)]
     pub fn has_product_form(&self) -> bool {
         !self.reroutes()
-            && !self.reserves_by_class()
+            && !self.controls_admission()
             && !self.needs_continuity()
             && self.has_reversible_traffic()
     }

@@ -96,7 +96,7 @@ impl Network {
     }
 
     /// The same for a link.
-    fn on_link(&self, id: LinkId, check: Check) -> Result<(), Invalid> {
+    pub(crate) fn on_link(&self, id: LinkId, check: Check) -> Result<(), Invalid> {
         let refuse = |cause| Invalid::new(Item::Link(id), cause);
         if id.index() >= self.links().len() {
             return Err(refuse(format!("there is no link at position {}", id.index())));

@@ -9,7 +9,7 @@ from .functions import Function
 Method: TypeAlias = Literal["reduced-load", "node-conditioned", "exact", "without-continuity", "steady-periods"]
 Algorithm: TypeAlias = Literal["fast", "first", "second"]
 DepartureRates: TypeAlias = Literal["common", "per-class"]
-Policy: TypeAlias = Literal["fixed", "sequential", "least-loaded", "most-available", "random-alternative", "dar", "aggregated"]
+Policy: TypeAlias = Literal["fixed", "sequential", "least-loaded", "most-available", "random-alternative", "dar", "aggregated", "priced"]
 Assignment: TypeAlias = Literal["first-fit", "random-fit", "best-fit", "no-continuity"]
 Engine: TypeAlias = Literal["auto", "uniformised", "calendar", "lanes"]
 Estimator: TypeAlias = Literal["controlled", "plain"]

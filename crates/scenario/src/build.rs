@@ -163,6 +163,14 @@ impl<'a> Resolver<'a> {
         link.reservation = entry.reservation;
         link.cost = entry.cost;
         link.length = entry.length;
+        link.prices.clone_from(&entry.prices);
+        if let Some(prices) = entry.prices.as_ref().filter(|prices| prices.len() != link.capacity as usize) {
+            return Err(format!(
+                "it has {} prices and a capacity of {}; give one for each circuit, the first for an empty link",
+                prices.len(),
+                link.capacity
+            ));
+        }
         link.ends = entry.ends.as_ref().map(|(from, to)| (self.builder.node(from), self.builder.node(to)));
         if link.ends.is_some()
             && self.graph.has_lengths().is_some_and(|others| others != entry.length.is_some())

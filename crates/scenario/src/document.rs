@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use foldhash::{HashMap, HashMapExt, HashSet, HashSetExt};
-use lossnet_model::{Arrivals, Class, Policy, Spectrum};
+use lossnet_model::{Arrivals, Class, Link, Network, Policy, Spectrum, resized_prices};
 
 use crate::Overrides;
 use crate::error::Place;
@@ -82,6 +82,7 @@ pub(crate) struct LinkEntry {
     pub(crate) reservation: Option<u32>,
     pub(crate) length: Option<f64>,
     pub(crate) cost: Option<f64>,
+    pub(crate) prices: Option<Arc<[f64]>>,
     pub(crate) load: Option<f64>,
     pub(crate) arrivals: Arrivals,
     pub(crate) day: Option<Arc<Day>>,
@@ -235,6 +236,21 @@ impl Scenario {
         }
     }
 
+    /// Notes prices that the policy does not use, and links that lack them where others have some.
+    pub(crate) fn note_prices(&mut self) {
+        let (priced, policy) =
+            (self.links.iter().filter(|link| link.prices.is_some()).count(), self.routing.policy);
+        if priced > 0 && policy != Policy::Priced {
+            self.notes.push(format!(
+                "links have `prices`, but the file's policy is {policy}; only `priced` uses them"
+            ));
+        } else if priced > 0 && (priced < self.links.len() || self.complete.is_some()) {
+            self.notes.push(format!(
+                "only {priced} of the links have `prices`, so the others take Ott and Krishnan's"
+            ));
+        }
+    }
+
     /// What was assumed or ignored in reading it. Show these to the user.
     pub fn notes(&self) -> &[String] {
         &self.notes
@@ -264,10 +280,33 @@ impl Scenario {
     /// This scenario with other capacities, given in the order of its network's links.
     #[doc(hidden)]
     pub fn with_capacities(mut self, capacities: &[u32]) -> Self {
+        for (link, &capacity) in self.listed_links().iter_mut().zip(capacities) {
+            link.capacity = Some(capacity);
+            link.prices = link.prices.take().map(|prices| resized_prices(&prices, capacity));
+        }
+        self
+    }
+
+    /// This scenario with the policy, the trunk reservations and the prices of a network that has the same links.
+    #[doc(hidden)]
+    pub fn with_routing_of(mut self, network: &Network) -> Self {
+        (self.routing.policy, self.routing.reservation) = (network.policy(), network.reservation());
+        let has_own = |link: &Link| link.reservation.is_some() || link.prices.is_some();
+        let links = if network.links().iter().any(has_own) { self.listed_links() } else { &mut self.links };
+        for (entry, link) in links.iter_mut().rev().zip(network.links().iter().rev()) {
+            entry.reservation = link.reservation;
+            entry.prices = link.prices.as_ref().map(|prices| resized_prices(prices, link.capacity));
+        }
+        self
+    }
+
+    /// All its links, once those of a `complete` network have been written out.
+    fn listed_links(&mut self) -> &mut [LinkEntry] {
         if let Some(complete) = self.complete.take() {
             let link = |(from, to): (u32, u32)| LinkEntry {
                 ends: Some((from.to_string().into(), to.to_string().into())),
                 directed: complete.directed,
+                capacity: Some(complete.capacity),
                 load: complete.load,
                 arrivals: complete.arrivals,
                 place: complete.place.clone(),
@@ -275,8 +314,7 @@ impl Scenario {
             };
             self.links.splice(..0, complete.pairs().map(link));
         }
-        self.links.iter_mut().zip(capacities).for_each(|(link, &capacity)| link.capacity = Some(capacity));
-        self
+        &mut self.links
     }
 
     /// This scenario with other reservations for its first classes, given in their order.

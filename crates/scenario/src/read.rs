@@ -54,6 +54,7 @@ const LINK: &[&str] = &[
     "directed",
     "length",
     "cost",
+    "prices",
     "sources",
     "peakedness",
     "gaps",
@@ -133,6 +134,7 @@ impl Scenario {
             place,
         };
         scenario.note_lookalike_nodes();
+        scenario.note_prices();
         scenario.note_unused_formats();
         Ok(scenario)
     }
@@ -292,6 +294,7 @@ fn link(value: Value<'_>, directed: bool) -> Result<LinkEntry, Error> {
             reservation: value.optional("reservation", Value::count)?,
             length: value.optional("length", Value::amount)?,
             cost: value.optional("cost", Value::amount)?,
+            prices: value.optional("prices", |list| Ok(list.list(Value::amount)?.into()))?,
             load: value.optional("load", Value::amount)?,
             arrivals: arrivals(value, "load")?,
             day: None,

@@ -167,7 +167,8 @@ fn link(map: &mut Map<'_, '_>, link: &LinkEntry, directed_by_default: bool) {
         .add("length", link.length)
         .add("cost", link.cost)
         .add("load", link.load)
-        .arrivals(link.arrivals);
+        .arrivals(link.arrivals)
+        .add("prices", link.prices.as_ref().map(|prices| flow_list(prices, |price| price)));
 }
 
 fn demand(map: &mut Map<'_, '_>, demand: &DemandEntry) {

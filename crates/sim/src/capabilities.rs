@@ -19,7 +19,7 @@ pub const CALENDAR: Capabilities = Capabilities {
         Feature::SPECTRUM,
         Feature::REAL_TRAFFIC,
         Feature::OWN_RULES,
-        &[RememberedAlternative, GeneralHolding, Timeline, OwnSource],
+        &[RememberedAlternative, PricedRouting, GeneralHolding, Timeline, OwnSource],
     ],
     limits: &[(
         &[ChangingCapacities],
@@ -36,7 +36,7 @@ pub const UNIFORMISED: Capabilities = Capabilities {
         Feature::ROUTES_AND_CLASSES,
         Feature::SPECTRUM,
         Feature::MARKOV_TRAFFIC,
-        &[RememberedAlternative],
+        &[RememberedAlternative, PricedRouting],
     ],
     limits: &[
         (&[ClassHoldingTimes], "Not in an optical network."),
@@ -65,6 +65,10 @@ pub const LANES: Capabilities = Capabilities {
     refusals: &[
         (&[GeneralHolding], NEEDS_EXPONENTIAL),
         (
+            &[PricedRouting],
+            "the lanes engine cannot look up each replica's prices; leave the engine to be chosen",
+        ),
+        (
             Feature::REAL_TRAFFIC,
             "the lanes engine needs Poisson calls that never retry; leave the engine to be chosen",
         ),
@@ -83,7 +87,7 @@ pub const CONTROL_VARIATES: Capabilities = Capabilities {
         Feature::ROUTES_AND_CLASSES,
         Feature::SPECTRUM,
         Feature::OWN_RULES,
-        &[RememberedAlternative, GeneralHolding],
+        &[RememberedAlternative, PricedRouting, GeneralHolding],
     ],
     limits: &[],
     refusals: &[
@@ -103,7 +107,7 @@ pub const PAIRED_RUNS: Capabilities = Capabilities {
         Feature::ROUTES_AND_CLASSES,
         Feature::SPECTRUM,
         Feature::OWN_RULES,
-        &[RememberedAlternative, GeneralHolding, OwnSource],
+        &[RememberedAlternative, PricedRouting, GeneralHolding, OwnSource],
     ],
     limits: &[(
         Feature::REAL_TRAFFIC,
@@ -121,6 +125,10 @@ pub const SPLITTING: Capabilities = Capabilities {
         (&[GeneralHolding], "it needs exponential holding times"),
         (Feature::SPECTRUM, "it only counts circuits, and cannot place the slots of an optical network"),
         (&[RememberedAlternative], UNDER_DAR),
+        (
+            &[PricedRouting],
+            "it steers by a call's room, and under prices a call that has room may be refused",
+        ),
         (Feature::TIME, NEEDS_STEADY_STATE),
         (
             Feature::REAL_TRAFFIC,
@@ -133,7 +141,11 @@ pub const SPLITTING: Capabilities = Capabilities {
 pub const FORWARD_FLUX: Capabilities = Capabilities {
     subject: "forward flux",
     supports: SPLITTING.supports,
-    limits: &[LANES.limits[0], (&[RememberedAlternative], ONE_REGIME), (Feature::REAL_TRAFFIC, ONE_REGIME)],
+    limits: &[
+        LANES.limits[0],
+        (&[RememberedAlternative, PricedRouting], ONE_REGIME),
+        (Feature::REAL_TRAFFIC, ONE_REGIME),
+    ],
     refusals: &[
         (
             Feature::SPECTRUM,

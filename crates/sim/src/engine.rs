@@ -185,6 +185,7 @@ mod tests {
             assignment in prop::option::weighted(0.3, prop::sample::select(Assignment::ALL)),
             traffic in prop::option::weighted(0.4, prop::sample::select(&["sources: 12", "peakedness: 3"][..])),
         ) {
+            prop_assume!(policy != Policy::Priced || engine != Engine::Lanes && assignment.is_none());
             let mut yaml = format!("routing: {{policy: {policy}, levels: [3]{routing}}}\n");
             yaml += &format!("classes: [{{name: a, reservation: {reserved}}}, {{name: b, bandwidth: 3, \
                 holding_time: 2}}]\n");

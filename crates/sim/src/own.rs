@@ -90,13 +90,10 @@ impl Own {
         }
         let mut variants = Vec::new();
         for ((policy, reservation), rule) in rules.iter().map(|&rule| (rule, None)).chain(own_rules) {
-            let routed = network
-                .with_policy(policy)
-                .and_then(|own| own.with_reservation(reservation))
-                .map_err(invalid)?;
+            let routed = network.with_policy(policy).and_then(|own| own.with_reservation(reservation))?;
             for &assignment in &built_in {
                 let placed = assignment.map_or_else(|| Ok(routed.clone()), |own| routed.with_assignment(own));
-                variants.push(self.choose(&placed.map_err(invalid)?, rule, None)?);
+                variants.push(self.choose(&placed?, rule, None)?);
             }
             for assignment in &self.assignments {
                 variants.push(self.choose(&routed, rule, Some(assignment))?);
@@ -115,10 +112,10 @@ impl Own {
     ) -> Result<(Network, Chosen), Error> {
         let mut network = network.clone();
         if rule.is_some() {
-            network = network.with_policy(Policy::Sequential).map_err(invalid)?;
+            network = network.with_policy(Policy::Sequential)?;
         }
         if assignment.is_some() {
-            network = network.with_assignment(Assignment::FirstFit).map_err(invalid)?;
+            network = network.with_assignment(Assignment::FirstFit)?;
         }
         // Runs that are paired need one engine, so each has the needs of all.
         let needs = Needs::default()
@@ -128,8 +125,4 @@ impl Own {
         let (rule, assignment, source) = (rule.cloned(), assignment.cloned(), self.source.clone());
         Ok((network, Chosen { rule, assignment, source, needs, fault: Default::default() }))
     }
-}
-
-fn invalid(invalid: lossnet_model::Invalid) -> Error {
-    Error::Invalid(invalid.cause)
 }

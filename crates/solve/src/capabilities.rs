@@ -17,6 +17,8 @@ const RENEWAL: (&[Feature], &str) =
     (Feature::GAPS, "Solved as traffic of the same peakedness, with a warning.");
 const IN_TIME: (&[Feature], &str) =
     (Feature::TIME, "With sources, peakedness or gaps, only as `steady-periods`.");
+const PRICES: (&[Feature], &str) =
+    (&[PricedRouting], "Only where a demand's routes have one or two links each, and share none.");
 const DROPS_CONTINUITY: &str = "Solved without continuity or contiguity, with a warning.";
 
 /// Reduced load, in Birman's form where calls of one slot need continuity.
@@ -34,6 +36,7 @@ pub const REDUCED_LOAD: Capabilities = Capabilities {
         BPP,
         RENEWAL,
         IN_TIME,
+        PRICES,
         (&[FirstFit, BestFit], "Solved as random-fit, with a warning."),
         (&[Contiguity], DROPS_CONTINUITY),
     ],
@@ -51,6 +54,7 @@ pub const WITHOUT_CONTINUITY: Capabilities = Capabilities {
         BPP,
         RENEWAL,
         IN_TIME,
+        PRICES,
         (&[FirstFit, RandomFit, BestFit, Contiguity], DROPS_CONTINUITY),
     ],
     refusals: &[],
@@ -66,7 +70,7 @@ pub const FORWARD_EQUATIONS: Capabilities = Capabilities {
         Feature::TIME,
         &[RememberedAlternative, Retries],
     ],
-    limits: &[ASSUMES_EXPONENTIAL],
+    limits: &[ASSUMES_EXPONENTIAL, PRICES],
     refusals: &[(
         &[FiniteSources, Peakedness, PhaseTypeGaps, GeneralGaps],
         "time-dependent reduced load needs Poisson calls; use the method `exact` or `steady-periods`, or simulate",
@@ -99,6 +103,10 @@ pub const NODE_CONDITIONED: Capabilities = Capabilities {
             Feature::SPECTRUM,
             "node conditioning is for circuits, and knows nothing of an optical network's slots",
         ),
+        (
+            &[PricedRouting],
+            "node conditioning has not been derived for prices; use reduced load, or simulate",
+        ),
         (Feature::REAL_TRAFFIC, "node conditioning takes a node's traffic to swing as Poisson calls do"),
         (Feature::TIME, NEEDS_STEADY_STATE),
     ],
@@ -112,7 +120,7 @@ pub const EXACT: Capabilities = Capabilities {
         Feature::ROUTES_AND_CLASSES,
         Feature::SPECTRUM,
         Feature::TIME,
-        &[RememberedAlternative, FiniteSources, Peakedness, PhaseTypeGaps],
+        &[RememberedAlternative, PricedRouting, FiniteSources, Peakedness, PhaseTypeGaps],
     ],
     limits: &[
         ASSUMES_EXPONENTIAL,
@@ -142,6 +150,10 @@ pub const SENSITIVITIES: Capabilities = Capabilities {
             Feature::REAL_TRAFFIC,
             "sensitivities are of Poisson calls that never retry, whose blocking is the traffic lost",
         ),
+        (
+            &[PricedRouting],
+            "prices are set for given circuits and loads, so a change in those would need new ones",
+        ),
         (Feature::TIME, NEEDS_STEADY_STATE),
     ],
 };
@@ -154,7 +166,7 @@ pub const OWN_METHOD: Capabilities = Capabilities {
         Feature::ROUTES_AND_CLASSES,
         Feature::SPECTRUM,
         Feature::REAL_TRAFFIC,
-        &[RememberedAlternative, GeneralHolding],
+        &[RememberedAlternative, PricedRouting, GeneralHolding],
     ],
     limits: &[],
     refusals: &[(Feature::TIME, NEEDS_STEADY_STATE)],

@@ -123,3 +123,9 @@ pub enum Error {
     #[error("interrupted")]
     Interrupted,
 }
+
+impl From<lossnet_model::Invalid> for Error {
+    fn from(invalid: lossnet_model::Invalid) -> Self {
+        Self::Invalid(invalid.cause)
+    }
+}

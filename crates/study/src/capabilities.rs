@@ -11,7 +11,7 @@ pub const STEADY_STATES: Capabilities = Capabilities {
         Feature::ROUTES_AND_CLASSES,
         Feature::SPECTRUM,
         Feature::REAL_TRAFFIC,
-        &[RememberedAlternative, GeneralHolding],
+        &[RememberedAlternative, PricedRouting, GeneralHolding],
     ],
     limits: &[],
     refusals: &[(Feature::TIME, NEEDS_STEADY_STATE)],
@@ -48,7 +48,7 @@ pub const EXACT_PLANNING: Capabilities = Capabilities {
         Feature::ROUTES_AND_CLASSES,
         Feature::SPECTRUM,
         Feature::TIME,
-        &[RememberedAlternative, FiniteSources, Peakedness, PhaseTypeGaps],
+        &[RememberedAlternative, PricedRouting, FiniteSources, Peakedness, PhaseTypeGaps],
     ],
     limits: &[
         (&[Retries], "Not for callers who always retry, unless they are finite sources."),

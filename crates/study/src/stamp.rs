@@ -115,7 +115,7 @@ impl ScenarioInfo {
             nodes: network.nodes().len(),
             links: network.links().len(),
             demands: network.demands().len(),
-            circuits: network.links().iter().map(|link| u64::from(link.capacity)).sum(),
+            circuits: network.circuits(),
             load: network.total_load(),
             load_factor: network.load_factor(),
             policy: network.policy(),

@@ -64,6 +64,7 @@ fn sample(feature: Feature) -> Option<String> {
         Feature::MostAvailableRouting => mesh("most-available"),
         Feature::RandomAlternative => mesh("random-alternative"),
         Feature::RememberedAlternative => mesh("dar"),
+        Feature::PricedRouting => mesh("priced"),
         Feature::ListedRoutes => line("bandwidth: 1", ""),
         Feature::Multirate => line("bandwidth: 2", ""),
         Feature::ClassHoldingTimes => line("holding_time: 2", ""),

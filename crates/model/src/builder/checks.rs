@@ -3,7 +3,7 @@
 use foldhash::{HashSet, HashSetExt};
 
 use super::{Builder, Routes};
-use crate::bounds::{Check, check_circuits, check_load, check_target, require};
+use crate::bounds::{Check, check_circuits, check_load, check_prices, check_target, require};
 use crate::words::{excerpt, is_control};
 use crate::{Class, ClassId, Demand, DemandId, Invalid, Item, Link, LinkId, NodeId, Retry, Spectrum, limits};
 
@@ -122,6 +122,7 @@ impl Builder {
         self.check_identity(&link.name, link.ends)?;
         check_circuits("capacity", link.capacity)?;
         check_circuits("reservation", link.reservation.unwrap_or(0))?;
+        check_prices(link.prices.as_deref().unwrap_or_default())?;
         let cost = link.cost.unwrap_or(1.0);
         require((0.0..=limits::COST).contains(&cost), || {
             format!("cost is {cost:e}; give a number from 0 to {:e}", limits::COST)

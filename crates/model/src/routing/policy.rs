@@ -20,6 +20,8 @@ crate::named_enum! {
         Dar = "dar",
         /// As least-loaded, with spare first grouped by the network's levels.
         Aggregated = "aggregated",
+        /// The route whose links' prices sum to least, unless that is as much as the call is worth.
+        Priced = "priced",
     }
 }
 
@@ -36,6 +38,7 @@ impl Policy {
             Self::RandomAlternative => Shape::OneAlternative(Draw::Fresh),
             Self::Dar => Shape::OneAlternative(Draw::Remembered),
             Self::Aggregated => Shape::BestAlternative(Ranking::ByLevel),
+            Self::Priced => Shape::CheapestRoute,
         }
     }
 

@@ -30,7 +30,7 @@ impl Network {
         let is_alone = |demand| {
             self.routes(demand).take(self.usable_routes(demand)).map(|route| route.len()).sum::<usize>() < 2
         };
-        !self.needs_continuity() && !self.reserves_by_class() && self.demand_ids().all(is_alone)
+        !self.needs_continuity() && !self.controls_admission() && self.demand_ids().all(is_alone)
     }
 
     /// A route's spare: the least, over its links, of the idle circuits, less the link's reservation
@@ -61,10 +61,19 @@ impl Network {
         self.classes().iter().any(|class| class.reservation > 0)
     }
 
+    /// Whether a call may be refused although its primary route has room for it.
+    #[doc(hidden)]
+    pub fn controls_admission(&self) -> bool {
+        self.reserves_by_class() || self.shape().is_priced()
+    }
+
     /// Whether some route could carry a call of this demand in an empty network.
     pub fn can_ever_carry(&self, demand: DemandId) -> bool {
         let mut usable = self.routes(demand).take(self.usable_routes(demand)).enumerate();
-        usable.any(|(k, route)| self.fit(demand, &route, k == 0, |link| self.link(link).capacity).is_some())
+        usable.any(|(k, route)| {
+            self.fit(demand, &route, k == 0, |link| self.link(link).capacity).is_some()
+                && self.can_afford(demand, &route)
+        })
     }
 
     /// A route's spare, if that is enough for a call of this demand. Slots are only counted here, as circuits are.
@@ -92,13 +101,29 @@ impl Network {
         idle: impl Fn(LinkId) -> u32 + Copy,
         alternative: impl FnOnce() -> usize,
     ) -> Option<usize> {
+        if self.shape().is_priced() {
+            return self.cheapest_route(demand, idle);
+        }
         let (route, routes) =
             (|k| self.route(demand, k), self.routes(demand).take(self.usable_routes(demand)));
         let fit = |route: Route<'_>, primary| Some((self.fit(demand, &route, primary, idle)?, ()));
         self.choose_among((routes, route), fit, alternative).map(|(position, ())| position)
     }
 
-    /// The same for any kind of link. The usable routes are given both in turn and by position. `fit` takes one and
+    /// The first of the cheapest routes that fit, if it costs less than the call is worth.
+    fn cheapest_route(&self, demand: DemandId, idle: impl Fn(LinkId) -> u32 + Copy) -> Option<usize> {
+        let (width, mut least, mut chosen) = (self.class_of(demand).bandwidth, self.worth(demand), None);
+        for (position, route) in self.routes(demand).enumerate() {
+            let cost =
+                route.iter().map(|&link| self.price(link, idle(link), width)).fold(0, u64::saturating_add);
+            if cost < least && self.fit(demand, &route, position == 0, idle).is_some() {
+                (least, chosen) = (cost, Some(position));
+            }
+        }
+        chosen
+    }
+
+    /// The same for any kind of link, under a policy without prices. The usable routes are given both in turn and by position. `fit` takes one and
     /// whether it is the primary. If the call fits there, it gives the spare, and something to return with the choice.
     #[inline(always)]
     #[doc(hidden)]

@@ -14,6 +14,8 @@ pub enum Shape {
     BestAlternative(Ranking),
     /// The route with most spare, of which the primary is only one.
     BestRoute,
+    /// The cheapest route, of which the primary is only one. A call that fits may be refused for its price.
+    CheapestRoute,
 }
 
 /// How the one alternative is chosen.
@@ -42,7 +44,9 @@ impl Shape {
     pub fn has_alternatives(self) -> bool {
         match self {
             Self::PrimaryOnly => false,
-            Self::OneAlternative(_) | Self::BestAlternative(_) | Self::BestRoute => true,
+            Self::OneAlternative(_) | Self::BestAlternative(_) | Self::BestRoute | Self::CheapestRoute => {
+                true
+            }
         }
     }
 
@@ -51,8 +55,23 @@ impl Shape {
     pub fn prefers_primary(self) -> bool {
         match self {
             Self::PrimaryOnly | Self::OneAlternative(_) | Self::BestAlternative(_) => true,
-            Self::BestRoute => false,
+            Self::BestRoute | Self::CheapestRoute => false,
         }
+    }
+
+    /// Whether calls pay the links' prices.
+    #[inline]
+    pub fn is_priced(self) -> bool {
+        match self {
+            Self::CheapestRoute => true,
+            Self::PrimaryOnly | Self::OneAlternative(_) | Self::BestAlternative(_) | Self::BestRoute => false,
+        }
+    }
+
+    /// Whether calls go wherever there is most spare, which keeps the links level.
+    #[inline]
+    pub fn levels_links(self) -> bool {
+        self.ranks_by_spare() && !self.prefers_primary()
     }
 
     /// How the alternative is chosen, if just one is tried.
@@ -60,17 +79,17 @@ impl Shape {
     pub fn draw(self) -> Option<Draw> {
         match self {
             Self::OneAlternative(draw) => Some(draw),
-            Self::PrimaryOnly | Self::BestAlternative(_) | Self::BestRoute => None,
+            Self::PrimaryOnly | Self::BestAlternative(_) | Self::BestRoute | Self::CheapestRoute => None,
         }
     }
 
-    /// How routes are ranked, if they are compared at all.
+    /// How routes are ranked by their spare, if they are.
     #[inline]
     pub fn ranking(self) -> Option<Ranking> {
         match self {
             Self::BestAlternative(ranking) => Some(ranking),
             Self::BestRoute => Some(Ranking::BySpare),
-            Self::PrimaryOnly | Self::OneAlternative(_) => None,
+            Self::PrimaryOnly | Self::OneAlternative(_) | Self::CheapestRoute => None,
         }
     }
 

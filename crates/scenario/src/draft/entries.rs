@@ -118,6 +118,7 @@ impl Draft {
         entries.links =
             rows.read(&entries.nodes, notes, |Row { record, name, ends, load, arrivals, day, .. }| {
                 Ok(LinkEntry {
+                    prices: None,
                     name,
                     ends,
                     directed: columns

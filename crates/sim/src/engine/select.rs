@@ -172,7 +172,7 @@ impl Selected {
 
 /// Twice the mean is as many calls in progress as there will ever be.
 fn most_calls(network: &Network) -> f64 {
-    network.links().iter().map(|link| f64::from(link.capacity)).sum::<f64>().min(2.0 * network.total_load())
+    (network.circuits() as f64).min(2.0 * network.total_load())
 }
 
 fn calendar_bytes(network: &Network) -> f64 {

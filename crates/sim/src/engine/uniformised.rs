@@ -20,6 +20,7 @@ use super::{Chooser, Simulator, Step, Tally};
 use crate::rng::RandomStreams;
 use crate::rng::xoshiro;
 use events::{BLOCK, Event, EventTable};
+use grid::Grid;
 use kernel::{DirectCalls, Pause, PoolActivity};
 pub(crate) use layout::PoolLayout;
 use modulated::Modulated;
@@ -28,10 +29,12 @@ use rows::Rows;
 pub(crate) use spans::Spans;
 
 mod events;
+mod grid;
 mod kernel;
 mod layout;
 mod modulated;
 mod orbit;
+mod priced;
 mod router;
 mod rows;
 mod spans;
@@ -77,9 +80,15 @@ pub(crate) fn start<'a>(
     layout: &'a PoolLayout,
     chooser: Chooser,
 ) -> Box<dyn Simulator<'a> + 'a> {
-    match Rows::new(network) {
+    if let Some(rule) = &layout.costs {
+        return match Grid::new(network, |_| rule) {
+            Some(grid) => Box::new(Uniformised::new(network, layout, grid)),
+            None => Box::new(Uniformised::new(network, layout, AnyRoutes { network, rule })),
+        };
+    }
+    match Rows::by_spare(network) {
         Some(rows) => Box::new(Uniformised::new(network, layout, rows)),
-        None => Box::new(Uniformised::new(network, layout, AnyRoutes::new(network, chooser))),
+        None => Box::new(Uniformised::new(network, layout, AnyRoutes { network, rule: chooser })),
     }
 }
 
@@ -89,9 +98,9 @@ pub(crate) fn start_modulated<'a>(
     spans: &'a Arc<Spans>,
     chooser: Chooser,
 ) -> Box<dyn Simulator<'a> + 'a> {
-    match Rows::new(network) {
+    match Rows::by_spare(network) {
         Some(rows) => Box::new(Modulated::new(network, spans, rows)),
-        None => Box::new(Modulated::new(network, spans, AnyRoutes::new(network, chooser))),
+        None => Box::new(Modulated::new(network, spans, AnyRoutes { network, rule: chooser })),
     }
 }
 

@@ -19,10 +19,7 @@ pub(crate) struct Tipping {
 impl Tipping {
     /// It tries that network, the heaviest stage, and one between.
     pub(super) fn of(schedule: &Schedule, own: &Chosen, options: &Options, observer: &dyn Observer) -> Self {
-        let pressure = |network: &Network| {
-            network.total_load()
-                / network.links().iter().map(|link| f64::from(link.capacity)).sum::<f64>().max(1.0)
-        };
+        let pressure = |network: &Network| network.total_load() / (network.circuits() as f64).max(1.0);
         let mut stages =
             Vec::from_iter(schedule.stages.iter().map(|stage| (pressure(&stage.network), &stage.network)));
         stages.sort_by(|a, b| a.0.total_cmp(&b.0));

@@ -84,8 +84,12 @@ fn the_engines_agree_on_every_policy() {
     for name in ["six-node-heavy", "multirate", mesh] {
         for &policy in Policy::ALL {
             let network = network(name).with_levels(&[4, 12]).unwrap().with_policy(policy).unwrap();
-            let [others @ .., plain] = ENGINES
-                .map(|engine| simulate(&network, strict(1_500_000), |options| options.engine = engine));
+            let engines =
+                ENGINES.into_iter().filter(|&engine| engine != Engine::Lanes || policy != Policy::Priced);
+            let mut others: Vec<_> = engines
+                .map(|engine| simulate(&network, strict(1_500_000), |options| options.engine = engine))
+                .collect();
+            let plain = others.pop().unwrap();
             for tuned in others {
                 let case = format!("{name}, {policy}, {}", tuned.engine);
                 assert!(tuned.low <= plain.high && plain.low <= tuned.high, "{case}");

@@ -27,22 +27,19 @@ pub(crate) fn slopes(
     let (here, rounds) = (lost(network, &solution), 2 * network.demands().len() + network.links().len());
     // Loads are varied as they are offered, whatever the load factor.
     let offered = network.demand_ids().fold(Variation::default(), |all, id| all.load(id, network.load(id)));
-    let invalid = |invalid: lossnet_model::Invalid| Error::Invalid(invalid.cause);
-    let network = &network
-        .with_load_factor(0.0)
-        .and_then(|bare| bare.varied(&offered)?.with_load_factor(1.0))
-        .map_err(invalid)?;
+    let network =
+        &network.with_load_factor(0.0).and_then(|bare| bare.varied(&offered)?.with_load_factor(1.0))?;
 
     let (done, unconverged) = (AtomicU32::new(0), AtomicU32::new(0));
     let rise = |variation: Variation| {
-        let varied = network.varied(&variation).map_err(invalid)?;
+        let varied = network.varied(&variation)?;
         let solution = solve(&varied, &tight, &Quietly(observer))?;
         unconverged.fetch_add((!solution.converged).into(), Relaxed);
         observer.progress(Progress::new(
             "differentiating",
             f64::from(done.fetch_add(1, Relaxed)) / rounds as f64,
         ));
-        Ok(lost(&varied, &solution) - here)
+        Ok::<_, Error>(lost(&varied, &solution) - here)
     };
     let marginal_loss = |demand| {
         let load = network.load(demand);

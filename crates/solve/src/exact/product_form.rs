@@ -66,7 +66,7 @@ pub(crate) fn solve(
     observer.progress(Progress::new("summing the product form", 0.0));
     answers.par_iter_mut().try_for_each(|(question, answer)| {
         *answer = sum(order, &local, question, observer)?;
-        Ok(())
+        Ok::<_, Error>(())
     })?;
 
     let total = |question: &Question| add(answers[question][0], answers[question][1]);

@@ -36,7 +36,7 @@ fn seconds_per_entry(envelope: &Network, schedule: &Schedule, waiting: &[u32]) -
     let holding_times = || envelope.classes().iter().map(|class| class.holding_time);
     let (shortest, longest) =
         (holding_times().fold(f64::INFINITY, f64::min), holding_times().fold(0.0, f64::max));
-    let circuits: f64 = envelope.links().iter().map(|link| f64::from(link.capacity)).sum();
+    let circuits = envelope.circuits() as f64;
     let retries = envelope
         .demand_ids()
         .zip(waiting)

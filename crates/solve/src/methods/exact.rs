@@ -42,7 +42,7 @@ pub fn exact_seconds(network: &Network, most: f64) -> Option<f64> {
 fn chain_seconds(network: &Network, most: f64) -> Option<f64> {
     let waiting = cut_off::proven(network).into_iter().collect::<Option<Vec<_>>>()?;
     let is_slow =
-        network.links().len() > 1 || waiting.iter().any(|&most| most > 0) || network.reserves_by_class();
+        network.links().len() > 1 || waiting.iter().any(|&most| most > 0) || network.controls_admission();
     let widest = network.links().iter().map(|link| link.capacity).max().filter(|_| is_slow);
     let each = SECONDS_PER_ENTRY * (SWEEPS[0] + SWEEPS[1] * f64::from(widest.unwrap_or(0)));
     Space::entries(network, &waiting, most / each).map(|entries| entries * each)

@@ -50,8 +50,7 @@ fn solve(
 
 /// Says how a network lies outside those that the method was validated on.
 fn unvalidated(network: &Network) -> Option<Warning> {
-    let capacity = network.links().iter().map(|link| f64::from(link.capacity)).sum::<f64>()
-        / network.links().len() as f64;
+    let capacity = network.circuits() as f64 / network.links().len() as f64;
     let nodes = network.nodes().len();
     let complete = network
         .demand_ids()

@@ -48,11 +48,11 @@ pub(crate) fn check(
     observer: &dyn Observer,
 ) -> Result<(), Error> {
     let network = equations.network;
-    // Node conditioning knows only plain traffic.
-    let rough = equations.traffic.is_none().then(|| node_conditioned::roughly(equations, base, observer));
+    // Node conditioning knows only plain traffic, and no prices.
+    let is_conditioned = equations.traffic.is_none() && !network.shape().is_priced();
+    let rough = is_conditioned.then(|| node_conditioned::roughly(equations, base, observer));
     let (rough, recounted) = (rough.transpose()?.flatten(), recounted(equations, base));
-    if rough.is_none() && recounted == 1.0 && (equations.traffic.is_none() || solution.fixed_points.len() < 2)
-    {
+    if rough.is_none() && recounted == 1.0 && (is_conditioned || solution.fixed_points.len() < 2) {
         return Ok(());
     }
     let blocking = rough.as_ref().map_or(&base.blocking, |rough| &rough.blocking);
@@ -134,7 +134,7 @@ fn mark_doubtful(solution: &mut Solution, gaps: &[f64], blocking: &[f64], networ
 
 /// Whether an ordinary swing in the traffic would take every circuit.
 fn is_nearly_full(equations: &Equations<'_>, base: &Iterate, rough: &Rough) -> bool {
-    let circuits: f64 = equations.network.links().iter().map(|link| f64::from(link.capacity)).sum();
+    let circuits = equations.network.circuits() as f64;
     let busy: f64 = base.links.summaries().map(|(_, busy)| busy).sum();
     busy * (1.0 + HEADROOM * rough.deviation) > circuits
 }
@@ -181,8 +181,7 @@ fn rough_blocking(
 
 /// Roughly the network's blocking under fixed routing.
 fn fixed_blocking(equations: &Equations<'_>, observer: &dyn Observer) -> Result<f64, Error> {
-    let fixed =
-        equations.network.with_policy(Policy::Fixed).map_err(|invalid| Error::Invalid(invalid.cause))?;
+    let fixed = equations.network.with_policy(Policy::Fixed)?;
     let fixed = Equations::new(&fixed, &Options::default())?;
     rough_blocking(&fixed, 1.0, fixed.primary_rates(1.0), observer)
 }

@@ -17,6 +17,8 @@ pub(super) const LANES: usize = 8;
 const PADDING: usize = LANES + 1;
 /// The nodes whose demands are offered together.
 const TILE: usize = 6;
+/// A priced route costs about as much as this many others.
+const PRICED_WORK: usize = 100;
 /// About how many entries one thread takes at a time.
 const BLOCK_ENTRIES: usize = 1 << 14;
 
@@ -134,7 +136,11 @@ impl<'a> Equations<'a> {
             .with_min_len(256)
             .map(|index| Overlap::of(network, DemandId::new(index)))
             .collect();
-        let work = |demand: DemandId| overlaps[demand.index()].work(network.usable_routes(demand));
+        check_priced_routes(network, &overlaps)?;
+        let work = |demand: DemandId| {
+            overlaps[demand.index()].work(network.usable_routes(demand))
+                * if network.shape().is_priced() { PRICED_WORK } else { 1 }
+        };
         let all_work: usize = network.demand_ids().map(work).sum();
         // Each share adds into a table of its own, which must then be summed: worth it only for enough work.
         let shares =
@@ -221,7 +227,7 @@ impl<'a> Equations<'a> {
     pub(crate) fn may_have_several_solutions(&self) -> bool {
         self.network.reroutes()
             || self.traffic.is_some()
-            || self.network.reserves_by_class()
+            || self.network.controls_admission()
             || self.network.needs_continuity()
             || self.network.demand_ids().any(|demand| self.network.class_of(demand).bandwidth > 1)
     }
@@ -252,6 +258,20 @@ impl<'a> Equations<'a> {
     }
 }
 
+/// A route's cost is a sum over its links, whose distribution is only found for two, and for routes that are independent.
+fn check_priced_routes(network: &Network, overlaps: &[Overlap]) -> Result<(), Error> {
+    let is_beyond = |demand: &DemandId| {
+        network.shape().is_priced() && !matches!(overlaps[demand.index()], Overlap::Short)
+    };
+    network.demand_ids().find(is_beyond).map_or(Ok(()), |demand| {
+        Err(Error::Invalid(format!(
+            "under prices, reduced load needs routes of one or two links that share none, which demand {} does \
+             not have; such a network can only be simulated",
+            network.demand_label(demand).title()
+        )))
+    })
+}
+
 /// Marks the links that carry calls of several holding times, at setup rates that depend on their state.
 ///
 /// On the others Theorem 1 makes equation 16 exact as it stands, and a common rate would only spoil it.
@@ -272,6 +292,7 @@ fn common_rate(network: &Network, options: &Options) -> Vec<bool> {
                 mixed[link] |= *seen[link].get_or_insert(holding_time) != holding_time;
                 state_dependent[link] |= position > 0
                     || network.class_of(demand).reservation > 0
+                    || network.shape().is_priced()
                     || (usable > 1 && !network.shape().prefers_primary());
             }
         }

@@ -11,7 +11,7 @@ const PORTIONS: [usize; 2] = [32, 2048];
 /// that started with all of it on one would take a step for each circuit that it had to move.
 pub(super) fn first_offers(network: &Network, factor: f64) -> Vec<(DemandId, usize, f64)> {
     let routed = network.demand_ids().filter(|&demand| network.route_count(demand) > 0);
-    if network.shape().prefers_primary() {
+    if !network.shape().levels_links() {
         return routed.map(|demand| (demand, 0, factor * network.load(demand))).collect();
     }
     let shortest = |demand| {

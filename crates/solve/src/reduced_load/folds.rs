@@ -66,8 +66,7 @@ pub fn follow_folds(
             "give a network with traffic, and two load factors above 0, the lower first".into(),
         ));
     }
-    let at =
-        |load_factor| network.with_load_factor(load_factor).map_err(|invalid| Error::Invalid(invalid.cause));
+    let at = |load_factor| network.with_load_factor(load_factor).map_err(Error::from);
     let end = |load_factor: f64, start: f64| {
         let (network, options) = (at(load_factor)?, Options::default());
         let equations = Equations::new(&network, &options)?;
@@ -78,7 +77,7 @@ pub fn follow_folds(
             None,
             &Quietly(observer),
         )?;
-        Ok(Pinned {
+        Ok::<_, Error>(Pinned {
             position: position(&equations, &point.links),
             load_factor,
             blocking: 0.0,

@@ -216,7 +216,7 @@ fn accelerate(
     let (mut earlier, mut tables, mut image) =
         (point.blocking.clone(), Vec::new(), vec![0.0; point.rates.len()]);
     let (mut anderson, mut is_rough) = (Anderson::new(equations), negligible > last_negligible);
-    let is_levelled = !equations.network.shape().prefers_primary() && equations.network.reroutes();
+    let is_levelled = equations.network.shape().levels_links() && equations.network.reroutes();
     let mut levelling = is_levelled.then(Levelling::default);
     loop {
         std::mem::swap(&mut earlier, &mut point.blocking);

@@ -3,8 +3,8 @@
 //! Every policy that compares routes sorts their spare into *grades* and takes the earliest route of the
 //! best grade: sequential has one grade, aggregated a few, least-loaded and most-available one for each
 //! level. [`disjoint`] evaluates that for routes without common links, [`short`] is its fast path, and
-//! [`shared`] conditions on common links. The policies that try one alternative are in [`single`], and
-//! optical networks in [`slots`].
+//! [`shared`] conditions on common links. The policies that try one alternative are in [`single`], prices
+//! in [`priced`], and optical networks in [`slots`].
 //!
 //! All of them add *steps*: the rise in a link's rate from one number of idle circuits to the next.
 //! A route's spare is the minimum over its links, so if calls take it at the rate f(spare), a link's step
@@ -27,6 +27,7 @@ use scratch::Scratch;
 mod disjoint;
 mod levels;
 mod passes;
+mod priced;
 mod reverse;
 mod scratch;
 mod shared;
@@ -159,6 +160,9 @@ impl<'a> Offers<'a> {
         }
         if let Overlap::Slots(paths) = &self.equations.overlaps[demand.index()] {
             return self.offer_to_slots(demand, paths, load);
+        }
+        if shape.is_priced() {
+            return self.offer_by_price(demand, load);
         }
         // The routes from `first` on compete for the calls that the primary has not already taken.
         let (mut first, mut overflow) = (0, 1.0);

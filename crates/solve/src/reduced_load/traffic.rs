@@ -96,8 +96,9 @@ impl Primaries {
         let mut demands = self.attempts(equations, links, loads, rates);
         let modulated = self.modulate(equations, links, &mut demands);
         // Where the primary is simply offered every attempt, its part can be replaced, and the overflow given its true mean.
-        let is_plain_primary =
-            !network.needs_continuity() && (network.shape().prefers_primary() || !network.reroutes());
+        let is_plain_primary = !network.needs_continuity()
+            && !network.shape().is_priced()
+            && (network.shape().prefers_primary() || !network.reroutes());
         let offered: Vec<_> = demands
             .iter()
             .map(|own| own.offered() * if is_plain_primary { own.bias() } else { 1.0 })

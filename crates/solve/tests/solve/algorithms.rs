@@ -1,4 +1,4 @@
-use lossnet_model::{DemandId, LinkId, Policy, Silent, Variation};
+use lossnet_model::{DemandId, LinkId, Silent, Variation};
 use lossnet_solve::{Algorithm, Method, Options, Solver, Start};
 
 use crate::{assert_close, generated, network, solve, theory};
@@ -43,7 +43,7 @@ fn iteration_counts_are_those_of_table_five() {
 #[test]
 fn acceleration_reaches_the_fixed_point_that_substitution_does() {
     for seed in 0..60 {
-        let policy = Policy::ALL[seed % Policy::ALL.len()];
+        let policy = crate::CLASSICAL[seed % crate::CLASSICAL.len()];
         let network = generated(5 + seed as u32 % 9, [12, 40, 150][seed % 3], seed as u64)
             .with_levels(&[3, 8])
             .unwrap();

@@ -20,7 +20,7 @@ fn it_fades_in_overload() {
 
 #[test]
 fn every_policy_and_multirate_traffic_give_probabilities_and_say_that_they_are_unvalidated() {
-    for &policy in Policy::ALL.iter().filter(|&&policy| policy != Policy::Fixed) {
+    for &policy in crate::CLASSICAL.iter().filter(|&&policy| policy != Policy::Fixed) {
         for base in [network("multirate"), generated(13, 8, 2)] {
             let solution = solve(&base.with_levels(&[2]).unwrap().with_policy(policy).unwrap(), conditioned);
             assert!(

@@ -46,3 +46,6 @@ fn solve(network: &Network, change: impl FnOnce(&mut Options)) -> Solution {
 fn assert_close(found: f64, expected: f64, relative: f64) {
     assert!((found - expected).abs() <= relative * expected, "found {found}, expected {expected}");
 }
+
+/// The policies that every engine and method has.
+const CLASSICAL: &[lossnet_model::Policy] = lossnet_model::Policy::ALL.split_at(7).0;

@@ -1,6 +1,4 @@
-use lossnet_model::Policy;
 use lossnet_solve::{DepartureRates, Method};
-
 use crate::{assert_close, network, solve};
 
 /// Each class's blocking on one link, by summing the product form over all states.
@@ -83,7 +81,7 @@ demands:
 
 #[test]
 fn doubling_every_bandwidth_and_capacity_changes_nothing() {
-    for &policy in Policy::ALL {
+    for &policy in crate::CLASSICAL {
         let blocking = |unit: u32| {
             let routing =
                 format!("routing: {{policy: {policy}, reservation: {unit}, levels: [{}]}}", 3 * unit);

@@ -1,6 +1,6 @@
 //! The adjoint, against formulas and against plain differences of solves.
 
-use lossnet_model::{Network, Policy, Silent, Variation, erlang_b};
+use lossnet_model::{Network, Silent, Variation, erlang_b};
 use lossnet_solve::{Method, Options, Slopes, slopes};
 
 use crate::{assert_close, generated, link, network, solve};
@@ -64,7 +64,7 @@ fn the_adjoint_matches_differences_for_every_policy_on_every_kind_of_route() {
         "[{name: a, reservation: 1}, {name: b, bandwidth: 3}]",
         "[{name: a}, {name: b, bandwidth: 2, holding_time: 4}]",
     ];
-    for (&policy, (routes, classes)) in Policy::ALL.iter().flat_map(|policy| {
+    for (&policy, (routes, classes)) in crate::CLASSICAL.iter().flat_map(|policy| {
         meshes.into_iter().flat_map(move |routes| classes.map(|classes| (policy, (routes, classes))))
     }) {
         let mut text = format!(

@@ -34,7 +34,7 @@ fn with_one_slot_a_link_birman_is_the_papers_reduced_load_under_every_policy() {
 links: [{name: a, capacity: 1, load: 0.2}, {name: b, capacity: 1, load: 0.4}, {name: c, capacity: 1, load: 0.1}]
 demands: [{name: d, load: 0.5, routes: [{links: [a, b]}, {links: [a, c]}]}]",
     );
-    for circuits in Policy::ALL.iter().map(|&policy| mesh.with_policy(policy).unwrap()).chain([shared]) {
+    for circuits in crate::CLASSICAL.iter().map(|&policy| mesh.with_policy(policy).unwrap()).chain([shared]) {
         let birman = solve(&circuits.with_assignment(Assignment::RandomFit).unwrap(), |_| {});
         assert_alike(&birman, &solve(&circuits, |_| {}));
         assert!(!codes(&birman).contains(&WarningCode::SharedLinks));

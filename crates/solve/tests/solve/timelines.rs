@@ -64,7 +64,8 @@ fn long_after_a_change_each_method_is_in_its_steady_state() {
         "classes: [{name: a, retry: {probability: 0.5, delay: 1}}]",
         "classes: [{name: a}, {name: b, bandwidth: 2, holding_time: 2}]\ndemands: [{from: 1, to: 2, class: b, load: 0.3}]",
     ];
-    for (policy, extra) in Policy::ALL.iter().zip(extras.iter().cycle()) {
+    for (policy, extra) in crate::CLASSICAL.iter().zip(extras.iter().cycle()).chain([(&Policy::Priced, &"")])
+    {
         let text = format!(
             "routing: {{policy: {policy}, levels: [2]}}\ncomplete: {{nodes: 3, capacity: 2, load: 0.5}}\n{extra}"
         );
@@ -73,7 +74,9 @@ fn long_after_a_change_each_method_is_in_its_steady_state() {
         ));
         for method in [Method::ReducedLoad, Method::SteadyPeriods, Method::Exact] {
             let options = Options::default().method(method).departure_rates(DepartureRates::PerClass);
-            let steady = by(options.clone(), &network(&text).with_load_factor(2.0).unwrap());
+            // A timeline keeps the prices that it starts with.
+            let held = network(&text).with_prices(&timed.link_prices()).unwrap();
+            let steady = by(options.clone(), &held.with_load_factor(2.0).unwrap());
             assert_near(&[by(options, &timed).periods[1].blocking], &[steady.blocking], 2e-3);
         }
     }

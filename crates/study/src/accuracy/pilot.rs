@@ -94,7 +94,7 @@ pub(crate) fn check(
 }
 
 fn allowance(network: &Network, solution: &Solution) -> Allowance {
-    let circuits: f64 = network.links().iter().map(|link| f64::from(link.capacity)).sum();
+    let circuits = network.circuits() as f64;
     let routes: usize = network.demand_ids().map(|demand| network.usable_routes(demand)).sum();
     let solving =
         f64::from(solution.iterations) * (SECONDS_PER_ROUTE * routes as f64 + SECONDS_PER_CIRCUIT * circuits);

@@ -113,6 +113,7 @@ fn by_itself(network: &Network, links: &[LinkId], demands: &[DemandId]) -> Resul
     for &id in links {
         let (whole, mut link) = (network.link(id), Link::new(0).named(id.index().to_string()));
         (link.capacity, link.reservation, link.length) = (whole.capacity, whole.reservation, whole.length);
+        link.prices.clone_from(&whole.prices);
         builder.link(link);
     }
     for &id in demands {
@@ -128,8 +129,10 @@ fn by_itself(network: &Network, links: &[LinkId], demands: &[DemandId]) -> Resul
 impl Part {
     fn new(hour: usize, network: Network, demands: Vec<DemandId>, holding: Holding) -> Self {
         let streams = network.demand_ids().map(|id| (network.load(id), network.class_of(id).bandwidth));
-        let is_one_link =
-            network.links().len() == 1 && network.spectrum().is_none() && network.has_plain_traffic();
+        let is_one_link = network.links().len() == 1
+            && network.spectrum().is_none()
+            && network.has_plain_traffic()
+            && !network.shape().is_priced();
         let one_link = is_one_link.then(|| KaufmanRoberts::new(streams).into());
         Self { hour, demands, network, holding, one_link }
     }
@@ -152,6 +155,7 @@ impl Part {
         // Only a product form is insensitive to the law of holding times.
         let has_product_form = !reserves
             && !network.reroutes()
+            && !network.shape().is_priced()
             && !network.needs_continuity()
             && network.has_reversible_traffic();
         let is_declared = capabilities::EXACT_PLANNING.meets(self.holding.added_to(network.needs()));

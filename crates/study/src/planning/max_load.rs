@@ -5,6 +5,7 @@ use lossnet_solve::Method;
 
 use super::budget::within_reach;
 use super::goal::{Goal, scaled};
+use super::guide::guide;
 use super::periods::periods;
 use crate::Error;
 use crate::accuracy::compare::methods_on;
@@ -39,14 +40,14 @@ pub(crate) fn max_load(
 
     // Without a timeline this is reduced load, and with one it is the quickest guess.
     let first = analytic::root(
-        (network, periods),
+        (&guide(network)?, periods),
         goal,
         Method::SteadyPeriods.on(network),
         None,
         &Quietly(observer),
     )?;
     let root = |method: Method| match method {
-        _ if method == first.0 => Ok(first.clone()),
+        _ if method == first.0 && !network.shape().is_priced() => Ok(first.clone()),
         _ => analytic::root(
             (network, periods),
             goal,
@@ -57,7 +58,16 @@ pub(crate) fn max_load(
     };
     let mut methods = methods_on(network, &options.methods);
     methods.retain(|method| *method != Method::Exact || options.methods.contains(method));
-    let roots: Vec<_> = methods.into_iter().map(root).collect::<Result<_, _>>()?;
+    // A method that nobody named may refuse the network, and the true answer is found without it.
+    let is_usual = options.methods == MaxLoadOptions::default().methods;
+    let (mut roots, mut refusals) = (Vec::new(), Vec::new());
+    for found in methods.into_iter().map(root) {
+        match found {
+            Err(Error::Invalid(cause)) if is_usual => refusals
+                .push(Warning::new(WarningCode::Assumed, format!("an approximation is left out: {cause}"))),
+            found => roots.push(found?),
+        }
+    }
     let is_near = |(method, root): &&(Method, Root)| root.converged && *method != Method::SteadyPeriods;
     let start = &roots.iter().rev().find(is_near).unwrap_or(&first).1;
 
@@ -68,7 +78,7 @@ pub(crate) fn max_load(
             simulated::find((network, periods, goal), options, (start.load_factor, first.1.slope), observer)?
         }
     };
-    result((network, goal), options, found, &roots)
+    Ok(result((network, goal), options, found, &roots)?.warned(refusals))
 }
 
 fn result(

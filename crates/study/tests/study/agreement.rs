@@ -34,7 +34,7 @@ proptest! {
         let exact = lossnet_solve::solve(&network, &solver, &Silent)?;
         prop_assert!(exact.converged, "{yaml}");
 
-        for engine in [Engine::Lanes, Engine::Uniformised, Engine::Calendar] {
+        for engine in [Engine::Lanes, Engine::Uniformised, Engine::Calendar].into_iter().skip(usize::from(policy == Policy::Priced)) {
             let mut options = lossnet_sim::Options::default();
             // About a thousand intervals are checked, each missing once in 100,000 times.
             let calls = if engine == Engine::Lanes { 2_000_000 } else { 500_000 };

@@ -1,6 +1,6 @@
 //! Exact designs and highest loads, against Erlang's formula and against trying every plan on the whole chain.
 
-use lossnet_model::{Network, Policy, Silent, Variation, WarningCode, circuits_for, erlang_b};
+use lossnet_model::{Network, Silent, Variation, WarningCode, circuits_for, erlang_b};
 use lossnet_sim::Holding;
 use lossnet_solve::Method;
 use lossnet_study::{Case, Design, DesignOptions, MaxLoadOptions, Per, Vary};
@@ -101,7 +101,7 @@ fn many_groups_share_a_target_for_the_network_as_marginal_allocation_has_it() {
 
 /// Two links under two hours' traffic, which may be separate, in series or each other's overflow.
 fn random_hours(random: &mut Pcg64Dxsm, own_target: &str) -> Vec<Case> {
-    let policy = Policy::ALL[random.random_range(0..Policy::ALL.len())];
+    let policy = crate::CLASSICAL[random.random_range(0..crate::CLASSICAL.len())];
     let (width, holding) = [(1, 1), (1, 1), (1, 3), (2, 1)][random.random_range(0..4)];
     let routes = [
         ["[{links: [a]}]", "[{links: [b]}]", "[{links: [a]}]"],

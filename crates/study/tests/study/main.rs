@@ -30,3 +30,6 @@ fn study(text: &str, loads: Option<&str>) -> Study {
     study.options.comparison.simulation.calls = Some(300_000);
     study
 }
+
+/// The policies that every engine and method has.
+const CLASSICAL: &[lossnet_model::Policy] = lossnet_model::Policy::ALL.split_at(7).0;

@@ -1,6 +1,6 @@
 //! Simulated sensitivities and the highest load, against the exact chain and Erlang's formula.
 
-use lossnet_model::{Policy, Silent, WarningCode, erlang_b};
+use lossnet_model::{Silent, WarningCode, erlang_b};
 use lossnet_sim::{Engine, Holding};
 use lossnet_solve::Method;
 use lossnet_study::{MaxLoadOptions, Measured, Per, Sensitivity, SensitivityOptions};
@@ -27,7 +27,7 @@ fn against_the_chain(simulation: lossnet_sim::Options) -> SensitivityOptions {
 fn simulated_sensitivities_cover_the_exact_ones_under_every_policy_and_engine() {
     let engines = [Engine::Lanes, Engine::Uniformised, Engine::Calendar].into_iter().cycle();
     let mut all = Vec::new();
-    for ((policy, engine), seed) in Policy::ALL.iter().zip(engines).zip(1..) {
+    for ((policy, engine), seed) in crate::CLASSICAL.iter().zip(engines).zip(1..) {
         let text = format!(
             "routing: {{policy: {policy}, reservation: 1, levels: [2]}}\nload_factor: 1.5\nnodes: [Z]\n\
              classes: [{{name: a, reservation: 1}}, {{name: b, bandwidth: 2, holding_time: 2}}]\n\

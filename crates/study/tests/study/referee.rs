@@ -60,14 +60,15 @@ fn cells() -> Vec<Cell> {
     let memoryless =
         [Engine::Lanes, Engine::Uniformised, Engine::Calendar].map(|engine| (engine, Holding::Exponential));
     let others = [Holding::Deterministic, Holding::Lognormal(2.0), Holding::Pareto(2.5)];
-    let (fixed, rerouting) = Policy::ALL.split_at(1);
+    let (fixed, rerouting) = crate::CLASSICAL.split_at(1);
     let cells = [
-        times(times(start(), &memoryless, engine), &Vec::from_iter(Policy::ALL.chunks(1)), policies),
+        times(times(start(), &memoryless, engine), &Vec::from_iter(crate::CLASSICAL.chunks(1)), policies),
         times(
             times(start(), &others.map(|holding| (Engine::Calendar, holding)), engine),
             &[fixed, rerouting],
             policies,
         ),
+        times(times(start(), &memoryless[1..], engine), &[&[Policy::Priced][..]], policies),
     ];
     let cells = times(cells.concat(), Estimator::ALL, |cell, estimator| {
         cell.options.estimator = estimator;

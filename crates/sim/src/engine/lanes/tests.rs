@@ -62,7 +62,9 @@ fn assert_routes_as_the_model_does<A: Alternatives>(lanes: &Lanes<'_, A>) {
 
 #[test]
 fn every_lane_takes_the_route_that_the_model_chooses() {
-    for &policy in Policy::ALL.iter().filter(|policy| !policy.tries_one_alternative()) {
+    for &policy in
+        Policy::ALL.iter().filter(|policy| !policy.tries_one_alternative() && !policy.shape().is_priced())
+    {
         for network in networks(policy) {
             visit::<Counted>(&network, assert_routes_as_the_model_does);
             if network.reroutes() && Mesh::suits(&network) {
@@ -74,7 +76,13 @@ fn every_lane_takes_the_route_that_the_model_chooses() {
 
 #[test]
 fn a_mesh_lists_exactly_the_calls_that_hold_its_circuits() {
-    let meshes: Vec<_> = Policy::ALL[1..].iter().copied().flat_map(networks).filter(Mesh::suits).collect();
+    let meshes: Vec<_> = Policy::ALL[1..]
+        .iter()
+        .copied()
+        .filter(|policy| !policy.shape().is_priced())
+        .flat_map(networks)
+        .filter(Mesh::suits)
+        .collect();
     assert_eq!(meshes.len(), 18);
     for network in meshes {
         visit::<Mesh>(&network, |lanes| {

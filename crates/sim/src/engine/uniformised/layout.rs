@@ -5,6 +5,7 @@ use std::sync::Arc;
 use lossnet_model::{DemandId, LinkId, Network};
 
 use super::events::EventTable;
+use super::priced::Costs;
 use crate::engine::pool_size::{AMPLE_HEADROOM, HEADROOM, room_for};
 
 /// Slots and loads are 32-bit numbers in the inner loop.
@@ -16,6 +17,7 @@ pub(crate) struct PoolLayout {
     /// The most calls each pool could ever hold.
     most: Vec<u32>,
     pub(super) table: Arc<EventTable>,
+    pub(super) costs: Option<Costs>,
 }
 
 /// The link that is a demand's whole primary route, if there is one.
@@ -27,7 +29,7 @@ impl PoolLayout {
     /// With `paired`, pools are so large that no routing rule outgrows them, and all see the same events.
     /// `None` if the network could hold too many calls for a pool.
     pub(crate) fn new(network: &Network, paired: bool) -> Option<Self> {
-        let circuits: f64 = network.links().iter().map(|link| f64::from(link.capacity)).sum();
+        let circuits = network.circuits() as f64;
         if circuits.min(2.0 * network.total_load()) > MOST_SLOTS {
             return None;
         }
@@ -52,7 +54,7 @@ impl PoolLayout {
             slots.push(room_for(load, headroom).min(fitting));
         }
         let table = Arc::new(EventTable::new(network, &slots));
-        (table.rate() > 0.0).then_some(Self { class_of, most, table })
+        (table.rate() > 0.0).then(|| Self { class_of, most, table, costs: Costs::new(network) })
     }
 
     #[inline(always)]

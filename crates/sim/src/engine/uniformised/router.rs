@@ -6,17 +6,8 @@ use rand_pcg::Pcg64Dxsm;
 
 use crate::engine::Chooser;
 
-/// Lays out the links' counts in cells, and chooses routes from them.
-pub(super) trait Router: Clone + Send {
-    /// A call in progress, as its class lists it.
-    type Call: Copy + Send;
-
-    /// How many cells it needs.
-    fn cells(&self) -> usize;
-
-    /// The two cells, which may be one, that hold a link's count; and their value at no idle circuit.
-    fn place(&self, link: LinkId) -> ([u32; 2], i32);
-
+/// Chooses routes from its cells.
+pub(super) trait Router: Cells {
     /// The call that an arrival becomes, unless it is blocked.
     fn choose(
         &mut self,
@@ -26,6 +17,26 @@ pub(super) trait Router: Clone + Send {
         bandwidth: i32,
         rng: &mut Pcg64Dxsm,
     ) -> Option<Self::Call>;
+
+    /// The value of a link's cells at no idle circuit.
+    fn floor(&self, link: LinkId) -> i32;
+
+    /// A link's cells, and that value.
+    fn place(&self, link: LinkId) -> ([u32; 2], i32) {
+        (self.cells_of(link), self.floor(link))
+    }
+}
+
+/// Lays out the links' counts in cells.
+pub(super) trait Cells: Clone + Send {
+    /// A call in progress, as its class lists it.
+    type Call: Copy + Send;
+
+    /// How many cells it needs.
+    fn cells(&self) -> usize;
+
+    /// The two cells, which may be one, that hold a link's count.
+    fn cells_of(&self, link: LinkId) -> [u32; 2];
 
     /// A call on the route at `position`.
     fn call(&self, demand: DemandId, position: usize) -> Self::Call;
@@ -39,28 +50,17 @@ pub(super) trait Router: Clone + Send {
     fn visit_links(&self, call: Self::Call, visit: impl FnMut(LinkId));
 }
 
-/// Any routes and any policy, by the model's own rule. Cell `l` holds link `l`'s idle circuits.
+/// Any routes, with the `rule` that chooses among them. Cell `l` holds link `l`'s count.
 #[derive(Clone)]
-pub(super) struct AnyRoutes<'a> {
-    network: &'a Network,
-    chooser: Chooser,
+pub(super) struct AnyRoutes<'a, R> {
+    pub(super) network: &'a Network,
+    pub(super) rule: R,
 }
 
-impl<'a> AnyRoutes<'a> {
-    pub(super) fn new(network: &'a Network, chooser: Chooser) -> Self {
-        Self { network, chooser }
-    }
-}
-
-impl Router for AnyRoutes<'_> {
-    type Call = (DemandId, u32);
-
-    fn cells(&self) -> usize {
-        self.network.links().len()
-    }
-
-    fn place(&self, link: LinkId) -> ([u32; 2], i32) {
-        ([link.index() as u32; 2], 0)
+/// Any policy, by the model's own rule.
+impl Router for AnyRoutes<'_, Chooser> {
+    fn floor(&self, _: LinkId) -> i32 {
+        0
     }
 
     #[inline(always)]
@@ -73,13 +73,25 @@ impl Router for AnyRoutes<'_> {
         rng: &mut Pcg64Dxsm,
     ) -> Option<Self::Call> {
         let network = self.network;
-        let alternative = || self.chooser.alternative(network, demand, rng);
+        let alternative = || self.rule.alternative(network, demand, rng);
         let Some(position) = network.choose_route(demand, |link| cells[link.index()] as u32, alternative)
         else {
-            self.chooser.block(network, demand, rng);
+            self.rule.block(network, demand, rng);
             return None;
         };
         Some(self.call(demand, position))
+    }
+}
+
+impl<R: Clone + Send> Cells for AnyRoutes<'_, R> {
+    type Call = (DemandId, u32);
+
+    fn cells(&self) -> usize {
+        self.network.links().len()
+    }
+
+    fn cells_of(&self, link: LinkId) -> [u32; 2] {
+        [link.index() as u32; 2]
     }
 
     #[inline(always)]

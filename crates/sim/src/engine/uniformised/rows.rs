@@ -1,106 +1,52 @@
-//! Route choice in a mesh as a vector minimum and maximum over two rows.
-//!
-//! Each node has a row with the spare of its link to every other node. The two-link route from `i` to
-//! `j` by `k` has the lesser of the two rows' values at `k`. One-way links get a second table, by the
-//! node they enter. A node's own column, and a missing link, stay at 0 and never fit.
+//! Route choice in a mesh as a vector minimum and maximum over two rows of spare.
 
 use lossnet_model::{DemandId, LinkId, Network, Ranking};
 use pulp::Simd;
 use rand_pcg::Pcg64Dxsm;
 
+use super::grid::{COLUMN_BITS, Grid, Path};
 use super::router::Router;
 
-/// Rows are padded to a multiple of the widest vector.
-const LANES: usize = 16;
 /// A route's key is its spare above these bits and its column, inverted, within them. The largest key
 /// then belongs to the earliest of the routes with most spare.
-const COLUMN_BITS: u32 = 10;
 const COLUMN_MASK: i32 = (1 << COLUMN_BITS) - 1;
 /// Keeps keys clear of the subnormal floats, which a process may have set to count as zero.
 const KEY_BIAS: i32 = f32::MIN_POSITIVE.to_bits() as i32;
-const _: () = assert!(lossnet_model::limits::MESH_NODES <= 1 << COLUMN_BITS);
 const _: () =
     assert!(lossnet_model::limits::CIRCUITS < (f32::MAX.to_bits() - KEY_BIAS as u32) >> COLUMN_BITS);
 
-/// A call by its nodes; `via` equals `to` on the direct link.
-#[derive(Clone, Copy)]
-pub(super) struct Path {
-    from: u16,
-    via: u16,
-    to: u16,
-}
+/// A cell holds a link's spare on an alternative.
+pub(super) type Rows<'a> = Grid<'a, BySpare>;
 
 #[derive(Clone)]
-pub(super) struct Rows<'a> {
-    network: &'a Network,
+pub(super) struct BySpare {
     /// Whether the direct link is only one of the routes that are compared.
     ranks_direct: bool,
     ranking: Ranking,
-    stride: usize,
-    /// Where the table by entered node starts: 0 for two-way links, whose one table is symmetric.
-    entering: usize,
-    ends: Vec<[u16; 2]>,
-    /// The link of each cell of the first table.
-    links: Vec<LinkId>,
     /// The low bits of each column's key.
     columns: Vec<i32>,
 }
 
 impl<'a> Rows<'a> {
-    /// `None` unless every demand has mesh routes, the policy compares them all, and only links reserve.
-    pub(super) fn new(network: &'a Network) -> Option<Self> {
-        let ranking = network.shape().ranking()?;
-        let directed = network.links()[0].directed;
-        let suits = !network.reserves_by_class()
-            && network.links().iter().all(|link| link.ends.is_some() && link.directed == directed)
-            && network.demand_ids().all(|demand| network.has_mesh_routes(demand));
-        if !suits {
-            return None;
-        }
-        let nodes = network.nodes().len();
-        let stride = nodes.next_multiple_of(LANES);
-        let mut links = vec![LinkId::default(); nodes * stride];
-        for id in network.link_ids() {
-            let (from, to) = network.link(id).ends?;
-            links[from.index() * stride + to.index()] = id;
-            if !directed {
-                links[to.index() * stride + from.index()] = id;
-            }
-        }
-        let ends = network
-            .demands()
-            .iter()
-            .map(|demand| demand.ends.map(|(from, to)| [from.index() as u16, to.index() as u16]));
-        let columns = (0..stride as i32).map(|column| KEY_BIAS + COLUMN_MASK - column);
-        let entering = if directed { nodes * stride } else { 0 };
-        Some(Self {
-            network,
+    /// `None` unless every demand has mesh routes, the policy compares their spare, and only links reserve.
+    pub(super) fn by_spare(network: &'a Network) -> Option<Self> {
+        let ranking = network.shape().ranking().filter(|_| !network.reserves_by_class())?;
+        Self::new(network, |stride| BySpare {
             ranks_direct: !network.shape().prefers_primary(),
             ranking,
-            stride,
-            entering,
-            ends: ends.collect::<Option<_>>()?,
-            links,
-            columns: columns.collect(),
+            columns: (0..stride as i32).map(|column| KEY_BIAS + COLUMN_MASK - column).collect(),
         })
-    }
-
-    #[inline(always)]
-    fn hop(&self, from: u16, to: u16) -> [usize; 2] {
-        let (from, to) = (usize::from(from), usize::from(to));
-        [from * self.stride + to, self.entering + to * self.stride + from]
     }
 
     /// The most spare of any alternative, counting no more than `ceiling`, and the first column with it.
     #[inline(always)]
-    fn best<S: Simd>(&self, simd: S, cells: &[i32], [from, to]: [u16; 2], ceiling: i32) -> (i32, u16) {
-        let row = |start: usize| S::as_simd_i32s(&cells[start..start + self.stride]).0;
-        let (leaving, entering) =
-            (row(usize::from(from) * self.stride), row(self.entering + usize::from(to) * self.stride));
+    fn best<S: Simd>(&self, simd: S, cells: &[i32], ends: [u16; 2], ceiling: i32) -> (i32, u16) {
+        let [leaving, entering] = self.rows(cells, ends);
+        let (leaving, entering) = (S::as_simd_i32s(leaving).0, S::as_simd_i32s(entering).0);
         let (ceiling, shift, mut keys) =
             (simd.splat_i32s(ceiling), simd.splat_u32s(COLUMN_BITS), simd.splat_i32s(KEY_BIAS));
         for ((&first, &second), &columns) in
-            leaving.iter().zip(entering).zip(S::as_simd_i32s(&self.columns).0)
+            leaving.iter().zip(entering).zip(S::as_simd_i32s(&self.rule.columns).0)
         {
             // Spare is negative inside the reservation, but never so far that the shift wraps.
             let spare = simd.min_i32s(simd.min_i32s(first, second), ceiling);
@@ -117,16 +63,8 @@ impl<'a> Rows<'a> {
 }
 
 impl Router for Rows<'_> {
-    type Call = Path;
-
-    fn cells(&self) -> usize {
-        self.entering + self.links.len()
-    }
-
-    fn place(&self, link: LinkId) -> ([u32; 2], i32) {
-        let (from, to) = self.network.link(link).ends.expect("rows are made only where links have ends");
-        let cells = self.hop(from.index() as u16, to.index() as u16);
-        (cells.map(|cell| cell as u32), -(self.network.reservation_on(link) as i32))
+    fn floor(&self, link: LinkId) -> i32 {
+        -(self.network.reservation_on(link) as i32)
     }
 
     #[inline(always)]
@@ -138,17 +76,17 @@ impl Router for Rows<'_> {
         bandwidth: i32,
         _: &mut Pcg64Dxsm,
     ) -> Option<Path> {
-        let ends @ [from, to] = self.ends[demand.index()];
+        let ends @ [from, to] = self.ends(demand);
         let (spare, mut via) = self.best(
             simd,
             cells,
             ends,
-            match self.ranking {
+            match self.rule.ranking {
                 Ranking::InOrder => bandwidth,
                 Ranking::BySpare | Ranking::ByLevel => i32::MAX,
             },
         );
-        if self.ranks_direct {
+        if self.rule.ranks_direct {
             let [cell, _] = self.hop(from, to);
             let idle = cells[cell] + self.network.reservation_on(self.links[cell]) as i32;
             let via = std::hint::select_unpredictable(idle >= spare, to, via);
@@ -157,7 +95,7 @@ impl Router for Rows<'_> {
         if spare < bandwidth {
             return None;
         }
-        match self.ranking {
+        match self.rule.ranking {
             Ranking::InOrder | Ranking::BySpare => {}
             Ranking::ByLevel => {
                 let levels = self.network.levels().iter().map(|&level| level as i32);
@@ -168,36 +106,6 @@ impl Router for Rows<'_> {
         }
         Some(Path { from, via, to })
     }
-
-    fn call(&self, demand: DemandId, position: usize) -> Path {
-        let [from, to] = self.ends[demand.index()];
-        let first = self.network.link(self.network.route(demand, position)[0]).ends;
-        let far_end = first.map_or(0, |(a, b)| a.index() + b.index()) as u16 - from;
-        Path { from, via: far_end, to }
-    }
-
-    #[inline(always)]
-    fn shift(&self, cells: &mut [i32], Path { from, via, to }: Path, circuits: i32) {
-        let mut shift = |[cell, mirror]: [usize; 2]| {
-            let value = cells[cell] + circuits;
-            (cells[cell], cells[mirror]) = (value, value);
-        };
-        shift(self.hop(from, via));
-        if via != to {
-            shift(self.hop(via, to));
-        }
-    }
-
-    #[inline(always)]
-    fn is_alternative(path: Path) -> bool {
-        path.via != path.to
-    }
-
-    #[inline]
-    fn visit_links(&self, Path { from, via, to }: Path, mut visit: impl FnMut(LinkId)) {
-        visit(self.links[self.hop(from, via)[0]]);
-        visit(self.links[self.hop(via, to)[0]]);
-    }
 }
 
 #[cfg(test)]
@@ -207,6 +115,7 @@ mod tests {
     use rand::{RngExt, SeedableRng};
     use rand_pcg::Pcg64Dxsm;
 
+    use super::super::router::Cells;
     use super::*;
 
     #[test]
@@ -226,7 +135,7 @@ mod tests {
                     }
                 }
                 let network = Scenario::parse(&yaml, "test").unwrap().build().unwrap();
-                let mut rows = Rows::new(&network).unwrap();
+                let mut rows = Rows::by_spare(&network).unwrap();
                 for _ in 0..50 {
                     let idle: Vec<u32> =
                         network.link_ids().map(|_| rng.random_range(0..12u32).saturating_sub(3)).collect();

@@ -58,7 +58,7 @@ pub fn responses(
     let moved = |variation: Variation, demand: DemandId, side: f64| {
         variation.load(demand, network.demand(demand).base_load * (1.0 + side * step(demand)))
     };
-    let varied = |variation| network.varied(&variation).map_err(|invalid| Error::Invalid(invalid.cause));
+    let varied = |variation| network.varied(&variation).map_err(Error::from);
     let none = Variation::default;
     let envelope = varied(
         demands.iter().fold(links.iter().fold(none(), grown), |all, &demand| moved(all, demand, SIDES[2])),

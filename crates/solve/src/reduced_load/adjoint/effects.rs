@@ -45,7 +45,7 @@ pub fn effects(
         let variation = network
             .link_ids()
             .fold(Variation::default(), |all, link| all.capacity(link, capacity(link.index())));
-        network.varied(&variation).map_err(|invalid| Error::Invalid(invalid.cause))
+        network.varied(&variation).map_err(Error::from)
     };
     let one_more = |link: usize| network.links()[link].capacity + 1;
     let widest = with(&|link| more[link].max(one_more(link)))?;

@@ -24,7 +24,10 @@ fn outcomes(network: &Network, idle: &[u32], shares: &[f64]) -> Vec<f64> {
 
 fn check(network: &Network, loads: &[f64]) -> Result<(), TestCaseError> {
     let demand = lossnet_model::DemandId::new(0);
-    let equations = Equations::new(network, &Options::default()).unwrap();
+    let Ok(equations) = Equations::new(network, &Options::default()) else {
+        prop_assert!(network.shape().is_priced());
+        return Ok(());
+    };
     let (mut rates, mut blocking) = (equations.primary_rates(0.0), [0.0]);
     // Any distributions will do: these are Erlang links, filled by the narrow class.
     for (link, &load) in network.link_ids().zip(loads) {
@@ -128,7 +131,7 @@ proptest! {
     fn setup_rates_and_blocking_equal_the_sum_over_all_states(
         small in prop::collection::vec((0..5u32, 0..3u32), LINKS),
         wide in select(&[0, 0, 9][..]),
-        loads in prop::collection::vec(1.0..8.0, LINKS),
+        loads in prop::collection::vec(1.0..8.0f64, LINKS),
         routes in prop_oneof![
             prop::collection::vec(subsequence((0..LINKS).collect::<Vec<_>>(), 1..4), 2..5),
             select(vec![vec![vec![0], vec![1, 2], vec![3, 4]], vec![vec![3, 4], vec![0], vec![1], vec![2]], vec![vec![4], vec![0, 1, 2], vec![3]]]),
@@ -144,6 +147,8 @@ proptest! {
         for (index, (capacity, reservation)) in small.into_iter().enumerate() {
             let mut link = Link::new(capacity + if index == 1 || index == 2 { wide } else { 0 }).named(index.to_string());
             link.reservation = Some(reservation);
+            // Tenths give ties, and prices that fall as well as rise.
+            link.prices = Some((0..link.capacity).map(|busy| (loads[index] * f64::from(busy + 1)).round() % 8.0 / 10.0).collect());
             builder.link(link);
         }
         let mut demand = Demand::new(3.0);

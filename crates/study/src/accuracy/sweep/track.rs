@@ -403,7 +403,7 @@ impl<'a> Track<'a> {
     /// The calls of a first run: some 250 holding times, and a fraction of a second on small networks.
     fn base_calls(&self) -> u64 {
         let given = &self.options.comparison.simulation;
-        let circuits: f64 = self.network.links().iter().map(|link| f64::from(link.capacity)).sum();
+        let circuits = self.network.circuits() as f64;
         let slow = given.engine == Engine::Calendar
             || !UNIFORMISED.meets(given.holding.added_to(self.network.needs()));
         given.calls.unwrap_or((250.0 * circuits).clamp(1e7, 4e7) as u64 / if slow { 4 } else { 1 })

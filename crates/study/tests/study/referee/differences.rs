@@ -1,6 +1,6 @@
 //! The referee for paired runs: contrasts and simulated sensitivities, against the exact chain.
 
-use lossnet_model::{Interval, Policy, Silent};
+use lossnet_model::{Interval, Silent};
 use lossnet_sim::Options;
 use lossnet_solve::Method;
 use lossnet_study::SensitivityOptions;
@@ -17,7 +17,8 @@ const FIGURES: [&str; 3] = ["Contrast", "Circuit value", "Marginal loss"];
 /// A triangle, from light load to heavy. Its last link is so large or so quiet that a change there seldom parts two runs.
 fn scenario(seed: u64) -> String {
     let rng = &mut Pcg64Dxsm::seed_from_u64(seed);
-    let (policy, load) = (Policy::ALL[seed as usize % Policy::ALL.len()], rng.random_range(0.7..4.0));
+    let (policy, load) =
+        (crate::CLASSICAL[seed as usize % crate::CLASSICAL.len()], rng.random_range(0.7..4.0));
     let (last, quiet) = (rng.random_range(4..12), 10f64.powf(rng.random_range(-2.0..0.0)));
     format!(
         "routing: {{policy: {policy}, levels: [2]}}\nlinks: [{{from: A, to: B, capacity: 4, load: {load}}}, \

@@ -1,6 +1,6 @@
 //! The referee for planning by simulation: highest loads and designs, against the exact chain.
 
-use lossnet_model::{Network, Policy, Silent};
+use lossnet_model::{Network, Silent};
 use lossnet_study::{DesignOptions, MaxLoadOptions, Per};
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Dxsm;
@@ -15,7 +15,8 @@ const CLAIMS: [&str; 2] = ["The highest load is in its interval", "A confirmed d
 /// A triangle with a plain target, or a link whose tiny target turns on wide calls that are seldom seen.
 fn problem(seed: u64) -> (String, f64, Per) {
     let rng = &mut Pcg64Dxsm::seed_from_u64(seed);
-    let (policy, load) = (Policy::ALL[seed as usize % Policy::ALL.len()], rng.random_range(0.7..3.0));
+    let (policy, load) =
+        (crate::CLASSICAL[seed as usize % crate::CLASSICAL.len()], rng.random_range(0.7..3.0));
     if seed % 4 == 3 {
         let (width, seldom) = (rng.random_range(8..16), 10f64.powf(rng.random_range(-7.0..-5.0)));
         let text = format!(

@@ -113,7 +113,8 @@ fn splitting_covers_the_exact_chain_under_every_policy() {
             let network = (policy as u64 + turn) % 2;
             score(policy, level, network..network + 1, 2)
         };
-        let [figures, hits, ratios, open] = Policy::ALL.par_iter().map(of_policy).reduce(Score::default, sum);
+        let [figures, hits, ratios, open] =
+            crate::CLASSICAL.par_iter().map(of_policy).reduce(Score::default, sum);
         // Three standard errors, for figures that are known to 10% and come in correlated groups of three or four.
         let least = 0.95 - 3.0 * (0.95 * 0.05 * 2.0 / figures).sqrt();
         assert!(hits / figures >= least && open < 0.25 * figures, "{level}: {hits}, {open} of {figures}");
@@ -141,7 +142,7 @@ fn splitting_reaches_93_percent() {
     };
     let of_level = |level| {
         let of_policy = |&policy: &Policy| row(&policy.to_string(), level, score(policy, level, 0..10, 6));
-        row("**all**", level, Policy::ALL.iter().map(of_policy).fold(Score::default(), sum))
+        row("**all**", level, crate::CLASSICAL.iter().map(of_policy).fold(Score::default(), sum))
     };
     assert!(LEVELS.map(of_level).iter().all(|[figures, hits, ..]| hits / figures >= LEAST_COVERAGE));
 }

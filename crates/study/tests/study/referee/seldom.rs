@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use lossnet_model::{Policy, Silent};
+use lossnet_model::Silent;
 use lossnet_sim::{Options, Resolution};
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Dxsm;
@@ -49,7 +49,7 @@ fn scenario(kind: Kind, seed: u64) -> String {
         Kind::SeldomAdmitted => one_link(60, 13.0 + narrow, format!("bandwidth: {}", 60 - left / 3), 0.5),
         Kind::Rerouted => {
             // DAR can be split, since no demand has a choice of alternatives.
-            let policy = Policy::ALL[seed as usize % Policy::ALL.len()];
+            let policy = crate::CLASSICAL[seed as usize % crate::CLASSICAL.len()];
             format!(
                 "routing: {{policy: {policy}, levels: [2]}}\nclasses: [{{name: narrow}}, {{name: other, bandwidth: 10}}]\n\
                  links: [{{name: x, capacity: 12}}, {{name: y, capacity: 13}}]\ndemands:\n\

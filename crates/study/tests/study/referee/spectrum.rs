@@ -70,7 +70,7 @@ fn score(number: u64, trial: &Trial, engine: Engine) -> (Score, u32) {
 
 #[test]
 fn intervals_cover_the_exact_chain_over_slot_patterns() {
-    let rules = Policy::ALL
+    let rules = crate::CLASSICAL
         .iter()
         .flat_map(|&policy| Assignment::ALL.iter().map(move |&assignment| (policy, assignment)));
     let cells: Vec<_> = (0..).zip(rules.flat_map(|rule| [(rule, false), (rule, true)])).collect();

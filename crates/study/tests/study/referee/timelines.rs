@@ -29,7 +29,8 @@ fn cells() -> Vec<(Kind, bool)> {
 
 /// Three demands on three links, under any policy. All loads, one demand's load and two capacities change.
 fn scenario((kind, repeat): (Kind, bool), rng: &mut Pcg64Dxsm) -> String {
-    let policy = Policy::ALL[rng.random_range(0..Policy::ALL.len())];
+    let policies = if matches!(kind, Kind::Lanes | Kind::Optical) { crate::CLASSICAL } else { Policy::ALL };
+    let policy = policies[rng.random_range(0..policies.len())];
     let other = ["bandwidth: 1", "bandwidth: 2", "reservation: 1", "holding_time: 3"][rng.random_range(0..4)];
     let retries = kind == Kind::Traffic && rng.random();
     let retry = if retries { "retry: {probability: 0.5, delay: 0.3}" } else { "" };

@@ -49,7 +49,8 @@ fn cells() -> Vec<(Kind, Runner)> {
 /// Three demands on three links, under any policy, and often with a class that is wide, long or reserving.
 fn scenario((kind, runner): (Kind, Runner), rng: &mut Pcg64Dxsm) -> String {
     let is_apart = matches!(kind, Kind::Takacs | Kind::Engset);
-    let policy = if is_apart { Policy::Fixed } else { Policy::ALL[rng.random_range(0..Policy::ALL.len())] };
+    let policies = if runner == Runner::Optical { crate::CLASSICAL } else { Policy::ALL };
+    let policy = if is_apart { Policy::Fixed } else { policies[rng.random_range(0..policies.len())] };
     let delay = 10f64.powf(rng.random_range(-1.5..0.7));
     let retry = match kind {
         Kind::Persistent => format!("retry: {{probability: 1, delay: {delay}}}"),
