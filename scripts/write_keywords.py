@@ -21,6 +21,7 @@ ARGUMENTS = {
     "ContrastArguments": ("contrast", []),
     "SensitivityArguments": ("sensitivity", ["method"]),
     "OutagesArguments": ("outages", []),
+    "BoundsArguments": ("bounds", []),
     "MaxLoadArguments": ("max-load", ["target"]),
     "DesignArguments": ("design", ["target"]),
     "SweepArguments": ("sweep", ["load"]),

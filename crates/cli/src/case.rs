@@ -8,10 +8,11 @@ use lossnet_scenario::Source;
 use lossnet_study::Networks;
 
 use crate::{
-    Approximator, CompareOptions, Comparison, Contrast, ContrastOptions, Description, Design, DesignOptions,
-    Error, Generator, Holding, ImportOptions, MaxLoad, MaxLoadOptions, Network, Observer, OutageOptions,
-    Outages, Overrides, Own, RegimeOptions, Regimes, Scenario, Sensitivity, SensitivityOptions,
-    SimulateOptions, Simulation, Solution, SolveOptions, Stamped, Study, Sweep, SweepOptions,
+    Approximator, BoundOptions, Bounds, CompareOptions, Comparison, Contrast, ContrastOptions, Description,
+    Design, DesignOptions, Error, Generator, Holding, ImportOptions, MaxLoad, MaxLoadOptions, Network,
+    Observer, OutageOptions, Outages, Overrides, Own, RegimeOptions, Regimes, Scenario, Sensitivity,
+    SensitivityOptions, SimulateOptions, Simulation, Solution, SolveOptions, Stamped, Study, Sweep,
+    SweepOptions,
 };
 
 /// A valid network with the scenario that it came from. Its methods are the commands of the same names, and
@@ -147,6 +148,11 @@ impl Case {
     /// Fails each link or node in turn, and ranks the failures.
     pub fn outages(&self, options: &OutageOptions) -> Result<Stamped<Outages>, Error> {
         self.built.outages(options, &*self.observer)
+    }
+
+    /// Finds blocking that no routing rule can beat.
+    pub fn bounds(&self, options: &BoundOptions) -> Result<Stamped<Bounds>, Error> {
+        self.built.bounds(options, &*self.observer)
     }
 
     /// Finds the load factor at which blocking is the target.

@@ -140,7 +140,9 @@ pub use lossnet_sim::{
     Arrival, Call, CallSource, Contrast, Engine, Estimator, Holding, Options as SimulateOptions, Own, Random,
     RegimeOptions, Regimes, Resolution, RoutingRule, Simulation, SlotAssignment, SlotSet,
 };
-pub use lossnet_solve::{Algorithm, DepartureRates, Method, Options as SolveOptions, Solution};
+pub use lossnet_solve::{
+    Algorithm, BoundMethod, BoundOptions, Bounds, DepartureRates, Method, Options as SolveOptions, Solution,
+};
 pub use lossnet_study::paper::{Options as ReproduceOptions, Reproduction};
 pub use lossnet_study::{
     Accuracy, Approximator, Band, Benchmark, BenchmarkOptions, CompareOptions, Comparison, ContrastOptions,

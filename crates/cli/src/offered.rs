@@ -42,6 +42,7 @@ commands! {
     "regimes": Regimes = (lossnet_sim::RegimeOptions, Overrides),
     "compare": Compare = (CompareOptions, Overrides),
     "contrast": Contrast = (ContrastOptions, Overrides),
+    "bounds": Bounds = (lossnet_solve::BoundOptions, Overrides),
     "sweep": Sweep = SweepOptions,
     "benchmark": Benchmark = BenchmarkOptions,
     "sensitivity": Sensitivity = (SensitivityOptions, Overrides),

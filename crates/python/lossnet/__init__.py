@@ -19,6 +19,7 @@ from .errors import (
 from .network import Design, Network
 from .results import (
     Benchmark,
+    Bounds,
     Comparison,
     Contrast,
     Description,
@@ -39,6 +40,7 @@ from .studies import benchmark, benchmark_points, reproduce, run_study
 __all__ = [
     "Arrays",
     "Benchmark",
+    "Bounds",
     "Comparison",
     "Contrast",
     "Description",

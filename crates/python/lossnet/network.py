@@ -10,6 +10,7 @@ from .encoding import Path, keywords
 from .errors import NotConfirmedError
 from .functions import keeping, separated
 from .options import (
+    BoundsArguments,
     CheckArguments,
     CompareArguments,
     ContrastArguments,
@@ -25,6 +26,7 @@ from .options import (
     SweepArguments,
 )
 from .results import (
+    Bounds,
     Comparison,
     Contrast,
     Description,
@@ -137,6 +139,13 @@ class Network:
         """Fails each link or node in turn, and ranks the failures."""
         (text, warnings), scenario = self._native.outages(keywords(options), out, threads)
         return Outages(text, scenario)._announced(warnings)
+
+    def bounds(
+        self, *, out: Path | None = None, threads: int | None = None, **options: Unpack[BoundsArguments]
+    ) -> Bounds:
+        """Finds blocking that no routing rule can beat."""
+        (text, warnings), scenario = self._native.bounds(keywords(options), out, threads)
+        return Bounds(text, scenario)._announced(warnings)
 
     def max_load(
         self,

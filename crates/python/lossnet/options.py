@@ -133,6 +133,11 @@ class OutagesArguments(SimulateArguments, total=False):
     method: Method | None
 
 
+class BoundsArguments(Overrides, total=False):
+    optimal: bool
+    holding: str
+
+
 class MaxLoadArguments(Overrides, total=False):
     per: Per | None
     exact: bool | None

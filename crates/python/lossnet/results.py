@@ -237,6 +237,14 @@ class Outages(Illustrated):
         return bool(self.data["converged"])
 
 
+class Bounds(Result):
+    command = "bounds"
+    bound = Field[float]()
+    bounds = Field[list[Record]]()
+    cut = Field[Record | None]()
+    optimal = Field[float | None]()
+
+
 class MaxLoad(Result):
     command = "max-load"
     load_factor = Field[float]()

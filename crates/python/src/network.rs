@@ -223,6 +223,16 @@ impl Network {
         self.reported(py, &keywords, (out, threads), Case::outages)
     }
 
+    fn bounds(
+        &self,
+        py: Python<'_>,
+        keywords: Keywords,
+        out: Option<PathBuf>,
+        threads: Option<i64>,
+    ) -> PyResult<Reported> {
+        self.reported(py, &keywords, (out, threads), Case::bounds)
+    }
+
     fn max_load(
         &self,
         py: Python<'_>,

@@ -18,6 +18,7 @@ FUNCTIONS = {
     "compare": NET.compare,
     "contrast": NET.contrast,
     "sensitivity": NET.sensitivity,
+    "bounds": NET.bounds,
     "outages": NET.outages,
     "benchmark": lossnet.benchmark,
     "max-load": NET.max_load,

@@ -10,6 +10,7 @@ use crate::Provenance;
 use crate::document::{Block, Cell, Document, Page};
 
 mod benchmark;
+mod bounds;
 mod check;
 mod compare;
 mod contrast;

@@ -21,6 +21,7 @@ type Known = (&'static str, Box<dyn Report + Send + Sync>);
 /// Every kind of result.
 const READERS: &[Reader] = &[
     read::<lossnet_solve::Solution>,
+    read::<lossnet_solve::Bounds>,
     read::<lossnet_sim::Simulation>,
     read::<lossnet_sim::Contrast>,
     read::<lossnet_sim::Regimes>,

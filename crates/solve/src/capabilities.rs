@@ -171,3 +171,25 @@ pub const OWN_METHOD: Capabilities = Capabilities {
     limits: &[],
     refusals: &[(Feature::TIME, NEEDS_STEADY_STATE)],
 };
+
+/// The bounds on what any routing rule can do. They do not depend on the policy.
+pub const BOUNDS: Capabilities = Capabilities {
+    subject: "a bound",
+    supports: &[
+        Feature::MEMORYLESS_ROUTING,
+        Feature::OWN_RULES,
+        &[RememberedAlternative, PricedRouting, ListedRoutes, ClassReservation],
+    ],
+    limits: &[
+        (&[GeneralHolding], "Only the flow programme."),
+        (&[Multirate, ClassHoldingTimes], "Kelly's bound needs calls of one width and one holding time."),
+        (Feature::SPECTRUM, "The bounds count slots as circuits, without continuity."),
+    ],
+    refusals: &[
+        (
+            Feature::REAL_TRAFFIC,
+            "the bounds are for Poisson calls that never retry, whose blocking is the traffic lost",
+        ),
+        (Feature::TIME, NEEDS_STEADY_STATE),
+    ],
+};

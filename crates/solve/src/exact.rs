@@ -5,6 +5,7 @@ pub(crate) mod chain;
 pub(crate) mod cut_off;
 pub(crate) mod differences;
 mod measures;
+pub(crate) mod optimal;
 pub(crate) mod product_form;
 pub(crate) mod solution;
 pub(crate) mod space;

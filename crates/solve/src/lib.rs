@@ -19,6 +19,7 @@
 // A wildcard arm would run a new policy, engine or kind of traffic as if it were an old one.
 #![deny(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
 
+mod bounds;
 #[doc(hidden)]
 pub mod capabilities;
 mod exact;
@@ -33,6 +34,7 @@ mod result;
 mod sensitivity;
 mod solver;
 
+pub use bounds::{Bound, BoundMethod, BoundOptions, Bounds, Cut, bounds, quick_bound};
 pub use method::{Method, OwnName};
 pub use methods::exact_seconds;
 pub use options::{Algorithm, DepartureRates, Error, Options};

@@ -3,10 +3,10 @@
 use std::path::Path;
 
 use lossnet_model::words::unknown;
-use lossnet_model::{Network, Observer, Policy, Warned, Warning, WarningCode, machine};
+use lossnet_model::{Assignment, Network, Observer, Policy, Warned, Warning, WarningCode, machine};
 use lossnet_scenario::Scenario;
 use lossnet_sim::{Contrast, Holding, Own, RegimeOptions, Regimes, Simulation};
-use lossnet_solve::Solution;
+use lossnet_solve::{BoundOptions, Bounds, Solution};
 use serde::{Deserialize, Serialize};
 
 use crate::accuracy::compare::{self, holding_warning};
@@ -256,6 +256,11 @@ impl Case {
         Ok(self.stamp(outages::outages(&self.network, options, observer)?))
     }
 
+    /// Finds blocking that no routing rule can beat.
+    pub fn bounds(&self, options: &BoundOptions, observer: &dyn Observer) -> Result<Stamped<Bounds>, Error> {
+        Ok(self.stamp(lossnet_solve::bounds(&self.network, options, observer)?))
+    }
+
     /// Finds the load factor at which blocking is the target.
     pub fn max_load(
         &self,
@@ -314,7 +319,7 @@ impl Case {
     ) -> Result<Stamped<Contrast>, Error> {
         let (rules, assignments) =
             (rules(&self.network, &options.policy, &options.reservation), &options.assignment);
-        let contrast = lossnet_sim::contrast_with(
+        let mut contrast = lossnet_sim::contrast_with(
             &self.network,
             &rules,
             assignments,
@@ -322,6 +327,14 @@ impl Case {
             &options.simulation,
             observer,
         )?;
+        // The bounds are for Poisson calls. With continuity they would not hold for a variant without it.
+        if contrast.variants[0].own.source.is_none() {
+            let network = match assignments.contains(&Assignment::NoContinuity) {
+                true => self.network.with_assignment(Assignment::NoContinuity)?,
+                false => self.network.clone(),
+            };
+            contrast.bound = lossnet_solve::quick_bound(&network, options.simulation.holding, observer);
+        }
         // It is stamped with the rule that the others are set against.
         let mut baseline =
             self.info(&own.offering(&self.network)?.with_policy(rules[0].0)?.with_reservation(rules[0].1)?);

@@ -76,6 +76,9 @@ pub(crate) enum Command {
         after_help = "Examples:\n  lossnet contrast six-node-moderate --policy least-loaded,dar --reservation 0,3\n  lossnet contrast nsfnet-elastic --assignment first-fit,best-fit,no-continuity"
     )]
     Contrast(Input<offered::Contrast>),
+    /// Find blocking that no routing rule can beat, and in a tiny network the best rule's
+    #[command(after_help = "Examples:\n  lossnet bounds six-node-heavy\n  lossnet bounds triangle")]
+    Bounds(Reported<offered::Bounds>),
     /// Rank demands by what more traffic would lose, and links by what one more circuit would save
     #[command(
         after_help = "Examples:\n  lossnet sensitivity six-node-heavy\n  lossnet sensitivity six-node-moderate --simulate --link 2-4"

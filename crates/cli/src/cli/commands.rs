@@ -31,6 +31,7 @@ pub(crate) fn run(cli: Cli, arguments: &[OsString]) -> Result<bool, Error> {
         }
         Command::Compare(arguments) => reported(arguments, output, Case::compare),
         Command::Sensitivity(arguments) => reported(arguments, output, Case::sensitivity),
+        Command::Bounds(arguments) => reported(arguments, output, Case::bounds),
         Command::Outages(arguments) => reported(arguments, output, Case::outages),
         Command::MaxLoad(arguments) => reported(arguments, output, Case::max_load),
         Command::Design(arguments) => design::run(arguments, output),

@@ -24,6 +24,7 @@ const COMMANDS: &[(&str, &[Capabilities])] = &[
     ("solve --no-critical-check --method without-continuity", &[WITHOUT_CONTINUITY]),
     ("solve --no-critical-check --method node-conditioned", &[NODE_CONDITIONED]),
     ("solve --method exact", &[EXACT]),
+    ("bounds", &[BOUNDS]),
     ("sensitivity --simulate --calls 2e4", &[SENSITIVITIES]),
     ("compare --calls 2e4", &[CALENDAR, REDUCED_LOAD]),
     ("sweep --calls 2e4 --load 0.9,1 --no-refine", &[STEADY_STATES, CALENDAR, REDUCED_LOAD]),
@@ -156,6 +157,7 @@ fn the_manual_has_the_declared_table() {
         ("`sweep`, `outages`", STEADY_STATES),
         ("`sensitivity`", SENSITIVITIES),
         ("`design`", DESIGN),
+        ("`bounds`", BOUNDS),
         ("Exact answers", EXACT_PLANNING),
     ]);
     let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../docs/reference/support.md");

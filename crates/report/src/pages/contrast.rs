@@ -64,6 +64,7 @@ impl Page for Contrast {
             .sparing(&[spectrum::FRAGMENTED, BEYOND_NOISE])
             .spare_columns
             .push(vec![3 + usize::from(is_optical)]);
+        super::bounds::beside(self.bound, scenario).into_iter().for_each(|bound| document.text(bound));
         let better = self
             .variants
             .iter()

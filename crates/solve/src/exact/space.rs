@@ -302,6 +302,11 @@ impl<'a> Space<'a> {
         top + (logs.iter().map(|log| 10f64.powf(log - top)).sum::<f64>() / samples as f64).log10()
     }
 
+    /// Whether one more call of a kind fits in what is left of the stocks.
+    pub(crate) fn has_room(&self, kind: &Kind, idle: &[u32]) -> bool {
+        kind.stocks.iter().all(|&stock| idle[stock] >= kind.bandwidth)
+    }
+
     /// What is left of each stock in a state.
     pub(crate) fn read_idle(&self, state: &[u32], idle: &mut Vec<u32>) {
         idle.clear();

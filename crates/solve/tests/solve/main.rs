@@ -1,6 +1,7 @@
 //! Behaviour of the solvers, against theory, each other and the paper's printed values.
 
 mod algorithms;
+mod bounds;
 mod conditioning;
 mod critical;
 mod exact;

@@ -1,5 +1,5 @@
-use lossnet_solve::{DepartureRates, Method};
 use crate::{assert_close, network, solve};
+use lossnet_solve::{DepartureRates, Method};
 
 /// Each class's blocking on one link, by summing the product form over all states.
 fn knapsack(capacity: u32, [(narrow, a), (wide, b)]: [(u32, f64); 2]) -> [f64; 2] {

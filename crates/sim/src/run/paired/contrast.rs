@@ -21,6 +21,9 @@ const DEFAULT_CALLS: u64 = 30_000_000;
 pub struct Contrast {
     /// The rules, in the order given.
     pub variants: Vec<Difference>,
+    /// Network blocking that no rule can beat, where that is known. A study sets it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub bound: Option<f64>,
     /// The settings that repeat this run.
     pub settings: Options,
     /// What a user should know before relying on the numbers.
@@ -170,5 +173,6 @@ fn run(
         let own = runs.long_run(rule, &logs);
         add(plan, &logs, &own, LongRun::weighted_sum(&[(1.0, &own), (-1.0, &baseline)], plan));
     }
-    Ok(Contrast { variants, settings, warnings: Vec::new(), typed_warnings: Vec::new() }.warned(warnings))
+    Ok(Contrast { variants, bound: None, settings, warnings: Vec::new(), typed_warnings: Vec::new() }
+        .warned(warnings))
 }
