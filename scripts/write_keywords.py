@@ -22,6 +22,7 @@ ARGUMENTS = {
     "SensitivityArguments": ("sensitivity", ["method"]),
     "OutagesArguments": ("outages", []),
     "BoundsArguments": ("bounds", []),
+    "TuneArguments": ("tune", []),
     "MaxLoadArguments": ("max-load", ["target"]),
     "DesignArguments": ("design", ["target"]),
     "SweepArguments": ("sweep", ["load"]),

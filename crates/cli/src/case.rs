@@ -12,7 +12,7 @@ use crate::{
     Design, DesignOptions, Error, Generator, Holding, ImportOptions, MaxLoad, MaxLoadOptions, Network,
     Observer, OutageOptions, Outages, Overrides, Own, RegimeOptions, Regimes, Scenario, Sensitivity,
     SensitivityOptions, SimulateOptions, Simulation, Solution, SolveOptions, Stamped, Study, Sweep,
-    SweepOptions,
+    SweepOptions, TuneOptions, Tuning,
 };
 
 /// A valid network with the scenario that it came from. Its methods are the commands of the same names, and
@@ -148,6 +148,11 @@ impl Case {
     /// Fails each link or node in turn, and ranks the failures.
     pub fn outages(&self, options: &OutageOptions) -> Result<Stamped<Outages>, Error> {
         self.built.outages(options, &*self.observer)
+    }
+
+    /// Searches for a better routing rule, and confirms it. [`Tuning::tuned_scenario`] is never worse than this one.
+    pub fn tune(&self, options: &TuneOptions) -> Result<Stamped<Tuning>, Error> {
+        self.built.tune(options, &*self.observer)
     }
 
     /// Finds blocking that no routing rule can beat.

@@ -147,7 +147,8 @@ pub use lossnet_study::paper::{Options as ReproduceOptions, Reproduction};
 pub use lossnet_study::{
     Accuracy, Approximator, Band, Benchmark, BenchmarkOptions, CompareOptions, Comparison, ContrastOptions,
     Criteria, Description, Design, DesignOptions, Error, Failing, Family, Loads, MaxLoad, MaxLoadOptions,
-    OutageOptions, Outages, Per, Sensitivity, SensitivityOptions, Stamped, Sweep, SweepOptions, Vary,
+    OutageOptions, Outages, Per, Sensitivity, SensitivityOptions, Stamped, Sweep, SweepOptions, Tunable,
+    TuneOptions, Tuning, Vary,
 };
 pub use study::Study;
 pub use {lossnet_model as model, lossnet_sim as sim, lossnet_solve as solve, lossnet_study as harness};

@@ -5,7 +5,7 @@ use lossnet_scenario::{Generator, ImportOptions, Overrides};
 use lossnet_sim::Holding;
 use lossnet_study::{
     BenchmarkOptions, CompareOptions, ContrastOptions, DesignOptions, MaxLoadOptions, OutageOptions,
-    SensitivityOptions, SweepOptions, paper,
+    SensitivityOptions, SweepOptions, TuneOptions, paper,
 };
 
 lossnet_model::settings! {
@@ -42,6 +42,7 @@ commands! {
     "regimes": Regimes = (lossnet_sim::RegimeOptions, Overrides),
     "compare": Compare = (CompareOptions, Overrides),
     "contrast": Contrast = (ContrastOptions, Overrides),
+    "tune": Tune = (TuneOptions, Overrides),
     "bounds": Bounds = (lossnet_solve::BoundOptions, Overrides),
     "sweep": Sweep = SweepOptions,
     "benchmark": Benchmark = BenchmarkOptions,

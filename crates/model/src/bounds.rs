@@ -40,7 +40,8 @@ pub fn check_target(target: f64) -> Result<(), String> {
 pub fn check_route_links(links: usize) -> Result<(), String> {
     require(links <= limits::ROUTE_LINKS, || {
         format!(
-            "the routes hold over {} links in all; lower `paths`, set `max_alternatives` or `max_hops`, or have fewer demands",
+            "the routes hold over {} links in all; lower `paths`, set `max_alternatives` or `max_hops`, or have \
+             fewer demands",
             limits::ROUTE_LINKS
         )
     })

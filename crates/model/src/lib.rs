@@ -73,9 +73,9 @@ pub use overload::PILE_UP_ADVICE;
 pub use parts::{Class, Demand, Link};
 pub use routing::policy::Policy;
 #[doc(hidden)]
-pub use routing::prices::{PRICE_UNIT, resized_prices};
-#[doc(hidden)]
 pub use routing::shape::{Draw, Ranking, Shape};
+#[doc(hidden)]
+pub use routing::{price_table::PRICE_UNIT, prices::resized_prices};
 #[doc(hidden)]
 pub use schedule::{Period, Resize, Schedule, Stage};
 #[doc(hidden)]

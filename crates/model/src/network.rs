@@ -4,7 +4,7 @@ use std::ops::Deref;
 use std::sync::Arc;
 
 use crate::mesh::Mesh;
-use crate::routing::prices::PriceTable;
+use crate::routing::price_table::PriceTable;
 use crate::timeline::Course;
 use crate::{
     Assignment, Class, Demand, DemandId, Invalid, Item, Link, LinkId, NodeId, Policy, Spectrum, limits, words,

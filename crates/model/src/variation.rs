@@ -63,6 +63,26 @@ impl Network {
         varied.checked()
     }
 
+    /// This network with one trunk reservation on all its links, in place of their own too.
+    #[doc(hidden)]
+    pub fn with_even_reservation(&self, reservation: u32) -> Result<Self, Invalid> {
+        let mut even = Self { reservation, ..self.clone() };
+        Arc::make_mut(&mut even.links).iter_mut().for_each(|link| link.reservation = None);
+        even.checked()
+    }
+
+    /// This network with the policy, the reservations and the prices of another that has the same links.
+    #[doc(hidden)]
+    pub fn with_routing_of(&self, other: &Self) -> Result<Self, Invalid> {
+        let mut ruled = Self { policy: other.policy, reservation: other.reservation, ..self.clone() };
+        for (link, its) in Arc::make_mut(&mut ruled.links).iter_mut().zip(other.links()) {
+            (link.reservation, link.prices) = (its.reservation, its.prices.clone());
+        }
+        let classes =
+            other.classes().iter().filter(|_| other.classes().iter().any(|class| class.target.is_some()));
+        ruled.with_class_reservations(&Vec::from_iter(classes.map(|class| class.reservation)))?.checked()
+    }
+
     /// This network with other reservations for its first classes, given in their order.
     #[doc(hidden)]
     pub fn with_class_reservations(&self, reservations: &[u32]) -> Result<Self, Invalid> {

@@ -74,6 +74,9 @@ crate::named_enum! {
 
         /// A method was scored on only some of the benchmark's points.
         PointsLeftOut = "points-left-out",
+
+        /// A tuned rule is worse than the given one for some demand, or at another load.
+        WorseElsewhere = "worse-elsewhere",
     }
 }
 

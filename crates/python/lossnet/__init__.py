@@ -16,7 +16,7 @@ from .errors import (
     NotConvergedError,
     OutputError,
 )
-from .network import Design, Network
+from .network import Design, Network, Tuning
 from .results import (
     Benchmark,
     Bounds,
@@ -62,6 +62,7 @@ __all__ = [
     "Simulation",
     "Solution",
     "Sweep",
+    "Tuning",
     "__version__",
     "benchmark",
     "benchmark_points",

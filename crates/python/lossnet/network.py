@@ -24,6 +24,7 @@ from .options import (
     SimulateArguments,
     SolveArguments,
     SweepArguments,
+    TuneArguments,
 )
 from .results import (
     Bounds,
@@ -147,6 +148,13 @@ class Network:
         (text, warnings), scenario = self._native.bounds(keywords(options), out, threads)
         return Bounds(text, scenario)._announced(warnings)
 
+    def tune(
+        self, *, report: Path | None = None, threads: int | None = None, **options: Unpack[TuneArguments]
+    ) -> "Tuning":
+        """Searches for a better routing rule, and confirms it on fresh random numbers."""
+        (text, warnings), scenario = self._native.tune(keywords(options), report, threads)
+        return Tuning(text, scenario)._announced(warnings)
+
     def max_load(
         self,
         target: str | float | None = None,
@@ -215,6 +223,26 @@ class Network:
 
     def __setstate__(self, state: tuple[str, list[str]]) -> None:
         self._native = _native.Network.parse(state[0], "pickle", state[1])
+
+
+class Tuning(Illustrated):
+    """The result of `Network.tune`."""
+
+    command = "tune"
+    improved = Field[bool]()
+    given = Field[Record]()
+    best = Field[Record]()
+    gain = Field[float]()
+    gain_low = Field[float]()
+    gain_high = Field[float]()
+    bound = Field[float | None]()
+    rules = Field[list[Record]]()
+    loads = Field[list[Record]]()
+
+    @property
+    def network(self) -> Network:
+        """The network with the tuned rule, or with its own if none was better."""
+        return Network(_native.Network.parse(self.data["tuned_scenario"], "tuned", []))
 
 
 class Design(Illustrated):

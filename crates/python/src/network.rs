@@ -233,6 +233,16 @@ impl Network {
         self.reported(py, &keywords, (out, threads), Case::bounds)
     }
 
+    fn tune(
+        &self,
+        py: Python<'_>,
+        keywords: Keywords,
+        report: Option<PathBuf>,
+        threads: Option<i64>,
+    ) -> PyResult<Reported> {
+        self.reported(py, &keywords, (report, threads), Case::tune)
+    }
+
     fn max_load(
         &self,
         py: Python<'_>,

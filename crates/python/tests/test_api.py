@@ -28,6 +28,7 @@ def test_the_numbers_equal_the_command_lines(command):
         (net.contrast(reservation=[2, 3], calls=1e6), ["contrast", "--reservation", "2,3", "--calls", "1e6"]),
         (net.sensitivity(link="2-4", calls=1e6), ["sensitivity", "--link", "2-4", "--calls", "1e6"]),
         (net.bounds(), ["bounds"]),
+        (net.tune(calls=1e5), ["tune", "--calls", "1e5"]),
         (net.outages(fail="nodes", calls=1e6), ["outages", "--fail", "nodes", "--calls", "1e6"]),
         (net.max_load(0.05, precision=0.02), ["max-load", "--target", 0.05, "--precision", 0.02]),
         (net.design(0.1, max_calls=1e6), ["design", "--target", 0.1, "--max-calls", "1e6"]),

@@ -19,6 +19,7 @@ FUNCTIONS = {
     "contrast": NET.contrast,
     "sensitivity": NET.sensitivity,
     "bounds": NET.bounds,
+    "tune": NET.tune,
     "outages": NET.outages,
     "benchmark": lossnet.benchmark,
     "max-load": NET.max_load,

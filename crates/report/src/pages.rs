@@ -29,6 +29,7 @@ mod solve;
 mod spectrum;
 mod sweep;
 mod sweep_figures;
+mod tune;
 mod unserved;
 
 /// The rows that a browser still sorts at once.

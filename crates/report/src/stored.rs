@@ -32,6 +32,7 @@ const READERS: &[Reader] = &[
     read::<lossnet_study::Outages>,
     read::<lossnet_study::MaxLoad>,
     read::<lossnet_study::Design>,
+    read::<lossnet_study::Tuning>,
     read::<lossnet_study::Description>,
     read::<lossnet_study::paper::Reproduction>,
 ];

@@ -291,11 +291,16 @@ impl Scenario {
     #[doc(hidden)]
     pub fn with_routing_of(mut self, network: &Network) -> Self {
         (self.routing.policy, self.routing.reservation) = (network.policy(), network.reservation());
-        let has_own = |link: &Link| link.reservation.is_some() || link.prices.is_some();
+        let is_priced = network.shape().is_priced();
+        let has_own = |link: &Link| link.reservation.is_some() || is_priced && link.prices.is_some();
         let links = if network.links().iter().any(has_own) { self.listed_links() } else { &mut self.links };
         for (entry, link) in links.iter_mut().rev().zip(network.links().iter().rev()) {
             entry.reservation = link.reservation;
-            entry.prices = link.prices.as_ref().map(|prices| resized_prices(prices, link.capacity));
+            entry.prices = link
+                .prices
+                .as_ref()
+                .filter(|_| is_priced)
+                .map(|prices| resized_prices(prices, link.capacity));
         }
         self
     }

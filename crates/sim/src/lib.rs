@@ -53,6 +53,8 @@ pub use run::experiment::{Experiment, State};
 pub use run::paired::contrast::{Contrast, Difference, contrast, contrast_assignments, contrast_with};
 #[doc(hidden)]
 pub use run::paired::responses::{Responses, responses};
+#[doc(hidden)]
+pub use run::paired::simulations::paired_simulations;
 pub use run::{
     EngineChoice, StreamRecord, choose_engine, combine_streams, simulate, simulate_stream, simulate_with,
     stream_count,

@@ -12,7 +12,8 @@ lossnet_model::named_enum! {
         /// Whichever of the others is the fastest for the network and the length of the run.
         #[default]
         Auto = "auto",
-        /// The Markov chain without a calendar: for exponential holding times, and best for short runs and optical networks.
+        /// The Markov chain without a calendar: for exponential holding times, and best for short runs and optical
+        /// networks.
         Uniformised = "uniformised",
         /// A plain event calendar: the cross-check, for any holding times.
         Calendar = "calendar",

@@ -46,7 +46,8 @@ impl Own {
         self
     }
 
-    /// Takes all calls from this source. The scenario's loads are then not used, and results give estimates of the source's.
+    /// Takes all calls from this source. The scenario's loads are then not used, and results give estimates of the
+    /// source's.
     #[must_use]
     pub fn source(self, name: &str, source: impl CallSource + Clone + 'static) -> Self {
         Self { source: Some(Named::new(name, Box::new(source))), ..self }
@@ -102,8 +103,8 @@ impl Own {
         Ok(variants)
     }
 
-    /// The network gets built-in rules that stand in for these, as in filling it at the start: any route may be taken, and
-    /// any place.
+    /// The network gets built-in rules that stand in for these, as in filling it at the start: any route may be
+    /// taken, and any place.
     fn choose(
         &self,
         network: &Network,

@@ -1,7 +1,7 @@
 //! Blocking that no routing rule can beat.
 //!
-//! The rules meant are all those that give a call one of its demand's routes, or refuse it, when it arrives. They may know
-//! everything about the past. The scenario's own policy and reservations play no part.
+//! The rules meant are all those that give a call one of its demand's routes, or refuse it, when it arrives. They may
+//! know everything about the past. The scenario's own policy and reservations play no part.
 
 use lossnet_model::{Law, Network, Observer, Progress, Warned, Warning, WarningCode};
 
@@ -75,7 +75,8 @@ fn within(
         )),
     }
     warnings.extend((!is_solved).then(|| {
-        assumed("the network is too large for its linear programmes to be solved, so their bounds hold but may be far too low")
+        assumed("the network is too large for its linear programmes to be solved, so their bounds hold but may be \
+            far too low")
     }));
     warnings.extend(network.needs_continuity().then(|| {
         let message = "the bounds count slots as circuits, without continuity or contiguity; they hold all the same, but \

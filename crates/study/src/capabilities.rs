@@ -17,6 +17,24 @@ pub const STEADY_STATES: Capabilities = Capabilities {
     refusals: &[(Feature::TIME, NEEDS_STEADY_STATE)],
 };
 
+/// The search for a better routing rule.
+pub const TUNING: Capabilities = Capabilities {
+    subject: "tuning",
+    supports: &[
+        Feature::MEMORYLESS_ROUTING,
+        Feature::ROUTES_AND_CLASSES,
+        &[RememberedAlternative, PricedRouting, GeneralHolding],
+    ],
+    limits: &[
+        (Feature::SPECTRUM, "Only policies and reservations, with no prices."),
+        (
+            Feature::REAL_TRAFFIC,
+            "Prices are learnt as for Poisson calls, and judged on the true ones. There is no bound.",
+        ),
+    ],
+    refusals: &[(Feature::TIME, NEEDS_STEADY_STATE)],
+};
+
 /// The search for capacities and reservations.
 pub const DESIGN: Capabilities = Capabilities {
     subject: "a design",
@@ -24,7 +42,7 @@ pub const DESIGN: Capabilities = Capabilities {
         Feature::MEMORYLESS_ROUTING,
         Feature::ROUTES_AND_CLASSES,
         Feature::REAL_TRAFFIC,
-        &[RememberedAlternative, GeneralHolding, Timeline],
+        &[RememberedAlternative, PricedRouting, GeneralHolding, Timeline],
     ],
     limits: &[],
     refusals: &[

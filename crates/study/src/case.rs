@@ -16,7 +16,7 @@ use crate::planning::{design, max_load, outages, sensitivity};
 use crate::{
     Approximator, CompareOptions, Comparison, ContrastOptions, Design, DesignOptions, Error, MaxLoad,
     MaxLoadOptions, OutageOptions, Outages, Placement, ScenarioInfo, Sensitivity, SensitivityOptions,
-    Stamped,
+    Stamped, TuneOptions, Tuning,
 };
 
 /// What `lossnet check` says of a valid scenario.
@@ -254,6 +254,12 @@ impl Case {
         observer: &dyn Observer,
     ) -> Result<Stamped<Outages>, Error> {
         Ok(self.stamp(outages::outages(&self.network, options, observer)?))
+    }
+
+    /// Searches for a better routing rule, and confirms it. The result is stamped with the new network.
+    pub fn tune(&self, options: &TuneOptions, observer: &dyn Observer) -> Result<Stamped<Tuning>, Error> {
+        let (tuning, network) = crate::tuning::tune((&self.scenario, &self.network), options, observer)?;
+        Ok(Stamped { scenario: Some(self.info(&network)), ..self.stamp(tuning) })
     }
 
     /// Finds blocking that no routing rule can beat.

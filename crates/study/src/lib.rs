@@ -27,6 +27,7 @@ mod planning;
 mod search;
 mod stamp;
 mod topology;
+mod tuning;
 
 pub use accuracy::assess::{Accuracy, Assessment, Criteria, Gap};
 pub use accuracy::benchmark::{
@@ -47,7 +48,7 @@ pub use files::atomic::Destination;
 pub use files::folder::Folder;
 pub use jobs::{Brief, Executor, Job, Local, Outcome, SharedScenario};
 pub use planning::design::{
-    Design, DesignOptions, DesignedClass, DesignedLink, Performance, Size, Survival, Unchecked, Vary,
+    Design, DesignOptions, DesignedClass, DesignedLink, Performance, Saving, Size, Survival, Unchecked, Vary,
 };
 pub use planning::goal::Per;
 pub use planning::max_load::{LoadApproximation, MaxLoad, MaxLoadOptions, Trial};
@@ -57,3 +58,4 @@ pub use planning::sensitivity::{
 };
 pub use stamp::{FORMAT_VERSION, ScenarioInfo, Stamped, TimelineInfo};
 pub use topology::{Placement, Topology};
+pub use tuning::{JudgedRule, Tunable, TuneOptions, TunedDemand, TunedLink, TunedLoad, Tuning, TuningStage};

@@ -2,7 +2,7 @@
 
 mod budget;
 pub(crate) mod design;
-mod evaluator;
+pub(crate) mod evaluator;
 mod exact;
 mod failure;
 pub(crate) mod goal;

@@ -76,6 +76,11 @@ pub(crate) enum Command {
         after_help = "Examples:\n  lossnet contrast six-node-moderate --policy least-loaded,dar --reservation 0,3\n  lossnet contrast nsfnet-elastic --assignment first-fit,best-fit,no-continuity"
     )]
     Contrast(Input<offered::Contrast>),
+    /// Find a better routing rule, among the policies, reservations and learnt prices, and confirm it
+    #[command(
+        after_help = "Examples:\n  lossnet tune six-node-moderate --out tuned.yaml --report tuning\n  lossnet tune six-node-heavy --vary reservation"
+    )]
+    Tune(TuneArgs),
     /// Find blocking that no routing rule can beat, and in a tiny network the best rule's
     #[command(after_help = "Examples:\n  lossnet bounds six-node-heavy\n  lossnet bounds triangle")]
     Bounds(Reported<offered::Bounds>),
@@ -188,6 +193,21 @@ pub(crate) struct DesignArgs {
     pub(crate) report: Option<PathBuf>,
     #[command(flatten)]
     pub(crate) flags: Flags<offered::Design>,
+}
+
+#[derive(Args)]
+pub(crate) struct TuneArgs {
+    /// Write the new scenario to this file
+    #[arg(long, short, value_name = "FILE")]
+    pub(crate) out: Option<PathBuf>,
+    /// Replace that file if it exists
+    #[arg(long, requires = "out")]
+    pub(crate) force: bool,
+    /// Also write a report to this folder
+    #[arg(long, value_name = "DIR")]
+    pub(crate) report: Option<PathBuf>,
+    #[command(flatten)]
+    pub(crate) input: Input<offered::Tune>,
 }
 
 #[derive(Args)]

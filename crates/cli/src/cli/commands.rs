@@ -10,7 +10,7 @@ use lossnet_report::{Report, Stored};
 use lossnet_scenario::{Generator, Overrides};
 use lossnet_study::{Case, Error, Local, Networks, Study, open_scenario, paper};
 
-use super::args::{Cli, Command, Input, Reported, SweepArgs};
+use super::args::{Cli, Command, Input, Reported, SweepArgs, TuneArgs};
 use super::console::{print, tell, watched};
 use super::files::{self, Existing};
 use super::output::Output;
@@ -31,6 +31,7 @@ pub(crate) fn run(cli: Cli, arguments: &[OsString]) -> Result<bool, Error> {
         }
         Command::Compare(arguments) => reported(arguments, output, Case::compare),
         Command::Sensitivity(arguments) => reported(arguments, output, Case::sensitivity),
+        Command::Tune(arguments) => tune(arguments, output),
         Command::Bounds(arguments) => reported(arguments, output, Case::bounds),
         Command::Outages(arguments) => reported(arguments, output, Case::outages),
         Command::MaxLoad(arguments) => reported(arguments, output, Case::max_load),
@@ -84,6 +85,27 @@ fn reported<T: Settings, R: Report>(
     output.open(arguments.out)?;
     output.provenance.scenario = output.folder.is_some().then(|| case.scenario().to_yaml());
     output.show(&watched(|observer| command(&case, &options, observer))?)
+}
+
+fn tune(TuneArgs { input, out, force, report }: TuneArgs, mut output: Output) -> Result<bool, Error> {
+    let ((options, case), existing) = (open(input)?, Existing::by_force(force));
+    // A file that cannot be written is found before the long search.
+    out.iter().try_for_each(|path| files::open(path, existing).map(drop))?;
+    output.open(report)?;
+    output.leave_lines(1);
+    output.provenance.scenario = output.folder.is_some().then(|| case.scenario().to_yaml());
+    let tuning = watched(|observer| case.tune(&options, observer))?;
+    // Neither a closed pipe nor a full disk should lose the other half of the result.
+    let shown = output.show(&tuning);
+    match out {
+        Some(path) => {
+            files::write(&path, tuning.tuned_scenario.as_bytes(), existing)?;
+            tell("note", &format!("wrote {}", path.display()));
+        }
+        None if tuning.improved => tell("note", "give --out to write the tuned scenario"),
+        None => {}
+    }
+    shown
 }
 
 fn sweep(arguments: SweepArgs, mut output: Output) -> Result<bool, Error> {

@@ -110,6 +110,7 @@ fn the_readme_the_tutorial_and_the_first_guides_print_what_they_quote() {
         "docs/guides/planning.md",
         "docs/guides/traffic.md",
         "docs/guides/time.md",
+        "docs/guides/routing.md",
     ] {
         let [commands, quotations] = follow(page);
         assert!(commands >= 5 && quotations >= 1, "{page}");

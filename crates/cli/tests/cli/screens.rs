@@ -28,6 +28,8 @@ fn a_result_and_its_warnings_keep_to_the_screen() {
         "compare six-node-moderate --calls 1e6",
         "compare towns.yaml --calls 1e5",
         "sensitivity multirate",
+        "bounds six-node-heavy",
+        "tune six-node-moderate --calls 1e5",
         "design triangle --target 0.1 --max-calls 1e5",
     ] {
         let result = result(line);

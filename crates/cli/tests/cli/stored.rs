@@ -71,6 +71,8 @@ fn an_edited_result_is_drawn_or_refused_without_a_panic() {
         "sensitivity triangle --top 1 --calls 1e4",
         "max-load triangle --target 0.1 --precision 0.05",
         "design triangle --target 0.1 --max-calls 1e5",
+        "tune triangle --calls 1e4",
+        "bounds triangle --no-optimal",
         "contrast triangle --assignment first-fit,best-fit --calls 1e4",
         "check triangle --assignment first-fit --routes",
     ];

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use lossnet::harness::capabilities::{DESIGN, EXACT_PLANNING, STEADY_STATES};
+use lossnet::harness::capabilities::{DESIGN, EXACT_PLANNING, STEADY_STATES, TUNING};
 use lossnet::model::capabilities::{Capabilities, Feature, Support};
 use lossnet::sim::capabilities::*;
 use lossnet::solve::capabilities::*;
@@ -24,6 +24,7 @@ const COMMANDS: &[(&str, &[Capabilities])] = &[
     ("solve --no-critical-check --method without-continuity", &[WITHOUT_CONTINUITY]),
     ("solve --no-critical-check --method node-conditioned", &[NODE_CONDITIONED]),
     ("solve --method exact", &[EXACT]),
+    ("tune --calls 1e4", &[TUNING]),
     ("bounds", &[BOUNDS]),
     ("sensitivity --simulate --calls 2e4", &[SENSITIVITIES]),
     ("compare --calls 2e4", &[CALENDAR, REDUCED_LOAD]),
@@ -102,6 +103,10 @@ fn every_command_runs_with_every_feature_or_gives_the_declared_reason() {
             let done = run(folder.path(), &format!("{command} net.yaml {flags}{law}"));
             let said = done.stderr.split_whitespace().collect::<Vec<_>>().join(" ");
             match declared.iter().try_for_each(|declared| declared.check(needs)) {
+                // One route for each call leaves only prices to tune, which slots do not have.
+                Ok(()) if command == "tune" && needs.has(Feature::Slots) => {
+                    assert!(said.contains("nothing to tune"))
+                }
                 Ok(()) => assert_eq!(done.code, Some(0), "{feature:?}, {line}: {said}"),
                 Err(reason) => {
                     assert!(done.code == Some(2) && said.contains(&reason), "{feature:?}, {line}: {said}")
@@ -157,6 +162,7 @@ fn the_manual_has_the_declared_table() {
         ("`sweep`, `outages`", STEADY_STATES),
         ("`sensitivity`", SENSITIVITIES),
         ("`design`", DESIGN),
+        ("`tune`", TUNING),
         ("`bounds`", BOUNDS),
         ("Exact answers", EXACT_PLANNING),
     ]);

@@ -1,50 +1,12 @@
 //! What a call pays on each link under the priced policy.
-//!
-//! Prices are kept as whole billionths. So their sums do not depend on the order of the links, and 0.1 + 0.2 ties with 0.3.
 
 use std::sync::Arc;
 
+use super::price_table::{PRICE_UNIT, PriceTable};
 use crate::{DemandId, Invalid, Item, LinkId, Network, erlang, limits};
 
-/// A price of 1, which is what a call is worth for each circuit of its bandwidth.
-pub const PRICE_UNIT: u64 = 1_000_000_000;
-
-/// For every link and number of idle circuits, the price of them all.
-#[derive(Debug, Default)]
-pub(crate) struct PriceTable {
-    /// A link's sums start at its entry here, with that of no circuit. It has at least two.
-    starts: Vec<usize>,
-    sums: Vec<u64>,
-}
-
-impl PriceTable {
-    /// O(circuits).
-    fn new(network: &Network) -> Self {
-        let mut table = Self { starts: vec![0], sums: Vec::new() };
-        for prices in network.link_prices() {
-            let mut sum = 0;
-            table.sums.push(sum);
-            for price in prices.iter().rev().chain(prices.is_empty().then_some(&0.0)) {
-                sum += (price * PRICE_UNIT as f64).round() as u64;
-                table.sums.push(sum);
-            }
-            table.starts.push(table.sums.len());
-        }
-        table
-    }
-
-    /// The price of a link's last `idle` circuits. Those beyond its list cost as much as the first in it.
-    #[inline]
-    fn sum(&self, link: LinkId, idle: u32) -> u64 {
-        let sums = &self.sums[self.starts[link.index()]..self.starts[link.index() + 1]];
-        sums.get(idle as usize).copied().unwrap_or_else(|| {
-            let last = sums.len() - 1;
-            sums[last] + (sums[last] - sums[last - 1]) * (u64::from(idle) - last as u64)
-        })
-    }
-}
-
-/// Ott and Krishnan's prices for a link that is offered `load` erlangs: B(capacity, load) / B(busy, load), by busy circuits.
+/// Ott and Krishnan's prices for a link that is offered `load` erlangs: B(capacity, load) / B(busy, load), by busy
+/// circuits.
 ///
 /// Each is the calls that the link would lose in all the time to come, because it took one more now.
 fn ott_krishnan(capacity: u32, load: f64) -> Arc<[f64]> {
@@ -114,7 +76,7 @@ impl Network {
             let (circuits, most) = (self.circuits(), limits::PRICED_CIRCUITS);
             return refuse(format!("the links have {circuits} circuits, and at most {most} can be priced"));
         }
-        Ok(Self { prices: Some(PriceTable::new(&self).into()), ..self })
+        Ok(Self { prices: Some(PriceTable::new(&self.link_prices()).into()), ..self })
     }
 
     /// What the next `width` of a link's `idle` circuits cost, in [`PRICE_UNIT`]s. Without prices that is nothing.

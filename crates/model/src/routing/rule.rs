@@ -123,8 +123,9 @@ impl Network {
         chosen
     }
 
-    /// The same for any kind of link, under a policy without prices. The usable routes are given both in turn and by position. `fit` takes one and
-    /// whether it is the primary. If the call fits there, it gives the spare, and something to return with the choice.
+    /// The same for any kind of link, under a policy without prices. The usable routes are given both in turn and by
+    /// position. `fit` takes one and whether it is the primary. If the call fits there, it gives the spare, and
+    /// something to return with the choice.
     #[inline(always)]
     #[doc(hidden)]
     pub fn choose_among<R, T>(

@@ -8,6 +8,9 @@ use serde_json::{Value, json};
 use crate::document::{Cell, Document, Page, Rows};
 use crate::numbers::{blocking, count};
 
+/// A bound under this says nothing beside a simulation.
+const NEGLIGIBLE: f64 = 1e-12;
+
 fn title(method: BoundMethod) -> &'static str {
     match method {
         BoundMethod::Flow => "Flow programme",
@@ -21,9 +24,9 @@ fn title(method: BoundMethod) -> &'static str {
 pub(super) fn beside(bound: Option<f64>, scenario: Option<&ScenarioInfo>) -> Option<String> {
     let is_optical = scenario.is_some_and(|info| info.assignment.is_some());
     let relaxed = if is_optical { ", by a bound that may leave continuity out" } else { "" };
-    bound.map(|bound| match bound > 0.0 {
+    bound.map(|bound| match bound > NEGLIGIBLE {
         true => format!("No rule on these routes can block less than {}{relaxed}.", percent(bound)),
-        false => "The bounds on what any rule can do are 0 here.".into(),
+        false => "The bounds on what any rule can do are next to 0 here.".into(),
     })
 }
 

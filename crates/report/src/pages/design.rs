@@ -81,21 +81,24 @@ fn summary(design: &Design, document: &mut Document, has_costs: bool) {
             .chain(blocking)
             .collect()
     };
+    let untuned = design.saving.filter(|saving| saving.cost > 0.0);
     let rows = [
         row("Before", design.before, None),
         row("Reduced load alone", design.reduced_load.size, Some(design.reduced_load.outcome)),
-        row(
-            if design.confirmed {
-                "This design"
-            } else if design.exact {
-                "Best attempt"
-            } else {
-                "Last attempt"
-            },
-            design.size,
-            Some(design.outcome),
-        ),
-    ];
+    ]
+    .into_iter()
+    .chain(untuned.map(|own| row("With the given policy", own.untuned, Some(own.untuned_outcome))))
+    .chain([row(
+        if design.confirmed {
+            "This design"
+        } else if design.exact {
+            "Best attempt"
+        } else {
+            "Last attempt"
+        },
+        design.size,
+        Some(design.outcome),
+    )]);
     let blocking =
         if design.settings.per == Per::Demand { "Worst demand's\nblocking %" } else { "Network\nblocking %" };
     let interval = interval_title(design.settings.confidence);
@@ -153,7 +156,8 @@ impl Page for Design {
         document.text(match self.exact {
             true => format!("{partial}The blocking above is exact. {predicted}"),
             false => format!(
-                "{partial}The blocking above is simulated. {predicted} The search took {} and about {} calls, with seed {}.",
+                "{partial}The blocking above is simulated. {predicted} The search took {} and about {} calls, with \
+                 seed {}.",
                 super::counted(self.runs as usize, "run"),
                 grouped(self.calls),
                 self.settings.seed,

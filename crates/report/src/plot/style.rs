@@ -39,6 +39,17 @@ impl Style {
         Self { colour: "#56b4e9", dashes: "3 5", marker: Marker::Square },
     ];
 
+    /// One of several curves that are no methods. The first seven differ.
+    pub(crate) fn nth(index: usize) -> Self {
+        *Self::METHODS[..4]
+            .iter()
+            .chain(&Self::OWN[1..])
+            .chain([&Self::SIMULATED])
+            .cycle()
+            .nth(index)
+            .unwrap_or(&Self::SIMULATED)
+    }
+
     pub(crate) fn solid(self) -> Self {
         Self { dashes: "none", ..self }
     }

@@ -9,6 +9,7 @@ mod graphs;
 mod importing;
 mod lists;
 mod paths;
+mod prices;
 mod reading;
 mod spectrum;
 mod spreadsheets;

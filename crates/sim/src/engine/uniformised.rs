@@ -60,7 +60,8 @@ struct Uniformised<'a, R: Router> {
     router: R,
     direct: DirectCalls,
     listed: Vec<Listed<R::Call>>,
-    /// This step's calls that were blocked or put on alternatives. Counting them later keeps the counters out of the cache.
+    /// This step's calls that were blocked or put on alternatives. Counting them later keeps the counters out of the
+    /// cache.
     diverted: Vec<(DemandId, Option<R::Call>)>,
     /// Each link's cell, and its value at no idle circuit.
     link_cells: Vec<(u32, i32)>,

@@ -13,6 +13,7 @@ use crate::{Error, Options, Stop};
 
 pub(crate) mod contrast;
 pub(crate) mod responses;
+pub(crate) mod simulations;
 
 /// Refuses the settings under which runs would not pair up.
 pub(crate) fn check(options: &Options, what: &str) -> Result<(), Error> {
@@ -22,7 +23,11 @@ pub(crate) fn check(options: &Options, what: &str) -> Result<(), Error> {
         )));
     }
     if options.rare.is_some() {
-        return Err(Error::Invalid("splitting steers each run its own way, so they would share no calls; simulate each network with `rare` instead".into()));
+        return Err(Error::Invalid(
+            "splitting steers each run its own way, so they would share no calls; simulate \
+            each network with `rare` instead"
+                .into(),
+        ));
     }
     Ok(())
 }

@@ -1,7 +1,7 @@
 //! The flow programme and Kelly's (1994): the most traffic that routes can carry, if each link stays within a region.
 //!
-//! Only the shadow prices are taken from the solver. The bound is the dual function at those prices, which is a bound at any
-//! prices. So it holds however roughly the programme was solved.
+//! Only the shadow prices are taken from the solver. The bound is the dual function at those prices, which is a bound
+//! at any prices. So it holds however roughly the programme was solved.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -128,7 +128,8 @@ fn dual(network: &Network, regions: &[Region], prices: &[[f64; 2]]) -> f64 {
 ///
 /// The variables are each route's share of its demand, and each corner's share of its link's time.
 fn shadow_prices(network: &Network, regions: &[Region], observer: &dyn Observer) -> Option<Vec<[f64; 2]>> {
-    // A link has a row for each kind of call, in shares of its circuits, and one for its corners. The demands' rows follow.
+    // A link has a row for each kind of call, in shares of its circuits, and one for its corners. The demands' rows
+    // follow.
     let scale = |link: usize| regions[link].circuits().max(1.0);
     let mut limits = [0.0, 0.0, 1.0].repeat(regions.len());
     let (mut costs, mut entries, unit) =

@@ -10,7 +10,8 @@ use rustc_hash::FxHashMap;
 use super::space::Space;
 use crate::Error;
 
-/// It stops when those two rates are within the first share of each other. If rounding stops it sooner, the second will do.
+/// It stops when those two rates are within the first share of each other. If rounding stops it sooner, the second
+/// will do.
 const TOLERANCES: [f64; 2] = [1e-8, 1e-4];
 /// The iteration usually settles within this many of the longest holding times, and is given up after the second number.
 const HOLDING_TIMES: [f64; 2] = [20.0, 200.0];

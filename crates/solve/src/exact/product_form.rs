@@ -1,9 +1,10 @@
 //! The exact solution of a network with fixed routes, whose states' chances are a product over its demands.
 //!
-//! The sum of that product is taken one route at a time, as in convolution algorithms. A table holds the weight of each way
-//! in which the routes so far can fill the *open* links: those that later routes use too. A link is closed, and summed
-//! out, after its last route. So the work depends on how many links are open at once, and not on the size of the network.
-//! All weights are logarithms, and only sums of positive terms are taken, so tiny blocking keeps its digits.
+//! The sum of that product is taken one route at a time, as in convolution algorithms. A table holds the weight of
+//! each way in which the routes so far can fill the *open* links: those that later routes use too. A link is closed,
+//! and summed out, after its last route. So the work depends on how many links are open at once, and not on the size
+//! of the network. All weights are logarithms, and only sums of positive terms are taken, so tiny blocking keeps its
+//! digits.
 
 use std::collections::BTreeMap;
 

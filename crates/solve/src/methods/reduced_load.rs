@@ -45,6 +45,10 @@ fn checked_solution(
     if is_wanted && iterated.equations.network.needs_continuity() {
         let message = "Birman's approximation can be several times off, and has no check for a critical load";
         solution.warn([Warning::new(WarningCode::Unvalidated, message).advising("check by simulation")]);
+    } else if is_wanted && iterated.equations.network.shape().is_priced() {
+        let message =
+            "prices make the links fill together, so reduced load can be very many times too low under them";
+        solution.warn([Warning::new(WarningCode::Unvalidated, message).advising("check by simulation")]);
     } else if is_wanted && !options.substitutes_plainly() {
         critical::check(&iterated.equations, &iterated.point, &mut solution, observer)?;
     }

@@ -48,11 +48,11 @@ pub(crate) fn check(
     observer: &dyn Observer,
 ) -> Result<(), Error> {
     let network = equations.network;
-    // Node conditioning knows only plain traffic, and no prices.
-    let is_conditioned = equations.traffic.is_none() && !network.shape().is_priced();
-    let rough = is_conditioned.then(|| node_conditioned::roughly(equations, base, observer));
+    // Node conditioning knows only plain traffic.
+    let rough = equations.traffic.is_none().then(|| node_conditioned::roughly(equations, base, observer));
     let (rough, recounted) = (rough.transpose()?.flatten(), recounted(equations, base));
-    if rough.is_none() && recounted == 1.0 && (is_conditioned || solution.fixed_points.len() < 2) {
+    if rough.is_none() && recounted == 1.0 && (equations.traffic.is_none() || solution.fixed_points.len() < 2)
+    {
         return Ok(());
     }
     let blocking = rough.as_ref().map_or(&base.blocking, |rough| &rough.blocking);

@@ -1,8 +1,8 @@
 //! Reduced load for traffic that is not plain.
 //!
 //! Retries are taken for further Poisson load. Finite sources and peakedness give each link of a demand's primary route a
-//! rate that depends on its busy circuits, as [`bpp`] finds it, and what overflows is taken for Poisson. A renewal stream is
-//! taken for one of the same peakedness.
+//! rate that depends on its busy circuits, as [`bpp`] finds it, and what overflows is taken for Poisson. A renewal
+//! stream is taken for one of the same peakedness.
 
 use lossnet_model::{DemandId, LinkId, Traffic};
 use rayon::prelude::*;
@@ -95,7 +95,8 @@ impl Primaries {
         let network = equations.network;
         let mut demands = self.attempts(equations, links, loads, rates);
         let modulated = self.modulate(equations, links, &mut demands);
-        // Where the primary is simply offered every attempt, its part can be replaced, and the overflow given its true mean.
+        // Where the primary is simply offered every attempt, its part can be replaced, and the overflow given its
+        // true mean.
         let is_plain_primary = !network.needs_continuity()
             && !network.shape().is_priced()
             && (network.shape().prefers_primary() || !network.reroutes());

@@ -10,11 +10,11 @@ use super::exact;
 use super::goal::{Per, has_class_targets, highest, loaded};
 use crate::Error;
 use cases::Cases;
-use evaluator::{Calculation, Evaluation};
+use evaluator::{ByReducedLoad, Calculation, Evaluation, Evaluator};
 use exactly::Calculated;
 pub use options::{DesignOptions, Vary};
 use problem::{Plan, Problem};
-pub use result::{Design, DesignedClass, DesignedLink, Performance, Size, Survival, Unchecked};
+pub use result::{Design, DesignedClass, DesignedLink, Performance, Saving, Size, Survival, Unchecked};
 use stages::Simulated;
 
 mod cases;
@@ -25,6 +25,7 @@ mod optimum;
 mod options;
 mod outlook;
 mod problem;
+mod rerouted;
 mod result;
 mod stages;
 mod surrogate;
@@ -39,14 +40,35 @@ pub(crate) fn design(
     options: &DesignOptions,
     observer: &dyn Observer,
 ) -> Result<(Design, Network), Error> {
-    let given = Vec::from_iter(hours.iter().map(|hour| hour.1));
+    let under_a_rule = |ruled: Option<&Network>, options: &DesignOptions, observer: &dyn Observer| {
+        sized(hours, ruled, options, observer)
+    };
+    let (design, mut networks) = match options.vary {
+        Vary::Routing => rerouted::design(hours, &under_a_rule, options, observer)?,
+        _ => under_a_rule(None, options, observer)?,
+    };
+    Ok((design, networks.swap_remove(0)))
+}
+
+/// The same under the scenarios' own routing rule, or from a network that has another. Returns every hour's new network.
+fn sized(
+    hours: &[(&Scenario, &Network)],
+    ruled: Option<&Network>,
+    options: &DesignOptions,
+    observer: &dyn Observer,
+) -> Result<(Design, Vec<Network>), Error> {
+    let of_hour = |(_, network): &(_, &Network)| {
+        ruled.map_or(Ok((*network).clone()), |ruled| network.with_routing_of(ruled))
+    };
+    let given = hours.iter().map(of_hour).collect::<Result<Vec<_>, _>>()?;
+    let given = Vec::from_iter(&given);
     let goal = options.checked_goal(&given)?;
     let cases = Cases::new(&given, options.survive)?;
     let problem = Problem::new(&cases, goal, options)?;
     let simulator =
         SimulationEvaluator::new(problem.goal, options.seed, options.confidence, options.holding)?;
     let Ending { approximate, start, found, runs, simulator, is_exact, is_optimal, is_partial } =
-        search(&problem, options, simulator, observer)?;
+        search(&problem, (options, ruled), simulator, observer)?;
 
     let networks =
         given.iter().map(|network| found.plan.applied_to(network, None)).collect::<Result<Vec<_>, _>>()?;
@@ -80,9 +102,13 @@ pub(crate) fn design(
         survival: options.survive.and_then(|target| survival(&problem, &found, target, &networks[0])),
         scenarios: hours
             .iter()
+            .zip(&networks)
             .filter(|_| found.meets)
-            .map(|hour| written(hour.0, &problem, &found.plan, options))
+            .map(|(hour, network)| {
+                written((hour.0, ruled.and(Some(network))), &problem, &found.plan, options)
+            })
             .collect(),
+        saving: None,
         confirmations: Vec::new(),
         runs: simulator.runs,
         calls: simulator.calls,
@@ -92,9 +118,9 @@ pub(crate) fn design(
     };
     design.verdict = verdict::verdict(&design, &problem, &found);
     design.warn(problem.goal.unused(options.target));
-    design.warn(warnings(&problem, &found, &networks, is_partial));
+    design.warn(warnings(&problem, &found, &networks, (is_partial, ruled.is_some())));
     design.confirmations = runs.into_iter().take(hours.len()).collect();
-    Ok((design, networks[0].clone()))
+    Ok((design, networks))
 }
 
 /// How a search ended.
@@ -113,7 +139,7 @@ struct Ending {
 
 fn search(
     problem: &Problem<'_>,
-    options: &DesignOptions,
+    (options, ruled): (&DesignOptions, Option<&Network>),
     mut simulator: SimulationEvaluator,
     observer: &dyn Observer,
 ) -> Result<Ending, Error> {
@@ -128,12 +154,19 @@ fn search(
     };
     // On separate links without reservations, retries or gaps, reduced load is no approximation.
     let is_plain = problem.knobs.is_empty()
-        && problem.hours.iter().all(|hour| !hour.reserves_by_class() && hour.has_reversible_traffic())
+        && problem.hours.iter().all(|hour| !hour.controls_admission() && hour.has_reversible_traffic())
         && groups.iter().flatten().all(|group| group.links.len() == 1);
     let (approximate, calculated) = match is_plain.then(|| calculate(None, false)).transpose()?.flatten() {
         Some(calculated) => (calculated.found.clone(), Some(calculated)),
         None => {
-            let approximate = stages::by_reduced_load(problem, observer)?;
+            let approximate = match ruled {
+                Some(start) => {
+                    let plan =
+                        problem.existing.sized(start.links().iter().map(|link| link.capacity).collect());
+                    ByReducedLoad(observer).evaluate(problem, plan)?
+                }
+                None => stages::by_reduced_load(problem, observer)?,
+            };
             let calculated = calculate(Some(&approximate.plan), is_plain)?;
             (approximate, calculated)
         }
@@ -218,13 +251,21 @@ fn survival(problem: &Problem<'_>, found: &Evaluation, target: f64, network: &Ne
     Some(Survival { target, outcome, worst_failure: network.link_label(link), worst_demand })
 }
 
-fn written(scenario: &Scenario, problem: &Problem<'_>, plan: &Plan, options: &DesignOptions) -> String {
+fn written(
+    (scenario, ruled): (&Scenario, Option<&Network>),
+    problem: &Problem<'_>,
+    plan: &Plan,
+    options: &DesignOptions,
+) -> String {
     let mut scenario = scenario
         .clone()
         .with(&Overrides::default().reservation(plan.reservations.network()))
         .with_class_reservations(plan.reservations.classes());
     if plan.capacities != problem.existing.capacities {
         scenario = scenario.with_capacities(&plan.capacities);
+    }
+    if let Some(network) = ruled {
+        scenario = scenario.with_routing_of(network);
     }
     let whose = if problem.goal.per == Per::Demand { "each demand" } else { "the network" };
     let unless = if has_class_targets(problem.hours[0]) { ", unless a class has its own target" } else { "" };
@@ -244,7 +285,7 @@ fn warnings(
     problem: &Problem<'_>,
     found: &Evaluation,
     networks: &[Network],
-    is_partial: bool,
+    (is_partial, is_tuned): (bool, bool),
 ) -> Vec<Warning> {
     let mut warnings = Vec::from_iter(problem.cost_warning());
     let cut_off =
@@ -268,6 +309,12 @@ fn warnings(
         let of_design = of_design.into_iter().filter(matters).map(Warning::without_remedy);
         warnings.extend(unused.chain(of_design).map(|warning| warning.about(&subject)));
     }
+    let message = "under prices, least-loaded routing stands in for the figures of reduced load";
+    let is_guided = networks[0].shape().is_priced() && !is_tuned;
+    warnings.extend(is_guided.then(|| {
+        Warning::new(WarningCode::Assumed, format!("{message}, and the prices are not tuned"))
+            .advising_option("to tune them, set", "vary", Some("routing"))
+    }));
     let message = "partial result: interrupted, so a cheaper design may have been missed";
     warnings.extend(is_partial.then(|| Warning::new(WarningCode::Partial, message)));
     warnings

@@ -14,6 +14,7 @@ mod resuming;
 mod sweeps;
 mod timelines;
 mod traffic;
+mod tuning;
 
 use lossnet_scenario::Scenario;
 use lossnet_study::{Case, Networks, Study};

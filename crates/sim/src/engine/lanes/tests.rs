@@ -9,14 +9,31 @@ use super::*;
 /// Overloaded networks of uneven links, some missing, with calls of two widths.
 fn networks(policy: Policy) -> impl Iterator<Item = Network> {
     let mut rng = Pcg64Dxsm::seed_from_u64(4);
-    [(3, false, ""), (7, true, ""), (8, false, ""), (6, false, ", paths: 4")].into_iter().map(move |(nodes, directed, routes)| {
-        let mut yaml = format!("routing: {{policy: {policy}, levels: [2, 5]{routes}}}\ndirected: {directed}\n");
+    [
+        (3, false, ""),
+        (7, true, ""),
+        (8, false, ""),
+        (
+            6,
+            false,
+            ", paths: \
+        4",
+        ),
+    ]
+    .into_iter()
+    .map(move |(nodes, directed, routes)| {
+        let mut yaml =
+            format!("routing: {{policy: {policy}, levels: [2, 5]{routes}}}\ndirected: {directed}\n");
         yaml += "classes: [{name: a}, {name: b, bandwidth: 3, holding_time: 2}]\n";
         yaml += "demands: [{from: 0, to: 1, class: b, load: 4}]\nlinks:\n";
         for (i, j) in (0..nodes).flat_map(|i| (0..nodes).map(move |j| (i, j))) {
             if (i < j || directed && i > j) && (i + j == 1 || rng.random_bool(0.9)) {
-                let (capacity, load, reservation) = (rng.random_range(0..16), rng.random_range(1..9), rng.random_range(0..3));
-                yaml += &format!("- {{from: {i}, to: {j}, capacity: {capacity}, load: {load}, reservation: {reservation}}}\n");
+                let (capacity, load, reservation) =
+                    (rng.random_range(0..16), rng.random_range(1..9), rng.random_range(0..3));
+                yaml += &format!(
+                    "- {{from: {i}, to: {j}, capacity: {capacity}, load: {load}, reservation: \
+                    {reservation}}}\n"
+                );
             }
         }
         Scenario::parse(&yaml, "test").unwrap().build().unwrap()

@@ -9,7 +9,8 @@ use super::Offers;
 
 /// The bits of a cost that decide its grade, after the leading one. Costs within 0.4% of each other may count as a tie.
 const GRADE_BITS: u32 = 8;
-/// A link's rarest states, which have this chance together, are left out of the other links' rates. They count in blocking.
+/// A link's rarest states, which have this chance together, are left out of the other links' rates. They count in
+/// blocking.
 const NEGLIGIBLE: f64 = 1e-13;
 
 /// The leading bits of a float rise as it does.

@@ -14,6 +14,7 @@ use crate::planning::budget::Budget;
 use crate::planning::evaluator::{RunLength, SimulationEvaluator, tips};
 use crate::planning::exact::{self, Group};
 use crate::planning::goal::Constraint;
+use crate::planning::guide::guide;
 
 /// A plan is aimed this many half-widths under the target. One is for the confirming interval itself, and the rest
 /// for the noise of two runs over many demands.
@@ -128,10 +129,11 @@ impl Evaluator for ByReducedLoad<'_> {
     fn evaluate(&mut self, problem: &Problem<'_>, plan: Plan) -> Result<Evaluation, Error> {
         let (mut blocking, mut converged) = (Vec::new(), true);
         for (case, network) in &problem.networks(&plan)? {
-            let solution = match lossnet_solve::solve(network, &reduced_load_for(network), &Quietly(self.0)) {
-                Err(lossnet_solve::Error::PilesUp(_)) => return Ok(Evaluation::piled_up(problem, plan)),
-                solution => solution?,
-            };
+            let solution =
+                match lossnet_solve::solve(&guide(network)?, &reduced_load_for(network), &Quietly(self.0)) {
+                    Err(lossnet_solve::Error::PilesUp(_)) => return Ok(Evaluation::piled_up(problem, plan)),
+                    solution => solution?,
+                };
             // Of several fixed points it is the worst that counts.
             let worst = solution.fixed_points.iter().skip(1).max_by(|a, b| a.blocking.total_cmp(&b.blocking));
             match worst.filter(|other| other.blocking > solution.blocking) {

@@ -41,7 +41,8 @@ pub(super) fn design(
 
     let budget = Budget::new(SEARCH_SECONDS, observer);
     let (is_complete, best) = match calculation {
-        Calculation::ByGroup(groups) if !was_searched => {
+        // Under prices more circuits need not block less, which that search relies on.
+        Calculation::ByGroup(groups) if !was_searched && !problem.hours[0].shape().is_priced() => {
             let mut search = Search::new(problem, groups, &budget);
             (within_reach(search.run())?.is_some(), search.best)
         }

@@ -17,6 +17,8 @@ lossnet_model::named_enum! {
         Capacity = "capacity",
         /// Only the reservations.
         Reservation = "reservation",
+        /// The capacities, and the whole routing rule as `tune` would.
+        Routing = "routing",
     }
 }
 

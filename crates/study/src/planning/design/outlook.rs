@@ -10,6 +10,7 @@ use super::problem::{Plan, Problem, without};
 use super::surrogate::{CapacityStep, Change, Surrogate};
 use crate::Error;
 use crate::planning::goal::{Constraint, Per};
+use crate::planning::guide::guide;
 
 /// The gain is learnt only from plans that were to move blocking by this much, as a logarithm, and stays in these bounds.
 const TELLING_CHANGE: f64 = 0.15;
@@ -44,7 +45,7 @@ impl<'a> Outlook<'a> {
         let [fewer, more] = problem.steps(&at.plan, stride);
         let goal = problem.goal;
         let hour = |((own, &failed), blocking): ((&&Network, _), &Vec<f64>)| {
-            let network = at.plan.applied_to(own, failed)?;
+            let network = guide(&at.plan.applied_to(own, failed)?)?;
             let [fewer, more] = [&fewer, &more].map(|capacities| without(capacities, failed));
             let constraints = goal.constraints(&network);
             let weight = |(demand, blocking): (_, &f64)| {

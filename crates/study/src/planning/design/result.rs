@@ -42,6 +42,9 @@ pub struct Design {
     /// If it was to survive any one link's failure, how it does in the worst.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub survival: Option<Survival>,
+    /// If the routing was to vary, and a design was confirmed: what tuning it saves.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub saving: Option<Saving>,
     /// By busy hour, the last simulation of this design. Its random numbers played no part in choosing it. For an exact
     /// design it is a short one, on which nothing rests.
     pub confirmations: Vec<Simulation>,
@@ -102,6 +105,20 @@ pub struct Survival {
     pub worst_failure: LinkLabel,
     /// That demand.
     pub worst_demand: DemandLabel,
+}
+
+/// What a tuned routing rule saves. That is nothing if the design keeps the scenario's own policy.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Saving {
+    /// The confirmed design under the scenario's own policy, with its best reservation.
+    pub untuned: Size,
+    /// How that one blocks.
+    pub untuned_outcome: Performance,
+    /// Its circuits, less this design's.
+    pub circuits: i64,
+    /// Its cost, less this design's.
+    pub cost: f64,
 }
 
 /// A design that only reduced load has judged.

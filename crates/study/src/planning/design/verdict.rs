@@ -44,7 +44,9 @@ fn tightest(problem: &Problem<'_>, found: &Evaluation, has_classes: bool) -> Tig
 
 /// The circuits and reservations.
 fn plan(design: &Design, problem: &Problem<'_>) -> String {
-    let of_network = problem.hours[0].reroutes().then(|| format!("reservation {}", design.size.reservation));
+    let has_one = problem.hours[0].links().iter().any(|link| link.reservation.is_none());
+    let of_network =
+        (problem.hours[0].reroutes() && has_one).then(|| format!("reservation {}", design.size.reservation));
     let of_classes = design.classes.iter().filter(|class| class.reservation > 0);
     let of_classes = of_classes.map(|class| format!("{} kept from {}", class.reservation, class.name));
     let reserving = Vec::from_iter(of_network.into_iter().chain(of_classes)).join(" and ");
