@@ -24,20 +24,26 @@ struct Limits {
     links: usize,
     /// The moves that value iteration looks at in all.
     moves: f64,
+    /// The cuts that are tried in a large network.
+    cuts: usize,
 }
 
 /// These take some seconds at most, and those a small part of one.
-const THOROUGH: Limits = Limits { links: 1000, moves: 5e9 };
-const QUICK: Limits = Limits { links: 250, moves: 1e8 };
+const THOROUGH: Limits = Limits { links: 1000, moves: 5e9, cuts: 100_000 };
+const QUICK: Limits = Limits { links: 250, moves: 1e8, cuts: 5000 };
+/// Even that is not quick beyond so many routes.
+const MOST_QUICK_ROUTES: usize = 1_000_000;
 
 /// Finds three lower bounds on network blocking, and for a tiny network the least that is possible.
 pub fn bounds(network: &Network, options: &BoundOptions, observer: &dyn Observer) -> Result<Bounds, Error> {
     within(THOROUGH, network, options, observer)
 }
 
-/// The highest bound that is quickly found, to show beside a simulation. `None` where there are no bounds.
+/// The highest bound that is quickly found, to show beside a simulation. `None` where there is none such.
 #[doc(hidden)]
 pub fn quick_bound(network: &Network, holding: Law, observer: &dyn Observer) -> Option<f64> {
+    let routes: usize = network.demand_ids().map(|demand| network.route_count(demand)).sum();
+    (routes <= MOST_QUICK_ROUTES).then_some(())?;
     let found = within(QUICK, network, &BoundOptions::default().holding(holding), observer).ok()?;
     Some(found.optimal.unwrap_or(found.bound))
 }
@@ -62,7 +68,7 @@ fn within(
         Ok::<_, Error>(Bound { method, blocking: lost / load })
     };
     bounds.push(by_programme(BoundMethod::Flow, Region::of_flows(network), 0.0)?);
-    let cut = is_markov.then(|| cut::tightest(network));
+    let cut = is_markov.then(|| cut::tightest(network, limits.cuts));
     bounds.extend(cut.iter().map(|(lost, _)| Bound { method: BoundMethod::Cut, blocking: lost / load }));
     match is_markov.then(|| Region::of_kelly(network)) {
         Some(Some(regions)) => bounds.push(by_programme(BoundMethod::Kelly, regions, 0.2)?),

@@ -9,9 +9,8 @@ use lossnet_model::{DemandId, LinkId, Network, NodeId};
 use super::result::Cut;
 use super::routes::{loaded, open};
 
-/// Every cut of up to this many nodes is tried. Larger networks grow theirs from single nodes, for about this many steps.
+/// Every cut of up to this many nodes is tried. Larger networks grow theirs from single nodes.
 const ALL_CUTS: usize = 16;
-const MOST_STEPS: usize = 200_000;
 
 /// Calls of one holding time, as its bits, and one width.
 type Kind = (u64, u32);
@@ -85,7 +84,7 @@ impl Partition<'_> {
     }
 
     /// The side of the cut that loses most, of those tried.
-    fn search(&self) -> Vec<bool> {
+    fn search(&self, most_steps: usize) -> Vec<bool> {
         let (nodes, mut best) = (self.inside.len(), (0.0, self.inside.clone()));
         let mut flip = |partition: &mut Self, node| {
             let lost = partition.flip(node);
@@ -113,7 +112,7 @@ impl Partition<'_> {
             let (mut partition, mut next) = (self.clone(), start);
             for _ in 1..nodes / 2 {
                 steps += nodes;
-                if steps < MOST_STEPS {
+                if steps < most_steps {
                     partition.flip(next);
                     next = ranked(&mut partition)[0].1;
                 }
@@ -147,7 +146,7 @@ fn circuits(network: &Network, links: &[LinkId]) -> u64 {
 }
 
 /// The nodes on the smaller side of the tightest cut that is found between nodes, and its two directions.
-fn between_nodes(network: &Network) -> (Vec<String>, [Crossing; 2]) {
+fn between_nodes(network: &Network, most_cuts: usize) -> (Vec<String>, [Crossing; 2]) {
     let kind = |demand| {
         let width = open(network, demand).map(|route| route.width).min()?;
         Some((network.class_of(demand).holding_time.to_bits(), width))
@@ -175,7 +174,7 @@ fn between_nodes(network: &Network) -> (Vec<String>, [Crossing; 2]) {
         inside: vec![false; edges.len()],
         crossing: [(); 2].map(|()| vec![0.0; 1 + kinds.len()]),
     };
-    partition.inside = partition.search();
+    partition.inside = partition.search(most_cuts);
     let crossing = |direction| {
         let crosses = |ends| partition.direction(ends) == Some(direction);
         let links = network.link_ids().filter(|&link| network.link(link).ends.is_some_and(crosses));
@@ -187,7 +186,7 @@ fn between_nodes(network: &Network) -> (Vec<String>, [Crossing; 2]) {
 }
 
 /// The erlangs that are lost at the tightest cut found, with those of the demands that nothing can carry.
-pub(super) fn tightest(network: &Network) -> (f64, Option<Cut>) {
+pub(super) fn tightest(network: &Network, most_cuts: usize) -> (f64, Option<Cut>) {
     // A demand that cannot avoid a link has it on its first open route.
     let (mut by_link, mut hopeless) = (vec![Vec::new(); network.links().len()], 0.0);
     for demand in loaded(network) {
@@ -204,7 +203,7 @@ pub(super) fn tightest(network: &Network) -> (f64, Option<Cut>) {
         .link_ids()
         .zip(by_link)
         .map(|(link, demands)| (Vec::new(), [(vec![link], demands), Crossing::default()]));
-    let counted = of_links.chain([between_nodes(network)]).map(|(nodes, crossings)| {
+    let counted = of_links.chain([between_nodes(network, most_cuts)]).map(|(nodes, crossings)| {
         let [one, other] = crossings.each_ref().map(|crossing| count(network, crossing));
         ([one[0] + other[0], one[1] + other[1]], nodes, crossings)
     });
