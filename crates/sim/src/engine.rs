@@ -152,6 +152,11 @@ impl Chooser {
     }
 }
 
+/// The link that is a demand's whole primary route, if there is one.
+fn direct_link(network: &Network, demand: DemandId) -> Option<LinkId> {
+    network.routes(demand).next().filter(|route| route.len() == 1).map(|route| route[0])
+}
+
 /// The position of an alternative drawn uniformly; 1, which is past the end, if there is none.
 #[inline]
 pub(crate) fn draw_alternative(network: &Network, demand: DemandId, rng: &mut Pcg64Dxsm) -> u32 {

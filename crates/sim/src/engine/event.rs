@@ -35,6 +35,7 @@ mod mask;
 mod own_router;
 mod own_source;
 mod paths;
+mod queue;
 mod routing;
 mod scheduler;
 mod slots;
@@ -304,7 +305,7 @@ impl<'a, L: Links + 'a, S: Scheduler<L::Held> + 'a> Simulator<'a> for EventEngin
 #[derive(Clone)]
 struct Following<'a, L: Links> {
     conditions: &'a Conditions,
-    engine: EventEngine<'a, L, Calendar<'a, L::Held, Callers<'a>>>,
+    engine: EventEngine<'a, L, Calendar<L::Held, Callers<'a>>>,
 }
 
 impl<'a, L: Links + 'a> Follower<'a> for Following<'a, L> {

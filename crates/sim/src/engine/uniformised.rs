@@ -16,7 +16,7 @@ use pulp::{Simd, WithSimd};
 use rand_pcg::Pcg64Dxsm;
 
 use super::pool_size;
-use super::{Chooser, Simulator, Step, Tally};
+use super::{Chooser, Simulator, Step, Tally, direct_link};
 use crate::rng::RandomStreams;
 use crate::rng::xoshiro;
 use events::{BLOCK, Event, EventTable};
@@ -115,7 +115,7 @@ impl<'a, R: Router> Uniformised<'a, R> {
         }
         let pools = network.demand_ids().map(|demand| {
             let class = network.class_of(demand);
-            let link = layout::direct_link(network, demand).map(|link| router.place(link));
+            let link = direct_link(network, demand).map(|link| router.place(link));
             (class.bandwidth, link.map(|(cells, floor)| (cells, floor + class.reservation as i32)))
         });
         let listed = |class: &lossnet_model::Class| Listed {

@@ -4,38 +4,73 @@ use lossnet_model::{Family, Law, Phases};
 use rand::{Rng, RngExt};
 use rand_distr::{Exp1, Gamma, LogNormal, Pareto};
 
-/// A whole time: the duration of a new call, or the gap after one.
+/// A law made ready to draw from.
+#[derive(Clone, Copy)]
+pub(crate) enum Sampler {
+    Constant,
+    Exponential,
+    Erlang(Gamma<f64>),
+    /// The chance of the first, and the two.
+    Mixed(f64, [Gamma<f64>; 2]),
+    Lognormal(LogNormal<f64>),
+    Pareto(Pareto<f64>),
+}
+
+impl Sampler {
+    /// Of whole times: the duration of a new call, or the gap after one.
+    pub(crate) fn new(law: Law) -> Self {
+        Self::biased(law, 0.0)
+    }
+
+    /// Of the density times the time to the power `bias`, which is 0 or 1. That keeps every family.
+    fn biased(law: Law, bias: f64) -> Self {
+        const CHECKED: &str = "the law was checked";
+        let gamma = |phases: f64, rate: f64| Gamma::new(phases + bias, 1.0 / rate).expect(CHECKED);
+        match law.family() {
+            Family::Constant => Self::Constant,
+            Family::Lognormal(variance) => {
+                Self::Lognormal(LogNormal::new((bias - 0.5) * variance, variance.sqrt()).expect(CHECKED))
+            }
+            Family::Pareto(shape) => {
+                Self::Pareto(Pareto::new((shape - 1.0) / shape, shape - bias).expect(CHECKED))
+            }
+            Family::PhaseType(Phases::InSeries(1)) if bias == 0.0 => Self::Exponential,
+            Family::PhaseType(Phases::InSeries(phases)) => Self::Erlang(gamma(phases.into(), phases.into())),
+            Family::PhaseType(Phases::InParallel([fast, slow])) => Self::Mixed(
+                if bias == 0.0 { slow / 2.0 } else { 0.5 },
+                [slow, fast].map(|rate| gamma(1.0, rate)),
+            ),
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn draw(&self, rng: &mut impl Rng) -> f64 {
+        match self {
+            Self::Constant => 1.0,
+            Self::Exponential => rng.sample(Exp1),
+            Self::Erlang(law) => rng.sample(law),
+            Self::Mixed(chance, laws) => {
+                let law = &laws[usize::from(rng.random::<f64>() >= *chance)];
+                rng.sample(law)
+            }
+            Self::Lognormal(law) => rng.sample(law),
+            Self::Pareto(law) => rng.sample(law),
+        }
+    }
+}
+
+/// One whole time.
 #[inline]
 pub(crate) fn whole(law: Law, rng: &mut impl Rng) -> f64 {
-    biased(law, 0.0, rng)
+    Sampler::new(law).draw(rng)
 }
 
 /// What remains of a time found in progress: a uniform share of one drawn in proportion to its length.
 pub(crate) fn remainder(law: Law, rng: &mut impl Rng) -> f64 {
-    if law == Law::Exponential { whole(law, rng) } else { biased(law, 1.0, rng) * rng.random::<f64>() }
-}
-
-/// Draws from the density times the time to the power `bias`, which is 0 or 1. That keeps every family.
-#[inline]
-fn biased(law: Law, bias: f64, rng: &mut impl Rng) -> f64 {
-    const CHECKED: &str = "the law was checked";
-    let (phases, rate) = match law.family() {
-        Family::Constant => return 1.0,
-        Family::Lognormal(variance) => {
-            return rng.sample(LogNormal::new((bias - 0.5) * variance, variance.sqrt()).expect(CHECKED));
-        }
-        Family::Pareto(shape) => {
-            return rng.sample(Pareto::new((shape - 1.0) / shape, shape - bias).expect(CHECKED));
-        }
-        Family::PhaseType(Phases::InSeries(phases)) => (f64::from(phases), f64::from(phases)),
-        Family::PhaseType(Phases::InParallel([fast, slow])) => {
-            let chance = if bias == 0.0 { slow / 2.0 } else { 0.5 };
-            (1.0, if rng.random::<f64>() < chance { slow } else { fast })
-        }
-    };
-    match phases + bias {
-        1.0 => rng.sample::<f64, _>(Exp1) / rate,
-        shape => rng.sample(Gamma::new(shape, 1.0 / rate).expect(CHECKED)),
+    if law == Law::Exponential {
+        whole(law, rng)
+    } else {
+        Sampler::biased(law, 1.0).draw(rng) * rng.random::<f64>()
     }
 }
 

@@ -1,49 +1,54 @@
-//! The plain event scheduler: a clock, and a heap of the calls in progress. O(log calls) an event.
+//! The general event scheduler: a clock, and a queue of the ends of the calls in progress.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::sync::Arc;
 
 use lossnet_model::{DemandId, Network, Resize};
 use rand::seq::SliceRandom;
 
 use super::links::Links;
+use super::queue::{CalendarQueue, Entry};
 use super::scheduler::{Event, Scheduler};
 use super::source::{Signal, Source};
 use crate::Holding;
-use crate::rng::{RandomStreams, sample};
-
-/// A call in progress. Times are never negative, so their bits sort as they do.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Departure<H, T> {
-    time_bits: u64,
-    held: H,
-    tag: T,
-}
+use crate::rng::RandomStreams;
+use crate::rng::sample::{self, Sampler};
 
 #[derive(Clone)]
-pub(super) struct Calendar<'a, H, S: Source> {
-    network: &'a Network,
+pub(super) struct Calendar<H, S: Source> {
+    /// By demand, its mean holding time.
+    means: Arc<[f64]>,
     holding: Holding,
+    durations: Sampler,
     source: S,
     /// The mean calls per unit of time.
     rate: f64,
-    departures: BinaryHeap<Reverse<Departure<H, S::Tag>>>,
+    departures: CalendarQueue<(H, S::Tag)>,
     now: f64,
     step_began: f64,
 }
 
-impl<'a, H: Ord, S: Source> Calendar<'a, H, S> {
-    pub(super) fn new(network: &'a Network, holding: Holding, source: S) -> Self {
+impl<H: Copy, S: Source> Calendar<H, S> {
+    pub(super) fn new(network: &Network, holding: Holding, source: S) -> Self {
         let rate = network.demand_ids().map(|demand| network.arrival_rate(demand)).sum();
-        Self { network, holding, source, rate, departures: BinaryHeap::new(), now: 0.0, step_began: 0.0 }
+        let held = network.total_load().min(network.circuits() as f64);
+        Self {
+            means: network.demand_ids().map(|demand| network.class_of(demand).holding_time).collect(),
+            holding,
+            durations: Sampler::new(holding),
+            source,
+            rate,
+            departures: CalendarQueue::new(held, rate * held / network.total_load().max(f64::MIN_POSITIVE)),
+            now: 0.0,
+            step_began: 0.0,
+        }
     }
 
     /// `duration` is in mean holding times.
     #[inline(always)]
     fn book(&mut self, demand: DemandId, held: H, duration: f64, random: &mut RandomStreams) {
-        let time_bits = (self.now + duration * self.network.class_of(demand).holding_time).to_bits();
+        let time = self.now + duration * self.means[demand.index()];
         let tag = self.source.carried(demand, self.now, &mut random.traffic);
-        self.departures.push(Reverse(Departure { time_bits, held, tag }));
+        self.departures.push(Entry { time, item: (held, tag) });
     }
 
     /// Its source, and the time by that source's clocks.
@@ -58,26 +63,26 @@ impl<'a, H: Ord, S: Source> Calendar<'a, H, S> {
         links: &mut L,
         resize: Resize,
         random: &mut RandomStreams,
-    ) -> u64
-    where
-        H: Copy,
-    {
+    ) -> u64 {
         if links.try_resize(resize) {
             return 0;
         }
-        let (mut candidates, others): (Vec<_>, Vec<_>) =
-            self.departures.drain().partition(|call| links.is_in_the_way(call.0.held, resize));
+        let (mut candidates, others): (Vec<_>, Vec<_>) = self
+            .departures
+            .drain(self.now)
+            .into_iter()
+            .partition(|call| links.is_in_the_way(call.item.0, resize));
         candidates.shuffle(&mut random.routing);
         let before = candidates.len();
-        while let Some(Reverse(call)) = candidates.pop() {
-            links.release(call.held);
-            self.source.ended(call.tag, self.now, &mut random.traffic);
+        while let Some(Entry { item: (held, tag), .. }) = candidates.pop() {
+            links.release(held);
+            self.source.ended(tag, self.now, &mut random.traffic);
             if links.try_resize(resize) {
                 break;
             }
         }
         let ended = before - candidates.len();
-        self.departures.extend(others.into_iter().chain(candidates));
+        others.into_iter().chain(candidates).for_each(|call| self.departures.push(call));
         ended as u64
     }
 
@@ -86,28 +91,24 @@ impl<'a, H: Ord, S: Source> Calendar<'a, H, S> {
         if self.now * self.rate <= 1e8 {
             return;
         }
-        let earlier = |call: Departure<H, S::Tag>| Departure {
-            time_bits: (f64::from_bits(call.time_bits) - self.now).to_bits(),
-            ..call
-        };
-        self.departures = self.departures.drain().map(|Reverse(call)| Reverse(earlier(call))).collect();
+        for call in self.departures.drain(0.0) {
+            self.departures.push(Entry { time: call.time - self.now, ..call });
+        }
         self.source.rewind(self.now);
         self.now = 0.0;
     }
 }
 
-impl<H: Ord + Copy + Send, S: Source> Scheduler<H> for Calendar<'_, H, S> {
+impl<H: Copy + Send, S: Source> Scheduler<H> for Calendar<H, S> {
     const IS_POISSON: bool = S::IS_POISSON;
 
     #[inline(always)]
     fn next_event(&mut self, random: &mut RandomStreams) -> Event<H> {
         let (due, rng) = (self.source.next_time(self.now, &mut random.traffic), &mut random.traffic);
-        if let Some(&Reverse(call)) = self.departures.peek().filter(|call| call.0.time_bits <= due.to_bits())
-        {
-            self.departures.pop();
-            self.now = f64::from_bits(call.time_bits);
-            self.source.ended(call.tag, self.now, rng);
-            return Event::Departure(call.held);
+        if let Some(Entry { time, item: (held, tag) }) = self.departures.pop(due) {
+            self.now = time;
+            self.source.ended(tag, time, rng);
+            return Event::Departure(held);
         }
         self.now = due;
         match self.source.signal(due, rng) {
@@ -116,11 +117,11 @@ impl<H: Ord + Copy + Send, S: Source> Scheduler<H> for Calendar<'_, H, S> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn enter(&mut self, demand: DemandId, held: Option<H>, random: &mut RandomStreams) -> f32 {
         let duration = match self.source.duration() {
-            Some(time) => time / self.network.class_of(demand).holding_time,
-            None => sample::whole(self.holding, &mut random.traffic),
+            Some(time) => time / self.means[demand.index()],
+            None => self.durations.draw(&mut random.traffic),
         };
         let Some(held) = held else {
             self.source.blocked(demand, self.now, &mut random.traffic);
@@ -150,6 +151,6 @@ impl<H: Ord + Copy + Send, S: Source> Scheduler<H> for Calendar<'_, H, S> {
 
     #[cfg(test)]
     fn in_progress(&self) -> Vec<H> {
-        self.departures.iter().map(|call| call.0.held).collect()
+        self.departures.entries().map(|call| call.item.0).collect()
     }
 }

@@ -8,7 +8,7 @@ pub(super) trait Links: Clone + Send {
     /// A route on which a call has been found to fit, with whatever that finding is worth keeping.
     type Room;
     /// What a call in progress holds.
-    type Held: Ord + Copy + Send;
+    type Held: Copy + Send;
 
     /// Whether it gains from the instructions for bits that newer processors have.
     const COUNTS_BITS: bool = false;

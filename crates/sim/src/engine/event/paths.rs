@@ -10,7 +10,7 @@ pub(super) const HOPS: usize = 5;
 const TOO_MANY: u32 = limits::SLOTS + 1;
 
 /// Sixteen bytes, so that the primaries of a thousand demands stay in the first-level cache.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy)]
 pub(super) struct Path {
     pub(super) links: [u16; HOPS],
     /// Whether it has [`Paths::further`] links.

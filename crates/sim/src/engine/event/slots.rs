@@ -16,7 +16,7 @@ pub(super) struct Room<const WORDS: usize> {
     starts: Mask<WORDS>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy)]
 pub(super) struct Lightpath {
     /// A copy of its path, which has long left the cache when the call ends.
     path: Path,

@@ -5,8 +5,9 @@ use std::sync::Arc;
 use lossnet_model::{DemandId, Network};
 use rand::RngExt;
 use rand_distr::Exp1;
-use rand_distr::weighted::WeightedAliasIndex;
 use rand_pcg::Pcg64Dxsm;
+
+use crate::rng::alias::Alias;
 
 /// What a source does next.
 pub(super) enum Signal {
@@ -19,7 +20,7 @@ pub(super) enum Signal {
 /// A source of calls. It is told what becomes of them, since that may change what comes next.
 pub(super) trait Source: Clone + Send {
     /// What it must be told of a call that ends.
-    type Tag: Ord + Copy + Send;
+    type Tag: Copy + Send;
 
     /// Whether its calls are Poisson, and so find the network as it is on average. If not, it must signal inspections.
     const IS_POISSON: bool;
@@ -53,19 +54,29 @@ pub(super) trait Source: Clone + Send {
 /// Every demand's Poisson stream, merged into one. O(1) a call.
 #[derive(Clone)]
 pub(super) struct Poisson {
-    demands: Arc<WeightedAliasIndex<f64>>,
-    rate: f64,
-    next: Option<f64>,
+    demands: Arc<Alias>,
+    mean_gap: f64,
+    /// The next call, drawn at the last one so that the processor need not wait for it.
+    next: Option<(f64, DemandId)>,
 }
 
 impl Poisson {
     pub(super) fn new(network: &Network) -> Self {
         let rates: Vec<_> = network.demand_ids().map(|demand| network.arrival_rate(demand)).collect();
-        Self {
-            rate: rates.iter().sum(),
-            next: None,
-            demands: WeightedAliasIndex::new(rates).expect("the plan found some load").into(),
-        }
+        Self { mean_gap: rates.iter().sum::<f64>().recip(), next: None, demands: Alias::new(&rates).into() }
+    }
+
+    #[inline(always)]
+    fn upcoming(&mut self, now: f64, rng: &mut Pcg64Dxsm) -> (f64, DemandId) {
+        *self.next.get_or_insert_with(
+            #[inline(always)]
+            || {
+                (
+                    now + rng.sample::<f64, _>(Exp1) * self.mean_gap,
+                    DemandId::new(self.demands.pick(rng.random()) as usize),
+                )
+            },
+        )
     }
 }
 
@@ -76,19 +87,21 @@ impl Source for Poisson {
 
     #[inline(always)]
     fn next_time(&mut self, now: f64, rng: &mut Pcg64Dxsm) -> f64 {
-        *self.next.get_or_insert_with(|| now + rng.sample::<f64, _>(Exp1) / self.rate)
+        self.upcoming(now, rng).0
     }
 
     #[inline(always)]
-    fn signal(&mut self, _: f64, rng: &mut Pcg64Dxsm) -> Signal {
+    fn signal(&mut self, now: f64, rng: &mut Pcg64Dxsm) -> Signal {
+        let (_, demand) = self.upcoming(now, rng);
         self.next = None;
-        Signal::Call(DemandId::new(rng.sample(&*self.demands)))
+        self.upcoming(now, rng);
+        Signal::Call(demand)
     }
 
     #[inline(always)]
     fn carried(&mut self, _: DemandId, _: f64, _: &mut Pcg64Dxsm) {}
 
     fn rewind(&mut self, now: f64) {
-        self.next = self.next.map(|time| time - now);
+        self.next = self.next.map(|(time, demand)| (time - now, demand));
     }
 }

@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use lossnet_model::{DemandId, LinkId, Network};
+use lossnet_model::{DemandId, Network};
 
 use super::events::EventTable;
 use super::priced::Costs;
+use crate::engine::direct_link;
 use crate::engine::pool_size::{AMPLE_HEADROOM, HEADROOM, room_for};
 
 /// Slots and loads are 32-bit numbers in the inner loop.
@@ -18,11 +19,6 @@ pub(crate) struct PoolLayout {
     most: Vec<u32>,
     pub(super) table: Arc<EventTable>,
     pub(super) costs: Option<Costs>,
-}
-
-/// The link that is a demand's whole primary route, if there is one.
-pub(super) fn direct_link(network: &Network, demand: DemandId) -> Option<LinkId> {
-    network.routes(demand).next().filter(|route| route.len() == 1).map(|route| route[0])
 }
 
 impl PoolLayout {

@@ -14,10 +14,10 @@ use pulp::{Simd, WithSimd};
 use rand::RngExt;
 
 use super::events::BLOCK;
-use super::layout::direct_link;
 use super::orbit::Orbit;
 use super::router::Router;
 use super::spans::{ONE, Spans};
+use crate::engine::direct_link;
 use crate::engine::pool_size::HEADROOM;
 use crate::engine::{Simulator, Step, Tally};
 use crate::rng::{RandomStreams, xoshiro};

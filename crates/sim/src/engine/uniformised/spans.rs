@@ -2,7 +2,7 @@
 
 use lossnet_model::{DemandId, Network};
 
-use super::layout::direct_link;
+use crate::engine::direct_link;
 use crate::engine::pool_size::{HEADROOM, room_for};
 use crate::rng::alias::Alias;
 
