@@ -7,6 +7,8 @@
 //! Calls that come late in a batch cause their blocking in the next. So how much fuller the network is at a
 //! batch's end than at its start is a control too: in a steady state its mean is zero as well.
 
+use std::ops::Range;
+
 use lossnet_model::{Class, NodeId, machine};
 
 use crate::engine::Tally;
@@ -31,8 +33,8 @@ struct LinkState {
 }
 
 struct DemandState {
-    /// The narrowest link of its primary route.
-    link: u32,
+    /// Where the links of its primary route are listed.
+    primary: Range<usize>,
     ends: [u32; 2],
     /// The circuit time that one of its calls takes, and the traffic that it stands for.
     size: f32,
@@ -44,6 +46,7 @@ struct DemandState {
 pub(crate) struct Controls {
     links: Vec<LinkState>,
     demands: Vec<DemandState>,
+    primary_links: Vec<u32>,
     /// The circuit time that a call of each class takes, against the largest.
     sizes: Vec<f32>,
     replicas: usize,
@@ -82,13 +85,15 @@ impl Controls {
         // In an optical network a call's width depends on its route.
         let widening =
             |id| network.usual_width(id).unwrap_or(0) as f32 / network.class_of(id).bandwidth as f32;
+        let mut primary_links = Vec::new();
         let demands = network.demand_ids().zip(network.demands()).map(|(id, demand)| {
-            let primary = network.routes(id).next();
-            let narrowest = primary
-                .and_then(|route| route.iter().copied().min_by_key(|&link| network.link(link).capacity));
-            let link = narrowest.unwrap_or_default().index() as u32;
+            let start = primary_links.len();
+            network
+                .routes(id)
+                .take(1)
+                .for_each(|route| primary_links.extend(route.iter().map(|link| link.index() as u32)));
             DemandState {
-                link,
+                primary: start..primary_links.len(),
                 ends: ends(demand.ends),
                 // Calls that are never carried do nothing to the others.
                 size: if plan.can_carry(id) { sizes[demand.class.index()] * widening(id) } else { 0.0 },
@@ -96,10 +101,12 @@ impl Controls {
                 blocking: 0.0,
             }
         });
+        let demands = demands.collect();
         let history = vec![[0.0; 2]; network.demands().len()];
         Self {
             links: links.collect(),
-            demands: demands.collect(),
+            demands,
+            primary_links,
             sizes,
             replicas,
             blocking: 0.0,
@@ -204,8 +211,11 @@ impl Controls {
             (self.pressure.as_chunks::<REPLICAS>().0, self.node_pressure.as_chunks::<REPLICAS>().0);
         let surpluses = tally.surplus.as_chunks::<REPLICAS>().0.iter().zip(by_demand);
         for (demand, (&surplus, own)) in self.demands.iter().zip(surpluses) {
-            let (link, from, to) =
-                (links[demand.link as usize], nodes[demand.ends[0] as usize], nodes[demand.ends[1] as usize]);
+            // A call adds to the pressure on every link that it takes.
+            let (mut link, [from, to]) = ([0.0; REPLICAS], demand.ends.map(|node| &nodes[node as usize]));
+            for &own in &self.primary_links[demand.primary.clone()] {
+                link.iter_mut().zip(links[own as usize]).for_each(|(sum, pressure)| *sum += pressure);
+            }
             for replica in 0..REPLICAS {
                 let (link, nodes) = (link[replica], from[replica] + to[replica]);
                 let both = link * nodes;
