@@ -138,6 +138,7 @@ def engines() -> str:
         f"36 nodes, {policy}": [*MESH36, "--policy", policy, "--levels", "3,8"] for policy in policies
     }
     cases |= {
+        "36 nodes, priced": [*MESH36, "--policy", "priced"],
         "6 nodes, heavy": ["six-node-heavy"],
         "Multirate": [written("multirate.yaml", two_classes.format(6, 1))],
         "Multirate, holding times 1 and 100": [written("unequal.yaml", two_classes.format(6, 100))],
@@ -149,11 +150,13 @@ def engines() -> str:
     }
     rows = []
     for name, case in cases.items():
-        lanes = [timed("simulate", *case, "--calls", "2e8", "--engine", "lanes", simd=simd) for simd in SIMD]
+        units = [] if "priced" in case else SIMD
+        lanes = [timed("simulate", *case, "--calls", "2e8", "--engine", "lanes", simd=simd) for simd in units]
         single = timed("simulate", *case, "--calls", "3e7", "--engine", "uniformised", "--streams", 2)
         plain = timed("simulate", *case, "--calls", "6e6", "--engine", "calendar", "--streams", 1)
         require(all(run.result == lanes[0].result for run in lanes), f"{name} under other vector instructions")
-        rows.append([name, *(f"{run.rate:.0f}" for run in [*lanes, single]), f"{plain.rate:.1f}"])
+        in_lanes = [f"{run.rate:.0f}" for run in lanes] or ["–"] * len(SIMD)
+        rows.append([name, *in_lanes, f"{single.rate:.0f}", f"{plain.rate:.1f}"])
     return table(["Network", "Lanes", "With AVX2", "With neither", "Uniformised", "Calendar"], rows)
 
 

@@ -27,6 +27,8 @@ class Arrays:
     """A row for each link, with the positions of its two nodes; -1 if it has none."""
     capacity: "NDArray[int64]"
     reservation: "NDArray[int64]"
+    prices: "list[NDArray[float64]] | None" = None
+    """Under the priced policy: by link, the price of one more circuit with 0, 1, 2, ... busy."""
 
     demands: list[str]
     demand_ends: "NDArray[int64]"
@@ -58,6 +60,7 @@ class Arrays:
             fields[key] = numpy.array(fields[key], dtype=float)
         fields["routes"] = [[numpy.array(route, dtype=numpy.int64) for route in own] for own in fields["routes"]]
         fields["widths"] = [numpy.array(own, dtype=numpy.int64) for own in fields["widths"]]
+        fields["prices"] = fields["prices"] and [numpy.array(own, dtype=float) for own in fields["prices"]]
         arrivals = fields.pop("arrivals")
         sources = numpy.array([float(own.get("sources", "inf")) for own in arrivals])
         given = numpy.array([float(own.get("peakedness", "nan" if "gaps" in own else 1)) for own in arrivals])

@@ -13,11 +13,12 @@ Policy: TypeAlias = Literal["fixed", "sequential", "least-loaded", "most-availab
 Assignment: TypeAlias = Literal["first-fit", "random-fit", "best-fit", "no-continuity"]
 Engine: TypeAlias = Literal["auto", "uniformised", "calendar", "lanes"]
 Estimator: TypeAlias = Literal["controlled", "plain"]
+Vary: TypeAlias = Literal["routing", "reservation"]
 Family: TypeAlias = Literal["mesh", "sparse", "overflow", "multirate"]
 Band: TypeAlias = Literal["rare", "light", "moderate", "heavy", "overload"]
 Fail: TypeAlias = Literal["links", "nodes"]
 Per: TypeAlias = Literal["network", "demand"]
-Vary: TypeAlias = Literal["both", "capacity", "reservation"]
+Vary: TypeAlias = Literal["both", "capacity", "reservation", "routing"]
 Kind: TypeAlias = Literal["symmetric", "asymmetric"]
 Directions: TypeAlias = Literal["sum", "mean"]
 
@@ -134,8 +135,16 @@ class OutagesArguments(SimulateArguments, total=False):
 
 
 class BoundsArguments(Overrides, total=False):
-    optimal: bool
-    holding: str
+    optimal: bool | None
+    holding: str | float | None
+
+
+class TuneArguments(Overrides, total=False):
+    vary: Vary | None
+    calls: float | None
+    seed: float | None
+    confidence: str | float | None
+    holding: str | float | None
 
 
 class MaxLoadArguments(Overrides, total=False):

@@ -80,6 +80,7 @@ pub(crate) fn arrays(network: &Network) -> Result<String, Error> {
         "link_ends": Value::from_iter(network.links().iter().map(|link| ends(link.ends))),
         "capacity": Value::from_iter(network.links().iter().map(|link| link.capacity)),
         "reservation": Value::from_iter(network.link_ids().map(|link| network.reservation_on(link))),
+        "prices": network.shape().is_priced().then(|| network.link_prices()),
         "demands": by_demand(&|demand| json!(network.demand_label(demand).to_string())),
         "demand_ends": by_demand(&|demand| ends(network.demand(demand).ends)),
         "load": by_demand(&|demand| json!(network.load(demand))),

@@ -103,3 +103,10 @@ def test_the_guides_code_makes_its_figure(tmp_path):
     code = "\n".join(re.findall("```python\n(.*?)```", GUIDE.read_text(), re.DOTALL))
     subprocess.run([sys.executable, "-W", "ignore", "-c", code], cwd=tmp_path, check=True)
     assert "alone" in (tmp_path / "study" / "figures" / "error.svg").read_text()
+
+
+def test_a_priced_network_shows_its_prices():
+    link = {"from": "A", "to": "B", "capacity": 1, "load": 3}
+    plain, priced = (lossnet.from_dict({"routing": {"policy": name}, "links": [link]}) for name in ("fixed", "priced"))
+    assert plain.arrays().prices is None
+    assert [list(own) for own in priced.arrays().prices] == [[0.75]]
