@@ -47,7 +47,7 @@ def test_keywords_are_the_flags(command):
     output = {"help", "format", "all", "force"}
     output |= {"threads"} if command in ("check", "generate", "import") else set()
     output |= {"write"} if command == "benchmark" else set()
-    output |= {"out"} if command in ("design", "generate", "import") else set()
+    output |= {"out"} if command in ("design", "tune", "generate", "import") else set()
     assert flags - output == keywords - {"client", "path", "network", "traffic", "kind", "tables", "other_hours", "own"}
 
 
