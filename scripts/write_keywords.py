@@ -43,6 +43,8 @@ from .functions import Function
 '''
 # The commands that take functions as methods.
 JUDGING = ("compare", "sweep", "benchmark")
+# A choice of words is named for its key, unless another command has other words under that key.
+OWN_NAMES = {("tune", "vary"): "Tunable"}
 # Names that programs may have imported from here.
 ALIASES = {
     "SolverOptions": "SolveArguments",
@@ -57,9 +59,10 @@ ALIASES = {
 def source() -> str:
     declared = json.loads(_native.keywords())
     words: dict[str, str] = {}
-    for option in (option for options in declared.values() for option in options):
+    for command, option in ((command, option) for command, options in declared.items() for option in options):
         if option["item"].startswith("Literal"):
-            words.setdefault(option["item"], option["key"].title().replace("_", ""))
+            usual = option["key"].title().replace("_", "")
+            words.setdefault(option["item"], OWN_NAMES.get((command, option["key"]), usual))
     blocks = [HEAD + "".join(f"\n{name}: TypeAlias = {literal}" for literal, name in words.items())]
 
     written: dict[str, list[str]] = {}

@@ -13,7 +13,7 @@ Policy: TypeAlias = Literal["fixed", "sequential", "least-loaded", "most-availab
 Assignment: TypeAlias = Literal["first-fit", "random-fit", "best-fit", "no-continuity"]
 Engine: TypeAlias = Literal["auto", "uniformised", "calendar", "lanes"]
 Estimator: TypeAlias = Literal["controlled", "plain"]
-Vary: TypeAlias = Literal["routing", "reservation"]
+Tunable: TypeAlias = Literal["routing", "reservation"]
 Family: TypeAlias = Literal["mesh", "sparse", "overflow", "multirate"]
 Band: TypeAlias = Literal["rare", "light", "moderate", "heavy", "overload"]
 Fail: TypeAlias = Literal["links", "nodes"]
@@ -140,7 +140,7 @@ class BoundsArguments(Overrides, total=False):
 
 
 class TuneArguments(Overrides, total=False):
-    vary: Vary | None
+    vary: Tunable | None
     calls: float | None
     seed: float | None
     confidence: str | float | None
