@@ -6,8 +6,10 @@
 //! filled. Those rates do not depend on the state, so events are drawn in blocks, and the common ones
 //! pass without an unpredictable branch.
 //!
-//! A pool has only as many slots as it is likely to need. When one runs out, pools grow before the next
-//! event is drawn, so the sequence of states is still exactly the chain's.
+//! A pool has only as many slots as it is likely to need. A direct call that finds none is listed. When a list runs
+//! out, it grows before the next event is drawn, so the sequence of states is still exactly the chain's.
+//!
+//! The commonest networks have a faster form of the same, in [`mesh`].
 
 use std::sync::Arc;
 
@@ -18,11 +20,11 @@ use rand_pcg::Pcg64Dxsm;
 use super::pool_size;
 use super::{Chooser, Simulator, Step, Tally, direct_link};
 use crate::rng::RandomStreams;
-use crate::rng::xoshiro;
-use events::{BLOCK, Event, EventTable};
+use events::{BLOCK, Block, EventTable};
 use grid::Grid;
-use kernel::{DirectCalls, Pause, PoolActivity};
+use kernel::{Direct, DirectCalls, Pause, PoolActivity};
 pub(crate) use layout::PoolLayout;
+use list::List;
 use modulated::Modulated;
 use router::{AnyRoutes, Router};
 use rows::Rows;
@@ -32,26 +34,15 @@ mod events;
 mod grid;
 mod kernel;
 mod layout;
+mod list;
+mod mesh;
 mod modulated;
 mod orbit;
 mod priced;
 mod router;
 mod rows;
 mod spans;
-
-/// The calls of one class that are not on their demand's direct link.
-#[derive(Clone)]
-struct Listed<C> {
-    calls: Vec<C>,
-    bandwidth: i32,
-    slots: usize,
-    /// Since the last step: the events on its slots, and the sum over them of the calls it held.
-    hits: u64,
-    exposure: u64,
-    departures: u64,
-    /// The calls it held when the step began.
-    started: usize,
-}
+mod word;
 
 #[derive(Clone)]
 struct Uniformised<'a, R: Router> {
@@ -59,9 +50,10 @@ struct Uniformised<'a, R: Router> {
     layout: &'a PoolLayout,
     router: R,
     direct: DirectCalls,
-    listed: Vec<Listed<R::Call>>,
-    /// This step's calls that were blocked or put on alternatives. Counting them later keeps the counters out of the
-    /// cache.
+    /// By class, with its bandwidth.
+    listed: Vec<(List<R::Call>, i32)>,
+    /// This step's calls that were blocked, put on alternatives, or too many for their pools. Counting them later keeps
+    /// the counters out of the cache.
     diverted: Vec<(DemandId, Option<R::Call>)>,
     /// Each link's cell, and its value at no idle circuit.
     link_cells: Vec<(u32, i32)>,
@@ -81,6 +73,9 @@ pub(crate) fn start<'a>(
     layout: &'a PoolLayout,
     chooser: Chooser,
 ) -> Box<dyn Simulator<'a> + 'a> {
+    if let Some(packed) = &layout.mesh {
+        return Box::new(mesh::Mesh::new(network, layout, packed));
+    }
     if let Some(rule) = &layout.costs {
         return match Grid::new(network, |_| rule) {
             Some(grid) => Box::new(Uniformised::new(network, layout, grid)),
@@ -113,25 +108,17 @@ impl<'a, R: Router> Uniformised<'a, R> {
             places.iter().for_each(|&cell| cells[cell as usize] = network.link(link).capacity as i32 + floor);
             link_cells.push((places[0], floor));
         }
-        let pools = network.demand_ids().map(|demand| {
+        let pools = network.demand_ids().zip(layout.table.slots()).map(|(demand, &slots)| {
             let class = network.class_of(demand);
             let link = direct_link(network, demand).map(|link| router.place(link));
-            (class.bandwidth, link.map(|(cells, floor)| (cells, floor + class.reservation as i32)))
+            let link = link.map(|(cells, floor)| (cells, floor + class.reservation as i32));
+            Direct { slots, bandwidth: class.bandwidth, link }
         });
-        let listed = |class: &lossnet_model::Class| Listed {
-            calls: Vec::new(),
-            bandwidth: class.bandwidth as i32,
-            slots: 0,
-            hits: 0,
-            exposure: 0,
-            departures: 0,
-            started: 0,
-        };
         let mut engine = Self {
             network,
             layout,
             direct: DirectCalls::new(cells, pools),
-            listed: network.classes().iter().map(listed).collect(),
+            listed: network.classes().iter().map(|class| (List::new(), class.bandwidth as i32)).collect(),
             router,
             diverted: Vec::new(),
             link_cells,
@@ -141,153 +128,137 @@ impl<'a, R: Router> Uniformised<'a, R> {
             outgrown: false,
             until_tick: layout.table.tick(),
         };
-        engine.adopt(layout.table.clone());
+        engine.resize(layout.table.clone());
         engine
     }
 
-    fn adopt(&mut self, table: Arc<EventTable>) {
-        let demands = self.network.demands().len();
-        (0..demands).for_each(|pool| self.direct.set_slots(pool, table.slots(pool)));
-        self.listed
-            .iter_mut()
-            .zip(demands..)
-            .for_each(|(listed, pool)| listed.slots = table.slots(pool) as usize);
-        self.started = self.direct.counts().map(|calls| calls as i32).collect();
-        self.listed.iter_mut().for_each(|listed| listed.started = listed.calls.len());
-        self.table = table;
-        self.outgrown = false;
-    }
-
-    /// Gives every pool room for the calls it holds, and at least the slots it has in `least`.
-    fn resize(&mut self, least: &Arc<EventTable>) {
-        let held = || {
-            self.direct.counts().chain(self.listed.iter().map(|listed| listed.calls.len() as u32)).enumerate()
+    /// Gives every list room for the calls it holds, and at least the slots it has in `least`.
+    fn resize(&mut self, least: Arc<EventTable>) {
+        let (own, least_listed) = least.slots().split_at(self.started.len());
+        let lists = || self.listed.iter().map(|(list, _)| list.calls().len() as u32).zip(least_listed);
+        self.table = if lists().all(|(calls, &slots)| calls <= slots) {
+            least
+        } else {
+            let grown = lists().enumerate().map(|(class, (calls, &slots))| {
+                self.layout.slots_for(class, calls, self.headroom).max(slots)
+            });
+            let table = EventTable::new(self.network, own.iter().copied().chain(grown).collect());
+            self.headroom += 0.1;
+            Arc::new(table)
         };
-        if held().all(|(pool, calls)| calls <= least.slots(pool)) {
-            return self.adopt(least.clone());
+        for ((list, _), &slots) in self.listed.iter_mut().zip(&self.table.slots()[self.started.len()..]) {
+            list.slots = slots as usize;
         }
-        let slots = held()
-            .map(|(pool, calls)| self.layout.slots_for(pool, calls, self.headroom).max(least.slots(pool)));
-        self.adopt(Arc::new(EventTable::new(self.network, &slots.collect::<Vec<_>>())));
-        self.headroom += 0.1;
+        self.outgrown = false;
     }
 
     /// Draws and applies events up to the next tick or `calls`, and returns the events and arrivals applied.
     #[inline(always)]
-    fn run(&mut self, simd: impl Simd, calls: u64, random: &mut RandomStreams) -> (u64, u64) {
-        let (mut events, mut arrivals) = (0, 0);
-        let (mut bits, mut block) = ([0; BLOCK], [Event::default(); BLOCK]);
+    fn run<const ROUTE_ALL: bool, const NARROW: bool>(
+        &mut self,
+        simd: impl Simd,
+        calls: u64,
+        random: &mut RandomStreams,
+    ) -> (u64, u64) {
+        let (mut events, mut arrivals, mut block) = (0, 0, Block::new());
         while events < self.until_tick && arrivals < calls && !self.outgrown {
             // An event is at most one arrival, so a block this short cannot overshoot.
             let length = (self.until_tick - events).min(calls - arrivals).min(BLOCK as u64) as usize;
-            random.traffic_blocks.fill(&mut bits[..length.next_multiple_of(xoshiro::WIDTH)]);
-            self.table.draw(&bits[..length], &mut block[..length]);
-            let applied = match self.network.shape().prefers_primary() {
-                false => self.apply::<true>(simd, &block[..length], &mut random.routing),
-                true => self.apply::<false>(simd, &block[..length], &mut random.routing),
-            };
+            self.table.draw((events, length), &mut random.traffic_blocks, &mut block);
+            let applied =
+                self.apply::<ROUTE_ALL, NARROW>(simd, &block, (events, length), &mut random.routing);
             events += applied as u64;
-            arrivals += block[..applied].iter().map(|event| event.arrivals()).sum::<u64>();
+            arrivals += block.arrivals(applied);
         }
         (events, arrivals)
     }
 
-    /// Applies events until they end or a pool is outgrown, and returns how many it applied.
+    /// Applies a block's events until they end or a list is outgrown, and returns how many it applied.
     #[inline(always)]
-    fn apply<const ROUTE_ALL: bool>(
+    fn apply<const ROUTE_ALL: bool, const NARROW: bool>(
         &mut self,
         simd: impl Simd,
-        events: &[Event],
+        block: &Block,
+        (before, length): (u64, usize),
         rng: &mut Pcg64Dxsm,
     ) -> usize {
-        let (mut rest, demands) = (events.iter(), self.network.demands().len());
+        let mut at = 0;
         loop {
-            match self.direct.apply::<ROUTE_ALL>(&mut rest) {
-                Pause::Listed(event) => {
-                    let listed = &mut self.listed[event.pool as usize - demands];
-                    listed.hits += 1;
-                    listed.exposure += listed.calls.len() as u64;
-                    if (event.slot as usize) < listed.calls.len() {
-                        listed.departures += 1;
-                        self.router.shift(
-                            self.direct.cells_mut(),
-                            listed.calls.swap_remove(event.slot as usize),
-                            listed.bandwidth,
-                        );
+            at = self.direct.apply::<ROUTE_ALL, NARROW>(block, (at, length));
+            if at >= length {
+                return length;
+            }
+            let (event, time) = (at, before as u32 + at as u32 + 1);
+            at += 1;
+            let (demand, call) = match self.direct.pause::<ROUTE_ALL>(block.pools[event]) {
+                Pause::Listed(class) => {
+                    let (list, bandwidth) = &mut self.listed[class];
+                    if let Some(call) = list.end(block.slot(event, list.slots), time) {
+                        self.router.shift(self.direct.cells_mut(), call, *bandwidth);
                     }
                     continue;
                 }
                 Pause::Route(demand, bandwidth) => {
-                    match self.router.choose(simd, self.direct.cells(), demand, bandwidth, rng) {
-                        Some(call) => {
-                            let rerouted = R::is_alternative(call);
-                            if rerouted {
-                                self.diverted.push((demand, Some(call)));
-                            }
-                            self.set_up(demand, call, rerouted);
-                        }
-                        None => self.diverted.push((demand, None)),
-                    }
+                    (demand, self.router.choose(simd, self.direct.cells(), demand, bandwidth, rng))
                 }
-                Pause::Outgrown => self.outgrown = true,
-                Pause::Done => break,
+                Pause::Full(demand) => {
+                    std::hint::cold_path();
+                    (demand, Some(self.router.call(demand, 0)))
+                }
+            };
+            let is_primary = call.is_some_and(|call| !R::is_alternative(call));
+            if ROUTE_ALL && is_primary && self.direct.try_add(demand, time) {
+                continue;
             }
-            if self.outgrown {
-                break;
+            self.direct.pass(demand);
+            if !is_primary || self.direct.has_slots(demand) {
+                self.diverted.push((demand, call));
+            }
+            if let Some(call) = call
+                && self.list(if NARROW { 0 } else { self.layout.class_of(demand) }, call, time)
+            {
+                self.outgrown = true;
+                return at;
             }
         }
-        events.len() - rest.len()
     }
 
+    /// Sets a call up on its class's list, and says whether that is outgrown.
     #[inline(always)]
-    fn set_up(&mut self, demand: DemandId, call: R::Call, rerouted: bool) {
-        if !rerouted && self.direct.has_link(demand) {
-            self.outgrown |= self.direct.add(demand);
-        } else {
-            let listed = &mut self.listed[self.layout.class_of(demand)];
-            self.router.shift(self.direct.cells_mut(), call, -listed.bandwidth);
-            listed.calls.push(call);
-            self.outgrown |= listed.calls.len() > listed.slots;
-        }
+    fn list(&mut self, class: usize, call: R::Call, time: u32) -> bool {
+        let (list, bandwidth) = &mut self.listed[class];
+        self.router.shift(self.direct.cells_mut(), call, -*bandwidth);
+        list.add(call, time)
     }
 
     /// Counts a step's calls, and the traffic it brought beyond expectation.
-    ///
-    /// A pool's departures are expected in two parts, each right on average: its calls at the start
-    /// times the step's length, and their drift since then at each event that fell on it.
     fn account(&mut self, events: u64, tally: &mut Tally) {
         let (own_chances, class_chances) = self.table.chances().split_at(self.started.len());
         for ((demand, started), chance) in self.network.demand_ids().zip(&mut self.started).zip(own_chances) {
-            let PoolActivity { arrivals, drift, calls } = self.direct.take_activity(demand, *started);
-            let expected_departures =
-                f64::from(*started) * events as f64 * chance.slot + f64::from(drift) * chance.own_slot;
+            let PoolActivity { arrivals, moment, calls } = self.direct.take_activity(demand);
             // Arrivals less departures, but for the diverted calls, which are added below.
-            let net =
-                if self.direct.has_link(demand) { f64::from(calls - *started) } else { arrivals.into() };
+            let net = if self.direct.has_slots(demand) { calls - *started } else { arrivals as i32 };
+            let expected =
+                events as f64 * chance.arrival - chance.departures(events, calls.into(), moment.into());
             tally.offered[demand.index()] += u64::from(arrivals);
-            tally.surplus[demand.index()] =
-                (net + expected_departures - events as f64 * chance.arrival) as f32;
+            tally.surplus[demand.index()] = (f64::from(net) - expected) as f32;
             *started = calls;
         }
         for (demand, call) in self.diverted.drain(..) {
-            tally.surplus[demand.index()] += f32::from(self.direct.has_link(demand));
+            tally.surplus[demand.index()] += f32::from(self.direct.has_slots(demand));
             match call {
-                Some(call) => {
+                Some(call) if R::is_alternative(call) => {
                     tally.rerouted[demand.index()] += 1;
                     self.router.visit_links(call, |link| tally.rerouted_by_link[link.index()] += 1);
                 }
+                Some(_) => {}
                 None => tally.blocked[demand.index()] += 1,
             }
         }
-        for ((listed, chance), surplus) in
+        for (((list, _), chance), surplus) in
             self.listed.iter_mut().zip(class_chances).zip(&mut tally.class_surplus)
         {
-            let started = std::mem::replace(&mut listed.started, listed.calls.len()) as f64;
-            let [hits, exposure, departures] =
-                [&mut listed.hits, &mut listed.exposure, &mut listed.departures]
-                    .map(|count| std::mem::take(count) as f64);
-            *surplus = (started * events as f64 * chance.slot + (exposure - hits * started) * chance.own_slot
-                - departures) as f32;
+            *surplus = list.take_surplus(events, chance);
         }
     }
 }
@@ -304,7 +275,14 @@ impl<R: Router> WithSimd for Dispatched<'_, '_, R> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> Self::Output {
-        self.engine.run(simd, self.calls, self.random)
+        let Self { engine, calls, random } = self;
+        let is_narrow =
+            matches!(engine.network.classes(), [class] if class.bandwidth == 1 && class.reservation == 0);
+        match (engine.network.shape().prefers_primary(), is_narrow) {
+            (true, true) => engine.run::<false, true>(simd, calls, random),
+            (true, false) => engine.run::<false, false>(simd, calls, random),
+            (false, _) => engine.run::<true, false>(simd, calls, random),
+        }
     }
 }
 
@@ -315,7 +293,7 @@ impl<'a, R: Router + 'a> Simulator<'a> for Uniformised<'a, R> {
 
     fn advance(&mut self, calls: u64, random: &mut RandomStreams, tally: &mut Tally) -> Step {
         if self.outgrown {
-            self.resize(&self.table.clone());
+            self.resize(self.table.clone());
         }
         let (events, calls) = machine::vector_unit().dispatch(Dispatched { engine: self, calls, random });
         self.account(events, tally);
@@ -328,15 +306,17 @@ impl<'a, R: Router + 'a> Simulator<'a> for Uniformised<'a, R> {
     }
 
     fn preload(&mut self, demand: DemandId, position: usize, _: &mut RandomStreams) {
-        self.set_up(demand, self.router.call(demand, position), position > 0);
-        // Resizing also takes the new counts as the start of the next step.
-        self.outgrown = true;
+        if position == 0 && self.direct.try_add(demand, 0) {
+            self.started[demand.index()] = self.direct.take_activity(demand).calls;
+        } else {
+            self.outgrown |= self.list(self.layout.class_of(demand), self.router.call(demand, position), 0);
+        }
     }
 
     fn restart(&mut self) {
         // A congested start leaves the lists far more slots than they will need again.
         self.headroom = pool_size::HEADROOM;
-        self.resize(&self.layout.table);
+        self.resize(self.layout.table.clone());
         self.until_tick = self.table.tick();
     }
 
@@ -358,8 +338,8 @@ impl<'a, R: Router + 'a> Simulator<'a> for Uniformised<'a, R> {
                 (calls * self.network.class_of(demand).bandwidth) as i32,
             );
         }
-        for listed in &self.listed {
-            listed.calls.iter().for_each(|&call| self.router.shift(&mut held, call, listed.bandwidth));
+        for (list, bandwidth) in &self.listed {
+            list.calls().iter().for_each(|&call| self.router.shift(&mut held, call, *bandwidth));
         }
         let on = |link| {
             let ([cell, mirror], _) = self.router.place(link);

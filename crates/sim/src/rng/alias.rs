@@ -2,16 +2,30 @@
 //!
 //! It reads only a word's leading bits, and leaves the trailing ones to the caller. No crate's table promises that.
 
-use std::hint::select_unpredictable;
+use std::hint::{black_box, select_unpredictable};
 
 const FULL: i64 = 1 << 32;
 
 /// One for each item, all equally likely.
 #[derive(Clone, Copy)]
+#[repr(C, align(8))]
 struct Bucket {
     /// The share of the bucket, in units of 2⁻³², that goes to its own item.
     own: u32,
     alias: u32,
+}
+
+/// Vose's method, for `shares` that add up to a `full` bucket each. It tells `fill` of each item that is short of a bucket:
+/// its share, and the donor that gives the rest, with what that has left.
+pub(crate) fn share_out(shares: &mut [i64], full: i64, mut fill: impl FnMut(usize, i64, (usize, i64))) {
+    let (mut short, mut long): (Vec<_>, Vec<_>) = (0..shares.len()).partition(|&item| shares[item] < full);
+    while let (Some(item), Some(&donor)) = (short.pop(), long.last()) {
+        shares[donor] -= full - shares[item];
+        fill(item, shares[item], (donor, shares[donor]));
+        if shares[donor] < full {
+            short.extend(long.pop());
+        }
+    }
 }
 
 pub(crate) struct Alias(Vec<Bucket>);
@@ -27,14 +41,9 @@ impl Alias {
         shares[largest] += count as i64 * FULL - shares.iter().sum::<i64>();
 
         let mut buckets: Vec<_> = (0..count as u32).map(|item| Bucket { own: 0, alias: item }).collect();
-        let (mut short, mut long): (Vec<_>, Vec<_>) = (0..count).partition(|&item| shares[item] < FULL);
-        while let (Some(item), Some(&donor)) = (short.pop(), long.last()) {
-            buckets[item] = Bucket { own: shares[item] as u32, alias: donor as u32 };
-            shares[donor] -= FULL - shares[item];
-            if shares[donor] < FULL {
-                short.extend(long.pop());
-            }
-        }
+        share_out(&mut shares, FULL, |item, own, (donor, _)| {
+            buckets[item] = Bucket { own: own as u32, alias: donor as u32 }
+        });
         Self(buckets)
     }
 
@@ -44,6 +53,29 @@ impl Alias {
         let (index, within) = ((scaled >> 64) as usize, (scaled >> 32) as u32);
         let bucket = self.0[index];
         select_unpredictable(within < bucket.own, index as u32, bucket.alias)
+    }
+
+    /// Picks an item for each half word, mostly by vector instructions.
+    ///
+    /// Half a word is too short to give a rare item its chance, so they all share `dither` as their trailing half.
+    #[inline(always)]
+    pub(crate) fn pick_each<const N: usize>(&self, halves: &[u32; N], dither: u32) -> [u32; N] {
+        let count = u64::from(self.0.len() as u32);
+        let offset = (u64::from(dither) * count) >> 32;
+        let (mut picks, mut within) = ([0; N], [0; N]);
+        for k in 0..N {
+            let scaled = u64::from(halves[k]) * count + offset;
+            (picks[k], within[k]) = ((scaled >> 32) as u32, scaled as u32);
+        }
+        // Left to itself, the compiler would take each index out of its vector, which costs more than reading it back.
+        let (indices, all, mut buckets) = (black_box(&picks), &self.0[..], [Bucket { own: 0, alias: 0 }; N]);
+        for k in 0..N {
+            buckets[k] = all[indices[k] as usize];
+        }
+        for k in 0..N {
+            within[k] = select_unpredictable(within[k] < buckets[k].own, picks[k], buckets[k].alias);
+        }
+        within
     }
 }
 

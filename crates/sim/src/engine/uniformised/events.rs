@@ -1,47 +1,58 @@
-//! Turns one random word into one event, by an alias table over the pools.
-//!
-//! The word's leading bits pick the pool. Its trailing bits, reversed by the byte, pick a point in that
-//! pool's span: its offered load, and then its slots, each of length 1. A second word for each event would
-//! cost a fifth of the speed.
+//! Turns random numbers into events, a block at a time, by an alias table over the pools' arrivals and slots.
 
-use lossnet_model::Network;
+use std::hint::select_unpredictable;
 
+use lossnet_model::{Network, machine};
+
+use super::word;
 use crate::rng::alias::Alias;
+use crate::rng::xoshiro::{self, Xoshiro};
 
 /// Events drawn at a time: few enough to stay in the first-level cache.
-pub(super) const BLOCK: usize = 512;
-/// Spans are fixed-point numbers with this unit, so a load is rounded by at most 2⁻³³ erlangs.
-const ONE: f64 = (1u64 << 32) as f64;
-/// The bits in which a pool counts its events, and its arrivals, in a step.
-pub(super) const COUNT_BITS: u32 = 17;
-/// The most events that a pool may expect in a step. Twice as many, which would overflow, is 256 standard
-/// deviations more.
-const MOST_HITS: f64 = (1 << (COUNT_BITS - 1)) as f64;
+pub(super) const BLOCK: usize = 256;
+/// A block is drawn in parts of this many events.
+const PART: usize = 128;
+/// The binary places of a fraction.
+pub(super) const FRACTION_BITS: u32 = 31;
+/// The fraction of an arrival, which is just beyond any slot's.
+const ARRIVAL: u32 = 1 << FRACTION_BITS;
 
-#[derive(Clone, Copy, Default)]
-pub(super) struct Event {
-    pub(super) pool: u32,
-    /// The slot that it falls on, negative for an arrival.
-    pub(super) slot: i32,
+/// Events, with an array for each of their parts so that vector instructions can fill them.
+#[repr(C, align(64))]
+pub(super) struct Block {
+    pub(super) pools: [u32; BLOCK],
+    /// How far along its pool's slots each falls, from 0 to 1.
+    pub(super) fractions: [u32; BLOCK],
+    /// What each adds to its pool's [`word`], unless it falls on an empty slot.
+    pub(super) changes: [i64; BLOCK],
+    words: [u64; BLOCK + xoshiro::WIDTH],
 }
 
-impl Event {
-    /// 1 for an arrival, else 0.
-    #[inline(always)]
-    pub(super) fn arrivals(self) -> u64 {
-        u64::from(self.slot < 0)
+impl Block {
+    pub(super) fn new() -> Self {
+        Self {
+            pools: [0; BLOCK],
+            fractions: [0; BLOCK],
+            changes: [0; BLOCK],
+            words: [0; BLOCK + xoshiro::WIDTH],
+        }
     }
-}
 
-#[derive(Clone, Copy)]
-struct Span {
-    length: u64,
-    load: i64,
-}
+    #[inline(always)]
+    pub(super) fn is_arrival(&self, event: usize) -> bool {
+        self.fractions[event] == ARRIVAL
+    }
 
-impl Span {
-    fn slots(&self) -> u32 {
-        ((self.length - self.load as u64) >> 32) as u32
+    /// The arrivals among its first events.
+    #[inline(always)]
+    pub(super) fn arrivals(&self, events: usize) -> u64 {
+        self.fractions[..events].iter().map(|fraction| fraction >> FRACTION_BITS).sum::<u32>().into()
+    }
+
+    /// Which of so many slots an event falls on.
+    #[inline(always)]
+    pub(super) fn slot(&self, event: usize, slots: usize) -> usize {
+        ((u64::from(self.fractions[event]) * slots as u64) >> FRACTION_BITS) as usize
     }
 }
 
@@ -51,13 +62,27 @@ pub(super) struct Chance {
     pub(super) arrival: f64,
     /// That an event falls on one given slot of it.
     pub(super) slot: f64,
-    /// That an event of its own does.
-    pub(super) own_slot: f64,
+}
+
+impl Chance {
+    /// The departures to be expected of a pool in a step, from the calls that it ended with and its [moment](word).
+    #[inline(always)]
+    pub(super) fn departures(&self, events: u64, calls: f64, moment: f64) -> f64 {
+        (calls * events as f64 + moment) * self.slot
+    }
+}
+
+/// The events between ticks: about a third of those in a holding time, so that the controls can follow the state, yet enough
+/// to hide the work done on every pool and link at each tick.
+pub(super) fn tick(network: &Network, per_holding_time: f64) -> f64 {
+    let least = 1024.0 + 24.0 * (network.demands().len() + network.links().len()) as f64;
+    (per_holding_time / 3.0).min(5e5).max(least)
 }
 
 pub(super) struct EventTable {
+    /// Over each pool's slots, and then its arrivals.
     alias: Alias,
-    spans: Vec<Span>,
+    slots: Vec<u32>,
     chances: Vec<Chance>,
     rate: f64,
     tick: u64,
@@ -65,35 +90,25 @@ pub(super) struct EventTable {
 
 impl EventTable {
     /// O(pools).
-    pub(super) fn new(network: &Network, slots: &[u32]) -> Self {
+    pub(super) fn new(network: &Network, slots: Vec<u32>) -> Self {
         let demands =
             network.demand_ids().map(|demand| (network.load(demand), network.class_of(demand).holding_time));
-        let pools = demands.chain(network.classes().iter().map(|class| (0.0, class.holding_time)));
-        let (mut spans, mut rates) = (Vec::with_capacity(slots.len()), Vec::with_capacity(slots.len()));
-        for ((load, holding_time), &slots) in pools.zip(slots) {
-            let load = (load * ONE).round() as i64;
-            let length = (u64::from(slots) << 32) + load as u64;
-            spans.push(Span { length, load });
-            rates.push(length as f64 / ONE / holding_time);
-        }
+        let pools = Vec::from_iter(demands.chain(network.classes().iter().map(|c| (0.0, c.holding_time))));
+        let spans = || pools.iter().zip(&slots).map(|(&(load, time), &slots)| ([slots.into(), load], time));
+        let rates = Vec::from_iter(spans().flat_map(|(span, time)| span.map(|part: f64| part / time)));
         let rate: f64 = rates.iter().sum();
-        let chance = |(span, pool_rate): (&Span, &f64)| {
-            let own_slot = ONE / span.length.max(1) as f64;
-            let slot = pool_rate / rate * own_slot;
-            Chance { arrival: span.load as f64 / ONE * slot, slot, own_slot }
-        };
-        let chances = spans.iter().zip(&rates).map(chance).collect();
-        // About a third of a holding time, so that the controls can follow the state, yet long enough to
-        // hide the work done on every pool and link at each tick.
-        let per_holding_time: f64 = spans.iter().map(|span| span.length as f64 / ONE).sum();
-        let busiest = rates[..network.demands().len()].iter().copied().fold(0.0, f64::max);
-        let least = 1024.0 + 24.0 * (spans.len() + network.links().len()) as f64;
-        let tick = (per_holding_time / 3.0).min(5e5).max(least).min(MOST_HITS * rate / busiest) as u64;
-        Self { alias: Alias::new(&rates), spans, chances, rate, tick }
+        let chance =
+            |&(load, time): &(f64, f64)| Chance { arrival: load / time / rate, slot: 1.0 / time / rate };
+        let busiest =
+            rates.chunks(2).take(network.demands().len()).map(|own| own[0] + own[1]).fold(0.0, f64::max);
+        let tick = tick(network, spans().flat_map(|(span, _)| span).sum())
+            .min(word::longest_step(busiest / rate)) as u64;
+        Self { alias: Alias::new(&rates), chances: pools.iter().map(chance).collect(), slots, rate, tick }
     }
 
-    pub(super) fn slots(&self, pool: usize) -> u32 {
-        self.spans[pool].slots()
+    /// By pool.
+    pub(super) fn slots(&self) -> &[u32] {
+        &self.slots
     }
 
     pub(super) fn chances(&self) -> &[Chance] {
@@ -110,17 +125,31 @@ impl EventTable {
         self.tick
     }
 
-    /// Makes an event of each word.
-    #[inline(always)]
-    pub(super) fn draw(&self, words: &[u64], events: &mut [Event]) {
-        for (&word, event) in words.iter().zip(&mut *events) {
-            event.pool = self.alias.pick(word);
-        }
-        // Two short loops keep more cache misses in flight than one long one.
-        for (&word, event) in words.iter().zip(events) {
-            let span = &self.spans[event.pool as usize];
-            let point = ((u128::from(word.swap_bytes()) * u128::from(span.length)) >> 64) as i64 - span.load;
-            event.slot = (point >> 32) as i32;
-        }
+    /// Draws so many events, after those `before` them in this step.
+    #[inline(never)]
+    pub(super) fn draw(&self, (before, length): (u64, usize), generator: &mut Xoshiro, block: &mut Block) {
+        let parts = length.div_ceil(PART);
+        generator.fill(&mut block.words[..parts * PART + xoshiro::WIDTH]);
+        let dither = block.words[parts * PART] as u32;
+        machine::vectorised(
+            #[inline(always)]
+            || {
+                for part in 0..parts.min(BLOCK / PART) {
+                    let (first, time) = (part * PART, (before as usize + part * PART) as u32 + 1);
+                    let [picking, placing]: &[[u32; PART]; 2] =
+                        bytemuck::cast_ref(&block.words.as_chunks::<PART>().0[part]);
+                    let items = self.alias.pick_each(picking, dither);
+                    for k in 0..PART {
+                        block.pools[first + k] = items[k] >> 1;
+                        block.fractions[first + k] =
+                            select_unpredictable(items[k] & 1 == 1, ARRIVAL, placing[k] >> 1);
+                    }
+                    for k in 0..PART {
+                        let arrives = i64::from(block.fractions[first + k] as i32) >> 63;
+                        block.changes[first + k] = word::change(arrives, i64::from(time) + k as i64);
+                    }
+                }
+            },
+        );
     }
 }

@@ -15,6 +15,7 @@ const _: () = assert!(lossnet_model::limits::MESH_NODES <= 1 << COLUMN_BITS);
 
 /// A call by its nodes; `via` equals `to` on the direct link.
 #[derive(Clone, Copy, PartialEq)]
+#[repr(align(8))]
 pub(super) struct Path {
     pub(super) from: u16,
     pub(super) via: u16,

@@ -1,43 +1,60 @@
 //! The inner loop: the events that touch only a demand's count of direct calls.
 
+use std::hint::select_unpredictable;
+
 use lossnet_model::DemandId;
 
-use super::events::{COUNT_BITS, Event};
+use super::events::{BLOCK, Block, FRACTION_BITS};
+use super::word;
 
-/// What the inner loop needs of one demand, in half a cache line.
-#[derive(Clone, Copy, Default)]
+/// A fraction times a pool's slots, shifted by this, is in the place of a word's slots.
+const SCALE_SHIFT: u32 = word::SLOT_SHIFT - FRACTION_BITS;
+
+/// What the inner loop needs of one demand, in half a cache line. Its calls fill the last slots.
+#[derive(Clone, Copy)]
 #[repr(align(32))]
 struct Pool {
-    /// Its calls fill the first slots.
-    calls: i32,
-    slots: i32,
+    word: i64,
+    /// Its slots, shifted.
+    scale: i64,
     bandwidth: i32,
-    /// The two cells that hold the direct link's count, and their value when it has no idle circuit.
+    /// The two cells that hold the direct link's count, and their value when it has no circuit for this class.
     cells: [u32; 2],
     floor: i32,
-    /// Since the last step: its events, its arrivals, and the sum of `calls` at each event, packed so
-    /// that one addition updates all three.
-    hits: u64,
+}
+
+impl Pool {
+    #[inline(always)]
+    fn calls(&self) -> i32 {
+        (self.scale >> SCALE_SHIFT) as i32 - word::empty(self.word)
+    }
+}
+
+/// A demand as the inner loop is told of it.
+pub(super) struct Direct {
+    pub(super) slots: u32,
+    pub(super) bandwidth: u32,
+    /// The cells and floor of its direct link.
+    pub(super) link: Option<([u32; 2], i32)>,
 }
 
 /// What befell a demand's pool in a step.
 pub(super) struct PoolActivity {
     pub(super) arrivals: u32,
-    /// The sum over its events of the calls it held, beyond those it started with.
-    pub(super) drift: i32,
+    /// See [`word`].
+    pub(super) moment: i32,
     /// The calls it holds now.
     pub(super) calls: i32,
 }
 
-/// Why the inner loop returned.
+/// What an event needs beyond a count.
 pub(super) enum Pause {
-    /// An event fell on a slot of a class's list.
-    Listed(Event),
-    /// An arrival of this demand and bandwidth is to be routed.
+    /// It fell on a slot of this class's list.
+    Listed(usize),
+    /// It is an arrival of this demand and bandwidth, and is to be routed.
     Route(DemandId, i32),
-    /// An arrival took one slot more than its pool has.
-    Outgrown,
-    Done,
+    /// It is an arrival for which its direct link has room, but its pool has no slot.
+    Full(DemandId),
 }
 
 /// The links' counts, and each demand's calls on its direct link.
@@ -50,61 +67,86 @@ pub(super) struct DirectCalls {
 }
 
 impl DirectCalls {
-    /// Takes each demand's bandwidth, and the cells and floor of its direct link.
-    pub(super) fn new(
-        mut cells: Vec<i32>,
-        demands: impl Iterator<Item = (u32, Option<([u32; 2], i32)>)>,
-    ) -> Self {
+    pub(super) fn new(mut cells: Vec<i32>, demands: impl Iterator<Item = Direct>) -> Self {
         let nowhere = cells.len() as u32;
         cells.push(0);
-        let pool = |(bandwidth, link): (u32, Option<_>)| {
+        let pool = |Direct { slots, bandwidth, link }| {
             let (cells, floor) = link.unwrap_or(([nowhere; 2], 0));
-            Pool { bandwidth: bandwidth as i32, cells, floor, ..Pool::default() }
+            let (word, scale) = (word::with_empty(slots), i64::from(slots) << SCALE_SHIFT);
+            Pool { word, scale, bandwidth: bandwidth as i32, cells, floor }
         };
         Self { pools: demands.map(pool).collect(), cells: cells.into() }
     }
 
-    /// Applies events up to the first that needs more than a count. `ROUTE_ALL` makes every arrival one.
+    /// Applies the events from `at` to `end`, up to the first that needs more than a count, and returns where it stopped.
+    ///
+    /// `ROUTE_ALL` makes every arrival one. `NARROW` says that there is one class, which takes one circuit and reserves none.
     #[inline(always)]
-    pub(super) fn apply<const ROUTE_ALL: bool>(&mut self, events: &mut std::slice::Iter<'_, Event>) -> Pause {
-        let (pools, cells) = (&mut *self.pools, &mut *self.cells);
-        for &event in events {
-            let Some(pool) = pools.get_mut(event.pool as usize) else { return Pause::Listed(event) };
-            // -1 for an arrival, else 0.
-            let sign = event.slot >> 31;
-            let counts =
-                ((pool.calls as u64) << (2 * COUNT_BITS)) + (i64::from(sign) as u64 & (1 << COUNT_BITS)) + 1;
-            pool.hits = pool.hits.wrapping_add(counts);
-            // +1 for an arrival, -1 for a departure, and 0 for an empty slot.
-            let change = ((event.slot - pool.calls) >> 31) - 2 * sign;
-            let [cell, mirror] = pool.cells.map(|cell| cell as usize);
-            let value = cells[cell] - change * pool.bandwidth;
+    pub(super) fn apply<const ROUTE_ALL: bool, const NARROW: bool>(
+        &mut self,
+        block: &Block,
+        (mut at, end): (usize, usize),
+    ) -> usize {
+        let (pools, cells, end) = (&mut *self.pools, &mut *self.cells, end.min(BLOCK));
+        while at < end {
+            let Some(pool) = pools.get_mut(block.pools[at] as usize) else { break };
+            if ROUTE_ALL && block.is_arrival(at) {
+                break;
+            }
+            let slot = (i64::from(block.fractions[at]) * pool.scale) | word::ACCOUNTS;
+            let change = select_unpredictable(slot >= pool.word, block.changes[at], 0);
+            let (word, freed) = (pool.word + change, word::empty(change));
+            if word < 0 {
+                break;
+            }
+            let cell = &mut cells[pool.cells[0] as usize];
+            let value = *cell + if NARROW { freed } else { freed * pool.bandwidth };
             // Other classes may have taken the link below this one's floor, which only stops its arrivals.
-            if (value - pool.floor) & sign < 0 || (ROUTE_ALL && sign < 0) {
-                return Pause::Route(DemandId::new(event.pool as usize), pool.bandwidth);
+            if if NARROW { value < pool.floor } else { (value - pool.floor) & freed < 0 } {
+                break;
             }
-            pool.calls += change;
-            (cells[cell], cells[mirror]) = (value, value);
-            if pool.calls > pool.slots {
-                return Pause::Outgrown;
-            }
+            (pool.word, *cell) = (word, value);
+            cells[pool.cells[1] as usize] = value;
+            at += 1;
         }
-        Pause::Done
+        at
     }
 
-    /// Puts a call on a demand's direct link, and says whether its pool is outgrown.
+    /// What the event that stopped the inner loop needs.
     #[inline(always)]
-    pub(super) fn add(&mut self, demand: DemandId) -> bool {
+    pub(super) fn pause<const ROUTE_ALL: bool>(&self, pool: u32) -> Pause {
+        let (index, demand) = (pool as usize, DemandId::new(pool as usize));
+        match self.pools.get(index) {
+            None => Pause::Listed(index - self.pools.len()),
+            Some(pool) if ROUTE_ALL || self.cells[pool.cells[0] as usize] - pool.bandwidth < pool.floor => {
+                Pause::Route(demand, pool.bandwidth)
+            }
+            Some(_) => Pause::Full(demand),
+        }
+    }
+
+    /// Puts a call that arrives at this time on a demand's direct link, unless its pool is full.
+    #[inline(always)]
+    pub(super) fn try_add(&mut self, demand: DemandId, time: u32) -> bool {
         let pool = &mut self.pools[demand.index()];
-        let value = self.cells[pool.cells[0] as usize] - pool.bandwidth;
-        pool.cells.iter().for_each(|&cell| self.cells[cell as usize] = value);
-        pool.calls += 1;
-        pool.calls > pool.slots
+        let has_slot = word::empty(pool.word) > 0;
+        if has_slot {
+            let value = self.cells[pool.cells[0] as usize] - pool.bandwidth;
+            pool.cells.iter().for_each(|&cell| self.cells[cell as usize] = value);
+            pool.word += word::change(-1, time.into());
+        }
+        has_slot
+    }
+
+    /// Counts an arrival that takes none of a demand's slots.
+    #[inline(always)]
+    pub(super) fn pass(&mut self, demand: DemandId) {
+        self.pools[demand.index()].word += word::PASSING;
     }
 
     #[inline(always)]
-    pub(super) fn has_link(&self, demand: DemandId) -> bool {
-        self.pools[demand.index()].cells[0] as usize != self.cells.len() - 1
+    pub(super) fn has_slots(&self, demand: DemandId) -> bool {
+        self.pools[demand.index()].scale > 0
     }
 
     #[inline(always)]
@@ -117,23 +159,17 @@ impl DirectCalls {
         &mut self.cells
     }
 
+    #[cfg(test)]
     pub(super) fn counts(&self) -> impl Iterator<Item = u32> {
-        self.pools.iter().map(|pool| pool.calls as u32)
+        self.pools.iter().map(|pool| pool.calls() as u32)
     }
 
-    pub(super) fn set_slots(&mut self, pool: usize, slots: u32) {
-        self.pools[pool].slots = slots as i32;
-    }
-
-    /// Ends the step for a demand that began it with `started` calls.
-    #[inline]
-    pub(super) fn take_activity(&mut self, demand: DemandId, started: i32) -> PoolActivity {
+    /// Ends the step for a demand.
+    #[inline(always)]
+    pub(super) fn take_activity(&mut self, demand: DemandId) -> PoolActivity {
         let pool = &mut self.pools[demand.index()];
-        let (packed, mask) = (std::mem::take(&mut pool.hits), (1 << COUNT_BITS) - 1);
-        let (events, arrivals) = (packed & mask, packed >> COUNT_BITS & mask);
-        // The sum itself may have wrapped, but its distance from this baseline is small.
-        let drift =
-            packed.wrapping_sub((events * started as u64) << (2 * COUNT_BITS)) as i64 >> (2 * COUNT_BITS);
-        PoolActivity { arrivals: arrivals as u32, drift: drift as i32, calls: pool.calls }
+        let fresh = word::with_empty(word::empty(pool.word) as u32);
+        let word = std::mem::replace(&mut pool.word, fresh);
+        PoolActivity { arrivals: word::arrivals(word), moment: word::moment(word), calls: pool.calls() }
     }
 }

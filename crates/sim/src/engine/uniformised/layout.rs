@@ -5,20 +5,24 @@ use std::sync::Arc;
 use lossnet_model::{DemandId, Network};
 
 use super::events::EventTable;
+use super::mesh::MeshLayout;
 use super::priced::Costs;
 use crate::engine::direct_link;
 use crate::engine::pool_size::{AMPLE_HEADROOM, HEADROOM, room_for};
 
-/// Slots and loads are 32-bit numbers in the inner loop.
+/// Slots are 32-bit numbers in the inner loop.
 const MOST_SLOTS: f64 = 1e9;
+/// Standard deviations of room in a demand's own pool. The few calls beyond it cost less on a list than more slots would.
+const DIRECT_HEADROOM: f64 = 3.0;
 
 /// What all streams of a run share.
 pub(crate) struct PoolLayout {
     class_of: Vec<u8>,
-    /// The most calls each pool could ever hold.
+    /// The most calls each class could ever have.
     most: Vec<u32>,
     pub(super) table: Arc<EventTable>,
     pub(super) costs: Option<Costs>,
+    pub(super) mesh: Option<MeshLayout>,
 }
 
 impl PoolLayout {
@@ -38,8 +42,7 @@ impl PoolLayout {
             let (load, link) = (network.load(demand), direct_link(network, demand));
             let fitting =
                 link.map_or(0, |link| network.link(link).capacity / network.class_of(demand).bandwidth);
-            most.push(fitting);
-            slots.push(room_for(load, headroom).min(fitting));
+            slots.push(room_for(load, if paired { headroom } else { DIRECT_HEADROOM }).min(fitting));
             if network.route_count(demand) > usize::from(link.is_some()) && (paired || link.is_none()) {
                 listed[network.demand(demand).class.index()] += load;
             }
@@ -49,8 +52,16 @@ impl PoolLayout {
             most.push(fitting);
             slots.push(room_for(load, headroom).min(fitting));
         }
-        let table = Arc::new(EventTable::new(network, &slots));
-        (table.rate() > 0.0).then(|| Self { class_of, most, table, costs: Costs::new(network) })
+        let table = Arc::new(EventTable::new(network, slots));
+        // A mesh's events are its own, which the policies that it cannot run would not share.
+        let mesh = || MeshLayout::new(network, table.rate()).filter(|_| !paired);
+        (table.rate() > 0.0).then(|| Self {
+            class_of,
+            most,
+            mesh: mesh(),
+            table: table.clone(),
+            costs: Costs::new(network),
+        })
     }
 
     #[inline(always)]
@@ -58,11 +69,10 @@ impl PoolLayout {
         self.class_of[demand.index()].into()
     }
 
-    /// The slots for a pool that now holds `calls`.
-    pub(super) fn slots_for(&self, pool: usize, calls: u32, headroom: f64) -> u32 {
+    /// The slots for a class's list that now holds `calls`.
+    pub(super) fn slots_for(&self, class: usize, calls: u32, headroom: f64) -> u32 {
         // The lists of a large network swing by far more than a Poisson count would.
-        let swing = if pool < self.class_of.len() { 1.0 } else { 1.05 };
-        room_for(swing * f64::from(calls), headroom).min(self.most[pool]).max(calls)
+        room_for(1.05 * f64::from(calls), headroom).min(self.most[class]).max(calls)
     }
 
     /// The events drawn for each call, at the start: about 2 at best.
