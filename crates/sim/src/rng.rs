@@ -1,6 +1,8 @@
 //! A stream's random numbers, which are kept apart from the network that they drive.
 
-use rand::{RngExt, SeedableRng};
+use std::convert::Infallible;
+
+use rand::{Rng, RngExt, SeedableRng, TryRng};
 use rand_pcg::Pcg64Dxsm;
 
 use xoshiro::Xoshiro;
@@ -35,7 +37,7 @@ pub struct RandomStreams {
     pub(crate) traffic: Pcg64Dxsm,
     pub(crate) traffic_blocks: Xoshiro,
     pub(crate) routing: Pcg64Dxsm,
-    /// A block for [`Self::traffic_word`], and how much of it is used.
+    /// A block for [`Self::next_words`], and how much of it is used.
     words: [u64; WORDS],
     used: usize,
 }
@@ -61,14 +63,44 @@ impl RandomStreams {
         }
     }
 
-    /// The next word of the traffic that comes in blocks.
+    /// The next words of the traffic that comes in blocks. Any that are left of a block are passed over.
     #[inline(always)]
-    pub(crate) fn traffic_word(&mut self) -> u64 {
-        if self.used >= WORDS {
+    pub(crate) fn next_words<const N: usize>(&mut self) -> [u64; N] {
+        if self.used > WORDS - N {
             self.traffic_blocks.fill(&mut self.words);
             self.used = 0;
         }
-        self.used += 1;
-        self.words[self.used - 1]
+        self.used += N;
+        std::array::from_fn(|word| self.words[self.used - N + word])
+    }
+
+    #[inline(always)]
+    pub(crate) fn traffic_word(&mut self) -> u64 {
+        self.next_words::<1>()[0]
+    }
+
+    /// Those words as a generator.
+    pub(crate) fn traffic_words(&mut self) -> impl Rng {
+        Words(self)
+    }
+}
+
+struct Words<'a>(&'a mut RandomStreams);
+
+impl TryRng for Words<'_> {
+    type Error = Infallible;
+
+    fn try_next_u32(&mut self) -> Result<u32, Infallible> {
+        Ok(self.0.traffic_word() as u32)
+    }
+
+    #[inline(always)]
+    fn try_next_u64(&mut self) -> Result<u64, Infallible> {
+        Ok(self.0.traffic_word())
+    }
+
+    fn try_fill_bytes(&mut self, bytes: &mut [u8]) -> Result<(), Infallible> {
+        bytes.fill_with(|| self.0.traffic_word() as u8);
+        Ok(())
     }
 }

@@ -14,13 +14,13 @@ use crate::rng::RandomStreams;
 use calendar::Calendar;
 use callers::Callers;
 use circuits::Circuits;
+use first_fit::Routes;
 use jump_chain::JumpChain;
 use links::Links;
-use own_router::OwnRouter;
 use own_source::OwnSource;
 use paths::Paths;
 use routing::{Decision, Router};
-use scheduler::{Event, Scheduler};
+use scheduler::Scheduler;
 use slots::Slots;
 use source::Poisson;
 use thinned_chain::ThinnedChain;
@@ -29,6 +29,7 @@ mod calendar;
 mod callers;
 mod circuits;
 mod clocks;
+mod first_fit;
 mod jump_chain;
 mod links;
 mod mask;
@@ -49,6 +50,8 @@ pub(crate) struct EventLayout {
     /// Whether calls are kept on a [`JumpChain`], and not in a [`Calendar`].
     pub(crate) has_jump_chain: bool,
     has_plain_traffic: bool,
+    /// Where [`first_fit`] runs in place of the jump chain.
+    first_fit: Option<Routes>,
 }
 
 impl EventLayout {
@@ -56,7 +59,13 @@ impl EventLayout {
     pub(crate) fn new(network: &Network, wanted: bool) -> Result<Self, String> {
         let paths = network.needs_continuity().then(|| Paths::new(network)).transpose()?;
         let has_jump_chain = wanted && jump_chain::suits(network) && thinned_chain::suits(network);
-        Ok(Self { paths, has_jump_chain, has_plain_traffic: network.has_plain_traffic() })
+        Ok(Self { paths, has_jump_chain, has_plain_traffic: network.has_plain_traffic(), first_fit: None })
+    }
+
+    /// With the first-fit kernel, if that suits. Its events are its own, and it asks no rule of a user's.
+    pub(crate) fn specialised(self, network: &Network) -> Self {
+        let suits = self.has_jump_chain && self.has_plain_traffic && self.paths.is_some();
+        Self { first_fit: suits.then(|| Routes::new(network)).flatten(), ..self }
     }
 }
 
@@ -83,7 +92,10 @@ pub(crate) fn start<'a>(
     chooser: Chooser,
     random: &mut RandomStreams,
 ) -> Box<dyn Simulator<'a> + 'a> {
-    let rule = Router { network, chooser, own: OwnRouter::of(own) };
+    if let Some(routes) = &layout.first_fit {
+        return first_fit::start(network, routes);
+    }
+    let rule = Router::new(network, chooser, own);
     let (tick, rate) = pace(network);
     macro_rules! on {
         ($links:expr) => {
@@ -97,7 +109,11 @@ pub(crate) fn start<'a>(
                     );
                     Box::new(EventEngine::new(network, $links, Calendar::new(network, holding, source), rule))
                 }
-                (true, true) => Box::new(EventEngine::new(network, $links, JumpChain::new(network), rule)),
+                (true, true) => {
+                    let links = $links;
+                    let chain = JumpChain::new(network, nothing(&links));
+                    Box::new(EventEngine::new(network, links, chain, rule))
+                }
                 (true, false) => {
                     Box::new(EventEngine::new(network, $links, ThinnedChain::new(network, tick), rule))
                 }
@@ -130,7 +146,7 @@ pub(crate) fn follow<'a>(
 ) -> Box<dyn Follower<'a> + 'a> {
     let network = &conditions.envelope;
     let callers = Callers::new(network, f64::INFINITY, &mut random.traffic);
-    let rule = Router { network, chooser, own: OwnRouter::of(own) };
+    let rule = Router::new(network, chooser, own);
     macro_rules! on {
         ($links:expr) => {
             Box::new(Following {
@@ -142,12 +158,21 @@ pub(crate) fn follow<'a>(
     with_links!(network, layout, on)
 }
 
+fn nothing<L: Links>(_: &L) -> L::Held {
+    L::NOTHING
+}
+
 /// The calls between ticks, and in a unit of time.
 fn pace(network: &Network) -> (u64, f64) {
     let tick = (network.total_load() / 2.0)
         .clamp(500.0, 1e6)
         .max(8.0 * (network.demands().len() + network.links().len()) as f64);
     (tick as u64, network.demand_ids().map(|demand| network.arrival_rate(demand)).sum())
+}
+
+/// Each demand's share of the calls, which come at `rate`.
+fn shares(network: &Network, rate: f64) -> Arc<[f64]> {
+    network.demand_ids().map(|demand| network.arrival_rate(demand) / rate).collect()
 }
 
 #[derive(Clone)]
@@ -170,20 +195,18 @@ struct EventEngine<'a, L, S> {
 impl<'a, L: Links, S: Scheduler<L::Held>> EventEngine<'a, L, S> {
     fn new(network: &'a Network, links: L, scheduler: S, rule: Router<'a>) -> Self {
         let (tick, rate) = pace(network);
-        let shares = network.demand_ids().map(|demand| network.arrival_rate(demand) / rate).collect();
+        let shares = shares(network, rate);
         Self { network, links, scheduler, rule, rate, shares, tick, until_tick: tick, pending: None }
     }
 
     /// Handles events up to the next arrival, which it leaves to be offered, or up to an inspection.
     #[inline(always)]
     fn next_arrival(&mut self, random: &mut RandomStreams) -> Option<DemandId> {
-        loop {
-            match self.scheduler.next_event(random) {
-                Event::Arrival(demand) => return Some(demand),
-                Event::Departure(held) => self.links.release(held),
-                Event::Inspection => return None,
-            }
-        }
+        self.scheduler.next_arrival(
+            random,
+            #[inline(always)]
+            |held| self.links.release(held),
+        )
     }
 
     /// Offers calls, the pending one first, and returns how many. They are fewer only if an inspection came.
@@ -206,9 +229,18 @@ impl<'a, L: Links, S: Scheduler<L::Held>> EventEngine<'a, L, S> {
                 pending => pending,
             };
             let Some(demand) = next else { return done };
-            let held = self.route(demand, random, tally);
             tally.offered[demand.index()] += 1;
-            tally.surplus[demand.index()] += self.scheduler.enter(demand, held, random);
+            // Each way enters the call itself, so that what it holds is written only once.
+            tally.surplus[demand.index()] += match self.rule.at_once(&self.links, demand) {
+                Some(room) => {
+                    let held = self.links.seize(room, &mut random.routing);
+                    self.scheduler.enter(demand, Some(held), random)
+                }
+                None => {
+                    let held = self.route(demand, random, tally);
+                    self.scheduler.enter(demand, held, random)
+                }
+            };
         }
         calls
     }
@@ -277,6 +309,7 @@ impl<'a, L: Links + 'a, S: Scheduler<L::Held> + 'a> Simulator<'a> for EventEngin
 
     fn restart(&mut self) {
         self.pending = None;
+        self.scheduler.restart();
         self.until_tick = self.tick;
     }
 
@@ -292,7 +325,7 @@ impl<'a, L: Links + 'a, S: Scheduler<L::Held> + 'a> Simulator<'a> for EventEngin
     fn recount_busy(&self) -> Vec<u32> {
         let mut busy = vec![0; self.network.links().len()];
         for (demand, position) in
-            self.scheduler.in_progress().into_iter().map(|held| self.links.route_of(held))
+            self.scheduler.in_progress().into_iter().filter_map(|held| self.links.route_of(held))
         {
             let route = self.network.route(demand, position);
             route.iter().for_each(|link| busy[link.index()] += self.network.width(demand, &route).unwrap());

@@ -76,6 +76,8 @@ impl Selected {
             return Ok((selected, reason.into()));
         }
         let layout = EventLayout::new(network, chain.is_ok() && is_optical).map_err(Error::Invalid)?;
+        let layout =
+            if paired || needs.has_any(Feature::OWN_RULES) { layout } else { layout.specialised(network) };
         let reason = match chain {
             _ if layout.has_jump_chain => return Ok((Self::Event(layout), reason.into())),
             Err(_) if asked == Engine::Auto => format!("the faster engines do not support {}", unmet(needs)),

@@ -2,23 +2,30 @@
 
 use lossnet_model::{Family, Law, Phases};
 use rand::{Rng, RngExt};
-use rand_distr::{Exp1, Gamma, LogNormal, Pareto};
+use rand_distr::{Exp1, Gamma, Normal, Pareto};
+use wide::f64x4;
+
+use super::RandomStreams;
+
+/// The times that a [`Stock`] draws at once.
+const STOCK: usize = 64;
 
 /// A law made ready to draw from.
 #[derive(Clone, Copy)]
-pub(crate) enum Sampler {
+enum Sampler {
     Constant,
     Exponential,
     Erlang(Gamma<f64>),
     /// The chance of the first, and the two.
     Mixed(f64, [Gamma<f64>; 2]),
-    Lognormal(LogNormal<f64>),
+    /// The law of the logarithm.
+    Lognormal(Normal<f64>),
     Pareto(Pareto<f64>),
 }
 
 impl Sampler {
     /// Of whole times: the duration of a new call, or the gap after one.
-    pub(crate) fn new(law: Law) -> Self {
+    fn new(law: Law) -> Self {
         Self::biased(law, 0.0)
     }
 
@@ -29,7 +36,7 @@ impl Sampler {
         match law.family() {
             Family::Constant => Self::Constant,
             Family::Lognormal(variance) => {
-                Self::Lognormal(LogNormal::new((bias - 0.5) * variance, variance.sqrt()).expect(CHECKED))
+                Self::Lognormal(Normal::new((bias - 0.5) * variance, variance.sqrt()).expect(CHECKED))
             }
             Family::Pareto(shape) => {
                 Self::Pareto(Pareto::new((shape - 1.0) / shape, shape - bias).expect(CHECKED))
@@ -44,7 +51,7 @@ impl Sampler {
     }
 
     #[inline(always)]
-    pub(crate) fn draw(&self, rng: &mut impl Rng) -> f64 {
+    fn draw(&self, rng: &mut impl Rng) -> f64 {
         match self {
             Self::Constant => 1.0,
             Self::Exponential => rng.sample(Exp1),
@@ -53,9 +60,57 @@ impl Sampler {
                 let law = &laws[usize::from(rng.random::<f64>() >= *chance)];
                 rng.sample(law)
             }
-            Self::Lognormal(law) => rng.sample(law),
+            Self::Lognormal(law) => rng.sample::<f64, _>(law).exp(),
             Self::Pareto(law) => rng.sample(law),
         }
+    }
+}
+
+/// Whole times of one law, drawn many at once so that none waits for another.
+#[derive(Clone)]
+pub(crate) struct Stock {
+    law: Law,
+    times: [f64; STOCK],
+    used: usize,
+}
+
+impl Stock {
+    pub(crate) fn new(law: Law) -> Self {
+        Self { law, times: [0.0; STOCK], used: STOCK }
+    }
+
+    pub(crate) fn law(&self) -> Law {
+        self.law
+    }
+
+    #[inline(always)]
+    pub(crate) fn take(&mut self, random: &mut RandomStreams) -> f64 {
+        if self.used >= STOCK {
+            self.refill(random);
+        }
+        self.used += 1;
+        self.times[self.used - 1]
+    }
+
+    pub(crate) fn clear(&mut self) {
+        self.used = STOCK;
+    }
+
+    #[inline(never)]
+    fn refill(&mut self, random: &mut RandomStreams) {
+        let rng = &mut random.traffic_words();
+        match Sampler::new(self.law) {
+            Sampler::Lognormal(law) => {
+                self.times.fill_with(|| rng.sample(law));
+                self.times
+                    .as_chunks_mut()
+                    .0
+                    .iter_mut()
+                    .for_each(|four| *four = f64x4::from_array(*four).exp().to_array());
+            }
+            sampler => self.times.fill_with(|| sampler.draw(rng)),
+        }
+        self.used = 0;
     }
 }
 
@@ -94,6 +149,10 @@ mod tests {
             // The largest standard error, that of the hyperexponential's square, is 0.9%.
             assert!((mean(&|rng| whole(law, rng)) - 1.0).abs() < 0.015, "{law}");
             assert!((mean(&|rng| whole(law, rng).powi(2)) / square - 1.0).abs() < 0.04, "{law}");
+            let (mut stock, random) = (Stock::new(law), &mut RandomStreams::new(1, 0));
+            let stocked = Vec::from_iter((0..DRAWS).map(|_| stock.take(random)));
+            let moment = |power| stocked.iter().map(|time| time.powi(power)).sum::<f64>() / DRAWS as f64;
+            assert!((moment(1) - 1.0).abs() < 0.015 && (moment(2) / square - 1.0).abs() < 0.04, "{law}");
             assert!((mean(&|rng| remainder(law, rng)) / (square / 2.0) - 1.0).abs() < 0.015, "{law}");
         }
     }

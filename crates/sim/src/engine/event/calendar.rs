@@ -7,18 +7,17 @@ use rand::seq::SliceRandom;
 
 use super::links::Links;
 use super::queue::{CalendarQueue, Entry};
-use super::scheduler::{Event, Scheduler};
+use super::scheduler::Scheduler;
 use super::source::{Signal, Source};
 use crate::Holding;
 use crate::rng::RandomStreams;
-use crate::rng::sample::{self, Sampler};
+use crate::rng::sample::{self, Stock};
 
 #[derive(Clone)]
 pub(super) struct Calendar<H, S: Source> {
     /// By demand, its mean holding time.
     means: Arc<[f64]>,
-    holding: Holding,
-    durations: Sampler,
+    durations: Stock,
     source: S,
     /// The mean calls per unit of time.
     rate: f64,
@@ -33,8 +32,7 @@ impl<H: Copy, S: Source> Calendar<H, S> {
         let held = network.total_load().min(network.circuits() as f64);
         Self {
             means: network.demand_ids().map(|demand| network.class_of(demand).holding_time).collect(),
-            holding,
-            durations: Sampler::new(holding),
+            durations: Stock::new(holding),
             source,
             rate,
             departures: CalendarQueue::new(held, rate * held / network.total_load().max(f64::MIN_POSITIVE)),
@@ -103,17 +101,20 @@ impl<H: Copy + Send, S: Source> Scheduler<H> for Calendar<H, S> {
     const IS_POISSON: bool = S::IS_POISSON;
 
     #[inline(always)]
-    fn next_event(&mut self, random: &mut RandomStreams) -> Event<H> {
-        let (due, rng) = (self.source.next_time(self.now, &mut random.traffic), &mut random.traffic);
-        if let Some(Entry { time, item: (held, tag) }) = self.departures.pop(due) {
+    fn next_arrival(&mut self, random: &mut RandomStreams, mut release: impl FnMut(H)) -> Option<DemandId> {
+        let rng = &mut random.traffic;
+        loop {
+            let due = self.source.next_time(self.now, rng);
+            let Some(Entry { time, item: (held, tag) }) = self.departures.pop(due) else {
+                self.now = due;
+                return match self.source.signal(due, rng) {
+                    Signal::Call(demand) => Some(demand),
+                    Signal::Inspection => None,
+                };
+            };
             self.now = time;
             self.source.ended(tag, time, rng);
-            return Event::Departure(held);
-        }
-        self.now = due;
-        match self.source.signal(due, rng) {
-            Signal::Call(demand) => Event::Arrival(demand),
-            Signal::Inspection => Event::Inspection,
+            release(held);
         }
     }
 
@@ -121,7 +122,7 @@ impl<H: Copy + Send, S: Source> Scheduler<H> for Calendar<H, S> {
     fn enter(&mut self, demand: DemandId, held: Option<H>, random: &mut RandomStreams) -> f32 {
         let duration = match self.source.duration() {
             Some(time) => time / self.means[demand.index()],
-            None => self.durations.draw(&mut random.traffic),
+            None => self.durations.take(random),
         };
         let Some(held) = held else {
             self.source.blocked(demand, self.now, &mut random.traffic);
@@ -132,13 +133,17 @@ impl<H: Copy + Send, S: Source> Scheduler<H> for Calendar<H, S> {
     }
 
     fn enter_in_progress(&mut self, demand: DemandId, held: H, random: &mut RandomStreams) {
-        let remainder = sample::remainder(self.holding, &mut random.traffic);
+        let remainder = sample::remainder(self.durations.law(), &mut random.traffic);
         self.book(demand, held, remainder, random);
     }
 
     fn begin_step(&mut self) {
         self.keep_clock_small();
         self.step_began = self.now;
+    }
+
+    fn restart(&mut self) {
+        self.durations.clear();
     }
 
     fn expected_arrivals(&self) -> f64 {

@@ -32,7 +32,6 @@ struct Group {
 #[derive(Clone)]
 pub(super) struct Circuits<'a> {
     network: &'a Network,
-    prefers_primary: bool,
     needs: Arc<[Need]>,
     links: Vec<Group>,
 }
@@ -49,7 +48,6 @@ impl<'a> Circuits<'a> {
             |link| Group { idle: network.link(link).capacity, reservation: network.reservation_on(link) };
         Self {
             network,
-            prefers_primary: network.shape().prefers_primary(),
             needs: network.demand_ids().map(need).collect(),
             links: network.link_ids().map(group).collect(),
         }
@@ -88,20 +86,30 @@ impl<'a> Circuits<'a> {
             return network.choose_route(demand, |link| self.idle(link), alternative);
         }
         // In a mesh, whether each route fits or is the best so far would be guessed wrongly too often.
-        if let Some(routes) = network.mesh_alternatives(demand).filter(|_| shape.ranks_by_spare()) {
-            let key = |position: u32, spare: Option<u32>| {
-                u64::from(spare.unwrap_or(0)) << 32 | u64::from(!position)
+        let Need { width, reserved, .. } = self.needs[demand.index()];
+        if let (Some(routes), Some(width), true) =
+            (network.mesh_alternatives(demand), width, shape.ranks_by_spare())
+        {
+            let spare = |link: LinkId| {
+                let Group { idle, reservation } = self.links[link.index()];
+                i64::from(idle) - i64::from(reserved.max(reservation))
             };
-            let keys = (1..)
-                .zip(routes)
-                .map(|(position, route)| key(position, self.spare_on(demand, &route, false)));
-            let best = keys.fold(key(0, self.spare(demand, 0)), u64::max);
-            return (best >> 32 > 0).then_some(!(best as u32) as usize);
+            let direct = if shape.prefers_primary() { None } else { self.spare(demand, 0) };
+            // The largest key belongs to the earliest of the routes with most spare.
+            let (best, _) =
+                routes.fold((i64::from(direct.unwrap_or(0)) << 32, -1), |(best, order), [first, second]| {
+                    (best.max((spare(first).min(spare(second)) << 32) + order), order - 1)
+                });
+            let position = (best as u32).wrapping_neg();
+            return ((best + i64::from(position)) >> 32 >= width.get().into()).then_some(position as usize);
         }
         let routes = (0..network.usable_routes(demand), |position| position);
         let choice = network.choose_among(
             routes,
-            |position, _| Some((self.spare(demand, position)?, ())),
+            |position, is_primary| match is_primary && shape.prefers_primary() {
+                true => None,
+                false => Some((self.spare(demand, position)?, ())),
+            },
             alternative,
         );
         choice.map(|(position, ())| position)
@@ -111,6 +119,8 @@ impl<'a> Circuits<'a> {
 impl Links for Circuits<'_> {
     type Room = Call;
     type Held = Call;
+
+    const NOTHING: Call = (DemandId::new(0), u32::MAX);
 
     #[inline(always)]
     fn fit(&self, demand: DemandId, position: usize) -> Option<Call> {
@@ -141,11 +151,14 @@ impl Links for Circuits<'_> {
     }
 
     #[inline(always)]
-    fn choose(&self, demand: DemandId, alternative: impl FnOnce() -> usize) -> Option<(usize, Call)> {
+    fn fit_primary(&self, demand: DemandId) -> Option<Call> {
         let has_primary = self.needs[demand.index()].direct.is_some() || self.network.route_count(demand) > 0;
-        let is_taken = self.prefers_primary && has_primary && self.spare(demand, 0).is_some();
-        let position = if is_taken { 0 } else { self.search(demand, alternative)? };
-        Some((position, (demand, position as u32)))
+        if has_primary { self.fit(demand, 0) } else { None }
+    }
+
+    #[inline(always)]
+    fn choose(&self, demand: DemandId, alternative: impl FnOnce() -> usize) -> Option<(usize, Call)> {
+        self.search(demand, alternative).map(|position| (position, (demand, position as u32)))
     }
 
     fn has_enough(&self, _: DemandId, _: usize) -> bool {
@@ -160,7 +173,9 @@ impl Links for Circuits<'_> {
 
     #[inline(always)]
     fn release(&mut self, call: Call) {
-        self.shift(call, |idle, width| *idle += width);
+        if call != Self::NOTHING {
+            self.shift(call, |idle, width| *idle += width);
+        }
     }
 
     #[inline(always)]
@@ -183,8 +198,8 @@ impl Links for Circuits<'_> {
     }
 
     #[cfg(test)]
-    fn route_of(&self, (demand, position): Call) -> (DemandId, usize) {
-        (demand, position as usize)
+    fn route_of(&self, call: Call) -> Option<(DemandId, usize)> {
+        (call != Self::NOTHING).then_some((call.0, call.1 as usize))
     }
 }
 
@@ -215,7 +230,8 @@ mod tests {
             for _ in 0..40 {
                 circuits.links.iter_mut().for_each(|link| link.idle = rng.random_range(0..=6));
                 for demand in network.demand_ids() {
-                    let chosen = circuits.choose(demand, || 2).map(|(position, _)| position);
+                    let primary = circuits.fit_primary(demand).filter(|_| network.shape().prefers_primary());
+                    let chosen = primary.map(|_| 0).or_else(|| Some(circuits.choose(demand, || 2)?.0));
                     assert_eq!(
                         chosen,
                         network.choose_route(demand, |link| circuits.idle(link), || 2),

@@ -13,6 +13,9 @@ pub(super) trait Links: Clone + Send {
     /// Whether it gains from the instructions for bits that newer processors have.
     const COUNTS_BITS: bool = false;
 
+    /// What a call holds that is on no link.
+    const NOTHING: Self::Held;
+
     /// The room for a call on one of its demand's routes, if it fits there.
     fn fit(&self, demand: DemandId, position: usize) -> Option<Self::Room>;
 
@@ -28,8 +31,11 @@ pub(super) trait Links: Clone + Send {
     /// A link's idle slots as bits, if it matters which they are.
     fn idle_slots(&self, link: LinkId) -> Option<&[u64]>;
 
-    /// The position of the route that the policy chooses, and the room on it. `alternative` is as for
-    /// [`lossnet_model::Network::choose_route`].
+    /// The room on a demand's primary route, if it has one and a call fits there.
+    fn fit_primary(&self, demand: DemandId) -> Option<Self::Room>;
+
+    /// The position of the route that the policy chooses, and the room on it. If the policy prefers the primary, the call must
+    /// not fit there. `alternative` is as for [`lossnet_model::Network::choose_route`].
     fn choose(&self, demand: DemandId, alternative: impl FnOnce() -> usize) -> Option<(usize, Self::Room)>;
 
     /// Whether a call that was blocked would have been carried if only the amount of room had mattered. A policy that
@@ -52,7 +58,7 @@ pub(super) trait Links: Clone + Send {
     /// Changes a link's capacity, unless calls must first be cut off.
     fn try_resize(&mut self, resize: Resize) -> bool;
 
-    /// A call's demand, and the position of its route.
+    /// A call's demand, and the position of its route, unless it holds nothing.
     #[cfg(test)]
-    fn route_of(&self, held: Self::Held) -> (DemandId, usize);
+    fn route_of(&self, held: Self::Held) -> Option<(DemandId, usize)>;
 }

@@ -3,8 +3,21 @@
 use std::array::from_fn;
 use std::hint::select_unpredictable;
 
-/// [`Mask::starts`] always takes this many steps, which serve widths up to 16, so that it seldom has to loop.
+/// [`Mask::starts`] always takes this many steps, which serve calls up to this wide, so that it seldom has to loop.
 const SURE_STEPS: usize = 4;
+pub(super) const SURE_WIDTH: u32 = 1 << SURE_STEPS;
+
+/// By width, how far ahead each of those looks.
+pub(super) const AHEAD: [[u8; SURE_STEPS]; (1 << SURE_STEPS) + 1] = {
+    let (mut ahead, mut entry) = ([[0; SURE_STEPS]; (1 << SURE_STEPS) + 1], 0);
+    while entry < ahead.len() * SURE_STEPS {
+        let (width, known) = ((entry / SURE_STEPS) as u8, 1 << (entry % SURE_STEPS));
+        ahead[entry / SURE_STEPS][entry % SURE_STEPS] =
+            if width < 2 * known { width.saturating_sub(known) } else { known };
+        entry += 1;
+    }
+    ahead
+};
 
 /// Slot `k` is bit `k % 64` of word `k / 64`. The words are even in number.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -68,10 +81,10 @@ impl<const WORDS: usize> Mask<WORDS> {
     /// The slots at which a run of `width` begins. Each step doubles the length that is known.
     #[inline(always)]
     pub(super) fn starts(mut self, width: u32) -> Self {
-        for step in 0..SURE_STEPS {
-            self = self.with_ahead(width.saturating_sub(1 << step).min(1 << step));
+        for &ahead in &AHEAD[width.min(SURE_WIDTH) as usize] {
+            self = self.with_ahead(ahead.into());
         }
-        let mut known = 1 << SURE_STEPS;
+        let mut known = SURE_WIDTH;
         while known < width && !self.is_empty() {
             let more = known.min(width - known).min(63);
             (self, known) = (self.with_ahead(more), known + more);

@@ -6,6 +6,7 @@ use rand_pcg::Pcg64Dxsm;
 use super::links::Links;
 use super::own_router::OwnRouter;
 use crate::engine::Chooser;
+use crate::own::chosen::Chosen;
 
 /// What a router decides for one call.
 pub(super) enum Decision<Room> {
@@ -19,12 +20,26 @@ pub(super) enum Decision<Room> {
 /// not fit.
 #[derive(Clone)]
 pub(super) struct Router<'a> {
-    pub(super) network: &'a Network,
-    pub(super) chooser: Chooser,
-    pub(super) own: Option<Box<OwnRouter>>,
+    network: &'a Network,
+    chooser: Chooser,
+    own: Option<Box<OwnRouter>>,
+    /// Whether a call that fits on its primary route simply takes it.
+    takes_primary: bool,
 }
 
-impl Router<'_> {
+impl<'a> Router<'a> {
+    pub(super) fn new(network: &'a Network, chooser: Chooser, own: &Chosen) -> Self {
+        let own = OwnRouter::of(own);
+        Self { network, chooser, takes_primary: own.is_none() && network.shape().prefers_primary(), own }
+    }
+
+    /// The room for a call that needs no decision.
+    #[inline(always)]
+    pub(super) fn at_once<L: Links>(&self, links: &L, demand: DemandId) -> Option<L::Room> {
+        if self.takes_primary { links.fit_primary(demand) } else { None }
+    }
+
+    /// Decides for any other call.
     #[inline(always)]
     pub(super) fn decide<L: Links>(
         &mut self,
@@ -55,6 +70,12 @@ impl Router<'_> {
 
     #[inline(always)]
     fn by_policy<L: Links>(&mut self, links: &L, demand: DemandId, rng: &mut Pcg64Dxsm) -> Decision<L::Room> {
+        if !self.takes_primary
+            && self.network.shape().prefers_primary()
+            && let Some(room) = links.fit_primary(demand)
+        {
+            return Decision::Carry(0, room);
+        }
         let mut tried = 1;
         let choice = links.choose(demand, || {
             tried = self.chooser.alternative(self.network, demand, rng);

@@ -4,23 +4,15 @@ use lossnet_model::DemandId;
 
 use crate::rng::RandomStreams;
 
-/// One thing that happens to a network.
-pub(super) enum Event<H> {
-    /// A call of this demand asks for a route.
-    Arrival(DemandId),
-    /// A call ends, and frees what it held.
-    Departure(H),
-    /// Nothing changes, but it is a fair moment at which to look at the network.
-    Inspection,
-}
-
 /// The calls in progress, each with the `H` that it holds on its links.
 pub(super) trait Scheduler<H>: Clone + Send {
     /// Whether its arrivals are Poisson, and so find the network as it is on average. If not, it has inspections.
     const IS_POISSON: bool;
 
-    /// Moves on to the next event.
-    fn next_event(&mut self, random: &mut RandomStreams) -> Event<H>;
+    /// Moves on to the next arrival, and gives `release` what each call that ends before it held.
+    ///
+    /// `None` is an *inspection*: nothing changes, but it is a fair moment at which to look at the network.
+    fn next_arrival(&mut self, random: &mut RandomStreams, release: impl FnMut(H)) -> Option<DemandId>;
 
     /// Takes in the call that has just arrived, and returns how many calls' worth of traffic it is: 1 on average.
     /// A blocked one holds nothing, but uses the same random numbers, so that other rules see the same calls.
@@ -30,6 +22,9 @@ pub(super) trait Scheduler<H>: Clone + Send {
     fn enter_in_progress(&mut self, demand: DemandId, held: H, random: &mut RandomStreams);
 
     fn begin_step(&mut self) {}
+
+    /// Forgets the random numbers that it has drawn ahead.
+    fn restart(&mut self) {}
 
     /// The arrivals that were to be expected since the step began. Their actual count is fixed, so it would show
     /// nothing of how thick the traffic was. Only Poisson arrivals have such an expectation.

@@ -8,7 +8,7 @@ use rand_pcg::Pcg64Dxsm;
 
 use super::links::Links;
 use super::mask::Mask;
-use super::paths::{HOPS, Path, Paths};
+use super::paths::{NOWHERE, Paths};
 
 /// A path, and the slots on it at which a call could start.
 pub(super) struct Room<const WORDS: usize> {
@@ -17,11 +17,10 @@ pub(super) struct Room<const WORDS: usize> {
 }
 
 #[derive(Clone, Copy)]
+#[repr(C, align(8))]
 pub(super) struct Lightpath {
-    /// A copy of its path, which has long left the cache when the call ends.
-    path: Path,
     number: u32,
-    first_slot: u16,
+    first_slot: u32,
 }
 
 #[derive(Clone)]
@@ -46,50 +45,52 @@ impl<'a, const WORDS: usize> Slots<'a, WORDS> {
         }
     }
 
-    /// A path's spare and its room, if a call fits there.
+    /// The slots that are idle all along a path.
     #[inline(always)]
-    fn room_on(&self, number: u32) -> Option<(u32, Room<WORDS>)> {
+    fn common(&self, number: u32) -> Mask<WORDS> {
         let (path, mut common) = (self.paths.get(number), Mask::ALL);
-        for link in path.links {
+        for &link in &path.links {
             common = common.and(self.idle[usize::from(link)]);
         }
-        for &link in self.paths.further(number, path) {
-            common = common.and(self.idle[usize::from(link)]);
+        for group in self.paths.further(number, path) {
+            for &link in group {
+                common = common.and(self.idle[usize::from(link)]);
+            }
         }
-        let (spare, starts) =
-            (common.count().saturating_sub(path.held_back.into()), common.starts(path.width.into()));
-        ((spare >= path.width.into()) & !starts.is_empty()).then_some((spare, Room { number, starts }))
+        common
+    }
+
+    /// A path's room, if a call fits there.
+    #[inline(always)]
+    fn room_on(&self, number: u32) -> Option<Room<WORDS>> {
+        let (path, common) = (self.paths.get(number), self.common(number));
+        if path.held_back > 0 {
+            std::hint::cold_path();
+            if common.count() < u32::from(path.width + path.held_back) {
+                return None;
+            }
+        }
+        let starts = common.starts(path.width.into());
+        (!starts.is_empty()).then_some(Room { number, starts })
+    }
+
+    /// The spare of a path that has room.
+    #[inline(always)]
+    fn spare_on(&self, number: u32) -> u32 {
+        self.common(number).count() - u32::from(self.paths.get(number).held_back)
     }
 
     /// Takes the slots of a call on each of its links, or frees them.
     #[inline(always)]
-    fn flip(&mut self, call: Lightpath) {
-        let first = usize::from(call.first_slot);
-        let slots = self.below[first + usize::from(call.path.width)].xor(self.below[first]);
-        call.change(
-            self.paths,
+    fn flip(&mut self, Lightpath { number, first_slot }: Lightpath) {
+        let first = first_slot as usize;
+        let slots = self.below[first + usize::from(self.paths.get(number).width)].xor(self.below[first]);
+        self.paths.change(
+            number,
             &mut self.idle,
             #[inline(always)]
             |idle| idle.xor(slots),
         );
-    }
-}
-
-impl Lightpath {
-    /// Changes the value of each of its links. All are read before any is written, so a repeated one changes once.
-    #[inline(always)]
-    fn change<T: Copy>(self, paths: &Paths, by_link: &mut [T], change: impl Fn(T) -> T) {
-        let links = self.path.links;
-        let mut changed = [change(by_link[usize::from(links[0])]); HOPS];
-        for hop in 1..HOPS {
-            changed[hop] = change(by_link[usize::from(links[hop])]);
-        }
-        for hop in 0..HOPS {
-            by_link[usize::from(links[hop])] = changed[hop];
-        }
-        for &link in paths.further(self.number, self.path) {
-            by_link[usize::from(link)] = change(by_link[usize::from(link)]);
-        }
     }
 }
 
@@ -98,15 +99,16 @@ impl<const WORDS: usize> Links for Slots<'_, WORDS> {
     type Held = Lightpath;
 
     const COUNTS_BITS: bool = true;
+    const NOTHING: Lightpath = Lightpath { number: NOWHERE, first_slot: 0 };
 
     #[inline(always)]
     fn fit(&self, demand: DemandId, position: usize) -> Option<Self::Room> {
-        Some(self.room_on(self.paths.number(demand, position))?.1)
+        self.room_on(self.paths.number(demand, position))
     }
 
     #[inline(always)]
     fn spare(&self, demand: DemandId, position: usize) -> Option<u32> {
-        Some(self.room_on(self.paths.number(demand, position))?.0)
+        self.fit(demand, position).map(|room| self.spare_on(room.number))
     }
 
     #[inline(always)]
@@ -124,11 +126,29 @@ impl<const WORDS: usize> Links for Slots<'_, WORDS> {
     }
 
     #[inline(always)]
+    fn fit_primary(&self, demand: DemandId) -> Option<Self::Room> {
+        self.fit(demand, 0)
+    }
+
+    #[inline(always)]
     fn choose(&self, demand: DemandId, alternative: impl FnOnce() -> usize) -> Option<(usize, Self::Room)> {
+        let shape = self.network.shape();
+        if shape.ranks_in_order() {
+            let first = self.paths.number(demand, 1);
+            for position in 1..self.paths.count(demand) {
+                if let Some(room) = self.room_on(first + position as u32 - 1) {
+                    return Some((position, room));
+                }
+            }
+            return None;
+        }
         self.network.choose_among(
             (0..self.paths.count(demand), |position| position),
             #[inline(always)]
-            |position, _| self.room_on(self.paths.number(demand, position)),
+            |position, is_primary| match is_primary && shape.prefers_primary() {
+                true => None,
+                false => self.fit(demand, position).map(|room| (self.spare_on(room.number), room)),
+            },
             alternative,
         )
     }
@@ -141,8 +161,8 @@ impl<const WORDS: usize> Links for Slots<'_, WORDS> {
         {
             let number = self.paths.number(demand, position);
             let (path, mut least) = (self.paths.get(number), u32::MAX);
-            for &link in path.links.iter().chain(self.paths.further(number, path)) {
-                least = least.min(self.idle[usize::from(link)].count());
+            for link in self.paths.links(number) {
+                least = least.min(self.idle[link].count());
             }
             if least >= u32::from(path.width + path.held_back) {
                 return true;
@@ -159,7 +179,7 @@ impl<const WORDS: usize> Links for Slots<'_, WORDS> {
             Fit::Best => starts.shortest_run(),
             Fit::First => starts.first(),
         };
-        let call = Lightpath { path: self.paths.get(number), number, first_slot: first_slot as u16 };
+        let call = Lightpath { number, first_slot };
         self.flip(call);
         call
     }
@@ -171,7 +191,7 @@ impl<const WORDS: usize> Links for Slots<'_, WORDS> {
 
     #[inline(always)]
     fn count(&self, call: Lightpath, by_link: &mut [u64]) {
-        call.change(self.paths, by_link, |count| count + 1);
+        self.paths.change(call.number, by_link, |count| count + 1);
     }
 
     fn idle(&self, link: LinkId) -> u32 {
@@ -179,10 +199,9 @@ impl<const WORDS: usize> Links for Slots<'_, WORDS> {
     }
 
     /// A link loses its highest slots.
-    fn is_in_the_way(&self, Lightpath { path, number, first_slot }: Lightpath, resize: Resize) -> bool {
-        let mut links = path.links.iter().chain(self.paths.further(number, path));
-        u32::from(first_slot + path.width) > resize.to
-            && links.any(|&link| usize::from(link) == resize.link.index())
+    fn is_in_the_way(&self, Lightpath { number, first_slot }: Lightpath, resize: Resize) -> bool {
+        first_slot + u32::from(self.paths.get(number).width) > resize.to
+            && self.paths.links(number).any(|link| link == resize.link.index())
     }
 
     fn try_resize(&mut self, Resize { link, from, to }: Resize) -> bool {
@@ -196,12 +215,11 @@ impl<const WORDS: usize> Links for Slots<'_, WORDS> {
     }
 
     #[cfg(test)]
-    fn route_of(&self, call: Lightpath) -> (DemandId, usize) {
+    fn route_of(&self, call: Lightpath) -> Option<(DemandId, usize)> {
         let routes = |demand| (0..self.paths.count(demand)).map(move |position| (demand, position));
         self.network
             .demand_ids()
             .flat_map(routes)
             .find(|&(demand, k)| self.paths.number(demand, k) == call.number)
-            .unwrap()
     }
 }

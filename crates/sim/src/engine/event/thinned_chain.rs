@@ -8,7 +8,7 @@ use std::sync::Arc;
 use lossnet_model::{DemandId, Network, Traffic};
 use rand::RngExt;
 
-use super::scheduler::{Event, Scheduler};
+use super::scheduler::Scheduler;
 use crate::rng::RandomStreams;
 use crate::rng::alias::Alias;
 
@@ -73,14 +73,14 @@ impl<H: Copy + Send> Scheduler<H> for ThinnedChain<H> {
     const IS_POISSON: bool = false;
 
     #[inline(always)]
-    fn next_event(&mut self, random: &mut RandomStreams) -> Event<H> {
+    fn next_arrival(&mut self, random: &mut RandomStreams, mut release: impl FnMut(H)) -> Option<DemandId> {
         loop {
             let of_calls = self.calls.len() as f64 * (1.0 + self.slope);
             let total = self.base + of_calls + self.callers.len() as f64 * self.retry_rate;
             let point =
                 (random.traffic_word() >> 11) as f64 * ((total + self.inspection_rate) / (1u64 << 53) as f64);
             if point >= total {
-                return Event::Inspection;
+                return None;
             } else if point < self.base {
                 let mut pick = || DemandId::new(self.demands.pick(random.traffic_word()) as usize);
                 let demand = self.next.replace(pick()).unwrap_or_else(pick);
@@ -89,7 +89,7 @@ impl<H: Copy + Send> Scheduler<H> for ThinnedChain<H> {
                     || point * traffic.base
                         < self.base * traffic.fresh_rate(self.counts[index], self.waiting[index]);
                 if is_kept {
-                    return Event::Arrival(demand);
+                    return Some(demand);
                 }
             } else if point < self.base + of_calls {
                 let (position, within) = place(point - self.base, 1.0 + self.slope, self.calls.len());
@@ -97,9 +97,9 @@ impl<H: Copy + Send> Scheduler<H> for ThinnedChain<H> {
                 if within < 1.0 {
                     self.calls.swap_remove(position);
                     self.counts[demand.index()] -= 1;
-                    return Event::Departure(held);
+                    release(held);
                 } else if within - 1.0 < self.traffic[demand.index()].slope {
-                    return Event::Arrival(demand);
+                    return Some(demand);
                 }
             } else {
                 let (position, within) =
@@ -108,7 +108,7 @@ impl<H: Copy + Send> Scheduler<H> for ThinnedChain<H> {
                 if within < self.traffic[demand.index()].retry_rate {
                     self.callers.swap_remove(position);
                     self.waiting[demand.index()] -= 1;
-                    return Event::Arrival(demand);
+                    return Some(demand);
                 }
             }
         }
