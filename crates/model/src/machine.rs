@@ -100,6 +100,18 @@ pub fn vector_unit() -> Arch {
     *UNIT
 }
 
+/// Hints that the item at `index`, if there is one, will soon be read.
+#[doc(hidden)]
+#[inline(always)]
+pub fn prefetch<T>(items: &[T], index: usize) {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(sse) = pulp::core_arch::x86::Sse::try_new() {
+        sse._mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(items.as_ptr().wrapping_add(index).cast());
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = (items, index);
+}
+
 /// Runs `kernel` as compiled for [`vector_unit`]. It, and all it calls, must be `#[inline(always)]`.
 #[doc(hidden)]
 #[inline(always)]

@@ -3,7 +3,7 @@
 //! It is [`super::disjoint`], eight levels at a time from the lowest up. It skips the low levels at which some
 //! other route is surely better, and drops each route at the level that it surely fails to reach.
 
-use lossnet_model::DemandId;
+use lossnet_model::{DemandId, machine};
 use pulp::Simd;
 
 use super::levels::{Levels, Line};
@@ -15,6 +15,8 @@ use crate::reduced_load::occupancy::Prospect;
 /// Products are kept above this, so that they never sink into subnormal numbers, which are slow.
 pub(super) const FLOOR: f64 = 1e-120;
 pub(super) const ABSENT: u32 = u32::MAX;
+/// How many routes ahead a pass fetches what it will read.
+const AHEAD: usize = 8;
 /// The second link of a route that has only one.
 const NO_LINK: Prospect =
     Prospect { fails: 0.0, below: ABSENT, steps: ABSENT, levels: u32::MAX, least_rate: f32::MAX };
@@ -28,6 +30,15 @@ impl Contender {
             start => Levels::read(simd, below, start as usize + level),
         };
         [Levels::read(simd, below, self.below[0] as usize + level), second]
+    }
+}
+
+/// Fetches the entries of a route's links from `level` on.
+#[inline(always)]
+fn fetch(table: &[f64], starts: [u32; 2], level: usize) {
+    for start in starts {
+        machine::prefetch(table, start as usize + level);
+        machine::prefetch(table, start as usize + level + LANES - 1);
     }
 }
 
@@ -51,11 +62,16 @@ impl Offers<'_> {
             (&mut self.short, &self.links.below[..], &mut *self.steps);
         unbeaten.resize(unbeaten.len().max(contenders.len()), Line::default());
         let (one, floor) = (Levels::all(simd, 1.0), Levels::all(simd, FLOOR));
-        let (mut level, mut has_begun) = (0, false);
+        let (mut lowest, mut has_begun) = (0u32, false);
         while !contenders.is_empty() {
+            let level = lowest as usize;
+            lowest += LANES as u32;
             // Backwards: no later route may have more spare, so their factors are taken one level up.
             let (mut later, mut all_but_one) = (one, floor);
-            for (route, unbeaten) in contenders.iter().zip(&mut unbeaten[..contenders.len()]).rev() {
+            for (index, (route, unbeaten)) in
+                contenders.iter().zip(&mut unbeaten[..contenders.len()]).enumerate().rev()
+            {
+                fetch(below, contenders[index.saturating_sub(AHEAD)].below, level + 1);
                 let [a, b] = route.short(simd, below, level + 1);
                 let short = a + b * (one - a);
                 *unbeaten = later.1;
@@ -64,8 +80,7 @@ impl Offers<'_> {
             }
             has_begun |= all_but_one.last() > negligible;
             if !has_begun {
-                level += LANES;
-                contenders.retain(|route| route.levels as usize > level);
+                contenders.retain(|route| route.levels > lowest);
                 continue;
             }
             // Forwards: every earlier route must have less.
@@ -73,6 +88,7 @@ impl Offers<'_> {
             let (unbeaten, active) = (&unbeaten[..contenders.len()], &mut contenders[..]);
             for index in 0..active.len() {
                 let route = active[index];
+                fetch(steps, active[(index + AHEAD).min(active.len() - 1)].steps, level);
                 let [a, b] = route.short(simd, below, level);
                 let wins = earlier * Levels::of(simd, unbeaten[index]);
                 let rise = wins - wins.preceded_by(route.wins);
@@ -87,7 +103,6 @@ impl Offers<'_> {
                     usize::from((route.levels as usize > level + LANES) & (short.last() <= 1.0 - negligible));
             }
             contenders.truncate(kept);
-            level += LANES;
         }
         blocked
     }
