@@ -111,7 +111,7 @@ impl HeadroomReader {
                 }
             }
             let mut headroom = backend.splat(i16::MAX);
-            for &Hop { rows: [row, _], reservation } in
+            for &Hop { rows: [row, _], reservation, .. } in
                 [&pool.first].into_iter().chain(replicas.further_hops(pool))
             {
                 let idle = backend.load(&links[row as usize]) + backend.splat(reservation);

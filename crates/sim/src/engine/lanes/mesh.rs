@@ -33,6 +33,8 @@ pub(super) struct Pair {
     list: Box<[[u8; LANES]]>,
 }
 
+const _: () = assert!(std::mem::offset_of!(Pool<Pair>, direct) == size_of::<Row>());
+
 impl Pair {
     /// Gives it at least this many slots.
     #[cold]

@@ -16,6 +16,8 @@ pub(super) const MOST_EVENTS: u8 = 255;
 pub(super) struct Hop {
     pub(super) rows: [u32; 2],
     pub(super) reservation: i16,
+    /// On a primary's first link, how many follow it.
+    pub(super) further: u16,
 }
 
 /// The fields before the rows fill one cache line.
@@ -36,7 +38,6 @@ pub(super) struct Pool<Own> {
     pub(super) rerouted: u16,
     /// The lanes that an event found with no room for a call, if those are counted.
     pub(super) closed: u16,
-    pub(super) further_hops: u16,
     pub(super) bandwidth: i16,
     /// What its class holds back on an alternative, beyond the links' reservation.
     pub(super) withheld: i16,

@@ -38,9 +38,9 @@ impl<'a, A: Alternatives> Replicas<'a, A> {
             let (rows, reservation) =
                 (alternatives.place(network, link), narrow(network.reservation_on(link)).min(capacity));
             rows.iter().for_each(|&row| links[row as usize] = Row::all(capacity - reservation));
-            hops.push(Hop { rows, reservation });
+            hops.push(Hop { rows, reservation, further: 0 });
         }
-        let nowhere = Hop { rows: [alternatives.rows() as u32; 2], reservation: 0 };
+        let nowhere = Hop { rows: [alternatives.rows() as u32; 2], ..Hop::default() };
         let withheld: Vec<_> =
             network.classes().iter().map(|class| withheld(network, class).unwrap_or(0)).collect();
         let pool = |(demand, own)| {
@@ -54,11 +54,11 @@ impl<'a, A: Alternatives> Replicas<'a, A> {
                 .map(|link| for_class(hops[link.index()]))
                 .collect();
             let (&first, further) = primary.split_first().unwrap_or((&nowhere, &[]));
-            let (start, further_hops) = (hops.len() as u32, further.len() as u16);
+            let (start, first) = (hops.len() as u32, Hop { further: further.len() as u16, ..first });
             hops.extend(further);
             let (bandwidth, withheld) =
                 (narrow(class.bandwidth), withheld[network.demand(demand).class.index()]);
-            Pool { own, first, further: start, further_hops, bandwidth, withheld, ..Pool::default() }
+            Pool { own, first, further: start, bandwidth, withheld, ..Pool::default() }
         };
         let pools = network.demand_ids().zip(owns).map(pool).collect();
         Self {
@@ -114,8 +114,8 @@ impl<'a, A: Alternatives> Replicas<'a, A> {
             best = self.alternatives.best(backend, links, &pool.own, backend.splat(i16::MAX));
             best.spare = best.spare - backend.splat(pool.withheld);
         }
-        let further = match pool.further_hops > 0 && !A::IS_MESH {
-            true => &self.hops[pool.further as usize..][..pool.further_hops.into()],
+        let further = match pool.first.further > 0 && !A::IS_MESH {
+            true => &self.hops[pool.further as usize..][..pool.first.further.into()],
             false => &[],
         };
         let first = backend.load(&links[pool.first.rows[0] as usize]);
@@ -182,7 +182,7 @@ impl<'a, A: Alternatives> Replicas<'a, A> {
     /// The links of a demand's primary after the first.
     #[inline(always)]
     pub(super) fn further_hops(&self, pool: &Pool<A::Own>) -> &[Hop] {
-        &self.hops[pool.further as usize..][..pool.further_hops.into()]
+        &self.hops[pool.further as usize..][..pool.first.further.into()]
     }
 
     /// Appends one lane's state.
@@ -276,7 +276,7 @@ impl<'a, A: Alternatives> Replicas<'a, A> {
 
     #[inline(always)]
     pub(super) fn idle(&self, link: LinkId) -> [u32; LANES] {
-        let Hop { rows: [row, _], reservation } = self.hops[link.index()];
+        let Hop { rows: [row, _], reservation, .. } = self.hops[link.index()];
         self.links[row as usize].0.map(|spare| u32::from(spare.wrapping_add(reservation) as u16))
     }
 
