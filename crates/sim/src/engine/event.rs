@@ -1,6 +1,7 @@
 //! The event engine: one network, event by event. It can run every feature, and the fast engines are tested against it.
 //!
-//! A [`Scheduler`] says what happens next, a [`Router`] where an arriving call goes, and [`Links`] what fits.
+//! A [`Scheduler`] says what happens next, and a [`Carrier`] what becomes of a call. In that, a [`Router`] says where it
+//! goes, and [`Links`] what fits.
 
 use std::sync::Arc;
 
@@ -13,13 +14,14 @@ use crate::own::chosen::Chosen;
 use crate::rng::RandomStreams;
 use calendar::Calendar;
 use callers::Callers;
+use carrier::{Carrier, Routed};
 use circuits::Circuits;
-use first_fit::Routes;
+use first_fit::{FirstFit, Routes, Windows};
 use jump_chain::JumpChain;
 use links::Links;
 use own_source::OwnSource;
 use paths::Paths;
-use routing::{Decision, Router};
+use routing::Router;
 use scheduler::Scheduler;
 use slots::Slots;
 use source::Poisson;
@@ -27,6 +29,7 @@ use thinned_chain::ThinnedChain;
 
 mod calendar;
 mod callers;
+mod carrier;
 mod circuits;
 mod clocks;
 mod first_fit;
@@ -50,7 +53,7 @@ pub(crate) struct EventLayout {
     /// Whether calls are kept on a [`JumpChain`], and not in a [`Calendar`].
     pub(crate) has_jump_chain: bool,
     has_plain_traffic: bool,
-    /// Where [`first_fit`] runs in place of the jump chain.
+    /// If the [`first_fit`] kernel suits the network.
     first_fit: Option<Routes>,
 }
 
@@ -59,13 +62,10 @@ impl EventLayout {
     pub(crate) fn new(network: &Network, wanted: bool) -> Result<Self, String> {
         let paths = network.needs_continuity().then(|| Paths::new(network)).transpose()?;
         let has_jump_chain = wanted && jump_chain::suits(network) && thinned_chain::suits(network);
-        Ok(Self { paths, has_jump_chain, has_plain_traffic: network.has_plain_traffic(), first_fit: None })
-    }
-
-    /// With the first-fit kernel, if that suits. Its events are its own, and it asks no rule of a user's.
-    pub(crate) fn specialised(self, network: &Network) -> Self {
-        let suits = self.has_jump_chain && self.has_plain_traffic && self.paths.is_some();
-        Self { first_fit: suits.then(|| Routes::new(network)).flatten(), ..self }
+        let has_plain_traffic = network.has_plain_traffic();
+        let first_fit =
+            (paths.is_some() && has_jump_chain && has_plain_traffic).then(|| Routes::new(network)).flatten();
+        Ok(Self { paths, has_jump_chain, has_plain_traffic, first_fit })
     }
 }
 
@@ -92,13 +92,22 @@ pub(crate) fn start<'a>(
     chooser: Chooser,
     random: &mut RandomStreams,
 ) -> Box<dyn Simulator<'a> + 'a> {
-    if let Some(routes) = &layout.first_fit {
-        return first_fit::start(network, routes);
+    if let (Some(routes), None, None, None) = (&layout.first_fit, &own.rule, &own.assignment, &own.source) {
+        return match routes.slots {
+            slots if slots <= Windows::<1>::SLOTS => {
+                on_jump_chain(network, FirstFit::<1>::new(network, routes))
+            }
+            slots if slots <= Windows::<2>::SLOTS => {
+                on_jump_chain(network, FirstFit::<2>::new(network, routes))
+            }
+            _ => on_jump_chain(network, FirstFit::<4>::new(network, routes)),
+        };
     }
     let rule = Router::new(network, chooser, own);
     let (tick, rate) = pace(network);
     macro_rules! on {
-        ($links:expr) => {
+        ($links:expr) => {{
+            let carrier = Routed { links: $links, rule };
             match (layout.has_jump_chain, layout.has_plain_traffic) {
                 _ if let Some(source) = own.source.clone() => {
                     let source = OwnSource::new(
@@ -107,31 +116,22 @@ pub(crate) fn start<'a>(
                         tick as f64 / rate,
                         &mut random.traffic,
                     );
-                    Box::new(EventEngine::new(network, $links, Calendar::new(network, holding, source), rule))
+                    Box::new(EventEngine::new(network, carrier, Calendar::new(network, holding, source)))
                 }
-                (true, true) => {
-                    let links = $links;
-                    let chain = JumpChain::new(network, nothing(&links));
-                    Box::new(EventEngine::new(network, links, chain, rule))
-                }
+                (true, true) => on_jump_chain(network, carrier),
                 (true, false) => {
-                    Box::new(EventEngine::new(network, $links, ThinnedChain::new(network, tick), rule))
+                    Box::new(EventEngine::new(network, carrier, ThinnedChain::new(network, tick)))
                 }
                 (false, true) => {
                     let calendar = Calendar::new(network, holding, Poisson::new(network));
-                    Box::new(EventEngine::new(network, $links, calendar, rule))
+                    Box::new(EventEngine::new(network, carrier, calendar))
                 }
                 (false, false) => {
                     let callers = Callers::new(network, tick as f64 / rate, &mut random.traffic);
-                    Box::new(EventEngine::new(
-                        network,
-                        $links,
-                        Calendar::new(network, holding, callers),
-                        rule,
-                    ))
+                    Box::new(EventEngine::new(network, carrier, Calendar::new(network, holding, callers)))
                 }
             }
-        };
+        }};
     }
     with_links!(network, layout, on)
 }
@@ -151,15 +151,19 @@ pub(crate) fn follow<'a>(
         ($links:expr) => {
             Box::new(Following {
                 conditions,
-                engine: EventEngine::new(network, $links, Calendar::new(network, holding, callers), rule),
+                engine: EventEngine::new(
+                    network,
+                    Routed { links: $links, rule },
+                    Calendar::new(network, holding, callers),
+                ),
             })
         };
     }
     with_links!(network, layout, on)
 }
 
-fn nothing<L: Links>(_: &L) -> L::Held {
-    L::NOTHING
+fn on_jump_chain<'a, C: Carrier + 'a>(network: &'a Network, carrier: C) -> Box<dyn Simulator<'a> + 'a> {
+    Box::new(EventEngine::new(network, carrier, JumpChain::new(network, C::NOTHING)))
 }
 
 /// The calls between ticks, and in a unit of time.
@@ -170,18 +174,12 @@ fn pace(network: &Network) -> (u64, f64) {
     (tick as u64, network.demand_ids().map(|demand| network.arrival_rate(demand)).sum())
 }
 
-/// Each demand's share of the calls, which come at `rate`.
-fn shares(network: &Network, rate: f64) -> Arc<[f64]> {
-    network.demand_ids().map(|demand| network.arrival_rate(demand) / rate).collect()
-}
-
 #[derive(Clone)]
-struct EventEngine<'a, L, S> {
+struct EventEngine<'a, C, S> {
     #[cfg_attr(not(test), expect(dead_code, reason = "tests recount the calls in progress"))]
     network: &'a Network,
-    links: L,
+    carrier: C,
     scheduler: S,
-    rule: Router<'a>,
     /// Calls per unit of time, and each demand's share of them.
     rate: f64,
     shares: Arc<[f64]>,
@@ -192,11 +190,11 @@ struct EventEngine<'a, L, S> {
     pending: Option<DemandId>,
 }
 
-impl<'a, L: Links, S: Scheduler<L::Held>> EventEngine<'a, L, S> {
-    fn new(network: &'a Network, links: L, scheduler: S, rule: Router<'a>) -> Self {
+impl<'a, C: Carrier, S: Scheduler<C::Held>> EventEngine<'a, C, S> {
+    fn new(network: &'a Network, carrier: C, scheduler: S) -> Self {
         let (tick, rate) = pace(network);
-        let shares = shares(network, rate);
-        Self { network, links, scheduler, rule, rate, shares, tick, until_tick: tick, pending: None }
+        let shares = network.demand_ids().map(|demand| network.arrival_rate(demand) / rate).collect();
+        Self { network, carrier, scheduler, rate, shares, tick, until_tick: tick, pending: None }
     }
 
     /// Handles events up to the next arrival, which it leaves to be offered, or up to an inspection.
@@ -205,14 +203,14 @@ impl<'a, L: Links, S: Scheduler<L::Held>> EventEngine<'a, L, S> {
         self.scheduler.next_arrival(
             random,
             #[inline(always)]
-            |held| self.links.release(held),
+            |held| self.carrier.release(held),
         )
     }
 
     /// Offers calls, the pending one first, and returns how many. They are fewer only if an inspection came.
     fn offer_calls(&mut self, calls: u64, random: &mut RandomStreams, tally: &mut Tally) -> u64 {
         self.scheduler.begin_step();
-        match L::COUNTS_BITS {
+        match C::COUNTS_BITS {
             true => machine::vectorised(
                 #[inline(always)]
                 || self.offer_each(calls, random, tally),
@@ -230,42 +228,17 @@ impl<'a, L: Links, S: Scheduler<L::Held>> EventEngine<'a, L, S> {
             };
             let Some(demand) = next else { return done };
             tally.offered[demand.index()] += 1;
-            // Each way enters the call itself, so that what it holds is written only once.
-            tally.surplus[demand.index()] += match self.rule.at_once(&self.links, demand) {
-                Some(room) => {
-                    let held = self.links.seize(room, &mut random.routing);
-                    self.scheduler.enter(demand, Some(held), random)
-                }
-                None => {
-                    let held = self.route(demand, random, tally);
-                    self.scheduler.enter(demand, held, random)
-                }
+            let held = match self.carrier.carry_at_once(demand, &mut random.routing) {
+                None => self.carrier.route(demand, &mut random.routing, tally),
+                held => held,
             };
+            tally.surplus[demand.index()] += self.scheduler.enter(demand, held, random);
         }
         calls
     }
-
-    /// Sets a call up, or blocks it.
-    #[inline(always)]
-    fn route(&mut self, demand: DemandId, random: &mut RandomStreams, tally: &mut Tally) -> Option<L::Held> {
-        let (position, room) = match self.rule.decide(&self.links, demand, &mut random.routing) {
-            Decision::Carry(position, room) => (position, room),
-            Decision::Block { fragmented } => {
-                tally.blocked[demand.index()] += 1;
-                tally.fragmented += u64::from(fragmented);
-                return None;
-            }
-        };
-        let held = self.links.seize(room, &mut random.routing);
-        if position > 0 {
-            tally.rerouted[demand.index()] += 1;
-            self.links.count(held, &mut tally.rerouted_by_link);
-        }
-        Some(held)
-    }
 }
 
-impl<'a, L: Links + 'a, S: Scheduler<L::Held> + 'a> Simulator<'a> for EventEngine<'a, L, S> {
+impl<'a, C: Carrier + 'a, S: Scheduler<C::Held> + 'a> Simulator<'a> for EventEngine<'a, C, S> {
     fn boxed_clone(&self) -> Box<dyn Simulator<'a> + 'a> {
         Box::new(self.clone())
     }
@@ -298,12 +271,12 @@ impl<'a, L: Links + 'a, S: Scheduler<L::Held> + 'a> Simulator<'a> for EventEngin
     }
 
     fn has_place(&self, demand: DemandId, position: usize) -> bool {
-        self.links.fit(demand, position).is_some()
+        self.carrier.has_place(demand, position)
     }
 
     fn preload(&mut self, demand: DemandId, position: usize, random: &mut RandomStreams) {
-        let room = self.links.fit(demand, position).expect("the caller found that it fits");
-        let held = self.links.seize(room, &mut random.routing);
+        let held =
+            self.carrier.put(demand, position, &mut random.routing).expect("the caller found that it fits");
         self.scheduler.enter_in_progress(demand, held, random);
     }
 
@@ -314,7 +287,7 @@ impl<'a, L: Links + 'a, S: Scheduler<L::Held> + 'a> Simulator<'a> for EventEngin
     }
 
     fn idle(&self, link: LinkId) -> u32 {
-        self.links.idle(link)
+        self.carrier.idle(link)
     }
 
     fn waiting(&self) -> &[u32] {
@@ -324,12 +297,7 @@ impl<'a, L: Links + 'a, S: Scheduler<L::Held> + 'a> Simulator<'a> for EventEngin
     #[cfg(test)]
     fn recount_busy(&self) -> Vec<u32> {
         let mut busy = vec![0; self.network.links().len()];
-        for (demand, position) in
-            self.scheduler.in_progress().into_iter().filter_map(|held| self.links.route_of(held))
-        {
-            let route = self.network.route(demand, position);
-            route.iter().for_each(|link| busy[link.index()] += self.network.width(demand, &route).unwrap());
-        }
+        self.scheduler.in_progress().into_iter().for_each(|held| self.carrier.add_busy(held, &mut busy));
         busy
     }
 }
@@ -338,7 +306,7 @@ impl<'a, L: Links + 'a, S: Scheduler<L::Held> + 'a> Simulator<'a> for EventEngin
 #[derive(Clone)]
 struct Following<'a, L: Links> {
     conditions: &'a Conditions,
-    engine: EventEngine<'a, L, Calendar<L::Held, Callers<'a>>>,
+    engine: EventEngine<'a, Routed<'a, L>, Calendar<L::Held, Callers<'a>>>,
 }
 
 impl<'a, L: Links + 'a> Follower<'a> for Following<'a, L> {
@@ -352,7 +320,7 @@ impl<'a, L: Links + 'a> Follower<'a> for Following<'a, L> {
     }
 
     fn resize(&mut self, resize: Resize, random: &mut RandomStreams) -> u64 {
-        self.engine.scheduler.resize(&mut self.engine.links, resize, random)
+        self.engine.scheduler.resize(&mut self.engine.carrier.links, resize, random)
     }
 
     fn run_for(
@@ -370,7 +338,7 @@ impl<'a, L: Links + 'a> Follower<'a> for Following<'a, L> {
 
     fn add_idle(&self, idle: &mut [f64]) {
         for (index, idle) in idle.iter_mut().enumerate() {
-            *idle += f64::from(self.engine.links.idle(LinkId::new(index)));
+            *idle += f64::from(self.engine.carrier.links.idle(LinkId::new(index)));
         }
     }
 

@@ -98,17 +98,14 @@ impl Stock {
 
     #[inline(never)]
     fn refill(&mut self, random: &mut RandomStreams) {
-        let rng = &mut random.traffic_words();
-        match Sampler::new(self.law) {
-            Sampler::Lognormal(law) => {
-                self.times.fill_with(|| rng.sample(law));
-                self.times
-                    .as_chunks_mut()
-                    .0
-                    .iter_mut()
-                    .for_each(|four| *four = f64x4::from_array(*four).exp().to_array());
+        let (rng, sampler) = (&mut random.traffic_words(), Sampler::new(self.law));
+        if let Sampler::Lognormal(law) = sampler {
+            self.times.fill_with(|| rng.sample(law));
+            for four in self.times.as_chunks_mut().0 {
+                *four = f64x4::from_array(*four).exp().to_array();
             }
-            sampler => self.times.fill_with(|| sampler.draw(rng)),
+        } else {
+            self.times.fill_with(|| sampler.draw(rng));
         }
         self.used = 0;
     }

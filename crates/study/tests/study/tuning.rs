@@ -79,7 +79,7 @@ fn varying_the_reservation_keeps_the_policy_and_spectrum_gets_no_prices() {
 
     let optical = tune(
         "complete: {nodes: 4, capacity: 6, load: 5}\nspectrum: {assignment: first-fit}",
-        &options().calls(30_000),
+        &options().calls(200_000),
     );
     assert!(optical.improved && optical.rules.iter().all(|rule| rule.policy != Policy::Priced));
 }

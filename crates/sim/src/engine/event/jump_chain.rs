@@ -27,34 +27,6 @@ pub(super) fn suits(network: &Network) -> bool {
     LOADS.contains(&network.total_load()) && times.next().is_some_and(|first| times.all(|time| time == first))
 }
 
-pub(super) fn fixed_load(network: &Network) -> u64 {
-    (network.total_load() * ONE).round() as u64
-}
-
-/// The place, from 1, of the one among `count` calls that a word's trailing bits end, or 0 if they bring an arrival.
-#[inline(always)]
-pub(super) fn ending(word: u64, load: u64, count: usize) -> usize {
-    let span = load + ((count as u64) << 32);
-    let point = ((u128::from(word.swap_bytes()) * u128::from(span)) >> 64) as i64 - load as i64;
-    ((point >> 32) + 1).max(0) as usize
-}
-
-/// Takes out the call at a place, or nothing at 0.
-#[inline(always)]
-pub(super) fn take<H: Copy>(calls: &mut [H], count: &mut usize, place: usize) -> H {
-    let (held, last) = (calls[place], calls[*count]);
-    calls[select_unpredictable(place > 0, place, *count + 1)] = last;
-    *count -= usize::from(place > 0);
-    held
-}
-
-/// The arrivals that were to be expected in a step, from the sum of the calls that they `found`.
-///
-/// At each event, n / ρ for an arrival and −1 for a departure have a mean of zero. Their sum is the surplus.
-pub(super) fn expected_arrivals(load: u64, arrivals: u64, found: u64, departures: u64) -> f64 {
-    arrivals as f64 - (found as f64 * ONE / load as f64 - departures as f64)
-}
-
 #[derive(Clone)]
 pub(super) struct JumpChain<H> {
     demands: Arc<Alias>,
@@ -62,6 +34,7 @@ pub(super) struct JumpChain<H> {
     /// A call that holds nothing, those on the jump chain, and at least one place more.
     calls: Vec<H>,
     count: usize,
+    nothing: H,
     /// The demand of the next arrival, drawn at the last one so that the processor need not wait for it.
     next: Option<DemandId>,
     /// In this step: the arrivals, the sum of the calls that they found on the jump chain, and the departures.
@@ -75,9 +48,10 @@ impl<H: Copy> JumpChain<H> {
         let loads: Vec<_> = network.demand_ids().map(|demand| network.load(demand)).collect();
         Self {
             demands: Alias::new(&loads).into(),
-            load: fixed_load(network),
+            load: (network.total_load() * ONE).round() as u64,
             calls: vec![nothing; 2],
             count: 0,
+            nothing,
             next: None,
             arrivals: 0,
             found: 0,
@@ -85,11 +59,19 @@ impl<H: Copy> JumpChain<H> {
         }
     }
 
+    /// The place of the call that a word's trailing bits end, or 0 if they bring an arrival.
+    #[inline(always)]
+    fn ending(&self, word: u64, count: usize) -> usize {
+        let span = self.load + ((count as u64) << 32);
+        let point = ((u128::from(word.swap_bytes()) * u128::from(span)) >> 64) as i64 - self.load as i64;
+        ((point >> 32) + 1).max(0) as usize
+    }
+
     #[inline(always)]
     fn push(&mut self, held: H) {
         self.count += 1;
         if self.count + 1 >= self.calls.len() {
-            self.calls.resize(self.count + 2, self.calls[0]);
+            self.calls.resize(self.count + 2, self.nothing);
         }
         self.calls[self.count] = held;
     }
@@ -100,17 +82,23 @@ impl<H: Copy + Send> Scheduler<H> for JumpChain<H> {
 
     #[inline(always)]
     fn next_arrival(&mut self, random: &mut RandomStreams, mut release: impl FnMut(H)) -> Option<DemandId> {
-        let ([first, second], before) = (random.next_words(), self.count);
-        let mut place = ending(first, self.load, self.count);
-        release(take(&mut self.calls, &mut self.count, place));
-        place = select_unpredictable(place > 0, ending(second, self.load, self.count), 0);
+        let ([first, second], mut count) = (random.next_words(), self.count);
+        let place = self.ending(first, count);
+        let (held, last) = (self.calls[place], self.calls[count]);
+        self.calls[select_unpredictable(place > 0, place, count + 1)] = last;
+        count -= usize::from(place > 0);
+        release(held);
+        // A word of 0 ends no call. A choice between the places themselves would be compiled to a branch.
+        let mut place = self.ending(select_unpredictable(place > 0, second, 0), count);
         while place > 0 {
-            release(take(&mut self.calls, &mut self.count, place));
-            place = ending(random.traffic_word(), self.load, self.count);
+            let last = self.calls[count];
+            release(std::mem::replace(&mut self.calls[place], last));
+            count -= 1;
+            place = self.ending(random.traffic_word(), count);
         }
+        self.found += count as u64;
+        self.departures += (std::mem::replace(&mut self.count, count) - count) as u64;
         self.arrivals += 1;
-        self.found += self.count as u64;
-        self.departures += (before - self.count) as u64;
         // A word's leading bits are still unused.
         let pick = |word| DemandId::new(self.demands.pick(word) as usize);
         Some(self.next.replace(pick(second)).unwrap_or_else(|| pick(random.traffic_word())))
@@ -118,7 +106,7 @@ impl<H: Copy + Send> Scheduler<H> for JumpChain<H> {
 
     #[inline(always)]
     fn enter(&mut self, _: DemandId, held: Option<H>, _: &mut RandomStreams) -> f32 {
-        self.push(held.unwrap_or_else(|| self.calls[0]));
+        self.push(held.unwrap_or(self.nothing));
         1.0
     }
 
@@ -130,8 +118,9 @@ impl<H: Copy + Send> Scheduler<H> for JumpChain<H> {
         (self.arrivals, self.found, self.departures) = (0, 0, 0);
     }
 
+    /// At each event, n / ρ for an arrival and −1 for a departure have a mean of zero. Their sum is the surplus.
     fn expected_arrivals(&self) -> f64 {
-        expected_arrivals(self.load, self.arrivals, self.found, self.departures)
+        self.arrivals as f64 - (self.found as f64 * ONE / self.load as f64 - self.departures as f64)
     }
 
     #[cfg(test)]

@@ -146,10 +146,14 @@ pub(super) fn filled<const N: usize>(links: &[LinkId]) -> [u16; N] {
 
 /// All are read before any is written, so a repeated link changes once.
 #[inline(always)]
-fn change_each<T: Copy, const N: usize>(links: &[u16; N], by_link: &mut [T], change: &impl Fn(T) -> T) {
-    let (mut places, mut changed) = ([0; N], [by_link[usize::from(links[0])]; N]);
+pub(super) fn change_each<L: Copy + Into<usize>, T: Copy, const N: usize>(
+    links: &[L; N],
+    by_link: &mut [T],
+    change: &impl Fn(T) -> T,
+) {
+    let (mut places, mut changed) = ([0; N], [by_link[links[0].into()]; N]);
     for hop in 0..N {
-        places[hop] = usize::from(links[hop]);
+        places[hop] = links[hop].into();
         changed[hop] = change(by_link[places[hop]]);
     }
     for hop in 0..N {

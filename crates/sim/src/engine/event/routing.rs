@@ -20,7 +20,7 @@ pub(super) enum Decision<Room> {
 /// not fit.
 #[derive(Clone)]
 pub(super) struct Router<'a> {
-    network: &'a Network,
+    pub(super) network: &'a Network,
     chooser: Chooser,
     own: Option<Box<OwnRouter>>,
     /// Whether a call that fits on its primary route simply takes it.

@@ -5,8 +5,8 @@ use std::ops::Range;
 use lossnet_model::{Assignment, DemandId, LinkId, Network};
 
 use super::super::mask::SURE_WIDTH;
-use super::super::paths::filled;
-use crate::rng::alias::Alias;
+use super::super::paths::{change_each, filled};
+use super::windows::MOST_SLOTS;
 
 /// Every byte names a link. The last has no slots, and is the route of a call that no format can carry.
 pub(super) const LINKS: usize = 1 << u8::BITS;
@@ -18,21 +18,13 @@ const GROUP: usize = 4;
 #[derive(Clone, Copy)]
 #[repr(align(16))]
 pub(super) struct Route {
-    pub(super) first: [u8; FIRST],
-    pub(super) second: [u8; GROUP],
-    pub(super) third: [u8; GROUP],
-    pub(super) groups: u8,
+    links: [u8; FIRST + 2 * GROUP],
+    hops: u8,
     pub(super) width: u8,
 }
 
 impl Route {
-    const NOWHERE: Self = Self {
-        first: [NO_LINK; FIRST],
-        second: [NO_LINK; GROUP],
-        third: [NO_LINK; GROUP],
-        groups: 1,
-        width: 1,
-    };
+    const NOWHERE: Self = Self { links: [NO_LINK; _], hops: 1, width: 1 };
 
     fn new(network: &Network, demand: DemandId, links: &[LinkId], is_primary: bool) -> Option<Self> {
         let Some(width) = network.width(demand, links) else { return Some(Self::NOWHERE) };
@@ -40,41 +32,30 @@ impl Route {
             && width <= SURE_WIDTH
             && network.slots_held_back(demand, links, is_primary) == 0;
         let (first, further) = links.split_at(links.len().min(FIRST));
-        let group = |group| filled(further.chunks(GROUP).nth(group).unwrap_or(first)).map(|link| link as u8);
+        let group = |group| filled::<GROUP>(further.chunks(GROUP).nth(group).unwrap_or(first));
+        let all = [&filled::<FIRST>(first)[..], &group(0), &group(1)].concat();
         suits.then(|| Self {
-            first: filled(first).map(|link| link as u8),
-            second: group(0),
-            third: group(1),
-            groups: 1 + further.len().div_ceil(GROUP) as u8,
+            links: std::array::from_fn(|hop| all[hop] as u8),
+            hops: links.len() as u8,
             width: width as u8,
         })
     }
 
+    /// The links from `FROM` on, repeats included.
+    #[inline(always)]
+    fn group<const FROM: usize, const N: usize>(&self) -> &[u8; N] {
+        self.links[FROM..FROM + N].try_into().expect("the length is right")
+    }
+
     /// Changes the value of each of its links.
     #[inline(always)]
-    pub(super) fn change<T: Copy>(&self, by_link: &mut [T; LINKS], change: impl Fn(T) -> T) {
-        /// All are read before any is written, so a repeated link changes once.
-        #[inline(always)]
-        fn change_each<T: Copy, const N: usize>(
-            links: &[u8; N],
-            by_link: &mut [T; LINKS],
-            change: &impl Fn(T) -> T,
-        ) {
-            let (mut places, mut changed) = ([0; N], [by_link[0]; N]);
-            for hop in 0..N {
-                places[hop] = usize::from(links[hop]);
-                changed[hop] = change(by_link[places[hop]]);
-            }
-            for hop in 0..N {
-                by_link[places[hop]] = changed[hop];
-            }
-        }
-        let groups = self.groups;
-        change_each(&self.first, by_link, &change);
-        if groups > 1 {
-            change_each(&self.second, by_link, &change);
-            if groups > 2 {
-                change_each(&self.third, by_link, &change);
+    pub(super) fn change<T: Copy>(&self, by_link: &mut [T], change: impl Fn(T) -> T) {
+        let hops = usize::from(self.hops);
+        change_each(self.group::<0, FIRST>(), by_link, &change);
+        if hops > FIRST {
+            change_each(self.group::<FIRST, GROUP>(), by_link, &change);
+            if hops > FIRST + GROUP {
+                change_each(self.group::<{ FIRST + GROUP }, GROUP>(), by_link, &change);
             }
         }
     }
@@ -86,16 +67,16 @@ impl Route {
         value: impl Fn(usize) -> T,
         join: impl Fn(T, T) -> T,
     ) -> T {
-        let mut joined = value(self.first[0].into());
-        for &link in &self.first[1..] {
+        let mut joined = value(self.links[0].into());
+        for &link in &self.links[1..FIRST] {
             joined = join(joined, value(link.into()));
         }
-        if EXPECT_LONG || self.groups > 1 {
-            for &link in &self.second {
+        if EXPECT_LONG || usize::from(self.hops) > FIRST {
+            for &link in &self.links[FIRST..FIRST + GROUP] {
                 joined = join(joined, value(link.into()));
             }
-            if self.groups > 2 {
-                for &link in &self.third {
+            if usize::from(self.hops) > FIRST + GROUP {
+                for &link in &self.links[FIRST + GROUP..] {
                     joined = join(joined, value(link.into()));
                 }
             }
@@ -105,25 +86,24 @@ impl Route {
 }
 
 /// What all streams of a run share.
-pub(in crate::engine::event) struct Routes {
+pub(crate) struct Routes {
     /// The primaries, in the order of their demands, and then the alternatives.
     pub(super) all: Vec<Route>,
     /// By demand, the numbers of its alternatives.
     pub(super) alternatives: Vec<Range<u32>>,
-    pub(super) demands: Alias,
     /// Those of the largest link.
-    pub(super) slots: u32,
+    pub(crate) slots: u32,
 }
 
 impl Routes {
     /// `None` unless calls take the first route and the first slots that fit, none are reserved, and the links and routes are
     /// few and small enough.
-    pub(in crate::engine::event) fn new(network: &Network) -> Option<Self> {
+    pub(crate) fn new(network: &Network) -> Option<Self> {
         let slots = network.links().iter().map(|link| link.capacity).max()?;
         let suits = network.assignment() == Some(Assignment::FirstFit)
             && (network.shape().ranks_in_order() || !network.reroutes())
             && network.links().len() < LINKS
-            && slots <= super::MOST_SLOTS;
+            && slots <= MOST_SLOTS;
         if !suits {
             return None;
         }
@@ -140,8 +120,7 @@ impl Routes {
             }
             alternatives.push(first..all.len() as u32);
         }
-        let demands = Alias::new(&Vec::from_iter(network.demand_ids().map(|demand| network.load(demand))));
-        Some(Self { all, alternatives, demands, slots })
+        Some(Self { all, alternatives, slots })
     }
 
     /// The number of a demand's route.

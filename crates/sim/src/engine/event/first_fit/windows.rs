@@ -8,12 +8,13 @@ use super::super::mask::{AHEAD, SURE_WIDTH};
 
 /// The slots from the start of one window to that of the next.
 const STRIDE: u32 = 64 - SURE_WIDTH;
+pub(super) const MOST_SLOTS: u32 = Windows::<4>::SLOTS;
 
 #[derive(Clone, Copy)]
-pub(super) struct Windows<const PAIRS: usize>([u64x2; PAIRS]);
+pub(crate) struct Windows<const PAIRS: usize>([u64x2; PAIRS]);
 
 impl<const PAIRS: usize> Windows<PAIRS> {
-    pub(super) const SLOTS: u32 = 2 * PAIRS as u32 * STRIDE + SURE_WIDTH;
+    pub(crate) const SLOTS: u32 = 2 * PAIRS as u32 * STRIDE + SURE_WIDTH;
 
     /// The slots before `end`.
     pub(super) fn below(end: u32) -> Self {
