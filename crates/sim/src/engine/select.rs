@@ -32,7 +32,7 @@ const HOP_COST: f64 = 4.0;
 /// No call costs less than its arrival and its end.
 const LEAST_COST: f64 = 2.0;
 /// The bytes for a call in progress: on the jump chain, on the calendar, and in a uniformised list.
-const JUMP_CHAIN_BYTES: f64 = 24.0;
+const JUMP_CHAIN_BYTES: f64 = 8.0;
 const CALENDAR_BYTES: f64 = 32.0;
 const LISTED_BYTES: f64 = 8.0;
 
@@ -76,8 +76,6 @@ impl Selected {
             return Ok((selected, reason.into()));
         }
         let layout = EventLayout::new(network, chain.is_ok() && is_optical).map_err(Error::Invalid)?;
-        let layout =
-            if paired || needs.has_any(Feature::OWN_RULES) { layout } else { layout.specialised(network) };
         let reason = match chain {
             _ if layout.has_jump_chain => return Ok((Self::Event(layout), reason.into())),
             Err(_) if asked == Engine::Auto => format!("the faster engines do not support {}", unmet(needs)),
@@ -102,6 +100,11 @@ impl Selected {
             Self::Event(_) | Self::Uniformised(_) | Self::Modulated(_) => Engine::Uniformised,
             Self::Lanes(_) => Engine::Lanes,
         }
+    }
+
+    /// Whether it is the uniformised engine's faster form.
+    fn has_mesh_kernel(&self) -> bool {
+        matches!(self, Self::Uniformised(layout) if layout.has_mesh_kernel())
     }
 
     /// The copies of the network in each stream.

@@ -81,7 +81,20 @@ impl Alias {
 
 #[cfg(test)]
 mod tests {
+    use rand::{RngExt, SeedableRng};
+
     use super::*;
+
+    #[test]
+    fn half_words_with_a_shared_trailing_half_pick_as_whole_words_do() {
+        let (alias, rng) =
+            (Alias::new(&[3.0, 0.0, 1e-3, 250.0, 17.5]), &mut rand_pcg::Pcg64Dxsm::seed_from_u64(1));
+        for _ in 0..100 {
+            let (halves, dither): ([u32; 32], u32) = rng.random();
+            let whole = halves.map(|half| alias.pick(u64::from(half) << 32 | u64::from(dither)));
+            assert_eq!(alias.pick_each(&halves, dither), whole);
+        }
+    }
 
     #[test]
     fn the_alias_table_gives_each_item_its_share() {

@@ -171,7 +171,7 @@ pub(crate) struct Plan<'a> {
     /// The greatest of the demands' [`traffic::burstiness`].
     burstiness: f64,
     pub(crate) backlog: Backlog,
-    selected: Selected,
+    pub(crate) selected: Selected,
     /// Why that is the engine for one network at a time.
     pub(crate) reason: String,
 }

@@ -2,6 +2,7 @@
 
 mod experiments;
 mod intervals;
+mod kernels;
 mod lanes;
 mod own_code;
 mod rare;

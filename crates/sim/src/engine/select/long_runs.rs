@@ -12,6 +12,9 @@ use crate::{Engine, Error, capabilities};
 
 /// The shortest run, in the least warm-ups of its streams. That leaves some twenty-five batches.
 const LEAST_WARMUPS: f64 = 2.5;
+/// The lanes' lead over the uniformised engine's kernel for meshes shrinks as a mesh grows. Beyond the first number of nodes, the
+/// shortest run grows with them. Beyond the second, no run is long enough.
+const MESH_NODES: [usize; 2] = [9, 48];
 /// With fewer calls to an event than this, the calendar is faster.
 const LEAST_CALLS_PER_EVENT: f64 = 0.3;
 /// A stream larger than this is so far out of the caches that one network at a time is as fast.
@@ -59,6 +62,8 @@ pub(crate) fn consider<'a>(
     }
 
     let mut least_calls = LEAST_WARMUPS * least_warmup * f64::from(options.streams.unwrap_or(2).max(2));
+    let mesh_nodes = if plan.selected.has_mesh_kernel() { plan.network.nodes().len() } else { 0 };
+    least_calls *= (mesh_nodes as f64 / MESH_NODES[0] as f64).max(1.0);
     if let Some(batches) = options.batches {
         least_calls = least_calls.max(f64::from(batches) * least_warmup / 5.0);
     }
@@ -71,6 +76,7 @@ pub(crate) fn consider<'a>(
             options.warmup.is_some_and(|calls| (calls as f64) < least_warmup),
             "the warm-up given is too short for the lanes",
         ),
+        (mesh_nodes > MESH_NODES[1], "the mesh is too large for the lanes to be faster"),
         (most_calls(plan) < least_calls, TOO_SHORT),
     ];
     if let Some((_, reason)) = obstacles.into_iter().find(|(stands, _)| *stands) {

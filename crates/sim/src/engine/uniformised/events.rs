@@ -125,7 +125,7 @@ impl EventTable {
         self.tick
     }
 
-    /// Draws so many events, after those `before` them in this step.
+    /// Draws so many events, after those `before` them in this step. O(1) each.
     #[inline(never)]
     pub(super) fn draw(&self, (before, length): (u64, usize), generator: &mut Xoshiro, block: &mut Block) {
         let parts = length.div_ceil(PART);

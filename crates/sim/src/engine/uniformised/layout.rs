@@ -75,6 +75,10 @@ impl PoolLayout {
         room_for(1.05 * f64::from(calls), headroom).min(self.most[class]).max(calls)
     }
 
+    pub(crate) fn has_mesh_kernel(&self) -> bool {
+        self.mesh.is_some()
+    }
+
     /// The events drawn for each call, at the start: about 2 at best.
     pub(crate) fn events_per_call(&self) -> f64 {
         1.0 / self.table.chances().iter().map(|chance| chance.arrival).sum::<f64>()

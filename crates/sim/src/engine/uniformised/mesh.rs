@@ -1,4 +1,4 @@
-//! The uniformised engine for the commonest networks: meshes with one class, and a demand to a link.
+//! The uniformised engine's kernel for the commonest networks: meshes with one class, and a demand to a link.
 //!
 //! There a link's idle circuits, its demand's direct calls and their accounts fit in one word. An event is drawn ready to be
 //! compared with that word and added to it, which leaves the inner loop half the instructions.
@@ -20,9 +20,12 @@ use events::{Block, Draw, EventTable, LIST_PART};
 pub(super) use layout::MeshLayout;
 use unit::{Picks, Unit};
 
+#[cfg(target_arch = "x86_64")]
+mod avx2;
 mod events;
 mod layout;
 mod search;
+mod shape;
 #[cfg(test)]
 mod tests;
 mod unit;
@@ -165,7 +168,7 @@ impl<'a> Mesh<'a> {
             at += 1;
             if let Some(part) = usize::from(cell).checked_sub(words.len()) {
                 let later = part * LIST_PART as usize + word::empty(reach) as usize;
-                unit.prefetch(self.list.calls(), later);
+                machine::prefetch(self.list.calls(), later);
                 if let Some(call) = self.next_slot.replace(later).and_then(|slot| self.list.end(slot, time)) {
                     shift(words, cells, call, 1);
                 }

@@ -6,7 +6,7 @@
 use lossnet_model::Network;
 
 use super::super::events::{BLOCK, Chance, tick};
-use super::layout::{Pool, Shape};
+use super::shape::Shape;
 use super::word;
 use crate::rng::alias::share_out;
 
@@ -16,6 +16,14 @@ const ONE: i64 = 1 << POINT_BITS;
 /// A scale reaches this far to either side. So the list is cut into parts, which are numbered on from the last cell.
 pub(super) const LIST_PART: u32 = 1 << (31 - POINT_BITS);
 pub(super) const MOST_LOAD: f64 = LIST_PART as f64;
+
+/// A demand as the engine knows it.
+#[derive(Clone, Copy)]
+pub(super) struct Pool {
+    pub(super) cell: u16,
+    pub(super) capacity: u32,
+    pub(super) load: f64,
+}
 
 /// Events, with an array for each of their parts so that vector instructions can fill them.
 #[derive(Debug, PartialEq)]
@@ -91,7 +99,7 @@ impl EventTable {
         // The list takes up what is left of the last bucket. There must be a bucket for each item.
         let count = items.len() + list_slots.div_ceil(LIST_PART) as usize + 1;
         let length = 1 << (least / count as i64).max(1).ilog2().min(30);
-        let total = (least + length - 1) / length * length;
+        let total = ((least + length - 1) / length).max(count as i64) * length;
         let starts = (own..total).step_by(part as usize).zip(cells as u16..);
         items.extend(starts.map(|(start, cell)| (cell, 0, part.min(total - start))));
         items.resize((total / length) as usize, (0, 0, 0));

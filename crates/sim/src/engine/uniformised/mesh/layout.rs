@@ -1,61 +1,23 @@
-//! Which networks the mesh engine takes, and where it keeps their links.
-//!
-//! The cells are a table with a row for each node, laid out as a [grid](super::super::grid) is. A link's word has the number of
-//! the first of its two cells.
+//! Which networks the mesh kernel takes, and how their calls are routed.
 
 use std::sync::Arc;
 
 use lossnet_model::{LinkId, Network, Ranking};
 
-use super::events::{EventTable, LIST_PART, MOST_LOAD};
-use super::search::COLUMNS;
+use super::events::{EventTable, LIST_PART, MOST_LOAD, Pool};
+use super::search::{COLUMNS, Sides};
+use super::shape::Shape;
+use super::unit::Unit;
 use super::word;
 use crate::engine::direct_link;
 
-/// Loads are rounded by up to 2⁻²² erlangs, which would be too large a share of a lighter one.
+/// Loads are rounded by up to 2⁻²¹ erlangs, which would be too large a share of a lighter one.
 const LEAST_LOAD: f64 = 0.01;
 /// A slot for each circuit makes for more events. Up to this many times as many, a mesh is still the faster.
 const MOST_EVENTS: f64 = 1.5;
 
-/// The rows and columns of the table.
-#[derive(Clone, Copy)]
-pub(super) struct Shape {
-    /// The bits that number a column. Rows are that far apart.
-    pub(super) bits: u32,
-    /// Where the table by entered node starts.
-    pub(super) entering: u16,
-}
-
-impl Shape {
-    #[inline(always)]
-    pub(super) fn column(self, cell: u16) -> u16 {
-        cell & ((1 << self.bits) - 1)
-    }
-
-    /// The other cell of a link, from that in the row of the node that it leaves.
-    #[inline(always)]
-    pub(super) fn mirror(self, cell: u16) -> u16 {
-        (self.column(cell) << self.bits | cell >> self.bits).wrapping_add(self.entering)
-    }
-
-    /// The two cells of the link between two nodes.
-    #[inline(always)]
-    pub(super) fn hop(self, from: u16, to: u16) -> [u16; 2] {
-        let (cell, mirror) = (from << self.bits | to, (to << self.bits | from) + self.entering);
-        [cell.min(mirror), cell.max(mirror)]
-    }
-}
-
-/// A demand as the engine knows it.
-#[derive(Clone, Copy)]
-pub(super) struct Pool {
-    pub(super) cell: u16,
-    pub(super) capacity: u32,
-    pub(super) load: f64,
-}
-
 /// What all streams of a run share.
-pub(in crate::engine::uniformised) struct MeshLayout {
+pub(crate) struct MeshLayout {
     pub(super) shape: Shape,
     pub(super) ranking: Ranking,
     /// The columns that a search reads.
@@ -74,7 +36,7 @@ pub(in crate::engine::uniformised) struct MeshLayout {
 impl MeshLayout {
     /// `None` unless the network is a mesh with one class of single circuits and at most a demand to a link, its policy compares
     /// the spare of alternatives, and its numbers fit the words. Otherwise it would have events at `other_rate`.
-    pub(in crate::engine::uniformised) fn new(network: &Network, other_rate: f64) -> Option<Self> {
+    pub(crate) fn new(network: &Network, other_rate: f64) -> Option<Self> {
         let ranking = network.shape().ranking().filter(|_| network.shape().prefers_primary())?;
         let (nodes, directed) = (network.nodes().len(), network.links().first()?.directed);
         let (width, stride) = (nodes.next_multiple_of(COLUMNS), nodes.next_power_of_two().max(COLUMNS));
@@ -123,5 +85,38 @@ impl MeshLayout {
             pools,
             table,
         })
+    }
+
+    /// The middle node of the alternative that the policy chooses for the demand with these cells, unless the call is blocked.
+    #[inline(always)]
+    pub(super) fn choose(
+        &self,
+        unit: impl Unit,
+        cells: &[i16],
+        own: [u16; 2],
+        levels: &[u32],
+    ) -> Option<u16> {
+        let [first, second] = [own[0] - self.shape.column(own[0]), own[1] - self.shape.column(own[1])];
+        let (reservations, rows) = (&self.reservations[..], self.reservation_rows);
+        let sides = Sides {
+            idle: [self.row(cells, first), self.row(cells, second)],
+            reservations: [self.row(reservations, first & rows), self.row(reservations, second & rows)],
+            bits: self.shape.bits,
+        };
+        let ceiling = match self.ranking {
+            Ranking::BySpare => u16::MAX,
+            Ranking::InOrder => 1,
+            Ranking::ByLevel => {
+                let (spare, _) = unit.best(&sides, u16::MAX);
+                levels.iter().copied().filter(|&level| level <= spare.into()).fold(1, u32::max) as u16
+            }
+        };
+        let (spare, via) = unit.best(&sides, ceiling);
+        (spare > 0).then_some(via)
+    }
+
+    #[inline(always)]
+    fn row<'c>(&self, table: &'c [i16], start: u16) -> &'c [[i16; COLUMNS]] {
+        table[usize::from(start)..usize::from(start) + usize::from(self.width)].as_chunks().0
     }
 }
