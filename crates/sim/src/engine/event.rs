@@ -16,7 +16,7 @@ use calendar::Calendar;
 use callers::Callers;
 use carrier::{Carrier, Routed};
 use circuits::Circuits;
-use first_fit::{FirstFit, Routes, Windows};
+use first_fit::{FirstFit, Routes};
 use jump_chain::JumpChain;
 use links::Links;
 use own_source::OwnSource;
@@ -93,13 +93,9 @@ pub(crate) fn start<'a>(
     random: &mut RandomStreams,
 ) -> Box<dyn Simulator<'a> + 'a> {
     if let (Some(routes), None, None, None) = (&layout.first_fit, &own.rule, &own.assignment, &own.source) {
-        return match routes.slots {
-            slots if slots <= Windows::<1>::SLOTS => {
-                on_jump_chain(network, FirstFit::<1>::new(network, routes))
-            }
-            slots if slots <= Windows::<2>::SLOTS => {
-                on_jump_chain(network, FirstFit::<2>::new(network, routes))
-            }
+        return match routes.pairs {
+            1 => on_jump_chain(network, FirstFit::<1>::new(network, routes)),
+            2 => on_jump_chain(network, FirstFit::<2>::new(network, routes)),
             _ => on_jump_chain(network, FirstFit::<4>::new(network, routes)),
         };
     }
@@ -197,44 +193,20 @@ impl<'a, C: Carrier, S: Scheduler<C::Held>> EventEngine<'a, C, S> {
         Self { network, carrier, scheduler, rate, shares, tick, until_tick: tick, pending: None }
     }
 
-    /// Handles events up to the next arrival, which it leaves to be offered, or up to an inspection.
-    #[inline(always)]
-    fn next_arrival(&mut self, random: &mut RandomStreams) -> Option<DemandId> {
-        self.scheduler.next_arrival(
-            random,
-            #[inline(always)]
-            |held| self.carrier.release(held),
-        )
-    }
-
     /// Offers calls, the pending one first, and returns how many. They are fewer only if an inspection came.
     fn offer_calls(&mut self, calls: u64, random: &mut RandomStreams, tally: &mut Tally) -> u64 {
-        self.scheduler.begin_step();
-        match C::COUNTS_BITS {
+        let Self { scheduler, carrier, pending, .. } = self;
+        scheduler.begin_step();
+        let first =
+            pending.take_if(|_| calls > 0).map(|demand| scheduler.offer_one(carrier, demand, random, tally));
+        let done = u64::from(first.is_some());
+        done + match C::COUNTS_BITS {
             true => machine::vectorised(
                 #[inline(always)]
-                || self.offer_each(calls, random, tally),
+                || scheduler.offer_to(carrier, calls - done, random, tally),
             ),
-            false => self.offer_each(calls, random, tally),
+            false => scheduler.offer_to(carrier, calls - done, random, tally),
         }
-    }
-
-    #[inline(always)]
-    fn offer_each(&mut self, calls: u64, random: &mut RandomStreams, tally: &mut Tally) -> u64 {
-        for done in 0..calls {
-            let next = match self.pending.take() {
-                None => self.next_arrival(random),
-                pending => pending,
-            };
-            let Some(demand) = next else { return done };
-            tally.offered[demand.index()] += 1;
-            let held = match self.carrier.carry_at_once(demand, &mut random.routing) {
-                None => self.carrier.route(demand, &mut random.routing, tally),
-                held => held,
-            };
-            tally.surplus[demand.index()] += self.scheduler.enter(demand, held, random);
-        }
-        calls
     }
 }
 
@@ -254,10 +226,11 @@ impl<'a, C: Carrier + 'a, S: Scheduler<C::Held> + 'a> Simulator<'a> for EventEng
         let ticks = self.until_tick == 0;
         if ticks {
             // A tick shows the network as the next arrival finds it: Poisson arrivals see time averages.
-            self.pending = self.next_arrival(random);
+            self.pending = self.scheduler.next_arrival(random, |held| self.carrier.release(held));
             self.until_tick = self.tick;
         }
-        let expected = self.scheduler.expected_arrivals() + f64::from(was_pending) - f64::from(ticks);
+        let drawn = calls + u64::from(self.pending.is_some()) - u64::from(was_pending);
+        let expected = self.scheduler.expected_arrivals(drawn) + f64::from(was_pending) - f64::from(ticks);
         for (surplus, share) in tally.surplus.iter_mut().zip(&*self.shares) {
             *surplus -= (expected * share) as f32;
         }

@@ -101,7 +101,7 @@ impl<H: Copy + Send, S: Source> Scheduler<H> for Calendar<H, S> {
     const IS_POISSON: bool = S::IS_POISSON;
 
     #[inline(always)]
-    fn next_arrival(&mut self, random: &mut RandomStreams, mut release: impl FnMut(H)) -> Option<DemandId> {
+    fn next_arrival(&mut self, random: &mut RandomStreams, mut release: impl FnMut(&H)) -> Option<DemandId> {
         let rng = &mut random.traffic;
         loop {
             let due = self.source.next_time(self.now, rng);
@@ -114,7 +114,7 @@ impl<H: Copy + Send, S: Source> Scheduler<H> for Calendar<H, S> {
             };
             self.now = time;
             self.source.ended(tag, time, rng);
-            release(held);
+            release(&held);
         }
     }
 
@@ -146,7 +146,7 @@ impl<H: Copy + Send, S: Source> Scheduler<H> for Calendar<H, S> {
         self.durations.clear();
     }
 
-    fn expected_arrivals(&self) -> f64 {
+    fn expected_arrivals(&self, _: u64) -> f64 {
         (self.now - self.step_began) * self.rate
     }
 

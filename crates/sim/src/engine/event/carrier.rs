@@ -20,7 +20,16 @@ pub(super) trait Carrier: Clone + Send {
     /// Sets any other call up, or blocks it, and counts what it did.
     fn route(&mut self, demand: DemandId, rng: &mut Pcg64Dxsm, tally: &mut Tally) -> Option<Self::Held>;
 
-    fn release(&mut self, held: Self::Held);
+    /// One or the other.
+    #[inline(always)]
+    fn carry(&mut self, demand: DemandId, rng: &mut Pcg64Dxsm, tally: &mut Tally) -> Option<Self::Held> {
+        match self.carry_at_once(demand, rng) {
+            None => self.route(demand, rng, tally),
+            held => held,
+        }
+    }
+
+    fn release(&mut self, held: &Self::Held);
 
     /// Whether a call fits on one of its demand's routes.
     fn has_place(&self, demand: DemandId, position: usize) -> bool;
@@ -73,7 +82,7 @@ impl<L: Links> Carrier for Routed<'_, L> {
     }
 
     #[inline(always)]
-    fn release(&mut self, held: L::Held) {
+    fn release(&mut self, &held: &L::Held) {
         self.links.release(held);
     }
 

@@ -3,162 +3,181 @@
 //! It stands for both the links and the router of the event engine, with all their choices made beforehand, and gives the same
 //! results.
 
-use std::sync::Arc;
+use std::ops::Add;
 
+use bytemuck::cast_ref;
 use lossnet_model::{DemandId, LinkId, Network};
 use rand_pcg::Pcg64Dxsm;
+use wide::u64x2;
 
 use super::carrier::Carrier;
+use super::paths::change_each;
 use crate::engine::Tally;
 pub(super) use routes::Routes;
-use routes::{LINKS, Route};
-use windows::MOST_SLOTS;
-pub(super) use windows::Windows;
+use routes::{Other, Route};
+use table::Table;
+use windows::Windows;
 
 mod routes;
+mod table;
 mod windows;
 
-/// More than any slot's number, and a power of two, so that a look-up needs no check.
-const BOUNDS: usize = (MOST_SLOTS as usize + 1).next_power_of_two();
-
-/// A call in progress, in one word: the number of its route, its first slot, and the slot after its last.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) struct Lightpath(u64);
-
-impl Lightpath {
-    #[inline(always)]
-    fn new(number: usize, first: u32, route: &Route) -> Self {
-        Self((number as u64) << 32 | u64::from(first) << 16 | u64::from(first + u32::from(route.width)))
-    }
-
-    #[inline(always)]
-    fn number(self) -> usize {
-        (self.0 >> 32) as usize
-    }
-
-    #[inline(always)]
-    fn slots<const PAIRS: usize>(self, below: &[Windows<PAIRS>; BOUNDS]) -> Windows<PAIRS> {
-        below[self.0 as usize % BOUNDS].xor(below[(self.0 >> 16) as usize % BOUNDS])
-    }
+/// A call in progress, with all that its departure needs.
+#[derive(Clone, Copy)]
+pub(super) struct Lightpath<const PAIRS: usize> {
+    slots: Windows<PAIRS>,
+    /// A [`Route`], in a form that is copied in one piece.
+    route: u64x2,
 }
 
 #[derive(Clone)]
 pub(super) struct FirstFit<'a, const PAIRS: usize> {
     layout: &'a Routes,
     /// Those of the layout, one look-up nearer.
-    routes: &'a [Route],
-    /// By link.
-    idle: Box<[Windows<PAIRS>; LINKS]>,
-    /// By slot, all those below it.
-    below: Arc<[Windows<PAIRS>; BOUNDS]>,
+    primaries: &'a [Route],
+    table: Table<PAIRS>,
 }
 
 impl<'a, const PAIRS: usize> FirstFit<'a, PAIRS> {
     pub(super) fn new(network: &Network, layout: &'a Routes) -> Self {
-        let slots = |link: usize| Windows::below(network.links().get(link).map_or(0, |link| link.capacity));
-        Self {
-            layout,
-            routes: &layout.all,
-            idle: Box::new(std::array::from_fn(slots)),
-            below: Arc::new(std::array::from_fn(|end| Windows::below(end as u32))),
+        Self { layout, primaries: &layout.primaries, table: Table::new(network) }
+    }
+
+    /// The slots that a call would take on a route. Its `rest` may be given even if that only repeats its links.
+    #[inline(always)]
+    fn fit(&self, route: &Route, rest: Option<&Other>) -> Option<Windows<PAIRS>> {
+        let mut idle = self.table.common(&route.links);
+        if let Some(rest) = rest {
+            idle = idle.and(self.table.common(&rest.second));
+            if let Some(third) = rest.third() {
+                idle = idle.and(self.table.common(third));
+            }
         }
+        idle.first_fit(self.table.shifts(route.width))
     }
 
+    /// Takes some slots on each link of a route, or frees them.
     #[inline(always)]
-    fn first_slot<const EXPECT_LONG: bool>(&self, route: &Route) -> Option<u32> {
-        let idle = route.join::<EXPECT_LONG, _>(
-            #[inline(always)]
-            |link| self.idle[link],
-            Windows::and,
-        );
-        idle.first_fit(route.width)
-    }
-
-    /// Takes a call's slots on each of its links, or frees them.
-    #[inline(always)]
-    fn flip(&mut self, route: &Route, call: Lightpath) {
-        let slots = call.slots(&self.below);
-        route.change(
-            &mut self.idle[..],
-            #[inline(always)]
-            |idle| idle.xor(slots),
-        );
+    fn flip(&mut self, route: &Route, rest: Option<&Other>, slots: Windows<PAIRS>) {
+        let Some(rest) = rest else { return self.table.flip(&route.links, slots) };
+        self.table.flip(&joined(route, rest), slots);
+        if let Some(third) = rest.third() {
+            self.table.flip(third, slots);
+        }
     }
 
     /// Sets a call up on a route, if it fits.
     #[inline(always)]
-    fn try_route<const EXPECT_LONG: bool>(&mut self, number: usize) -> Option<Lightpath> {
-        let route = &self.routes[number];
-        let call = Lightpath::new(number, self.first_slot::<EXPECT_LONG>(route)?, route);
-        self.flip(route, call);
-        Some(call)
+    fn try_route(&mut self, route: &Route, rest: Option<&Other>) -> Option<Lightpath<PAIRS>> {
+        let slots = self.fit(route, rest)?;
+        self.flip(route, rest, slots);
+        Some(Lightpath { slots, route: *cast_ref(route) })
     }
 
     /// Whether a route has enough idle slots on each link, adjacent or not.
     #[inline(always)]
-    fn has_enough(&self, number: usize) -> bool {
-        let route = &self.routes[number];
-        let least = route.join::<true, _>(
-            #[inline(always)]
-            |link| self.idle[link].count(),
-            u32::min,
-        );
-        least >= route.width.into()
+    fn has_enough(&self, route: &Route) -> bool {
+        let mut least = self.table.least(&route.links);
+        if let Some(rest) = self.layout.rest_of(route) {
+            least = least.min(self.table.least(&rest.second));
+            if let Some(third) = rest.third() {
+                least = least.min(self.table.least(third));
+            }
+        }
+        least >= table::width(route.width)
+    }
+
+    /// Adds to the count of each link of a route.
+    #[inline(always)]
+    fn add<T: Copy + Add<Output = T>>(route: &Route, rest: Option<&Other>, by_link: &mut [T], more: T) {
+        let (index, add) = (Table::<PAIRS>::link_index, |count| count + more);
+        let Some(rest) = rest else { return change_each(&route.links, index, by_link, &add) };
+        change_each(&joined(route, rest), index, by_link, &add);
+        if let Some(third) = rest.third() {
+            change_each(third, index, by_link, &add);
+        }
     }
 }
 
-impl<const PAIRS: usize> Carrier for FirstFit<'_, PAIRS> {
-    type Held = Lightpath;
+/// The first two groups of a route's links, which must change together because the second may repeat the first.
+#[inline(always)]
+fn joined(route: &Route, rest: &Other) -> [table::Key; 9] {
+    let ([a, b, c, d, e], [f, g, h, i]) = (route.links, rest.second);
+    [a, b, c, d, e, f, g, h, i]
+}
 
-    const NOTHING: Lightpath = Lightpath(0);
+impl<const PAIRS: usize> Carrier for FirstFit<'_, PAIRS> {
+    type Held = Lightpath<PAIRS>;
+
+    const NOTHING: Self::Held = Lightpath { slots: Windows::NONE, route: u64x2::ZERO };
     const COUNTS_BITS: bool = true;
 
     #[inline(always)]
-    fn carry_at_once(&mut self, demand: DemandId, _: &mut Pcg64Dxsm) -> Option<Lightpath> {
-        self.try_route::<false>(demand.index())
+    fn carry_at_once(&mut self, demand: DemandId, _: &mut Pcg64Dxsm) -> Option<Self::Held> {
+        self.try_route(&self.primaries[demand.index()], None)
     }
 
     #[inline(always)]
-    fn route(&mut self, demand: DemandId, _: &mut Pcg64Dxsm, tally: &mut Tally) -> Option<Lightpath> {
-        let others = self.layout.alternatives[demand.index()].clone();
-        for number in others.clone() {
-            if let Some(call) = self.try_route::<true>(number as usize) {
-                tally.rerouted[demand.index()] += 1;
-                self.routes[number as usize].change(&mut tally.rerouted_by_link, |count| count + 1);
+    fn route(&mut self, demand: DemandId, _: &mut Pcg64Dxsm, tally: &mut Tally) -> Option<Self::Held> {
+        std::hint::cold_path();
+        let primary = &self.primaries[demand.index()];
+        let others = &self.layout.others[primary.other as usize..];
+        for other in others {
+            if let Some(call) = self.try_route(&other.route, Some(other)) {
+                if !other.is_primary {
+                    tally.rerouted[demand.index()] += 1;
+                    Self::add(&other.route, Some(other), &mut tally.rerouted_by_link, 1);
+                }
                 return Some(call);
             }
-        }
-        tally.blocked[demand.index()] += 1;
-        for number in std::iter::once(demand.index() as u32).chain(others) {
-            if self.has_enough(number as usize) {
-                tally.fragmented += 1;
+            if other.is_last {
                 break;
             }
         }
+        tally.blocked[demand.index()] += 1;
+        let mut is_fragmented = self.has_enough(primary);
+        for other in others {
+            is_fragmented = is_fragmented || self.has_enough(&other.route);
+            if is_fragmented || other.is_last {
+                break;
+            }
+        }
+        tally.fragmented += u64::from(is_fragmented);
         None
     }
 
     #[inline(always)]
-    fn release(&mut self, call: Lightpath) {
-        self.flip(&self.routes[call.number()], call);
+    fn release(&mut self, call: &Self::Held) {
+        let route: &Route = cast_ref(&call.route);
+        self.table.flip(&route.links, call.slots);
+        if let Some(rest) = self.layout.rest_of(route) {
+            std::hint::cold_path();
+            self.table.flip(&rest.second, call.slots);
+            if let Some(third) = rest.third() {
+                self.table.flip(third, call.slots);
+            }
+        }
     }
 
     fn has_place(&self, demand: DemandId, position: usize) -> bool {
-        self.first_slot::<false>(&self.routes[self.layout.number(demand, position)]).is_some()
+        let route = self.layout.get(demand, position);
+        self.fit(route, self.layout.rest_of(route)).is_some()
     }
 
-    fn put(&mut self, demand: DemandId, position: usize, _: &mut Pcg64Dxsm) -> Option<Lightpath> {
-        self.try_route::<false>(self.layout.number(demand, position))
+    fn put(&mut self, demand: DemandId, position: usize, _: &mut Pcg64Dxsm) -> Option<Self::Held> {
+        let route = self.layout.get(demand, position);
+        self.try_route(route, self.layout.rest_of(route))
     }
 
     fn idle(&self, link: LinkId) -> u32 {
-        self.idle[link.index()].count()
+        self.table.least(&[table::link_key(link, PAIRS)])
     }
 
     #[cfg(test)]
-    fn add_busy(&self, call: Lightpath, busy: &mut [u32]) {
-        if call != Self::NOTHING {
-            self.routes[call.number()].change(busy, |busy| busy + call.slots(&self.below).count());
+    fn add_busy(&self, call: Self::Held, busy: &mut [u32]) {
+        let route = cast_ref(&call.route);
+        if call.slots.count() > 0 {
+            Self::add(route, self.layout.rest_of(route), busy, call.slots.count());
         }
     }
 }

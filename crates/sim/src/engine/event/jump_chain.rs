@@ -5,14 +5,18 @@
 //! what the network does with its calls, and every routing rule sees the same ones.
 //!
 //! Whether an event is an arrival cannot be foreseen, and a wrong guess costs the processor more than a departure does. So
-//! each arrival comes after one departure, which may be of nothing. Only one in four has more.
+//! each arrival comes after one departure, which may be of nothing, and takes that call's place. Only one in four has more.
 
 use std::hint::select_unpredictable;
+use std::mem::replace;
+use std::ops::Range;
 use std::sync::Arc;
 
 use lossnet_model::{DemandId, Network};
 
+use super::carrier::Carrier;
 use super::scheduler::Scheduler;
+use crate::engine::Tally;
 use crate::rng::RandomStreams;
 use crate::rng::alias::Alias;
 
@@ -27,104 +31,172 @@ pub(super) fn suits(network: &Network) -> bool {
     LOADS.contains(&network.total_load()) && times.next().is_some_and(|first| times.all(|time| time == first))
 }
 
+/// The arrivals that are drawn at once.
+const BLOCK: usize = 128;
+
 #[derive(Clone)]
 pub(super) struct JumpChain<H> {
-    demands: Arc<Alias>,
+    alias: Arc<Alias>,
     load: u64,
-    /// A call that holds nothing, those on the jump chain, and at least one place more.
+    /// The first `count` are on the jump chain. There are enough others for the rest of the block, and they hold nothing.
     calls: Vec<H>,
     count: usize,
     nothing: H,
+    /// The place of the call that arrived last.
+    place: usize,
     /// The demand of the next arrival, drawn at the last one so that the processor need not wait for it.
-    next: Option<DemandId>,
-    /// In this step: the arrivals, the sum of the calls that they found on the jump chain, and the departures.
-    arrivals: u64,
+    next: usize,
+    /// For each arrival of a block, half a word for each of the first two events that lead to it, and a word for the next demand.
+    words: [[u64; 2]; BLOCK],
+    used: usize,
+    /// In this step: the count at its start, and the sum of the calls that arrivals found on the jump chain.
+    started: usize,
     found: u64,
-    departures: u64,
 }
 
 impl<H: Copy> JumpChain<H> {
     pub(super) fn new(network: &Network, nothing: H) -> Self {
         let loads: Vec<_> = network.demand_ids().map(|demand| network.load(demand)).collect();
         Self {
-            demands: Alias::new(&loads).into(),
+            alias: Alias::new(&loads).into(),
             load: (network.total_load() * ONE).round() as u64,
-            calls: vec![nothing; 2],
+            calls: Vec::new(),
             count: 0,
             nothing,
-            next: None,
-            arrivals: 0,
+            place: 0,
+            next: 0,
+            words: [[0; 2]; BLOCK],
+            used: BLOCK,
+            started: 0,
             found: 0,
-            departures: 0,
         }
     }
 
-    /// The place of the call that a word's trailing bits end, or 0 if they bring an arrival.
+    /// Uses up to `most` of the block's arrivals, after drawing a new one if none is left.
     #[inline(always)]
-    fn ending(&self, word: u64, count: usize) -> usize {
-        let span = self.load + ((count as u64) << 32);
-        let point = ((u128::from(word.swap_bytes()) * u128::from(span)) >> 64) as i64 - self.load as i64;
-        ((point >> 32) + 1).max(0) as usize
+    fn take(&mut self, most: u64, random: &mut RandomStreams) -> Range<usize> {
+        if self.used == BLOCK {
+            self.draw(random);
+        }
+        let start = self.used;
+        self.used += most.min((BLOCK - start) as u64) as usize;
+        start..self.used
     }
 
-    #[inline(always)]
-    fn push(&mut self, held: H) {
-        self.count += 1;
-        if self.count + 1 >= self.calls.len() {
-            self.calls.resize(self.count + 2, self.nothing);
-        }
-        self.calls[self.count] = held;
+    #[inline(never)]
+    fn draw(&mut self, random: &mut RandomStreams) {
+        random.traffic_blocks.fill(self.words.as_flattened_mut());
+        // Drawn again, so that a block owes nothing to the numbers before it.
+        self.next = self.alias.pick(random.traffic_word()) as usize;
+        self.used = 0;
+        self.calls.resize(self.calls.len().max(self.count + BLOCK), self.nothing);
     }
+}
+
+/// Ends the calls that come before the next arrival, of the `count` in `calls`. Returns how many are left, and a place for the
+/// arrival, which makes the list whole again.
+#[inline(always)]
+fn depart<H: Copy>(
+    (calls, before): (&mut [H], usize),
+    (load, nothing): (u64, &H),
+    (word, random): (u64, &mut RandomStreams),
+    mut release: impl FnMut(&H),
+) -> (usize, usize) {
+    // The place of the call that half a word ends, among so many. A place beyond them is an arrival.
+    let ending = |half: u32, count: usize| {
+        ((u128::from(half) * u128::from(load + ((count as u64) << 32))) >> 64) as usize
+    };
+    let mut place = ending(word as u32, before).min(before);
+    release(&calls[place]);
+    let mut count = before - usize::from(place < before);
+    // After an arrival there is no second event. Any other way of saying so is compiled to a branch.
+    let mut next = ending(select_unpredictable(count < before, (word >> 32) as u32, !0), count);
+    while next < count {
+        calls[place] = calls[count];
+        calls[count] = *nothing;
+        (place, count) = (next, count - 1);
+        release(&calls[place]);
+        next = ending(random.traffic_word() as u32, count);
+    }
+    (count, place)
 }
 
 impl<H: Copy + Send> Scheduler<H> for JumpChain<H> {
     const IS_POISSON: bool = true;
 
-    #[inline(always)]
-    fn next_arrival(&mut self, random: &mut RandomStreams, mut release: impl FnMut(H)) -> Option<DemandId> {
-        let ([first, second], mut count) = (random.next_words(), self.count);
-        let place = self.ending(first, count);
-        let (held, last) = (self.calls[place], self.calls[count]);
-        self.calls[select_unpredictable(place > 0, place, count + 1)] = last;
-        count -= usize::from(place > 0);
-        release(held);
-        // A word of 0 ends no call. A choice between the places themselves would be compiled to a branch.
-        let mut place = self.ending(select_unpredictable(place > 0, second, 0), count);
-        while place > 0 {
-            let last = self.calls[count];
-            release(std::mem::replace(&mut self.calls[place], last));
-            count -= 1;
-            place = self.ending(random.traffic_word(), count);
-        }
-        self.found += count as u64;
-        self.departures += (std::mem::replace(&mut self.count, count) - count) as u64;
-        self.arrivals += 1;
-        // A word's leading bits are still unused.
-        let pick = |word| DemandId::new(self.demands.pick(word) as usize);
-        Some(self.next.replace(pick(second)).unwrap_or_else(|| pick(random.traffic_word())))
+    fn next_arrival(&mut self, random: &mut RandomStreams, release: impl FnMut(&H)) -> Option<DemandId> {
+        let arrival = self.take(1, random).start;
+        let (count, place) = depart(
+            (&mut self.calls, self.count),
+            (self.load, &self.nothing),
+            (self.words[arrival][0], random),
+            release,
+        );
+        (self.count, self.place, self.found) = (count + 1, place, self.found + count as u64);
+        self.calls[place] = self.nothing;
+        Some(DemandId::new(replace(&mut self.next, self.alias.pick(self.words[arrival][1]) as usize)))
     }
 
-    #[inline(always)]
     fn enter(&mut self, _: DemandId, held: Option<H>, _: &mut RandomStreams) -> f32 {
-        self.push(held.unwrap_or(self.nothing));
+        self.calls[self.place] = held.unwrap_or(self.nothing);
         1.0
     }
 
+    #[inline(always)]
+    fn offer_to(
+        &mut self,
+        carrier: &mut impl Carrier<Held = H>,
+        calls: u64,
+        random: &mut RandomStreams,
+        tally: &mut Tally,
+    ) -> u64 {
+        let mut left = calls;
+        while left > 0 {
+            let arrivals = self.take(left, random);
+            left -= arrivals.len() as u64;
+            let (list, alias, nothing) = (&mut self.calls[..], &*self.alias, self.nothing);
+            let (mut count, mut next, mut found) = (self.count, self.next, 0);
+            for &[halves, word] in &self.words[arrivals] {
+                let (staying, place) = depart(
+                    (list, count),
+                    (self.load, &nothing),
+                    (halves, random),
+                    #[inline(always)]
+                    |held| carrier.release(held),
+                );
+                let demand = replace(&mut next, alias.pick(word) as usize);
+                (count, found) = (staying + 1, found + staying as u64);
+                tally.offered[demand] += 1;
+                tally.surplus[demand] += 1.0;
+                list[place] =
+                    carrier.carry(DemandId::new(demand), &mut random.routing, tally).unwrap_or(nothing);
+            }
+            (self.count, self.next, self.found) = (count, next, self.found + found);
+        }
+        calls
+    }
+
     fn enter_in_progress(&mut self, _: DemandId, held: H, _: &mut RandomStreams) {
-        self.push(held);
+        self.calls.insert(self.count, held);
+        self.count += 1;
     }
 
     fn begin_step(&mut self) {
-        (self.arrivals, self.found, self.departures) = (0, 0, 0);
+        (self.started, self.found) = (self.count, 0);
+    }
+
+    fn restart(&mut self) {
+        self.used = BLOCK;
     }
 
     /// At each event, n / ρ for an arrival and −1 for a departure have a mean of zero. Their sum is the surplus.
-    fn expected_arrivals(&self) -> f64 {
-        self.arrivals as f64 - (self.found as f64 * ONE / self.load as f64 - self.departures as f64)
+    fn expected_arrivals(&self, arrivals: u64) -> f64 {
+        let departures = arrivals + self.started as u64 - self.count as u64;
+        arrivals as f64 - (self.found as f64 * ONE / self.load as f64 - departures as f64)
     }
 
     #[cfg(test)]
     fn in_progress(&self) -> Vec<H> {
-        self.calls[1..=self.count].to_vec()
+        self.calls[..self.count].to_vec()
     }
 }

@@ -132,9 +132,9 @@ impl Paths {
     #[inline(always)]
     pub(super) fn change<T: Copy>(&self, number: u32, by_link: &mut [T], change: impl Fn(T) -> T) {
         let path = self.get(number);
-        change_each(&path.links, by_link, &change);
+        change_each(&path.links, usize::from, by_link, &change);
         for group in self.further(number, path) {
-            change_each(group, by_link, &change);
+            change_each(group, usize::from, by_link, &change);
         }
     }
 }
@@ -146,14 +146,15 @@ pub(super) fn filled<const N: usize>(links: &[LinkId]) -> [u16; N] {
 
 /// All are read before any is written, so a repeated link changes once.
 #[inline(always)]
-pub(super) fn change_each<L: Copy + Into<usize>, T: Copy, const N: usize>(
-    links: &[L; N],
+pub(super) fn change_each<T: Copy, const N: usize>(
+    links: &[u16; N],
+    index: impl Fn(u16) -> usize,
     by_link: &mut [T],
     change: &impl Fn(T) -> T,
 ) {
-    let (mut places, mut changed) = ([0; N], [by_link[links[0].into()]; N]);
+    let (mut places, mut changed) = ([0; N], [by_link[index(links[0])]; N]);
     for hop in 0..N {
-        places[hop] = links[hop].into();
+        places[hop] = index(links[hop]);
         changed[hop] = change(by_link[places[hop]]);
     }
     for hop in 0..N {

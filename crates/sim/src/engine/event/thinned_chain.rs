@@ -73,7 +73,7 @@ impl<H: Copy + Send> Scheduler<H> for ThinnedChain<H> {
     const IS_POISSON: bool = false;
 
     #[inline(always)]
-    fn next_arrival(&mut self, random: &mut RandomStreams, mut release: impl FnMut(H)) -> Option<DemandId> {
+    fn next_arrival(&mut self, random: &mut RandomStreams, mut release: impl FnMut(&H)) -> Option<DemandId> {
         loop {
             let of_calls = self.calls.len() as f64 * (1.0 + self.slope);
             let total = self.base + of_calls + self.callers.len() as f64 * self.retry_rate;
@@ -97,7 +97,7 @@ impl<H: Copy + Send> Scheduler<H> for ThinnedChain<H> {
                 if within < 1.0 {
                     self.calls.swap_remove(position);
                     self.counts[demand.index()] -= 1;
-                    release(held);
+                    release(&held);
                 } else if within - 1.0 < self.traffic[demand.index()].slope {
                     return Some(demand);
                 }

@@ -1,98 +1,84 @@
-//! Which networks the first-fit kernel takes, and their routes with a byte for each link.
-
-use std::ops::Range;
+//! Which networks the first-fit kernel takes, and their routes.
 
 use lossnet_model::{Assignment, DemandId, LinkId, Network};
 
 use super::super::mask::SURE_WIDTH;
-use super::super::paths::{change_each, filled};
-use super::windows::MOST_SLOTS;
+use super::super::paths::filled;
+use super::table::{self, Key};
+use super::windows::{MOST_SLOTS, pairs_for};
 
-/// Every byte names a link. The last has no slots, and is the route of a call that no format can carry.
-pub(super) const LINKS: usize = 1 << u8::BITS;
-const NO_LINK: u8 = u8::MAX;
-/// A route's links come in groups, so that most need no loop. The last group that it has is filled by repeating links.
-const FIRST: usize = 5;
-const GROUP: usize = 4;
+/// A route's links come in groups of these sizes, so that most need no loop. Each is filled by repeating links.
+const GROUPS: [usize; 3] = [5, 4, 3];
 
-#[derive(Clone, Copy)]
-#[repr(align(16))]
+/// All that the commonest calls need of a route.
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C, align(16))]
 pub(super) struct Route {
-    links: [u8; FIRST + 2 * GROUP],
-    hops: u8,
-    pub(super) width: u8,
+    pub(super) links: [Key; GROUPS[0]],
+    pub(super) width: Key,
+    /// A place in [`Routes::others`]. For a primary, it is where its demand's routes start. If negative, it is the complement
+    /// of the route's own place, and the route has more links there.
+    pub(super) other: i32,
 }
 
-impl Route {
-    const NOWHERE: Self = Self { links: [NO_LINK; _], hops: 1, width: 1 };
+/// An alternative, or a primary with too many links for a [`Route`].
+#[derive(Clone, Copy)]
+#[repr(C, align(32))]
+pub(super) struct Other {
+    pub(super) route: Route,
+    pub(super) second: [Key; GROUPS[1]],
+    third: [Key; GROUPS[2]],
+    pub(super) is_primary: bool,
+    /// Of its demand's.
+    pub(super) is_last: bool,
+}
 
-    fn new(network: &Network, demand: DemandId, links: &[LinkId], is_primary: bool) -> Option<Self> {
-        let Some(width) = network.width(demand, links) else { return Some(Self::NOWHERE) };
-        let suits = links.len() <= FIRST + 2 * GROUP
+impl Other {
+    /// For a call that no format can carry.
+    const NOWHERE: Self = Self {
+        route: Route { links: [table::NO_LINK; _], width: table::width_key(1), other: 0 },
+        second: [table::NO_LINK; _],
+        third: [table::NO_LINK; _],
+        is_primary: false,
+        is_last: true,
+    };
+
+    /// `None` unless the kernel can take it.
+    fn new(network: &Network, demand: DemandId, position: usize, pairs: usize) -> Option<Self> {
+        let links = network.route(demand, position);
+        let Some(width) = network.width(demand, &links) else { return Some(Self::NOWHERE) };
+        let key = |link: u16| table::link_key(LinkId::new(link.into()), pairs);
+        let (first, rest) = links.split_at(links.len().min(GROUPS[0]));
+        let (second, third) = rest.split_at(rest.len().min(GROUPS[1]));
+        let suits = third.len() <= GROUPS[2]
             && width <= SURE_WIDTH
-            && network.slots_held_back(demand, links, is_primary) == 0;
-        let (first, further) = links.split_at(links.len().min(FIRST));
-        let group = |group| filled::<GROUP>(further.chunks(GROUP).nth(group).unwrap_or(first));
-        let all = [&filled::<FIRST>(first)[..], &group(0), &group(1)].concat();
+            && network.slots_held_back(demand, &links, position == 0) == 0;
         suits.then(|| Self {
-            links: std::array::from_fn(|hop| all[hop] as u8),
-            hops: links.len() as u8,
-            width: width as u8,
+            route: Route {
+                links: filled(first).map(key),
+                width: table::width_key(width),
+                other: -i32::from(!rest.is_empty()),
+            },
+            second: filled(if second.is_empty() { first } else { second }).map(key),
+            third: if third.is_empty() { [table::NO_LINK; _] } else { filled(third).map(key) },
+            is_primary: position == 0,
+            is_last: false,
         })
     }
 
-    /// The links from `FROM` on, repeats included.
     #[inline(always)]
-    fn group<const FROM: usize, const N: usize>(&self) -> &[u8; N] {
-        self.links[FROM..FROM + N].try_into().expect("the length is right")
-    }
-
-    /// Changes the value of each of its links.
-    #[inline(always)]
-    pub(super) fn change<T: Copy>(&self, by_link: &mut [T], change: impl Fn(T) -> T) {
-        let hops = usize::from(self.hops);
-        change_each(self.group::<0, FIRST>(), by_link, &change);
-        if hops > FIRST {
-            change_each(self.group::<FIRST, GROUP>(), by_link, &change);
-            if hops > FIRST + GROUP {
-                change_each(self.group::<{ FIRST + GROUP }, GROUP>(), by_link, &change);
-            }
-        }
-    }
-
-    /// Joins the values of its links, some of them twice or more. With `EXPECT_LONG`, a branch is spared by joining more.
-    #[inline(always)]
-    pub(super) fn join<const EXPECT_LONG: bool, T>(
-        &self,
-        value: impl Fn(usize) -> T,
-        join: impl Fn(T, T) -> T,
-    ) -> T {
-        let mut joined = value(self.links[0].into());
-        for &link in &self.links[1..FIRST] {
-            joined = join(joined, value(link.into()));
-        }
-        if EXPECT_LONG || usize::from(self.hops) > FIRST {
-            for &link in &self.links[FIRST..FIRST + GROUP] {
-                joined = join(joined, value(link.into()));
-            }
-            if usize::from(self.hops) > FIRST + GROUP {
-                for &link in &self.links[FIRST + GROUP..] {
-                    joined = join(joined, value(link.into()));
-                }
-            }
-        }
-        joined
+    pub(super) fn third(&self) -> Option<&[Key; GROUPS[2]]> {
+        (self.third[0] != table::NO_LINK).then_some(&self.third)
     }
 }
 
 /// What all streams of a run share.
 pub(crate) struct Routes {
-    /// The primaries, in the order of their demands, and then the alternatives.
-    pub(super) all: Vec<Route>,
-    /// By demand, the numbers of its alternatives.
-    pub(super) alternatives: Vec<Range<u32>>,
-    /// Those of the largest link.
-    pub(crate) slots: u32,
+    /// By demand. One that is among the others fits no call here.
+    pub(super) primaries: Vec<Route>,
+    pub(super) others: Vec<Other>,
+    /// Of [`Windows`](super::windows::Windows), for the largest link.
+    pub(crate) pairs: usize,
 }
 
 impl Routes {
@@ -100,34 +86,48 @@ impl Routes {
     /// few and small enough.
     pub(crate) fn new(network: &Network) -> Option<Self> {
         let slots = network.links().iter().map(|link| link.capacity).max()?;
+        let pairs = pairs_for(slots);
         let suits = network.assignment() == Some(Assignment::FirstFit)
             && (network.shape().ranks_in_order() || !network.reroutes())
-            && network.links().len() < LINKS
+            && network.links().len() <= table::most_links(pairs)
             && slots <= MOST_SLOTS;
         if !suits {
             return None;
         }
-        let primary = |demand| match network.routes(demand).next() {
-            Some(links) => Route::new(network, demand, &links, true),
-            None => Some(Route::NOWHERE),
-        };
-        let (mut all, mut alternatives) =
-            (network.demand_ids().map(primary).collect::<Option<Vec<_>>>()?, Vec::new());
+        let (mut primaries, mut others) = (Vec::new(), Vec::new());
         for demand in network.demand_ids() {
-            let first = all.len() as u32;
-            for links in network.routes(demand).take(network.usable_routes(demand)).skip(1) {
-                all.push(Route::new(network, demand, &links, false)?);
+            let (mut primary, start) = (Other::NOWHERE.route, others.len());
+            for position in 0..network.usable_routes(demand) {
+                let mut next = Other::new(network, demand, position, pairs)?;
+                match next.route.other < 0 {
+                    false if position == 0 => primary = next.route,
+                    is_long => {
+                        next.route.other = if is_long { !i32::try_from(others.len()).ok()? } else { 0 };
+                        others.push(Other { is_last: false, ..next });
+                    }
+                }
             }
-            alternatives.push(first..all.len() as u32);
+            match others[start..].last_mut() {
+                Some(last) => last.is_last = true,
+                None => others.push(Other::NOWHERE),
+            }
+            primaries.push(Route { other: start.try_into().ok()?, ..primary });
         }
-        Some(Self { all, alternatives, slots })
+        Some(Self { primaries, others, pairs })
     }
 
-    /// The number of a demand's route.
-    pub(super) fn number(&self, demand: DemandId, position: usize) -> usize {
-        match position {
-            0 => demand.index(),
-            _ => self.alternatives[demand.index()].start as usize + position - 1,
-        }
+    /// A demand's route.
+    pub(super) fn get(&self, demand: DemandId, position: usize) -> &Route {
+        let primary = &self.primaries[demand.index()];
+        let others = &self.others[primary.other as usize..];
+        (position + usize::from(others[0].is_primary))
+            .checked_sub(1)
+            .map_or(primary, |other| &others[other].route)
+    }
+
+    /// The rest of a route, if it has more links than it holds.
+    #[inline(always)]
+    pub(super) fn rest_of(&self, route: &Route) -> Option<&Other> {
+        (route.other < 0).then(|| &self.others[!route.other as usize])
     }
 }
