@@ -31,6 +31,8 @@ mod tests;
 mod unit;
 mod word;
 
+const UNDRAWN: usize = usize::MAX;
+
 /// A call on an alternative, by the two cells of each of its links.
 type Call = [[u16; 2]; 2];
 
@@ -55,7 +57,7 @@ pub(super) struct Mesh<'a> {
     counts: Box<[Counts]>,
     list: List<Call>,
     /// The slot of the next event on the list. It comes from the one before, so that its call can be fetched ahead.
-    next_slot: Option<usize>,
+    next_slot: usize,
     table: Arc<EventTable>,
     /// By demand, its empty slots when the step began.
     started: Vec<u32>,
@@ -74,30 +76,10 @@ fn shift(words: &mut [u64], cells: &mut [i16], call: Call, circuits: i16) {
     }
 }
 
-/// The inner loop. It applies events from `at` to `end`, up to the first that falls on the list or finds its link full, and
-/// returns where it stopped.
-#[inline(never)]
-fn apply_direct(words: &mut [u64], cells: &mut [i16], block: &Block, (mut at, end): (usize, usize)) -> usize {
-    let (words, end) = (&mut words[..cells.len()], end.min(BLOCK));
-    while at < end {
-        let cell = usize::from(block.cells[at][0]);
-        let Some(word) = words.get_mut(cell) else { break };
-        let changed =
-            word.wrapping_add(select_unpredictable(block.reaches[at] >= *word, block.changes[at], 0));
-        if (changed as i16) < 0 {
-            break;
-        }
-        (*word, cells[cell]) = (changed, changed as i16);
-        cells[usize::from(block.cells[at][1])] = changed as i16;
-        at += 1;
-    }
-    at
-}
-
 impl<'a> Mesh<'a> {
     /// An empty network.
     pub(super) fn new(network: &'a Network, pools: &'a PoolLayout, layout: &'a MeshLayout) -> Self {
-        let (mut words, mut cells) = (vec![0; layout.reservations.len()], vec![0; layout.reservations.len()]);
+        let (mut words, mut cells) = (vec![0; layout.cells], vec![0; layout.cells]);
         for (link, own) in network.links().iter().zip(&layout.links) {
             let idle = link.capacity as i16;
             own.iter().for_each(|&cell| cells[usize::from(cell)] = idle);
@@ -111,7 +93,7 @@ impl<'a> Mesh<'a> {
             words: words.into(),
             cells: cells.into(),
             list: List::new(),
-            next_slot: None,
+            next_slot: UNDRAWN,
             table: layout.table.clone(),
             started: layout.pools.iter().map(|pool| pool.capacity).collect(),
             headroom: pool_size::HEADROOM,
@@ -125,7 +107,7 @@ impl<'a> Mesh<'a> {
         self.table = Arc::new(EventTable::new(self.network, (&self.layout.pools, self.words.len()), slots));
         self.list.slots = self.table.list_length as usize;
         self.headroom += 0.1;
-        self.next_slot = None;
+        self.next_slot = UNDRAWN;
     }
 
     fn is_outgrown(&self) -> bool {
@@ -156,36 +138,41 @@ impl<'a> Mesh<'a> {
     /// Applies a block's events until they end or the list is outgrown, and returns how many it applied.
     #[inline(always)]
     fn apply(&mut self, unit: impl Unit, block: &Block, (first, length): (u32, usize)) -> usize {
-        let (layout, shape, levels) = (self.layout, self.layout.shape, self.network.levels());
-        let (words, mut at) = (&mut *self.words, 0);
+        let (layout, shape) = (self.layout, self.layout.shape);
+        let (words, length) = (&mut *self.words, length.min(BLOCK));
         let (cells, counts) = (&mut self.cells[..words.len()], &mut self.counts[..words.len()]);
-        loop {
-            at = apply_direct(words, cells, block, (at, length));
-            if at >= length.min(BLOCK) {
-                return length;
-            }
-            let (own @ [cell, mirror], reach, time) = (block.cells[at], block.reaches[at], first + at as u32);
-            at += 1;
-            if let Some(part) = usize::from(cell).checked_sub(words.len()) {
-                let later = part * LIST_PART as usize + word::empty(reach) as usize;
+        for at in 0..length {
+            let (cell, reach) = (usize::from(block.cells[at][0]), block.reaches[at]);
+            let Some(word) = words.get_mut(cell) else {
+                std::hint::cold_path();
+                let later = (cell - words.len()) * LIST_PART as usize + word::empty(reach) as usize;
                 machine::prefetch(self.list.calls(), later);
-                if let Some(call) = self.next_slot.replace(later).and_then(|slot| self.list.end(slot, time)) {
+                if let Some(call) = self.list.end(replace(&mut self.next_slot, later), first + at as u32) {
                     shift(words, cells, call, 1);
                 }
                 continue;
+            };
+            let changed = word.wrapping_add(select_unpredictable(reach >= *word, block.changes[at], 0));
+            if changed as i16 >= 0 {
+                (*word, cells[cell]) = (changed, changed as i16);
+                cells[usize::from(block.cells[at][1])] = changed as i16;
+                continue;
             }
-            counts[usize::from(cell)].overflowed += 1;
-            let Some(via) = layout.choose(unit, cells, own, levels) else {
-                counts[usize::from(cell)].blocked += 1;
+            std::hint::cold_path();
+            counts[cell].overflowed += 1;
+            let own @ [leaving, entering] = block.cells[at];
+            let Some(via) = layout.search.choose(unit, cells, own) else {
+                counts[cell].blocked += 1;
                 continue;
             };
-            let call = [shape.hop(shape.column(mirror), via), shape.hop(via, shape.column(cell))];
+            let call = [shape.hop(shape.column(entering), via), shape.hop(via, shape.column(leaving))];
             shift(words, cells, call, -1);
             call.iter().for_each(|hop| counts[usize::from(hop[0])].entered += 1);
-            if self.list.add(call, time) {
-                return at;
+            if self.list.add(call, first + at as u32) {
+                return at + 1;
             }
         }
+        length
     }
 
     /// Counts a step's calls, and the traffic it brought beyond expectation.
@@ -221,8 +208,9 @@ impl<'a> Simulator<'a> for Mesh<'a> {
         if self.is_outgrown() {
             self.resize();
         }
-        self.next_slot
-            .get_or_insert_with(|| (random.traffic.random::<f64>() * self.table.list_length) as usize);
+        if self.next_slot == UNDRAWN {
+            self.next_slot = (random.traffic.random::<f64>() * self.table.list_length) as usize;
+        }
         let generator = &mut random.traffic_blocks;
         let (events, calls) = match machine::vector_unit() {
             #[cfg(target_arch = "x86_64")]
@@ -288,7 +276,12 @@ impl<'a> Simulator<'a> for Mesh<'a> {
 
 #[cfg(target_arch = "x86_64")]
 fn run_avx2(mesh: &mut Mesh<'_>, unit: pulp::x86::V3, calls: u64, generator: &mut Xoshiro) -> (u64, u64) {
-    unit.vectorize(
+    // A closure that could be called twice is called through a shim, which may be compiled without the instructions.
+    fn once<T>(unit: pulp::x86::V3, kernel: impl FnOnce() -> T) -> T {
+        unit.vectorize(kernel)
+    }
+    once(
+        unit,
         #[inline(always)]
         || mesh.run(unit, calls, generator),
     )

@@ -6,11 +6,9 @@ use bytemuck::cast;
 use pulp::x86::V3;
 
 use super::events::{Block, Draw, EventTable};
-use super::search::{COLUMNS, Sides};
+use super::search::{Search, Sides};
 use super::unit::{EVENTS, Picks, Unit};
 use super::word;
-
-const FIRST_COLUMNS: [i16; COLUMNS] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
 
 impl Unit for V3 {
     #[inline(always)]
@@ -21,31 +19,28 @@ impl Unit for V3 {
     }
 
     #[inline(always)]
-    fn best(self, sides: &Sides<'_>, ceiling: u16) -> (u16, u16) {
-        let (Self { avx, avx2, sse2, sse4_1, .. }, &Sides { idle, reservations, bits }) = (self, sides);
-        // A key has a route's spare above its column inverted, which leaves room for this much.
-        let (most, columns) = (u16::MAX >> bits, (1 << bits) - 1);
-        let (limit, row) =
-            (avx._mm256_set1_epi16(ceiling.min(most) as i16), avx._mm256_set1_epi16(1 << bits));
-        let mut inverted = avx2._mm256_sub_epi16(avx._mm256_set1_epi16(columns as i16), cast(FIRST_COLUMNS));
+    fn greatest_key(
+        self,
+        search: &Search,
+        Sides { idle, reservations }: Sides<'_>,
+        ceiling: u16,
+    ) -> Option<u16> {
+        let Self { avx, avx2, sse2, sse4_1, .. } = self;
+        let limit = avx2._mm256_min_epu16(cast(search.most), avx._mm256_set1_epi16(ceiling as i16));
         let mut keys = avx._mm256_setzero_si256();
-        for part in 0..idle[0].len() {
-            let spare = avx2._mm256_min_epu16(
-                avx2._mm256_subs_epu16(cast(idle[0][part]), cast(reservations[0][part])),
-                avx2._mm256_subs_epu16(cast(idle[1][part]), cast(reservations[1][part])),
-            );
-            let key = avx2._mm256_mullo_epi16(avx2._mm256_min_epu16(spare, limit), row);
-            keys = avx2._mm256_max_epu16(keys, avx2._mm256_or_si256(key, inverted));
-            inverted = avx2._mm256_sub_epi16(inverted, avx._mm256_set1_epi16(COLUMNS as i16));
+        for (part, &inverted) in search.inverted.iter().enumerate() {
+            let (mut first, mut second) = (cast(idle[0][part]), cast(idle[1][part]));
+            if let Some(reservations) = reservations {
+                first = avx2._mm256_subs_epu16(first, cast(reservations[0][part]));
+                second = avx2._mm256_subs_epu16(second, cast(reservations[1][part]));
+            }
+            let spare = avx2._mm256_min_epu16(avx2._mm256_min_epu16(first, limit), second);
+            let key = avx2._mm256_or_si256(avx2._mm256_mullo_epi16(spare, cast(search.unit)), cast(inverted));
+            keys = avx2._mm256_max_epu16(keys, key);
         }
         let [low, high]: [__m128i; 2] = cast(keys);
         let complement = sse2._mm_xor_si128(sse4_1._mm_max_epu16(low, high), sse2._mm_set1_epi16(-1));
-        let complement = sse2._mm_cvtsi128_si32(sse4_1._mm_minpos_epu16(complement)) as u16;
-        if !complement >> bits == most {
-            std::hint::cold_path();
-            return sides.best(ceiling);
-        }
-        (!complement >> bits, complement & columns)
+        Some(!sse2._mm_cvtsi128_si32(sse4_1._mm_minpos_epu16(complement)) as u16)
     }
 }
 

@@ -33,7 +33,7 @@ macro_rules! with_each_unit {
 #[test]
 fn a_search_chooses_the_route_that_the_model_chooses() {
     fn check(unit: impl Unit, network: &Network, layout: &MeshLayout, idle: &[u32]) {
-        let (shape, mut cells) = (layout.shape, vec![0; layout.reservations.len()]);
+        let (shape, mut cells) = (layout.shape, vec![0; layout.cells]);
         for (own, &idle) in layout.links.iter().zip(idle) {
             own.iter().for_each(|&cell| cells[usize::from(cell)] = idle as i16);
         }
@@ -43,7 +43,7 @@ fn a_search_chooses_the_route_that_the_model_chooses() {
                 continue;
             }
             let own @ [cell, mirror] = [pool.cell, shape.mirror(pool.cell)];
-            let chosen = layout.choose(unit, &cells, own, network.levels()).map(|via| {
+            let chosen = layout.search.choose(unit, &cells, own).map(|via| {
                 let mut hops = vec![shape.hop(shape.column(mirror), via), shape.hop(via, shape.column(cell))];
                 hops.sort_unstable();
                 hops
@@ -89,7 +89,7 @@ fn every_unit_draws_the_same_events() {
     for shape in [(3, false), (17, true), (70, false)] {
         let network = network(rng, Policy::LeastLoaded, shape, 1);
         let layout = MeshLayout::new(&network, f64::INFINITY).unwrap();
-        let table = EventTable::new(&network, (&layout.pools, layout.reservations.len()), 3000);
+        let table = EventTable::new(&network, (&layout.pools, layout.cells), 3000);
         for length in [8, 40, BLOCK] {
             let halves = Vec::from_iter((0..length).map(|_| rng.random()));
             with_each_unit!(check(
@@ -105,7 +105,7 @@ fn evenly_spread_numbers_fall_on_each_slot_and_load_in_proportion() {
     const STEP: usize = 1 << 10;
     let network = network(&mut Pcg64Dxsm::seed_from_u64(6), Policy::LeastLoaded, (5, false), 1);
     let layout = MeshLayout::new(&network, f64::INFINITY).unwrap();
-    let cells = layout.reservations.len();
+    let cells = layout.cells;
     let table = EventTable::new(&network, (&layout.pools, cells), 2500);
     let (mut block, mut hits) = (Block::new(), std::collections::HashMap::<_, f64>::new());
     for halves in Vec::from_iter((0..=u32::MAX).step_by(STEP)).chunks(BLOCK) {
