@@ -18,6 +18,7 @@ use dispatch::{Work, dispatch};
 use events::{Event, EventTable};
 pub(crate) use headroom::{Headroom, HeadroomReader, RoomValue};
 pub(crate) use layout::LaneLayout;
+use lists::Lists;
 use mesh::Mesh;
 use pool::MOST_EVENTS;
 use replicas::Replicas;
@@ -33,6 +34,7 @@ mod events;
 pub(crate) mod following;
 mod headroom;
 mod layout;
+mod lists;
 mod mesh;
 pub(crate) mod particles;
 mod pool;
@@ -65,6 +67,7 @@ pub(crate) fn start<'a>(
     random: &mut RandomStreams,
 ) -> Box<dyn Simulator<'a> + 'a> {
     match layout.is_mesh {
+        true if layout.has_lists => Box::new(Lanes::<Mesh<true>>::new(network, layout, random)),
         true => Box::new(Lanes::<Mesh>::new(network, layout, random)),
         false => Box::new(Lanes::<Counted>::new(network, layout, random)),
     }
@@ -98,8 +101,13 @@ impl<'a, A: Alternatives> Lanes<'a, A> {
             pool.width = scale.width;
             pool.slots = scale.slots as i16;
         }
-        self.table =
-            if scales == least.scales { least } else { Arc::new(EventTable::new(self.network, scales)) };
+        let (listed, slots) = (self.replicas.lists().map_or(0, Lists::measure), least.list.slots());
+        self.table = if scales == least.scales && listed <= slots {
+            least
+        } else {
+            let slots = if listed <= slots { slots as u32 } else { LaneLayout::list_slots(listed) };
+            Arc::new(EventTable::new(self.network, scales).with_list(slots))
+        };
         self.block.discard();
         self.outgrown = false;
     }
@@ -122,9 +130,10 @@ impl<'a, A: Alternatives> Lanes<'a, A> {
         tally: &mut Tally,
     ) -> u64 {
         let (mut left, is_large) = (calls, self.replicas.pools.len() > CACHED_DEMANDS);
+        let list_slots = self.table.list.slots();
         while self.until_tick > 0 && left > 0 && !self.outgrown {
             self.block.replenish(&self.table, &mut random.traffic_blocks);
-            let Block { events, points, next } = &mut *self.block;
+            let Block { events, points, endings, next } = &mut *self.block;
             let (mut at, end) = (*next, (*next as u64 + self.until_tick).min(BLOCK as u64) as usize);
             let mut last = None;
             while at < end {
@@ -135,7 +144,15 @@ impl<'a, A: Alternatives> Lanes<'a, A> {
                         events[(at + 4) % BLOCK].demand,
                     );
                 }
-                let (event @ Event { demand, quiet_point }, points) = (events[at], &points[at]);
+                let (event @ Event { demand, quiet_point }, points) = (events[at], &mut points[at]);
+                if let Some(lists) = self.replicas.lists() {
+                    lists.prefetch(endings[(at + 6) % BLOCK]);
+                    self.replicas.end_listed(endings[at]);
+                    *points = backend
+                        .load(points)
+                        .replace_where(endings[at].mask(backend), backend.splat(quiet_point as i16))
+                        .row();
+                }
                 at += 1;
                 self.replicas.pools[demand.index()].expose(backend);
                 let arriving = backend.splat(quiet_point as i16).is_less_unsigned(backend.load(points));
@@ -154,7 +171,9 @@ impl<'a, A: Alternatives> Lanes<'a, A> {
                     std::hint::cold_path();
                     pool.settle(self.network, demand, &self.table, tally);
                 }
-                if pool.is_outgrown(backend) {
+                if pool.is_outgrown(backend, A::HAS_LISTS)
+                    || self.replicas.lists().is_some_and(|lists| lists.longest > list_slots)
+                {
                     self.outgrown = true;
                     break;
                 }
@@ -190,7 +209,8 @@ impl<'a, A: Alternatives> Lanes<'a, A> {
             false => self.replicas.apply::<_, true, true>(Portable, drawn, arriving, rng),
             true => self.replicas.apply::<_, false, true>(Portable, drawn, arriving, rng),
         };
-        self.outgrown |= pool.is_outgrown(Portable);
+        self.outgrown |= pool.is_outgrown(Portable, A::HAS_LISTS);
+        self.outgrown |= self.replicas.lists().is_some_and(|lists| lists.longest > self.table.list.slots());
         arrived
     }
 
@@ -201,6 +221,9 @@ impl<'a, A: Alternatives> Lanes<'a, A> {
             pool.settle(self.network, demand, &self.table, tally);
             tally.shared_surplus[demand.index()] -=
                 (events as f64 * self.table.calls_per_event(demand)) as f32;
+        }
+        if let Some(lists) = self.replicas.lists() {
+            tally.class_surplus[0] += lists.take_surplus(self.table.list);
         }
         if !self.replicas.counts_closed {
             tally.blocked_surplus.fill(0.0);

@@ -103,6 +103,10 @@ impl Selected {
     }
 
     /// Whether it is the uniformised engine's faster form.
+    pub(crate) fn has_lanes_with_lists(&self) -> bool {
+        matches!(self, Self::Lanes(layout) if layout.has_lists)
+    }
+
     fn has_mesh_kernel(&self) -> bool {
         matches!(self, Self::Uniformised(layout) if layout.has_mesh_kernel())
     }

@@ -39,8 +39,10 @@ struct DemandState {
     /// The circuit time that one of its calls takes, and the traffic that it stands for.
     size: f32,
     weight: f32,
-    /// Its blocking so far.
+    /// Its blocking so far, and the share of its calls that took an alternative.
     blocking: f32,
+    rerouted: f32,
+    rerouted_in_warmup: f32,
 }
 
 pub(crate) struct Controls {
@@ -50,6 +52,8 @@ pub(crate) struct Controls {
     /// The circuit time that a call of each class takes, against the largest.
     sizes: Vec<f32>,
     replicas: usize,
+    /// Whether they are lanes in which a demand's events never end its calls on alternatives.
+    has_lists: bool,
     /// The network's blocking so far.
     blocking: f32,
     /// Two measures of how full it was when the batch began.
@@ -99,6 +103,8 @@ impl Controls {
                 size: if plan.can_carry(id) { sizes[demand.class.index()] * widening(id) } else { 0.0 },
                 weight: plan.weights[id.index()] as f32,
                 blocking: 0.0,
+                rerouted: 0.0,
+                rerouted_in_warmup: 0.0,
             }
         });
         let demands = demands.collect();
@@ -109,6 +115,7 @@ impl Controls {
             primary_links,
             sizes,
             replicas,
+            has_lists: plan.selected.has_lanes_with_lists(),
             blocking: 0.0,
             levels: [0.0; 2],
             pressure: vec![0.0; network.links().len() * replicas],
@@ -150,14 +157,23 @@ impl Controls {
 
     /// Takes a finished stretch's blocking into the weights of the steps to come.
     pub(crate) fn learn(&mut self, tally: &Tally) {
-        let blocking = |[offered, blocked]: [f32; 2]| blocked / offered.max(1.0);
+        let share = |[offered, calls]: [f32; 2]| calls / offered.max(1.0);
         let mut traffic = [0.0; 2];
         for (index, (demand, history)) in self.demands.iter_mut().zip(&mut self.history).enumerate() {
             *history = [history[0] + tally.offered[index] as f32, history[1] + tally.blocked[index] as f32];
-            demand.blocking = blocking(*history);
+            demand.blocking = share(*history);
+            demand.rerouted = share([history[0], demand.rerouted_in_warmup + tally.rerouted[index] as f32]);
             traffic = [0, 1].map(|k| traffic[k] + demand.weight * history[k]);
         }
-        self.blocking = blocking(traffic);
+        self.blocking = share(traffic);
+    }
+
+    /// The same for the warm-up. Later tallies count their rerouted calls from its end, and not from their stretch's start.
+    pub(crate) fn learn_from_warmup(&mut self, tally: &Tally) {
+        self.learn(tally);
+        for (demand, &calls) in self.demands.iter_mut().zip(&tally.rerouted) {
+            demand.rerouted_in_warmup += calls as f32;
+        }
     }
 
     /// The controls that say how much fuller the network is than when this was last asked: by its busy
@@ -189,8 +205,17 @@ impl Controls {
         WEIGHTED.into_iter().zip(weighted).for_each(|(control, sum)| sums[control] = sum);
         sums[LISTED_SURPLUS] =
             tally.class_surplus.iter().zip(&self.sizes).map(|(surplus, size)| surplus * size).sum();
+        // More events on a demand then put more of its calls on the lists, in every lane.
+        if self.has_lists {
+            let listed = self
+                .demands
+                .iter()
+                .zip(&tally.shared_surplus)
+                .map(|(demand, surplus)| demand.rerouted * surplus);
+            sums[LISTED_SURPLUS] += listed.sum::<f32>();
+        }
         sums[ALL_SURPLUS] += sums[LISTED_SURPLUS];
-        // More events on a demand change no state, but give its blocking more of a say.
+        // More events on a demand change no other state, but give its blocking more of a say.
         let say = |(demand, surplus): (&DemandState, &f32)| {
             (demand.blocking - self.blocking) * demand.weight * surplus
         };

@@ -2,6 +2,7 @@
 
 use lossnet_model::{DemandId, LinkId, Network};
 
+use super::lists::{Ending, Lists};
 use super::pool::{Hop, Pool};
 use super::vector::{Backend, Row, Vector};
 
@@ -51,6 +52,9 @@ pub(super) trait Alternatives: Clone + Send {
     /// Whether every primary is one link, and every link has two rows.
     const IS_MESH: bool = false;
 
+    /// Whether its calls are on [`Lists`]. Then the pools count none of them, and no [`Moves`] end one.
+    const HAS_LISTS: bool = false;
+
     /// Starts without calls, and gives each demand's own part.
     fn new(network: &Network) -> (Self, Vec<Self::Own>);
 
@@ -94,6 +98,16 @@ pub(super) trait Alternatives: Clone + Send {
         own: &mut Self::Own,
         moves: Moves<'_, U::Vector>,
     );
+
+    /// Its lists, if it has them.
+    #[inline(always)]
+    fn lists(&mut self) -> Option<&mut Lists> {
+        None
+    }
+
+    /// Applies the part of an event that falls on those.
+    #[inline(always)]
+    fn end_listed(&mut self, _links: &mut [Row], _: Ending) {}
 
     /// Appends one lane's calls on alternatives.
     fn store(&self, pools: &[Pool<Self::Own>], lane: usize, stored: &mut Vec<i16>);

@@ -7,6 +7,7 @@
 
 use lossnet_model::{DemandId, Network};
 
+use super::lists::ListScale;
 use super::vector::LANES;
 use crate::rng::alias::Alias;
 
@@ -79,6 +80,8 @@ pub(super) struct Event {
 pub(super) struct EventTable {
     alias: Alias,
     pub(super) scales: Vec<Scale>,
+    /// It has no slots unless the lanes have [lists](super::lists).
+    pub(super) list: ListScale,
     /// By demand, the chance that an event falls on it.
     chances: Vec<f64>,
     /// Events per unit of time, and between ticks.
@@ -104,15 +107,32 @@ impl EventTable {
             alias: Alias::new(&rates),
             chances: rates.iter().map(|own| own / rate).collect(),
             scales,
+            list: ListScale::default(),
             rate,
             tick,
         }
     }
 
+    /// This table, which has no slots for lists, with at least so many. All calls must have one holding time.
+    pub(super) fn with_list(self, slots: u32) -> Self {
+        let list =
+            ListScale::new(slots, self.scales.iter().map(|scale| scale.events_per_holding_time()).sum());
+        Self { list, rate: self.rate / (1.0 - list.share()), ..self }
+    }
+
+    /// The chance that a lane takes part in an event on a demand.
+    #[inline(always)]
+    pub(super) fn presence(&self) -> f64 {
+        1.0 - self.list.share()
+    }
+
     /// The calls of a demand that the average event brings, over all lanes.
     #[inline(always)]
     pub(super) fn calls_per_event(&self, demand: DemandId) -> f64 {
-        LANES as f64 * self.chances[demand.index()] * self.scales[demand.index()].arrival_chance()
+        LANES as f64
+            * self.chances[demand.index()]
+            * self.scales[demand.index()].arrival_chance()
+            * self.presence()
     }
 
     /// The word's leading bits pick the demand. Its trailing ones round the load's points up or down, so

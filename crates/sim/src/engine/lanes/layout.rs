@@ -22,6 +22,8 @@ pub(crate) struct LaneLayout {
     pub(super) table: Arc<EventTable>,
     /// Whether the alternatives are kept as a mesh's, and not counted route by route.
     pub(super) is_mesh: bool,
+    /// Whether they are then on [lists](super::lists).
+    pub(crate) has_lists: bool,
     /// About what one stream's replicas take.
     pub(crate) stream_bytes: f64,
 }
@@ -72,8 +74,23 @@ impl LaneLayout {
             most,
             table,
             is_mesh,
+            has_lists: false,
             stream_bytes,
         })
+    }
+
+    /// This layout for a steady run that is paired with no other. A mesh with one class then has lists.
+    pub(crate) fn unpaired(self, network: &Network) -> Self {
+        if !self.is_mesh || network.classes().len() > 1 {
+            return self;
+        }
+        let most = Vec::from_iter(
+            network.demand_ids().zip(&self.most).map(|(id, &most)| fitting(network, id, 1, most)),
+        );
+        let scale =
+            |(id, &most)| Scale::new(network.load(id), room_for(network.load(id), HEADROOM).min(most));
+        let table = Arc::new(EventTable::new(network, network.demand_ids().zip(&most).map(scale).collect()));
+        Self { most, table, has_lists: true, ..self }
     }
 
     /// This layout for a network with no more load and no more circuits. The same random numbers then fall on the
@@ -107,6 +124,11 @@ impl LaneLayout {
             room_for(calls.into(), 0.5).min(self.most[demand.index()]).max(calls),
         )
         .as_busy_as(self.table.scales[demand.index()])
+    }
+
+    /// The slots for lists of which the longest now has so many calls.
+    pub(super) fn list_slots(calls: usize) -> u32 {
+        room_for(1.02 * calls as f64, 1.0)
     }
 
     /// Events per unit of time, at the start.

@@ -66,10 +66,11 @@ impl<Own> Pool<Own> {
             .fold(0, i16::max) as u32
     }
 
-    /// Whether some lane has more calls than there are slots.
+    /// Whether some lane has more calls than there are slots. With lists, none are diverted.
     #[inline(always)]
-    pub(super) fn is_outgrown(&self, backend: impl Backend) -> bool {
-        backend.splat(self.slots).is_less(backend.load(&self.direct) + backend.load(&self.diverted)).any()
+    pub(super) fn is_outgrown(&self, backend: impl Backend, has_lists: bool) -> bool {
+        let diverted = if has_lists { backend.splat(0) } else { backend.load(&self.diverted) };
+        backend.splat(self.slots).is_less(backend.load(&self.direct) + diverted).any()
     }
 
     /// The lanes in which it has a slot for one more call.
@@ -98,8 +99,9 @@ impl<Own> Pool<Own> {
     ) {
         let (index, class) = (demand.index(), network.demand(demand).class.index());
         let (events, ending_chance) =
-            (std::mem::take(&mut self.events), f32::from(self.width) / POINTS as f32);
-        let arrivals = (f64::from(events) * table.scales[index].arrival_chance()) as f32;
+            (std::mem::take(&mut self.events), (f64::from(self.width) / POINTS * table.presence()) as f32);
+        let arrival_chance = table.scales[index].arrival_chance() * table.presence();
+        let arrivals = (f64::from(events) * arrival_chance) as f32;
         let (direct, started) = (self.direct.0, std::mem::replace(&mut self.started, self.direct).0);
         let (exposure, overflowed) =
             (std::mem::take(&mut self.exposure).0, std::mem::take(&mut self.overflowed).0);
@@ -122,7 +124,7 @@ impl<Own> Pool<Own> {
         tally.rerouted[index] += rerouted;
         let blocked = overflowed.into_iter().fold(0, i16::wrapping_add) as u64 - rerouted;
         tally.blocked[index] += blocked;
-        let expected = f64::from(std::mem::take(&mut self.closed)) * table.scales[index].arrival_chance();
+        let expected = f64::from(std::mem::take(&mut self.closed)) * arrival_chance;
         tally.blocked_surplus[index] += (blocked as f64 - expected) as f32;
     }
 }

@@ -7,6 +7,7 @@ use rand_pcg::Pcg64Dxsm;
 
 use super::alternatives::{Alternatives, Best, Moves};
 use super::events::POINTS;
+use super::lists::{Ending, Lists};
 use super::pool::{Hop, Pool};
 use super::rule::{Overflow, Rule, narrow, withheld};
 use super::vector::portable::Portable;
@@ -82,9 +83,22 @@ impl<'a, A: Alternatives> Replicas<'a, A> {
         A::prefetch(backend, &pool.own);
         let pool = &self.pools[later.index()];
         backend.prefetch(&self.pools, later.index());
-        for row in [&pool.direct, &pool.diverted, &pool.exposure, &pool.overflowed] {
+        for row in [&pool.direct, &pool.exposure, &pool.overflowed] {
             backend.prefetch(&row.0, 0);
         }
+        if !A::HAS_LISTS {
+            backend.prefetch(&pool.diverted.0, 0);
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn lists(&mut self) -> Option<&mut Lists> {
+        self.alternatives.lists()
+    }
+
+    #[inline(always)]
+    pub(super) fn end_listed(&mut self, ending: Ending) {
+        self.alternatives.end_listed(&mut self.links, ending);
     }
 
     /// Applies an event, in which the lanes in `arriving` have a call to route, and returns the demand's pool.
@@ -102,7 +116,10 @@ impl<'a, A: Alternatives> Replicas<'a, A> {
         let (pool, links) = (&mut self.pools[demand.index()], &mut self.links[..]);
         let (one, width, bandwidth) =
             (backend.splat(1), backend.splat(pool.width as i16), backend.splat(pool.bandwidth));
-        let (direct, diverted) = (backend.load(&pool.direct), backend.load(&pool.diverted));
+        let (direct, diverted) = (
+            backend.load(&pool.direct),
+            if A::HAS_LISTS { backend.splat(0) } else { backend.load(&pool.diverted) },
+        );
         let leaving = backend.load(points).is_less_unsigned(diverted * width);
         let ending = backend.load(points).is_less_unsigned((direct + diverted) * width).without(leaving);
         if COUNTING {
@@ -154,10 +171,14 @@ impl<'a, A: Alternatives> Replicas<'a, A> {
             let moves =
                 Moves { bandwidth, entering, choice, leaving, points, width, diverted: &pool.diverted };
             self.alternatives.apply(backend, links, &mut pool.own, moves);
-            pool.diverted = diverted.add_where(entering, one).sub_where(leaving, one).row();
+            if !A::HAS_LISTS {
+                pool.diverted = diverted.add_where(entering, one).sub_where(leaving, one).row();
+            }
             if COUNTING {
                 pool.overflowed = backend.load(&pool.overflowed).add_where(overflowing, one).row();
                 pool.rerouted += entering.count() as u16;
+            }
+            if COUNTING && !A::HAS_LISTS {
                 pool.all_diverted += entering.count() as i32 - leaving.count() as i32;
                 pool.lingering -= leaving.count() as i32 * POINTS as i32;
             }
@@ -232,8 +253,10 @@ impl<'a, A: Alternatives> Replicas<'a, A> {
                 diverted: &pool.diverted,
             };
             self.alternatives.apply(Portable, &mut self.links, &mut pool.own, moves);
-            pool.diverted = plus(&pool.diverted, 1);
-            pool.all_diverted += LANES as i32;
+            if !A::HAS_LISTS {
+                pool.diverted = plus(&pool.diverted, 1);
+                pool.all_diverted += LANES as i32;
+            }
         }
     }
 
@@ -293,7 +316,7 @@ impl<'a, A: Alternatives> Replicas<'a, A> {
             for lane in 0..LANES {
                 let (direct, diverted) = (pool.direct.0[lane] as usize, pool.diverted.0[lane] as usize);
                 let choices = self.alternatives.calls(&pool.own, lane, diverted);
-                assert_eq!(choices.len(), diverted);
+                assert!(A::HAS_LISTS || choices.len() == diverted);
                 for position in choices.into_iter().map(position).chain(std::iter::repeat_n(0, direct)) {
                     for link in network.route(demand, position).iter() {
                         busy[link.index() * LANES + lane] += network.class_of(demand).bandwidth;

@@ -42,7 +42,10 @@ fn networks(policy: Policy) -> impl Iterator<Item = Network> {
 
 /// Runs a network in short steps, and shows `check` the lanes after each.
 fn visit<A: Alternatives>(network: &Network, check: impl Fn(&Lanes<'_, A>)) {
-    let (layout, mut random) = (LaneLayout::new(network, false).unwrap(), RandomStreams::new(1, 0));
+    let (mut layout, mut random) = (LaneLayout::new(network, false).unwrap(), RandomStreams::new(1, 0));
+    if A::HAS_LISTS {
+        layout = layout.unpaired(network);
+    }
     let (mut lanes, mut tally) =
         (Lanes::<A>::new(network, &layout, &mut random), Tally::of_replicas(network, LANES));
     for _ in 0..8 {
@@ -101,15 +104,64 @@ fn a_mesh_lists_exactly_the_calls_that_hold_its_circuits() {
         .filter(Mesh::suits)
         .collect();
     assert_eq!(meshes.len(), 18);
-    for network in meshes {
-        visit::<Mesh>(&network, |lanes| {
-            for (link, busy) in network.link_ids().zip(lanes.recount_busy().chunks(LANES)) {
-                let capacities =
-                    lanes.replicas.idle(link).into_iter().zip(busy).map(|(idle, busy)| idle + busy);
-                assert!(capacities.eq([network.link(link).capacity; LANES]));
-            }
-        });
+    meshes.iter().for_each(|network| visit::<Mesh>(network, assert_holds_its_circuits));
+}
+
+fn assert_holds_its_circuits<A: Alternatives>(lanes: &Lanes<'_, A>) {
+    for (link, busy) in lanes.network.link_ids().zip(lanes.recount_busy().chunks(LANES)) {
+        let capacities = lanes.replicas.idle(link).into_iter().zip(busy).map(|(idle, busy)| idle + busy);
+        assert!(capacities.eq([lanes.network.link(link).capacity; LANES]));
     }
+}
+
+fn mesh_of_one_class(policy: Policy, directed: bool) -> Network {
+    let yaml = format!(
+        "routing: {{policy: {policy}, levels: [2], reservation: 1}}\ndirected: {directed}\n\
+         classes: [{{name: a, bandwidth: 2, holding_time: 3}}]\ncomplete: {{nodes: 13, capacity: 13, load: 4.5}}"
+    );
+    Scenario::parse(&yaml, "test").unwrap().build().unwrap()
+}
+
+#[test]
+fn lists_hold_exactly_the_calls_on_alternatives() {
+    for (&policy, directed) in Policy::ALL[1..].iter().zip([true, false].into_iter().cycle()) {
+        if !policy.shape().is_priced() {
+            visit::<Mesh<true>>(&mesh_of_one_class(policy, directed), assert_holds_its_circuits);
+        }
+    }
+}
+
+/// A list that was too short for its calls, or a wrong chance in the accounts, would move one of these means.
+#[test]
+fn with_lists_calls_come_and_go_at_their_rates_and_every_surplus_has_a_mean_of_zero() {
+    let (network, mut random) = (mesh_of_one_class(Policy::LeastLoaded, false), RandomStreams::new(2, 0));
+    let layout = LaneLayout::new(&network, false).unwrap().unpaired(&network);
+    let (mut lanes, mut tally) = (start(&network, &layout, &mut random), Tally::of_replicas(&network, LANES));
+    lanes.offer(300_000, &mut random, &mut tally);
+    let mut tally = Tally::of_replicas(&network, LANES);
+    let (mut sums, mut time, mut busy, mut idle) = ([0.0; 3], 0.0, 0.0, vec![0; 78 * LANES]);
+    for _ in 0..600 {
+        let step = lanes.advance(u64::MAX, &mut random, &mut tally);
+        for (sum, surplus) in
+            sums.iter_mut().zip([&tally.surplus, &tally.class_surplus, &tally.shared_surplus])
+        {
+            *sum += f64::from(surplus.iter().sum::<f32>());
+        }
+        if let Some(tick) = step.tick {
+            lanes.read_idle(&mut idle);
+            (time, busy) =
+                (time + tick, busy + tick * idle.iter().map(|idle| f64::from(13 - idle)).sum::<f64>());
+        }
+    }
+    let [offered, blocked, rerouted] =
+        [&tally.offered, &tally.blocked, &tally.rerouted].map(|calls| calls.iter().sum::<u64>() as f64);
+    assert!(rerouted > 0.1 * offered && offered > 1e7);
+    // Each is a sum of about twice `offered` terms of variance 1 at most.
+    assert!(sums.iter().all(|sum| sum.abs() < 4.0 * (2.0 * offered).sqrt()), "{sums:?}");
+    assert!(sums[1].abs() < 4.0 * rerouted.sqrt(), "{sums:?}");
+    assert!((offered / time / (LANES as f64 * 78.0 * 1.5) - 1.0).abs() < 0.003);
+    // Little's law, in circuits.
+    assert!((2.0 * 3.0 * (offered - blocked + rerouted) / busy - 1.0).abs() < 0.003);
 }
 
 #[test]

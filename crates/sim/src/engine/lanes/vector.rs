@@ -33,6 +33,13 @@ pub(super) trait Backend: Copy {
 
     fn splat(self, value: i16) -> Self::Vector;
 
+    /// Where that is the faster way: the greatest of some minima of two rows and a ceiling, or 0, and the first pair of rows
+    /// with it, as found in bytes. `None` unless the bytes are enough.
+    #[inline(always)]
+    fn best_in_bytes(self, _sides: [&[Row]; 2], _ceiling: Self::Vector) -> Option<[Self::Vector; 2]> {
+        None
+    }
+
     /// Hints that the item at `index`, if there is one, will soon be read.
     #[inline(always)]
     fn prefetch<T>(self, _items: &[T], _index: usize) {}

@@ -69,6 +69,23 @@ fn rows() -> impl Strategy<Value = Row> {
 proptest! {
     #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(8), failure_persistence: None, ..Default::default() })]
 
+    #[cfg(target_arch = "x86_64")]
+    #[test]
+    fn a_search_in_bytes_finds_the_first_best_or_gives_up(
+        pairs in prop::collection::vec([prop::array::uniform32(-200..129i16), prop::array::uniform32(-5..300i16)], 0..11),
+        ceiling in prop::sample::select(&[1, 40, 127, i16::MAX][..]),
+    ) {
+        let Some(avx2) = pulp::x86::V3::try_new() else { return Ok(()) };
+        let sides = [0, 1].map(|side| Vec::from_iter(pairs.iter().map(|pair| Row(pair[side]))));
+        let best = |lane: usize| {
+            let each = pairs.iter().map(|[first, second]| first[lane].min(second[lane]).min(ceiling)).zip(0..);
+            each.fold((0, 0), |best, next| if next.0 > best.0 { next } else { best })
+        };
+        let expected = [Row(std::array::from_fn(|lane| best(lane).0)), Row(std::array::from_fn(|lane| best(lane).1))];
+        let found = avx2.best_in_bytes([&sides[0], &sides[1]], avx2.splat(ceiling)).map(|found| found.map(Vector::row));
+        prop_assert_eq!(found, expected[0].0.iter().all(|&most| most < 127).then_some(expected));
+    }
+
     #[test]
     fn every_set_of_instructions_does_what_scalar_arithmetic_does(a in rows(), b in rows()) {
         prop_assert_eq!(results(Portable, a, b), expected(a, b));

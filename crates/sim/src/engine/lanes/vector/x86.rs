@@ -101,6 +101,28 @@ impl Vector for Avx512 {
     }
 }
 
+/// A search in [packed](Avx2::packed) vectors, which take one instruction where whole ones take two.
+struct ByteSearch {
+    ceiling: __m256i,
+    /// The greatest minimum so far, its place, and the next place.
+    most: __m256i,
+    best: __m256i,
+    place: __m256i,
+}
+
+impl ByteSearch {
+    #[inline(always)]
+    fn consider(&mut self, unit @ V3 { avx, avx2, .. }: V3, first: &[Row], second: &[Row]) {
+        for (first, second) in first.iter().zip(second) {
+            let least = avx2._mm256_min_epi8(unit.load(first).min(unit.load(second)).packed(), self.ceiling);
+            self.best =
+                avx2._mm256_blendv_epi8(self.best, self.place, avx2._mm256_cmpgt_epi8(least, self.most));
+            self.most = avx2._mm256_max_epi8(self.most, least);
+            self.place = avx2._mm256_add_epi8(self.place, avx._mm256_set1_epi8(1));
+        }
+    }
+}
+
 impl Backend for V3 {
     type Vector = Avx2;
 
@@ -112,6 +134,20 @@ impl Backend for V3 {
     #[inline(always)]
     fn splat(self, value: i16) -> Self::Vector {
         Avx2(self, [self.avx._mm256_set1_epi16(value); 2])
+    }
+
+    #[inline(always)]
+    fn best_in_bytes(self, [first, second]: [&[Row]; 2], ceiling: Avx2) -> Option<[Avx2; 2]> {
+        let (Self { avx, avx2, .. }, zero) = (self, self.avx._mm256_setzero_si256());
+        let mut search = ByteSearch { ceiling: ceiling.packed(), most: zero, best: zero, place: zero };
+        let ((first, first_rest), (second, second_rest)) = (first.as_chunks::<4>(), second.as_chunks::<4>());
+        for (first, second) in first.iter().zip(second) {
+            search.consider(self, first, second);
+        }
+        search.consider(self, first_rest, second_rest);
+        let saturated = avx2._mm256_cmpeq_epi8(search.most, avx._mm256_set1_epi8(i8::MAX));
+        (avx2._mm256_movemask_epi8(saturated) == 0)
+            .then_some([Avx2::unpacked(self, search.most), Avx2::unpacked(self, search.best)])
     }
 
     #[inline(always)]
@@ -133,6 +169,13 @@ impl Avx2 {
     #[inline(always)]
     fn packed(self) -> __m256i {
         self.0.avx2._mm256_packs_epi16(self.1[0], self.1[1])
+    }
+
+    /// The reverse, for bytes from 0 to 255.
+    #[inline(always)]
+    fn unpacked(unit @ V3 { avx, avx2, .. }: V3, bytes: __m256i) -> Self {
+        let zero = avx._mm256_setzero_si256();
+        Self(unit, [avx2._mm256_unpacklo_epi8(bytes, zero), avx2._mm256_unpackhi_epi8(bytes, zero)])
     }
 }
 
