@@ -9,6 +9,7 @@ use rayon::prelude::*;
 use super::first_offers::first_offers;
 use super::overlap::Overlap;
 use super::primaries::Primaries;
+use super::setup::MeshLayout;
 use crate::{Algorithm, DepartureRates, Error, Options, capabilities};
 
 /// Numbers handled at a time by vector loops.
@@ -59,6 +60,8 @@ pub(crate) struct Equations<'a> {
     pub(super) shares: Vec<Range<usize>>,
     /// The demands in the order they are offered, which `shares` cuts up.
     pub(super) order: Vec<DemandId>,
+    /// A large mesh takes the place of those two.
+    pub(super) mesh: Option<MeshLayout>,
     /// Unless all calls are Poisson, and never retry.
     pub(super) traffic: Option<Primaries>,
 }
@@ -117,8 +120,9 @@ impl<'a> Equations<'a> {
             * network.demand_ids().map(|demand| network.usable_routes(demand)).max().unwrap_or(0) as f64;
         let stored_products =
             if options.algorithm == Algorithm::Second { routes as f64 * widest } else { 0.0 };
-        let tables =
-            (entries * network.classes().len()) as f64 * (8.0 + threads.min(32.0)) + entries as f64 * 2.0;
+        let (mesh, rates) = (MeshLayout::new(network), (entries * network.classes().len()) as f64);
+        let steps = mesh.as_ref().map_or(rates * threads.min(32.0), |mesh| mesh.entries() as f64);
+        let tables = 8.0 * rates + steps + entries as f64 * 2.0;
         // A route of an optical network keeps its formula.
         let stored_products =
             stored_products + if network.needs_continuity() { 40.0 * routes as f64 } else { 0.0 };
@@ -155,6 +159,7 @@ impl<'a> Equations<'a> {
             common_rate: common_rate(network, options),
             traffic: Primaries::of(network),
             order,
+            mesh,
             rows,
             entries,
             overlaps,

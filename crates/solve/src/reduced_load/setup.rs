@@ -2,8 +2,8 @@
 //!
 //! Every policy that compares routes sorts their spare into *grades* and takes the earliest route of the
 //! best grade: sequential has one grade, aggregated a few, least-loaded and most-available one for each
-//! level. [`disjoint`] evaluates that for routes without common links, [`short`] is its fast path, and
-//! [`shared`] conditions on common links. The policies that try one alternative are in [`single`], prices
+//! level. [`disjoint`] evaluates that for routes without common links, [`short`] and [`mesh`] are its fast paths,
+//! and [`shared`] conditions on common links. The policies that try one alternative are in [`single`], prices
 //! in [`priced`], and optical networks in [`slots`].
 //!
 //! All of them add *steps*: the rise in a link's rate from one number of idle circuits to the next.
@@ -21,11 +21,13 @@ use rayon::prelude::*;
 use super::equations::{Equations, LinkRow};
 use super::occupancy::Occupancy;
 use super::overlap::Overlap;
+pub(super) use mesh::MeshLayout;
 use passes::Passes;
 use scratch::Scratch;
 
 mod disjoint;
 mod levels;
+mod mesh;
 mod passes;
 mod priced;
 mod reverse;
@@ -49,6 +51,11 @@ impl Equations<'_> {
         blocking: &mut [f64],
         spare_tables: &mut Vec<Vec<f64>>,
     ) {
+        if let Some(mesh) = &self.mesh {
+            mesh.offer_all((self, links), (loads, negligible), (rates, blocking), spare_tables);
+            let blocks = self.split(rates, self.classes());
+            return blocks.into_par_iter().for_each(|(block, steps)| self.accumulate_all(block, steps));
+        }
         let at_once = rayon::current_num_threads().min(self.shares.len());
         spare_tables.resize_with(at_once, || vec![0.0; rates.len()]);
         for (wave, shares) in self.shares.chunks(at_once).enumerate() {
@@ -70,19 +77,25 @@ impl Equations<'_> {
             let blocks: Vec<_> =
                 self.split(rates, self.classes()).into_iter().map(|block| (block, next_parts())).collect();
             let is_last = (wave + 1) * at_once >= self.shares.len();
-            blocks.into_par_iter().for_each(|((block, mut sums), parts)| {
+            blocks.into_par_iter().for_each(|((block, sums), parts)| {
                 if wave == 0 {
                     sums.fill(0.0);
                 }
                 for part in parts {
                     sums.iter_mut().zip(part).for_each(|(sum, step)| *sum += std::mem::take(step));
                 }
-                for link in block.filter(|_| is_last) {
-                    let own =
-                        sums.split_off_mut(..self.rows[link].span(self.classes()).len()).unwrap_or_default();
-                    self.accumulate(LinkId::new(link), own);
+                if is_last {
+                    self.accumulate_all(block, sums);
                 }
             });
+        }
+    }
+
+    /// Turns some consecutive links' steps into rates.
+    fn accumulate_all(&self, links: Range<usize>, mut steps: &mut [f64]) {
+        for link in links {
+            let own = steps.split_off_mut(..self.rows[link].span(self.classes()).len()).unwrap_or_default();
+            self.accumulate(LinkId::new(link), own);
         }
     }
 }

@@ -9,8 +9,8 @@ use pulp::Simd;
 use crate::reduced_load::equations::LANES;
 
 /// Eight numbers at rest, in one cache line.
-#[derive(Clone, Copy, Default)]
-#[repr(align(64))]
+#[derive(Clone, Copy, Default, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C, align(64))]
 pub(super) struct Line(pub(super) [f64; LANES]);
 
 #[derive(Clone, Copy)]
@@ -56,6 +56,16 @@ impl<S: Simd> Levels<S> {
     #[inline(always)]
     pub(super) fn last(self) -> f64 {
         self.1.0[LANES - 1]
+    }
+
+    /// A bit for each value that is greater than `limit`.
+    #[inline(always)]
+    pub(super) fn above(self, limit: f64) -> u8 {
+        let mut bits = 0;
+        for (level, value) in self.1.0.into_iter().enumerate() {
+            bits |= u8::from(value > limit) << level;
+        }
+        bits
     }
 
     /// Each level's value one level lower, where `lower` is the value below the first.

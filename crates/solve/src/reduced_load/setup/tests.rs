@@ -5,6 +5,7 @@ use proptest::prelude::*;
 use proptest::sample::{select, subsequence};
 use proptest::test_runner::RngSeed;
 
+use super::MeshLayout;
 use crate::Options;
 use crate::reduced_load::{Equations, Occupancy};
 
@@ -120,6 +121,55 @@ fn what_is_left_out_keeps_the_relative_accuracy_of_the_smallest_blocking() {
                     "{routing} at {load}: {rough:e} for {exact:e}"
                 );
             }
+        }
+    }
+}
+
+#[test]
+fn a_mesh_has_the_same_rates_by_node_as_route_by_route() {
+    for (directed, load, negligible) in
+        [("false", 0.9, 0.0), ("true", 0.75, 0.0), ("false", 0.3, 1e-13), ("true", 1.2, 1e-13)]
+    {
+        let classes = "classes: [{name: a}, {name: b, bandwidth: 3, reservation: 2}]";
+        let (mut links, mut demands) = (String::new(), String::new());
+        for (i, j) in (0..25).flat_map(|i| (0..25).map(move |j| (i, j))) {
+            if (i > j || directed == "true" && i < j) && i + j != 17 {
+                let capacity = [0, 2, 30, 70, 150][(i * 7 + j * 3) % 5];
+                links += &format!("- {{from: {i}, to: {j}, capacity: {capacity}, reservation: {}}}\n", j % 4);
+                // Some links have no traffic of their own, and some demands go against the way that their link is written.
+                let (from, to) = if directed == "false" && j % 2 == 0 { (j, i) } else { (i, j) };
+                for (class, share) in [("a", 0.7), ("b", 0.1)].into_iter().filter(|_| i + j != 9) {
+                    let load = load * share * f64::from(capacity + 1);
+                    demands += &format!("- {{from: {from}, to: {to}, class: {class}, load: {load}}}\n");
+                }
+            }
+        }
+        let yaml = format!("directed: {directed}\n{classes}\nlinks:\n{links}demands:\n{demands}");
+        let network = lossnet_scenario::Scenario::parse(&yaml, "test").unwrap().build().unwrap();
+        let [by_node, by_route] = [true, false].map(|is_by_node| {
+            let mut equations = Equations::new(&network, &Options::default()).unwrap();
+            equations.mesh = is_by_node.then(|| MeshLayout::of(&network).unwrap());
+            let (mut rates, mut links) = (equations.primary_rates(1.0), Occupancy::new(&equations));
+            let (mut blocking, mut tables) = (vec![0.0; network.demands().len()], Vec::new());
+            for _ in 0..3 {
+                links.update(&equations, &rates, None);
+                let negligible = if is_by_node { negligible } else { 0.0 };
+                equations.setup_rates(
+                    &links,
+                    (&equations.loads(), negligible),
+                    &mut rates,
+                    &mut blocking,
+                    &mut tables,
+                );
+            }
+            let means = links.summary.iter().map(|link| link.busy);
+            Vec::from_iter(blocking.into_iter().chain(means))
+        });
+        for (ours, theirs) in by_node.into_iter().zip(by_route) {
+            assert!(
+                (ours - theirs).abs() <= 1e-8 * theirs + 1e-290,
+                "{directed} at {load}: {ours:e} for {theirs:e}"
+            );
         }
     }
 }

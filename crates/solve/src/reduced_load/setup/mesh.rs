@@ -1,0 +1,277 @@
+//! The fast path for a large mesh: [`super::short`]'s sums, with the links laid out by node.
+//!
+//! A pair's routes are then two rows of a table, which are read from end to end. The table holds one *band* of levels at a
+//! time. Each band starts at the last level of the one below, so nothing need be carried from one to the next.
+
+use lossnet_model::{DemandId, LinkId, Network, machine};
+use pulp::{Simd, WithSimd};
+use rayon::prelude::*;
+
+use super::levels::Line;
+use crate::reduced_load::equations::{Equations, LANES, least_idle};
+use crate::reduced_load::occupancy::{Occupancy, Prospect};
+use band::Band;
+use pair::{Pair, Scratch};
+
+mod band;
+mod pair;
+
+/// A smaller mesh stays in the cache as it is.
+const LEAST_NODES: usize = 64;
+/// With fewer demands than this share of the pairs, laying out the table would cost more than it saves.
+const LEAST_DEMANDS: f64 = 0.2;
+/// The nodes are cut into at most this many groups, of about this many at least. Threads take a pair of groups each.
+const MOST_GROUPS: usize = 32;
+const GROUP_NODES: usize = 6;
+/// The nodes whose rows are kept in the cache, while those of the far ends pass through it.
+const TILE: usize = 4;
+
+/// A demand, by the nodes whose rows it reads and changes.
+#[derive(Clone, Copy)]
+struct Ends {
+    demand: DemandId,
+    from: usize,
+    to: usize,
+}
+
+pub(crate) struct MeshLayout {
+    /// The length of a row: the nodes, and padding.
+    width: usize,
+    /// By row and column, the link that leaves the row's node for the column's. Unless all links are two-way, as many rows
+    /// follow for the links that enter it.
+    links: Vec<Option<LinkId>>,
+    /// The first of the rows for links that enter.
+    entering: usize,
+    /// By demand.
+    primaries: Vec<LinkId>,
+    /// The nodes in a group.
+    group: usize,
+    /// By round and first group, the demands to the group that many further on. In one round, none change the same row.
+    rounds: Vec<Vec<Vec<Ends>>>,
+}
+
+impl MeshLayout {
+    /// `None` unless the network is a large mesh of circuits, whose calls overflow to the alternative with most spare.
+    pub(crate) fn new(network: &Network) -> Option<Self> {
+        let (nodes, shape) = (network.nodes().len(), network.shape());
+        let suits = nodes >= LEAST_NODES
+            && network.demands().len() as f64
+                >= LEAST_DEMANDS * (nodes * nodes * network.classes().len()) as f64 / 2.0
+            && shape.prefers_primary()
+            && shape.ranks_by_spare()
+            && !network.needs_continuity()
+            && network.demand_ids().all(|demand| network.has_mesh_routes(demand));
+        suits.then(|| Self::of(network)).flatten()
+    }
+
+    /// For such a network, of any size.
+    pub(super) fn of(network: &Network) -> Option<Self> {
+        let (nodes, is_two_way) = (network.nodes().len(), network.links().iter().all(|link| !link.directed));
+        let (width, entering) = (nodes.next_multiple_of(LANES), if is_two_way { 0 } else { nodes });
+        let mut links = vec![None; (entering + nodes) * width];
+        for link in network.link_ids() {
+            for (from, to) in directions(network, link) {
+                (links[from * width + to], links[(entering + to) * width + from]) = (Some(link), Some(link));
+            }
+        }
+        let group = nodes.div_ceil(MOST_GROUPS).max(GROUP_NODES);
+        let groups = nodes.div_ceil(group);
+        let round = |from: usize, to: usize| (to / group + groups - from / group) % groups;
+        let mut rounds = vec![vec![Vec::new(); groups]; groups];
+        for demand in network.demand_ids() {
+            let (from, to) = network.demand(demand).ends.map(|(from, to)| (from.index(), to.index()))?;
+            // Two-way demands can be turned round, so that they fill half the rounds and leave the rest empty.
+            let (from, to) =
+                if is_two_way && round(to, from) < round(from, to) { (to, from) } else { (from, to) };
+            rounds[round(from, to)][from / group].push(Ends { demand, from, to });
+        }
+        rounds
+            .iter_mut()
+            .flatten()
+            .for_each(|demands| demands.sort_by_key(|ends| (ends.from % group / TILE, ends.to)));
+        let primaries = network.demand_ids().map(|demand| network.route(demand, 0)[0]).collect();
+        Some(Self { width, links, entering, primaries, group, rounds })
+    }
+
+    /// About the numbers that its tables hold.
+    pub(crate) fn entries(&self) -> usize {
+        Band::entries(self) + 2 * LANES * self.links.len()
+    }
+
+    fn nodes(&self) -> usize {
+        self.links.len() / self.width - self.entering
+    }
+
+    /// [`Equations::offer_all`], but for the links' steps in place of their rates.
+    pub(super) fn offer_all(
+        &self,
+        (equations, links): (&Equations<'_>, &Occupancy),
+        (loads, negligible): (&[f64], f64),
+        (steps, blocking): (&mut [f64], &mut [f64]),
+        tables: &mut Vec<Vec<f64>>,
+    ) {
+        let network = equations.network;
+        let overflow = |(demand, overflow): (usize, &mut f64)| {
+            let demand = DemandId::new(demand);
+            *overflow = links.below(
+                equations.rows[self.primaries[demand.index()].index()],
+                least_idle(network.class_of(demand)),
+            );
+        };
+        blocking.par_iter_mut().enumerate().with_min_len(1024).for_each(overflow);
+        tables.resize_with(3, Vec::new);
+        let [distributions, leaving, entering] = &mut tables[..] else { unreachable!("there are three") };
+        let mut rises = [leaving, entering].map(|table| lines(table, self.nodes() * self.width));
+        for class in 0..equations.classes() {
+            let least_rates = self.least_rates(&links.prospects[class * equations.rows.len()..]);
+            let pair = |&Ends { demand, from, to }: &Ends| {
+                let load = loads[demand.index()] * blocking[demand.index()];
+                let negligible = negligible * least_rates[from].min(least_rates[self.entering + to]) / load;
+                (network.demand(demand).class.index() == class).then_some(Pair {
+                    demand,
+                    from,
+                    to,
+                    load,
+                    negligible,
+                    blocked: 1.0,
+                    is_open: true,
+                })
+            };
+            let of_groups = |demands: &Vec<Ends>| Vec::from_iter(demands.iter().filter_map(pair));
+            let mut rounds: Vec<Vec<_>> =
+                self.rounds.par_iter().map(|round| round.iter().map(of_groups).collect()).collect();
+            for lowest in (0..).step_by(LANES - 1) {
+                let band = Band::new(self, (equations, links), (class, lowest), distributions);
+                if self.offer_band(&band, &mut rounds, &mut rises) || lowest == 0 {
+                    self.collect(equations, (class, lowest), &mut rises, steps);
+                }
+                for pairs in rounds.iter_mut().flatten() {
+                    pairs
+                        .iter()
+                        .filter(|_| lowest == 0)
+                        .for_each(|pair| blocking[pair.demand.index()] *= pair.blocked);
+                    pairs.retain(|pair| pair.is_open);
+                }
+                if rounds.iter().flatten().all(Vec::is_empty) {
+                    break;
+                }
+            }
+        }
+        for ((demand, &link), load) in network.demand_ids().zip(&self.primaries).zip(loads) {
+            let (class, idle) = (network.demand(demand).class.index(), least_idle(network.class_of(demand)));
+            if idle <= network.link(link).capacity {
+                steps[equations.rate_index(link, class, idle as usize)] += load;
+            }
+        }
+    }
+
+    /// By row, the least rate on any of its links that a call can fit.
+    fn least_rates(&self, prospects: &[Prospect]) -> Vec<f64> {
+        let least = |row: &[Option<LinkId>]| {
+            let own = row.iter().flatten().map(|link| prospects[link.index()]).filter(|link| link.levels > 0);
+            own.map(|link| link.least_rate).fold(f32::MAX, f32::min).into()
+        };
+        self.links.par_chunks(self.width).map(least).collect()
+    }
+
+    /// Adds all pairs' steps in one band to `rises`, which are by row and column for links that leave and that enter. Says
+    /// whether there were any.
+    fn offer_band(
+        &self,
+        band: &Band<'_>,
+        rounds: &mut [Vec<Vec<Pair>>],
+        [leaving, entering]: &mut [&mut [Line]; 2],
+    ) -> bool {
+        let mut has_steps = false;
+        for (round, groups) in rounds.iter_mut().enumerate() {
+            let mut far = Vec::from_iter(entering.chunks_mut(self.group * self.width));
+            far.rotate_left(round);
+            let each = groups.iter_mut().zip(leaving.chunks_mut(self.group * self.width).zip(far));
+            let work = each.filter(|(pairs, _)| !pairs.is_empty()).map(|(pairs, (near, far))| Groups {
+                band,
+                pairs,
+                rises: [near, far],
+            });
+            let work = Vec::from_iter(work).into_par_iter().with_max_len(1);
+            has_steps |=
+                work.map(|groups| machine::vector_unit().dispatch(groups)).reduce(|| false, |a, b| a | b);
+        }
+        has_steps
+    }
+
+    /// Moves a band's rises to the links' steps, which the first band of the first class clears.
+    fn collect(
+        &self,
+        equations: &Equations<'_>,
+        (class, lowest): (usize, usize),
+        rises: &mut [&mut [Line]; 2],
+        steps: &mut [f64],
+    ) {
+        let (network, classes) = (equations.network, equations.classes());
+        equations.split(steps, classes).into_par_iter().for_each(|(block, steps)| {
+            let offset = equations.rows[block.start].span(classes).start;
+            if (class, lowest) == (0, 0) {
+                steps.fill(0.0);
+            }
+            for link in block.map(LinkId::new) {
+                let mut sum = Line::default();
+                for (from, to) in directions(network, link) {
+                    for line in [rises[0][from * self.width + to], rises[1][to * self.width + from]] {
+                        sum.0.iter_mut().zip(line.0).for_each(|(sum, rise)| *sum += rise);
+                    }
+                }
+                if sum.0 == [0.0; LANES] {
+                    continue;
+                }
+                let first = band::idle_to_fit(equations, link, class) + lowest;
+                // The band below has given the step at this one's first level.
+                let levels =
+                    (first..=network.link(link).capacity as usize).zip(sum.0).skip(usize::from(lowest > 0));
+                levels
+                    .for_each(|(idle, rise)| steps[equations.rate_index(link, class, idle) - offset] += rise);
+            }
+        });
+        rises
+            .iter_mut()
+            .for_each(|table| table.par_chunks_mut(self.width).for_each(|row| row.fill(Line::default())));
+    }
+}
+
+/// The nodes that a link's calls go from and to.
+fn directions(network: &Network, link: LinkId) -> impl Iterator<Item = (usize, usize)> {
+    let link = network.link(link);
+    let both = link.ends.into_iter().flat_map(|(a, b)| [(a.index(), b.index()), (b.index(), a.index())]);
+    both.take(if link.directed { 1 } else { 2 })
+}
+
+/// So many lines of a table that holds only zeros.
+fn lines(table: &mut Vec<f64>, count: usize) -> &mut [Line] {
+    table.resize((count + 1) * LANES, 0.0);
+    &mut bytemuck::pod_align_to_mut(table).1[..count]
+}
+
+/// The demands from one group of nodes to another, for compiling once for each set of vector instructions.
+struct Groups<'a> {
+    band: &'a Band<'a>,
+    pairs: &'a mut [Pair],
+    rises: [&'a mut [Line]; 2],
+}
+
+impl WithSimd for Groups<'_> {
+    type Output = bool;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) -> bool {
+        let (Self { band, pairs, rises: [near, far] }, mut scratch, mut has_steps) =
+            (self, Scratch::default(), false);
+        let MeshLayout { width, group, .. } = *band.layout;
+        for pair in pairs {
+            let rises = [
+                &mut near[pair.from % group * width..][..width],
+                &mut far[pair.to % group * width..][..width],
+            ];
+            has_steps |= pair.offer(simd, band, rises, &mut scratch);
+        }
+        has_steps
+    }
+}
