@@ -22,9 +22,9 @@ use lists::Lists;
 use mesh::Mesh;
 use pool::MOST_EVENTS;
 use replicas::Replicas;
-pub(crate) use vector::LANES;
 use vector::portable::Portable;
 use vector::{Backend, Row, Vector};
+pub(crate) use vector::{LANES, each_lane};
 
 mod alternatives;
 mod block;

@@ -38,7 +38,10 @@ const FIRST_BATCH: f64 = 2.0;
 const SETTLING: f64 = 0.25;
 /// Forced calls come only once there are readings, so the first settling is this long where there are any.
 const FORCED_SETTLING: f64 = 6.0;
-const GROWTH: f64 = 1.25;
+/// Each stage is this much longer than the last. Once stages have so many events they grow by the second number, since a figure
+/// must wait several of them for its interval.
+const GROWTH: [f64; 2] = [1.25, 1.06];
+const LONG_STAGE_EVENTS: f64 = 1e7;
 /// Tails are followed this much further than the floor, to show that a figure is under it.
 const BEYOND_FLOOR: f64 = 0.1;
 /// Streams are numbered apart from those of plain runs.
@@ -175,14 +178,16 @@ impl<'a> Splitter<'a> {
         let most_steps = most_events / self.events as f64 / streams.len() as f64;
         let suspects = seldom_or_large_calls(self.plan.network);
         let stop = loop {
-            let mut wanted = vec![false; importance.tails.len()];
-            let open = estimands.iter().filter(|estimand| estimand.is_open());
-            open.flat_map(|estimand| estimand.leading_gauges(&importance))
-                .for_each(|gauge| wanted[gauge] = true);
+            let [mut wanted, mut needed] = [(); 2].map(|()| vec![false; importance.tails.len()]);
+            for estimand in estimands.iter().filter(|estimand| estimand.is_open()) {
+                estimand.leading_gauges(&importance).for_each(|gauge| wanted[gauge] = true);
+                estimand.gauges().for_each(|gauge| needed[gauge] = true);
+            }
+            suspects.iter().for_each(|demand| needed[demand.index()] = true);
             if !wanted.contains(&true) {
                 break Stop::Precision;
             }
-            importance.favour(&wanted);
+            importance.favour(&wanted, &needed);
             let done = estimands.iter().map(Estimand::progress).sum::<f64>() / estimands.len() as f64;
             let halted = |steps: u64| {
                 deadline.report("splitting", done.max(steps as f64 / most_steps));
@@ -207,7 +212,8 @@ impl<'a> Splitter<'a> {
             // The way to a border may take dozens of stages to learn, and short ones do for that.
             let is_on_the_way =
                 importance.border.is_some() && !importance.tails[importance.tails.len() - 1].is_learnt();
-            readings *= if is_on_the_way { GROWTH.sqrt() } else { GROWTH };
+            let is_long = readings * (self.events * streams.len()) as f64 > LONG_STAGE_EVENTS;
+            readings *= GROWTH[usize::from(is_long)].powf(if is_on_the_way { 0.5 } else { 1.0 });
         };
         let steps: u64 = streams.iter().map(|stream| stream.steps).sum();
         Work {

@@ -8,6 +8,7 @@ use lossnet_model::{DemandId, LinkId, Network};
 use super::alternatives::Alternatives;
 use super::pool::Hop;
 use super::replicas::Replicas;
+use super::vector::portable::Portable;
 use super::vector::{Backend, LANES, Row, Vector};
 
 /// A circuit that makes a full link e times rarer is worth this much.
@@ -24,6 +25,14 @@ pub(crate) struct Headroom {
     pub(crate) headroom: [i16; LANES],
     /// Where only one alternative is tried, how many of them have room. Otherwise 0.
     pub(crate) open: [i16; LANES],
+}
+
+impl Headroom {
+    /// Bit k for lane k, where the headroom is at most `most`.
+    #[inline(always)]
+    pub(crate) fn up_to(&self, most: i16) -> u32 {
+        !Portable.splat(most).is_less(Portable.load(&Row(self.headroom))).bits()
+    }
 }
 
 /// What a link's room is worth: `each` for a circuit up to its usual room, and as much again up to half of that.
@@ -67,6 +76,7 @@ pub(crate) struct HeadroomReader {
     rooms: Vec<Row>,
     /// The demands, the narrowest first.
     order: Vec<DemandId>,
+    is_read: Vec<bool>,
     pub(crate) headrooms: Vec<Headroom>,
 }
 
@@ -89,8 +99,15 @@ impl HeadroomReader {
             rooms: vec![Row::default(); by_row.len()],
             room_values: by_row,
             headrooms: vec![Headroom::default(); order.len()],
+            is_read: vec![true; order.len()],
             order,
         }
+    }
+
+    /// Leaves all other headrooms as they are from now on.
+    pub(crate) fn read_only(&mut self, headrooms: &[usize]) {
+        self.is_read = vec![false; self.headrooms.len()];
+        headrooms.iter().for_each(|&index| self.is_read[index] = true);
     }
 
     #[inline(always)]
@@ -101,7 +118,7 @@ impl HeadroomReader {
         replicas: &Replicas<'_, A>,
     ) {
         let (links, zero, mut needed) = (replicas.links(), backend.splat(0), 0);
-        for &demand in &self.order {
+        for &demand in self.order.iter().filter(|demand| self.is_read[demand.index()]) {
             let pool = &replicas.pools[demand.index()];
             let short = backend.splat(pool.bandwidth - 1);
             let needs = pool.bandwidth.saturating_add(pool.withheld);

@@ -100,7 +100,7 @@ pub(super) trait Vector:
 
 /// The lanes whose bits are set, in order.
 #[inline(always)]
-pub(super) fn each_lane(mut bits: u32) -> impl Iterator<Item = usize> {
+pub(crate) fn each_lane(mut bits: u32) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
         let lane = (bits != 0).then(|| bits.trailing_zeros() as usize % LANES);
         bits &= bits.wrapping_sub(1);

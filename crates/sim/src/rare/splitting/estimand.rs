@@ -98,7 +98,11 @@ impl Estimand {
         self.resolution == Resolution::Unresolved
     }
 
-    /// The gauges that may make up much of the sum.
+    pub(super) fn gauges(&self) -> impl Iterator<Item = usize> {
+        self.members.iter().map(|member| member.0)
+    }
+
+    /// Those that may make up much of the sum.
     pub(super) fn leading_gauges(&self, importance: &ImportanceFunction) -> impl Iterator<Item = usize> {
         let part = |&(gauge, weight): &(usize, f64)| weight * importance.tails[gauge].chance;
         let least = LEADING * self.members.iter().map(part).fold(0.0, f64::max);

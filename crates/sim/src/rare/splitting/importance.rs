@@ -3,11 +3,18 @@
 use lossnet_model::{DemandId, Link};
 
 use super::tail::{REACH, Seen, Tail, bin, first_in};
-use crate::engine::lanes::{Headroom, LANES, RoomValue};
+use crate::engine::lanes::{Headroom, LANES, RoomValue, each_lane};
 use crate::run::plan::Plan;
 
 /// The bins in which a gauge covers the way from one regime to the other, and those behind its start.
 const BORDER_BINS: [f64; 2] = [448.0, 112.0];
+
+/// The settled demands that still steer: those that are likeliest to be blocked. The more others there are, the less they count.
+const MOST_SETTLED: usize = 32;
+/// Among more gauges than this, most add next to nothing to a state's importance, and are passed over. That is where a gauge
+/// adds less than the second number.
+const FEW_GAUGES: usize = 64;
+const SLIGHT: f32 = 1.0 / 256.0;
 
 /// Where a regime ends: at the calls on alternatives that are typical of the other one.
 #[derive(Clone, Copy)]
@@ -28,9 +35,14 @@ impl Border {
 /// One for each demand's headroom, and perhaps a last one for the distance to a border.
 pub(super) struct ImportanceFunction {
     pub(super) tails: Vec<Tail>,
-    /// Those that steer the splitting, and by gauge what its importance counts for in a state's.
+    /// The demands that can be carried.
+    carried: Vec<usize>,
+    /// Those that are read in this stage, and by gauge what its importance counts for in a state's.
     pub(super) active: Vec<usize>,
     shares: Vec<f32>,
+    /// By gauge, its greatest value that is not passed over, and the mean of what all the greater ones would add.
+    cuts: Vec<i16>,
+    passed_over: f32,
     /// By gauge, the alternatives of which one is tried, or else 1.
     tried: Vec<f64>,
     pub(super) border: Option<Border>,
@@ -82,8 +94,11 @@ impl ImportanceFunction {
         };
         Self {
             tails: demands.chain(border.map(|(_, floor)| Tail::new(i16::MAX, floor, REACH[1]))).collect(),
-            active: carried.chain(border.map(|_| network.demands().len())).collect(),
+            carried: carried.collect(),
+            active: Vec::new(),
             shares: Vec::new(),
+            cuts: Vec::new(),
+            passed_over: 0.0,
             tried: network.demand_ids().map(tried).chain(border.map(|_| 1.0)).collect(),
             border: border.map(|(border, _)| border),
             room_values,
@@ -98,22 +113,40 @@ impl ImportanceFunction {
         Findings { scores: vec![0.0; self.tails.len()], seen }
     }
 
-    /// Gives most of the steering to the gauges that are `wanted`. The other demands keep a part, because one
-    /// demand is often blocked through another's overflow, which its own headroom does not foresee.
-    pub(super) fn favour(&mut self, wanted: &[bool]) {
-        let demands = || self.active.iter().filter(|&&gauge| !self.is_border(gauge));
-        let (all, open) = (demands().count(), demands().filter(|&&gauge| wanted[gauge]).count());
+    /// Gives most of the steering to the gauges that are `wanted`. Some other demands keep a part, because one demand is often
+    /// blocked through another's overflow, which its own headroom does not foresee. The rest are read only if they are `needed`.
+    pub(super) fn favour(&mut self, wanted: &[bool], needed: &[bool]) {
+        let (open, mut settled): (Vec<_>, Vec<_>) = self.carried.iter().partition(|&&gauge| wanted[gauge]);
+        settled.sort_by(|&a: &usize, &b| self.tails[b].chance.total_cmp(&self.tails[a].chance));
+        settled.truncate(if open.is_empty() { 0 } else { MOST_SETTLED });
+        let steering = self.carried.len().min(MOST_SETTLED);
+        let settled_part = steering as f32 / self.carried.len().max(1) as f32;
+        let border = self.border.map(|_| wanted.len() - 1);
         // The median of the mean of n importances is about 2 + ln n. Most states must lie a level or two below
         // that at which they are split, or else the first copies would never die.
-        let parts = if open > 0 && self.border.is_some() && wanted[wanted.len() - 1] { 4.0 } else { 2.0 };
-        let share = |count: usize| 1.0 / (parts * count as f32 * (2.0 + (count as f32).ln()));
-        let of_gauge = |gauge| match (self.is_border(gauge), wanted[gauge]) {
-            (true, true) => share(1),
-            (false, true) => share(open),
-            (false, false) if open > 0 => share(all),
-            _ => 0.0,
+        let parts = if open.is_empty() {
+            2.0
+        } else if border.is_some_and(|border| wanted[border]) {
+            4.0
+        } else {
+            1.0 + settled_part
         };
-        self.shares = (0..wanted.len()).map(of_gauge).collect();
+        let share = |count: usize| 1.0 / (parts * count as f32 * (2.0 + (count as f32).ln()));
+        self.shares = vec![0.0; wanted.len()];
+        open.iter().for_each(|&gauge| self.shares[gauge] = share(open.len()));
+        settled.iter().for_each(|&gauge| self.shares[gauge] = share(steering) * settled_part);
+        border.iter().filter(|&&gauge| wanted[gauge]).for_each(|&gauge| self.shares[gauge] = share(1));
+        let is_read = |&gauge: &usize| self.shares[gauge] > 0.0 || needed[gauge];
+        self.active = self.carried.iter().copied().filter(is_read).chain(border).collect();
+
+        (self.cuts, self.passed_over) = (vec![i16::MAX; wanted.len()], f32::MIN_POSITIVE);
+        for &gauge in self.active.iter().filter(|_| self.active.len() > FEW_GAUGES) {
+            let (importance, share) = (&self.tails[gauge].importance, self.shares[gauge]);
+            let kept = importance.partition_point(|&importance| share * importance >= SLIGHT);
+            self.cuts[gauge] = if kept < importance.len() { first_in(kept as u32) - 1 } else { i16::MAX };
+            // Importance is one over a chance, so its mean up to some value is that value's logarithm.
+            self.passed_over += importance.get(kept).map_or(0.0, |most| share * (1.0 + most.ln()));
+        }
     }
 
     pub(super) fn is_border(&self, gauge: usize) -> bool {
@@ -123,9 +156,15 @@ impl ImportanceFunction {
     /// Each lane's level: the logarithm of its importance, to base 2. It is negative for most states.
     #[inline(always)]
     pub(super) fn levels(&self, headrooms: &[Headroom]) -> [i32; LANES] {
-        let mut sums = [f32::MIN_POSITIVE; LANES];
+        let mut sums = [self.passed_over; LANES];
         for &gauge in &self.active {
             let (importance, share) = (&self.tails[gauge].importance[..], self.shares[gauge]);
+            if self.cuts[gauge] < i16::MAX {
+                for lane in each_lane(headrooms[gauge].up_to(self.cuts[gauge])) {
+                    sums[lane] += share * importance[bin(headrooms[gauge].headroom[lane])];
+                }
+                continue;
+            }
             let mut bins = [0; LANES];
             bins.iter_mut()
                 .zip(headrooms[gauge].headroom)
@@ -144,24 +183,29 @@ impl ImportanceFunction {
     /// Adds the lanes in which a gauge is 0 to the scores.
     #[inline(always)]
     pub(super) fn score(&self, headrooms: &[Headroom], weights: &[f64; LANES], findings: &mut Findings) {
-        for ((outlook, tried), score) in headrooms.iter().zip(&self.tried).zip(&mut findings.scores) {
-            if outlook.headroom.into_iter().fold(i16::MAX, i16::min) == 0 {
-                for lane in (0..LANES).filter(|&lane| outlook.headroom[lane] == 0) {
-                    *score += weights[lane] * (1.0 - f64::from(outlook.open[lane]) / tried);
-                }
+        for &gauge in &self.active {
+            for lane in each_lane(headrooms[gauge].up_to(0)) {
+                let open = f64::from(headrooms[gauge].open[lane]);
+                findings.scores[gauge] += weights[lane] * (1.0 - open / self.tried[gauge]);
             }
         }
     }
 
-    /// Adds the lanes that have any weight to the active gauges' bins.
+    /// Adds the lanes that have any weight to the active gauges' bins: those that count towards the importance, or else those
+    /// that are passed over.
     #[inline(always)]
-    pub(super) fn follow(&self, headrooms: &[Headroom], weights: &[f64; LANES], findings: &mut Findings) {
+    pub(super) fn follow<const PASSED_OVER: bool>(
+        &self,
+        headrooms: &[Headroom],
+        weights: &[f64; LANES],
+        findings: &mut Findings,
+    ) {
         for &gauge in &self.active {
-            let bins = &mut findings.seen[gauge][..];
-            for (&headroom, &weight) in headrooms[gauge].headroom.iter().zip(weights) {
-                let seen = &mut bins[bin(headroom)];
-                seen.readings += u64::from(weight > 0.0);
-                seen.weight += weight;
+            let (bins, own) = (&mut findings.seen[gauge][..], &headrooms[gauge]);
+            for lane in each_lane(own.up_to(self.cuts[gauge]) ^ if PASSED_OVER { !0 } else { 0 }) {
+                let seen = &mut bins[bin(own.headroom[lane])];
+                seen.readings += u64::from(weights[lane] > 0.0);
+                seen.weight += weights[lane];
             }
         }
     }

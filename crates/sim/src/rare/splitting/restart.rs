@@ -17,8 +17,9 @@ use crate::rng::RandomStreams;
 const SLACK: i32 = 1;
 /// The most levels that it rises at one reading, which bounds the copies of one state.
 const MOST_RISE: i32 = 6;
-/// The gauges' bins are followed at one reading in this many; those between would add little.
-const FOLLOWED: u64 = 4;
+/// The gauges' bins are followed at one reading in this many; those between would add little. The common values that the
+/// importance passes over need still fewer.
+const FOLLOWED: [u64; 2] = [4, 32];
 /// The steps between looks at the gate.
 const STEPS_BETWEEN_GATES: u64 = 16;
 
@@ -180,6 +181,7 @@ impl<'a> Trials<'a> {
         importance: &ImportanceFunction,
         halted: &dyn Fn(u64) -> bool,
     ) -> Option<Findings> {
+        self.reader.read_only(&importance.active);
         let levels = self.settle(settling, importance, halted)?;
         let mains = std::array::from_fn(|main| {
             Some(Particle { level: levels[main], birth: 0, main, readings_left: readings, has_drawn: false })
@@ -199,7 +201,6 @@ impl<'a> Trials<'a> {
     ) -> Option<Findings> {
         let (mut findings, mut waiting, mut finished) =
             (importance.no_findings(), Vec::<Retrials>::new(), Vec::new());
-        let mut skipped = [0.0; LANES];
         while running.iter().any(Option::is_some) {
             if !self.forcing.is_empty() {
                 for (lane, trial) in running.iter_mut().enumerate() {
@@ -211,9 +212,12 @@ impl<'a> Trials<'a> {
             let weights = running
                 .map(|trial| trial.map_or(0.0, |trial| f64::from_bits((1023 - trial.level as u64) << 52)));
             importance.score(&self.reader.headrooms, &weights, &mut findings);
-            if self.steps.is_multiple_of(FOLLOWED) {
-                skipped.iter_mut().zip(weights).for_each(|(own, weight)| *own = FOLLOWED as f64 * weight);
-                importance.follow(&self.reader.headrooms, &skipped, &mut findings);
+            let standing_for = |readings: u64| weights.map(|weight| readings as f64 * weight);
+            if self.steps.is_multiple_of(FOLLOWED[0]) {
+                importance.follow::<false>(&self.reader.headrooms, &standing_for(FOLLOWED[0]), &mut findings);
+            }
+            if self.steps.is_multiple_of(FOLLOWED[1]) {
+                importance.follow::<true>(&self.reader.headrooms, &standing_for(FOLLOWED[1]), &mut findings);
             }
             for (lane, (trial, now)) in running.iter_mut().zip(self.levels_now(importance)).enumerate() {
                 *trial = trial.and_then(|trial| self.carry_on(lane, trial, now, &mut waiting));
