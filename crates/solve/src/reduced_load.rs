@@ -19,6 +19,7 @@ mod hypergeometric;
 mod iteration;
 mod levelling;
 mod lightpaths;
+mod mesh_layout;
 mod occupancy;
 mod overlap;
 mod paper;

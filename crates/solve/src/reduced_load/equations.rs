@@ -7,9 +7,9 @@ use lossnet_model::{Class, DemandId, LinkId, Network, Policy, machine};
 use rayon::prelude::*;
 
 use super::first_offers::first_offers;
+use super::mesh_layout::MeshLayout;
 use super::overlap::Overlap;
 use super::primaries::Primaries;
-use super::setup::MeshLayout;
 use crate::{Algorithm, DepartureRates, Error, Options, capabilities};
 
 /// Numbers handled at a time by vector loops.

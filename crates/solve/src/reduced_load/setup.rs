@@ -21,7 +21,6 @@ use rayon::prelude::*;
 use super::equations::{Equations, LinkRow};
 use super::occupancy::Occupancy;
 use super::overlap::Overlap;
-pub(super) use mesh::MeshLayout;
 use passes::Passes;
 use scratch::Scratch;
 

@@ -5,8 +5,8 @@ use proptest::prelude::*;
 use proptest::sample::{select, subsequence};
 use proptest::test_runner::RngSeed;
 
-use super::MeshLayout;
 use crate::Options;
+use crate::reduced_load::mesh_layout::MeshLayout;
 use crate::reduced_load::{Equations, Occupancy};
 
 const LINKS: usize = 5;

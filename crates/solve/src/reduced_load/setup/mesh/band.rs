@@ -3,8 +3,8 @@
 use lossnet_model::{LinkId, machine};
 use rayon::prelude::*;
 
-use super::MeshLayout;
 use crate::reduced_load::equations::{Equations, LANES};
+use crate::reduced_load::mesh_layout::MeshLayout;
 use crate::reduced_load::occupancy::Occupancy;
 
 /// A band's levels, and the one above them.
@@ -36,10 +36,6 @@ pub(super) fn idle_to_fit(equations: &Equations<'_>, link: LinkId, class: usize)
 }
 
 impl<'a> Band<'a> {
-    pub(super) fn entries(layout: &MeshLayout) -> usize {
-        layout.links.len() * (LEVELS + SINGLE.len())
-    }
-
     /// The band that starts `lowest` levels above the one at which a class just fits.
     pub(super) fn new(
         layout: &'a MeshLayout,
@@ -48,7 +44,7 @@ impl<'a> Band<'a> {
         table: &'a mut Vec<f64>,
     ) -> Self {
         let (width, prospects) = (layout.width, &links.prospects[class * equations.rows.len()..]);
-        table.resize(Self::entries(layout), 0.0);
+        table.resize(layout.links.len() * (LEVELS + SINGLE.len()), 0.0);
         let rows = table.par_chunks_mut(width * (LEVELS + SINGLE.len())).zip(layout.links.par_chunks(width));
         rows.for_each(|(row, own)| {
             let (all, single) = row.split_at_mut(width * LEVELS);
