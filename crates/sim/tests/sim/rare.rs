@@ -23,6 +23,28 @@ fn a_link_matches_erlang_b_down_to_the_floor_and_gets_the_floor_as_its_bound_bel
     assert_eq!((under.high, under.demands[0].resolution), (1e-12, Some(Resolution::UnderFloor)));
 }
 
+/// With so many, most values are passed over, and settled demands are no longer read.
+#[test]
+fn a_hundred_separate_links_match_erlang_b() {
+    let links = (0..100)
+        .map(|link| format!("- {{from: a{link}, to: b{link}, capacity: {}, load: 4}}\n", 8 + link % 13));
+    let result = simulate(&network(&format!("links:\n{}", String::from_iter(links))), rare(1e-7), |_| {});
+    let mut ratios = Vec::new();
+    for (link, found) in (0..).zip(&result.demands) {
+        let truth = erlang_b(8 + link % 13, 4.0);
+        assert!(
+            found.low < truth && truth < found.high && found.resolution != Some(Resolution::Unresolved),
+            "{found:?}"
+        );
+        ratios.extend((found.resolution == Some(Resolution::Resolved)).then_some(found.blocking / truth));
+    }
+    // Each has a standard error of under 8%.
+    assert!(
+        ratios.len() > 80 && (ratios.iter().sum::<f64>() / ratios.len() as f64 - 1.0).abs() < 0.03,
+        "{ratios:?}"
+    );
+}
+
 #[test]
 fn classes_and_the_network_are_resolved_beside_a_hopeless_demand_and_an_idle_one() {
     let shared = network(
