@@ -93,6 +93,14 @@ impl Recorder {
     /// Takes the idle circuits, by link and replica, to stand for `time`.
     pub(crate) fn sample(&mut self, idle: &[u32], time: f64) {
         self.record.time += time;
+        if self.replicas == 1 {
+            return self
+                .record
+                .idle_time
+                .iter_mut()
+                .zip(idle)
+                .for_each(|(sum, &idle)| *sum += time * f64::from(idle));
+        }
         let each = time / self.replicas as f64;
         for (sum, idle) in self.record.idle_time.iter_mut().zip(idle.chunks_exact(self.replicas)) {
             *sum += each * f64::from(idle.iter().sum::<u32>());

@@ -26,6 +26,7 @@ mod events;
 mod layout;
 mod search;
 mod shape;
+mod sides;
 #[cfg(test)]
 mod tests;
 mod unit;
@@ -178,7 +179,9 @@ impl<'a> Mesh<'a> {
     /// Counts a step's calls, and the traffic it brought beyond expectation.
     fn account(&mut self, events: u64, tally: &mut Tally) {
         let pools = self.layout.pools.iter().zip(&self.table.chances).zip(&mut self.started);
-        for (demand, ((pool, chance), started)) in pools.enumerate() {
+        let sums =
+            tally.offered.iter_mut().zip(&mut tally.rerouted).zip(&mut tally.blocked).zip(&mut tally.surplus);
+        for (((pool, chance), started), (((offered, rerouted), all_blocked), surplus)) in pools.zip(sums) {
             let (word, counts) =
                 (&mut self.words[usize::from(pool.cell)], &mut self.counts[usize::from(pool.cell)]);
             let (empty, moment) = (word::empty(*word), word::moment(*word));
@@ -186,10 +189,10 @@ impl<'a> Mesh<'a> {
             let (overflowed, blocked) = (take(&mut counts.overflowed), take(&mut counts.blocked));
             // Its arrivals, less the departures from its slots.
             let net = replace(started, empty) as i32 - empty as i32 + i32::from(overflowed);
-            tally.surplus[demand] = (f64::from(net) + departures - events as f64 * chance.arrival) as f32;
-            tally.offered[demand] += u64::from(word::arrivals(*word) + u32::from(overflowed));
-            tally.rerouted[demand] += u64::from(overflowed - blocked);
-            tally.blocked[demand] += u64::from(blocked);
+            *surplus = (f64::from(net) + departures - events as f64 * chance.arrival) as f32;
+            *offered += u64::from(word::arrivals(*word) + u32::from(overflowed));
+            *rerouted += u64::from(overflowed - blocked);
+            *all_blocked += u64::from(blocked);
             *word = word::new(empty, *word as i16);
         }
         for (sum, own) in tally.rerouted_by_link.iter_mut().zip(&self.layout.links) {
@@ -256,6 +259,12 @@ impl<'a> Simulator<'a> for Mesh<'a> {
     #[inline]
     fn idle(&self, link: LinkId) -> u32 {
         self.cells[usize::from(self.layout.links[link.index()][0])] as u32
+    }
+
+    fn read_idle(&self, idle: &mut [u32]) {
+        for (idle, own) in idle.iter_mut().zip(&self.layout.links) {
+            *idle = self.cells[usize::from(own[0])] as u32;
+        }
     }
 
     #[cfg(test)]

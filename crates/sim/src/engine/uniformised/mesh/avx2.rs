@@ -6,7 +6,7 @@ use bytemuck::cast;
 use pulp::x86::V3;
 
 use super::events::{Block, Draw, EventTable};
-use super::search::{Search, Sides};
+use super::sides::{Keys, Sides};
 use super::unit::{EVENTS, Picks, Unit};
 use super::word;
 
@@ -19,23 +19,20 @@ impl Unit for V3 {
     }
 
     #[inline(always)]
-    fn greatest_key(
-        self,
-        search: &Search,
-        Sides { idle, reservations }: Sides<'_>,
-        ceiling: u16,
-    ) -> Option<u16> {
+    fn greatest_key(self, form: &Keys, Sides { idle, reservations }: Sides<'_>, ceiling: u16) -> Option<u16> {
         let Self { avx, avx2, sse2, sse4_1, .. } = self;
-        let limit = avx2._mm256_min_epu16(cast(search.most), avx._mm256_set1_epi16(ceiling as i16));
+        let limit = avx2._mm256_min_epu16(cast(form.most), avx._mm256_set1_epi16(ceiling as i16));
         let mut keys = avx._mm256_setzero_si256();
-        for (part, &inverted) in search.inverted.iter().enumerate() {
-            let (mut first, mut second) = (cast(idle[0][part]), cast(idle[1][part]));
+        for (part, ((&first, &second), &inverted)) in
+            idle[0].iter().zip(idle[1]).zip(&form.inverted).enumerate()
+        {
+            let (mut first, mut second) = (cast(first), cast(second));
             if let Some(reservations) = reservations {
                 first = avx2._mm256_subs_epu16(first, cast(reservations[0][part]));
                 second = avx2._mm256_subs_epu16(second, cast(reservations[1][part]));
             }
             let spare = avx2._mm256_min_epu16(avx2._mm256_min_epu16(first, limit), second);
-            let key = avx2._mm256_or_si256(avx2._mm256_mullo_epi16(spare, cast(search.unit)), cast(inverted));
+            let key = avx2._mm256_or_si256(avx2._mm256_mullo_epi16(spare, cast(form.unit)), cast(inverted));
             keys = avx2._mm256_max_epu16(keys, key);
         }
         let [low, high]: [__m128i; 2] = cast(keys);
@@ -44,7 +41,7 @@ impl Unit for V3 {
     }
 }
 
-/// Finds each event's bucket, and its place there.
+/// Finds each event's bucket, as a place among the table's words, and its place there.
 #[inline(always)]
 fn pick(V3 { avx, avx2, .. }: V3, table: &EventTable, draw: Draw<'_>, picks: &mut Picks) {
     let (count, offset) = table.scaling(draw.dither);
@@ -56,7 +53,8 @@ fn pick(V3 { avx, avx2, .. }: V3, table: &EventTable, draw: Draw<'_>, picks: &mu
         let odd = avx2._mm256_add_epi64(odd, offset);
         let buckets = avx2._mm256_blend_epi32::<0xaa>(avx2._mm256_srli_epi64::<32>(even), odd);
         let places = avx2._mm256_blend_epi32::<0xaa>(even, avx2._mm256_slli_epi64::<32>(odd));
-        *pick = [cast(buckets), cast(avx2._mm256_srlv_epi32(places, surplus))];
+        *pick =
+            [cast(avx2._mm256_add_epi32(buckets, buckets)), cast(avx2._mm256_srlv_epi32(places, surplus))];
     }
 }
 
@@ -69,7 +67,10 @@ fn place(
     picks: &[[[u32; EVENTS]; 2]],
     block: &mut Block,
 ) -> u64 {
-    let (V3 { avx, avx2, .. }, Draw { time, shape, .. }, buckets) = (unit, draw, &table.buckets[..]);
+    let (V3 { avx, avx2, .. }, Draw { time, shape, .. }, buckets) =
+        (unit, draw, bytemuck::cast_slice::<_, u64>(&table.buckets));
+    let starts = buckets.len() - 1;
+    assert!(starts < buckets.len());
     let (columns, entering) =
         (avx._mm256_set1_epi32(shape.column(!0).into()), i32::from(shape.entering) << 16);
     let [to_row, to_column] = [16 + shape.bits, 16 - shape.bits].map(|bits| cast([bits; EVENTS]));
@@ -82,7 +83,8 @@ fn place(
     {
         let mut pairs = [avx._mm256_setzero_si256(); 4];
         for event in 0..4 {
-            let (low, high) = (buckets[picked[event] as usize], buckets[picked[event + 4] as usize]);
+            let (low, high) =
+                (bucket(buckets, starts, picked[event]), bucket(buckets, starts, picked[event + 4]));
             pairs[event] = avx._mm256_set_m128i(cast(high), cast(low));
         }
         let [own, own_offsets, other_offsets, both_cells] = transposed(unit, pairs);
@@ -114,6 +116,13 @@ fn place(
         *changes = cast(halves);
     }
     cast::<_, [u32; EVENTS]>(arrived).into_iter().sum::<u32>().into()
+}
+
+/// The two words from `start` on. An address can be scaled by a word's size, but not by a bucket's.
+#[inline(always)]
+fn bucket(words: &[u64], starts: usize, start: u32) -> [u64; 2] {
+    assert!((start as usize) < starts);
+    *words[start as usize..].first_chunk().expect("there are two")
 }
 
 /// Turns four rows of four numbers into columns, in each half of the vectors.

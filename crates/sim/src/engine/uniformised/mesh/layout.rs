@@ -5,8 +5,9 @@ use std::sync::Arc;
 use lossnet_model::Network;
 
 use super::events::{EventTable, LIST_PART, MOST_LOAD, Pool};
-use super::search::{COLUMNS, Search};
+use super::search::Search;
 use super::shape::Shape;
+use super::sides::COLUMNS;
 use super::word;
 use crate::engine::direct_link;
 

@@ -2,7 +2,7 @@
 
 use super::super::events::BLOCK;
 use super::events::{Block, Draw, EventTable};
-use super::search::{Search, Sides};
+use super::sides::{Keys, Sides};
 
 /// The events in a vector.
 pub(super) const EVENTS: usize = 8;
@@ -15,8 +15,8 @@ pub(super) trait Unit: Copy {
     /// See [`EventTable::draw`]. Returns the arrivals among the events.
     fn draw(self, table: &EventTable, draw: Draw<'_>, picks: &mut Picks, block: &mut Block) -> u64;
 
-    /// Of the routes' [keys](Search), with spare up to `ceiling`, if it has the instructions for that.
-    fn greatest_key(self, search: &Search, sides: Sides<'_>, ceiling: u16) -> Option<u16>;
+    /// Of the routes' [keys](Keys), with spare up to `ceiling`, if it has the instructions for that.
+    fn greatest_key(self, keys: &Keys, sides: Sides<'_>, ceiling: u16) -> Option<u16>;
 }
 
 impl Unit for pulp::Scalar {
@@ -27,7 +27,7 @@ impl Unit for pulp::Scalar {
     }
 
     #[inline(always)]
-    fn greatest_key(self, _: &Search, _: Sides<'_>, _: u16) -> Option<u16> {
+    fn greatest_key(self, _: &Keys, _: Sides<'_>, _: u16) -> Option<u16> {
         None
     }
 }
