@@ -14,7 +14,7 @@ use crate::{Engine, Error, capabilities};
 const LEAST_WARMUPS: f64 = 2.5;
 /// The lanes' lead over the uniformised engine's kernel for meshes shrinks as a mesh grows. Beyond the first number of nodes, the
 /// shortest run grows with them. Beyond the second, no run is long enough.
-const MESH_NODES: [usize; 2] = [9, 64];
+const MESH_NODES: [usize; 2] = [20, 64];
 /// With fewer calls to an event than this, the calendar is faster.
 const LEAST_CALLS_PER_EVENT: f64 = 0.3;
 /// A stream larger than this is so far out of the caches that one network at a time is as fast.
