@@ -145,19 +145,21 @@ impl<'a, A: Alternatives> Lanes<'a, A> {
                     );
                 }
                 let (event @ Event { demand, quiet_point }, points) = (events[at], &mut points[at]);
+                // Listed calls end last, so that the accounts see every lane as the event found it.
+                let ending = endings[at];
                 if let Some(lists) = self.replicas.lists() {
                     lists.prefetch(endings[(at + 6) % BLOCK]);
-                    self.replicas.end_listed(endings[at]);
+                    lists.expose();
                     *points = backend
                         .load(points)
-                        .replace_where(endings[at].mask(backend), backend.splat(quiet_point as i16))
+                        .replace_where(ending.mask(backend), backend.splat(quiet_point as i16))
                         .row();
                 }
                 at += 1;
                 self.replicas.pools[demand.index()].expose(backend);
                 let arriving = backend.splat(quiet_point as i16).is_less_unsigned(backend.load(points));
                 if u64::from(arriving.count()) >= left {
-                    last = Some((event, *points));
+                    last = Some((event, *points, ending));
                     break;
                 }
                 left -= u64::from(arriving.count());
@@ -171,16 +173,17 @@ impl<'a, A: Alternatives> Lanes<'a, A> {
                     std::hint::cold_path();
                     pool.settle(self.network, demand, &self.table, tally);
                 }
-                if pool.is_outgrown(backend, A::HAS_LISTS)
-                    || self.replicas.lists().is_some_and(|lists| lists.longest > list_slots)
-                {
+                let is_outgrown = pool.is_outgrown(backend, A::HAS_LISTS);
+                self.replicas.end_listed(ending);
+                if is_outgrown || self.replicas.lists().is_some_and(|lists| lists.longest > list_slots) {
                     self.outgrown = true;
                     break;
                 }
             }
             self.until_tick -= (at - std::mem::replace(next, at)) as u64;
-            if let Some((event, points)) = last {
+            if let Some((event, points, ending)) = last {
                 left -= self.apply_up_to(left, (event, points), random);
+                self.replicas.end_listed(ending);
             }
         }
         calls - left

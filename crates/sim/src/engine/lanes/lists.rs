@@ -107,10 +107,15 @@ impl Lists {
         self.total += 1;
     }
 
-    /// Counts an event, and gives `release` the calls that it ends, with their lanes.
+    /// Counts an event, before it is applied.
+    #[inline(always)]
+    pub(super) fn expose(&mut self) {
+        self.exposure += self.total;
+    }
+
+    /// Gives `release` the calls that an event ends, with their lanes.
     #[inline(always)]
     pub(super) fn end(&mut self, ending: Ending, mut release: impl FnMut(usize, Call)) {
-        self.exposure += self.total;
         for lane in (0..ending.lanes).map(|number| ending.lane(number)) {
             if (ending.slot as usize) < self.calls[lane].len() {
                 release(lane, self.calls[lane].swap_remove(ending.slot as usize));

@@ -164,6 +164,24 @@ fn with_lists_calls_come_and_go_at_their_rates_and_every_surplus_has_a_mean_of_z
     assert!((2.0 * 3.0 * (offered - blocked + rerouted) / busy - 1.0).abs() < 0.003);
 }
 
+/// A lane that had just ended a listed call would be found closed less often than it blocks.
+#[test]
+fn with_lists_calls_are_blocked_as_often_as_events_find_no_room() {
+    let (network, mut random) = (mesh_of_one_class(Policy::MostAvailable, false), RandomStreams::new(3, 0));
+    let layout = LaneLayout::new(&network, false).unwrap().unpaired(&network);
+    let (mut lanes, mut tally) = (start(&network, &layout, &mut random), Tally::of_replicas(&network, LANES));
+    let mut surplus = 0.0;
+    for _ in 0..600 {
+        lanes.advance(u64::MAX, &mut random, &mut tally);
+        surplus += f64::from(tally.blocked_surplus.iter().sum::<f32>());
+    }
+    let blocked = tally.blocked.iter().sum::<u64>() as f64;
+    assert!(
+        blocked > 3e5 && surplus != 0.0 && surplus.abs() < 4.0 * blocked.sqrt(),
+        "{surplus} of {blocked}"
+    );
+}
+
 #[test]
 fn a_scale_keeps_its_calls_clear_of_its_load_and_rounds_no_load_away() {
     for (load, slots) in [(1e-7, 3), (0.3, 0), (70.0, 110), (16_000.0, 32_766), (65_000.0, 533)] {
