@@ -17,7 +17,9 @@ from common import Result, binary, hardware, in_parallel, lossnet, table, text
 
 SCRATCH = tempfile.TemporaryDirectory()
 MESH36 = ["mesh36", "--load-factor", 0.867]
-SIMD = ["widest", "avx2", "none"]
+# The processor's sets of vector instructions, by their names in LOSSNET_SIMD and in the tables.
+SIMD = {"widest": "AVX-512"} if "avx512bw" in Path("/proc/cpuinfo").read_text() else {}
+SIMD |= {"avx2": "AVX2", "none": "neither"}
 Command = list[object]
 
 
@@ -150,14 +152,16 @@ def engines() -> str:
     }
     rows = []
     for name, case in cases.items():
-        units = [] if "priced" in case else SIMD
+        units = [] if "priced" in case else list(SIMD)
         lanes = [timed("simulate", *case, "--calls", "2e8", "--engine", "lanes", simd=simd) for simd in units]
         single = timed("simulate", *case, "--calls", "3e7", "--engine", "uniformised", "--streams", 2)
-        plain = timed("simulate", *case, "--calls", "6e6", "--engine", "calendar", "--streams", 1)
+        calendar: Command = ["simulate", *case, "--calls", "6e6", "--engine", "calendar", "--streams", 1]
+        plain = [timed(*calendar, "--holding", holding) for holding in ("exponential", "lognormal:2")]
         require(all(run.result == lanes[0].result for run in lanes), f"{name} under other vector instructions")
         in_lanes = [f"{run.rate:.0f}" for run in lanes] or ["–"] * len(SIMD)
-        rows.append([name, *in_lanes, f"{single.rate:.0f}", f"{plain.rate:.1f}"])
-    return table(["Network", "Lanes", "With AVX2", "With neither", "Uniformised", "Calendar"], rows)
+        rows.append([name, *in_lanes, f"{single.rate:.0f}", *(f"{run.rate:.1f}" for run in plain)])
+    titles = [f"Lanes, {name}" for name in SIMD.values()]
+    return table(["Network", *titles, "Uniformised", "Calendar", "Calendar, lognormal"], rows)
 
 
 def traffic() -> str:
@@ -210,7 +214,7 @@ def optical() -> str:
     rows = []
     for example, rule in [("nsfnet-wavelengths", "first-fit"), *cases]:
         case: Command = ["simulate", example, "--assignment", rule, "--streams", 2]
-        tuned = [timed(*case, "--calls", "1e7", simd=simd) for simd in (SIMD[0], SIMD[-1])]
+        tuned = [timed(*case, "--calls", "1e7", simd=simd) for simd in ("widest", "none")]
         plain = timed(*case, "--calls", "4e6", "--engine", "calendar")
         require(tuned[0].result == tuned[1].result, f"{example} under other vector instructions")
         rows.append([f"`{example}`, {rule}", *(f"{run.rate:.1f}" for run in [*tuned, plain])])
@@ -230,6 +234,7 @@ def handover() -> str:
         (6, ["six-node-moderate"], "3e7", 5),
         (36, MESH36, "2e7", 5),
         (36, MESH36, "8e7", 5),
+        (36, MESH36, "4e8", 3),
         (108, [mesh(108)], "3e8", 1),
     ]
     rows = []
@@ -273,6 +278,7 @@ def threads() -> str:
     work: dict[str, Command] = {
         "Simulate 36 nodes": ["simulate", *MESH36, "--calls", "6e8"],
         "Solve 108 nodes": ["solve", mesh(108)],
+        "Solve 180 nodes once": ["solve", mesh(180), "--no-second-start", "--no-critical-check"],
     }
     rows = []
     for name, command in work.items():
