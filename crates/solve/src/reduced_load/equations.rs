@@ -60,7 +60,7 @@ pub(crate) struct Equations<'a> {
     pub(super) shares: Vec<Range<usize>>,
     /// The demands in the order they are offered, which `shares` cuts up.
     pub(super) order: Vec<DemandId>,
-    /// A large mesh takes the place of those two.
+    /// If there is one, setup rates are found from it instead. Their slopes still use those two.
     pub(super) mesh: Option<MeshLayout>,
     /// Unless all calls are Poisson, and never retry.
     pub(super) traffic: Option<Primaries>,
@@ -173,6 +173,13 @@ impl<'a> Equations<'a> {
     /// Each demand's offered load.
     pub(crate) fn loads(&self) -> Vec<f64> {
         self.network.demand_ids().map(|demand| self.network.load(demand)).collect()
+    }
+
+    /// The idle circuits at which a call of a class just fits a link, on its primary route or on an alternative.
+    #[inline]
+    pub(super) fn idle_to_fit(&self, link: LinkId, class: usize, primary: bool) -> u32 {
+        let calls = &self.network.classes()[class];
+        calls.bandwidth + calls.held_back(self.rows[link.index()].reservation, primary)
     }
 
     /// Where the rate of a demand's class on a link with `idle` circuits is kept.

@@ -9,6 +9,7 @@ use super::equations::{Equations, LinkRow, least_idle};
 const RESCALE: f64 = 1e140;
 /// Smaller probabilities count as zero: subnormal numbers are slow, and have few digits left.
 const SMALLEST: f64 = 1e-305;
+const PROSPECTS_PER_TASK: usize = 1024;
 
 /// What is known of one link besides its distribution.
 #[derive(Clone, Copy, Default)]
@@ -72,7 +73,13 @@ impl Occupancy {
                 *summary = solve_link(equations, link, &rates[row.span(equations.classes())], most_idle, own);
             }
         });
-        equations.network.link_ids().for_each(|link| self.update_prospects(equations, link));
+        let (mut prospects, links) = (std::mem::take(&mut self.prospects), equations.rows.len());
+        prospects.par_iter_mut().enumerate().with_min_len(PROSPECTS_PER_TASK).for_each(
+            |(index, prospect)| {
+                *prospect = self.prospect(equations, LinkId::new(index % links), index / links, false);
+            },
+        );
+        self.prospects = prospects;
     }
 
     /// Recomputes one link from its own rates.
@@ -138,8 +145,7 @@ impl Occupancy {
         primary: bool,
     ) -> Prospect {
         let (row, summary) = (equations.rows[link.index()], self.summary[link.index()]);
-        let calls = &equations.network.classes()[class];
-        let idle = calls.bandwidth + calls.held_back(row.reservation, primary);
+        let idle = equations.idle_to_fit(link, class, primary);
         Prospect {
             fails: self.below(row, idle),
             below: (row.start + idle as usize) as u32,

@@ -141,7 +141,7 @@ impl MeshLayout {
                 if sum.0 == [0.0; LANES] {
                     continue;
                 }
-                let first = band::idle_to_fit(equations, link, class) + lowest;
+                let first = equations.idle_to_fit(link, class, false) as usize + lowest;
                 // The band below has given the step at this one's first level.
                 let levels =
                     (first..=network.link(link).capacity as usize).zip(sum.0).skip(usize::from(lowest > 0));

@@ -1,6 +1,6 @@
 //! A few levels of every link's distribution, by node.
 
-use lossnet_model::{LinkId, machine};
+use lossnet_model::machine;
 use rayon::prelude::*;
 
 use crate::reduced_load::equations::{Equations, LANES};
@@ -27,12 +27,6 @@ pub(super) struct Row<'a> {
     pub(super) first: &'a [[f64; LANES]],
     pub(super) last: &'a [[f64; LANES]],
     pub(super) above: &'a [[f64; LANES]],
-}
-
-/// The idle circuits at which a call of a class just fits a link, on an alternative.
-pub(super) fn idle_to_fit(equations: &Equations<'_>, link: LinkId, class: usize) -> usize {
-    let calls = &equations.network.classes()[class];
-    (calls.bandwidth + calls.held_back(equations.rows[link.index()].reservation, false)) as usize
 }
 
 impl<'a> Band<'a> {
