@@ -47,20 +47,19 @@ pub(crate) fn fill(
             } else {
                 0
             };
-            for _ in 0..calls.div_ceil(16) {
-                let fits = |&position: &usize| {
-                    let idle = |link| simulator.idle(link);
-                    position < routes
-                        && network
-                            .fit(demand, &network.route(demand, position), position == 0, idle)
-                            .is_some()
-                        && simulator.has_place(demand, position)
-                };
-                let Some(position) = [alternative, 0].into_iter().find(fits) else { return false };
-                simulator.preload(demand, position, random);
-                *calls -= 1;
+            let after = *calls - calls.div_ceil(16);
+            for position in [alternative, 0].into_iter().filter(|&position| position < routes) {
+                let route = network.route(demand, position);
+                let spare = network.spare_for(demand, &route, position == 0, |link| simulator.idle(link));
+                for _ in 0..network.width(demand, &route).map_or(0, |width| spare / width) {
+                    if *calls == after || !simulator.has_place(demand, position) {
+                        break;
+                    }
+                    simulator.preload(demand, position, random);
+                    *calls -= 1;
+                }
             }
-            *calls > 0
+            *calls == after && after > 0
         });
     }
 }

@@ -14,7 +14,7 @@ pub(super) struct List<C> {
     moment: i64,
 }
 
-impl<C> List<C> {
+impl<C: Copy> List<C> {
     pub(super) fn new() -> Self {
         Self { calls: Vec::new(), slots: 0, departures: 0, moment: 0 }
     }
@@ -34,12 +34,13 @@ impl<C> List<C> {
     /// Ends the call in a slot, unless that is empty.
     #[inline(always)]
     pub(super) fn end(&mut self, slot: usize, time: u32) -> Option<C> {
-        if slot >= self.calls.len() {
-            return None;
-        }
+        // `swap_remove` is not inlined on a path that is marked as cold.
+        let (call, last) = (*self.calls.get(slot)?, self.calls.len() - 1);
+        self.calls[slot] = self.calls[last];
+        self.calls.truncate(last);
         self.departures += 1;
         self.moment += i64::from(time);
-        Some(self.calls.swap_remove(slot))
+        Some(call)
     }
 
     /// Ends a step of so many events, and returns the departures that were expected and did not come.

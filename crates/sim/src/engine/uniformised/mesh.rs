@@ -3,6 +3,7 @@
 //! There a link's idle circuits, its demand's direct calls and their accounts fit in one word. An event is drawn ready to be
 //! compared with that word and added to it, which leaves the inner loop half the instructions.
 
+use std::cell::RefCell;
 use std::hint::select_unpredictable;
 use std::mem::{replace, take};
 use std::sync::Arc;
@@ -32,10 +33,19 @@ mod tests;
 mod unit;
 mod word;
 
-const UNDRAWN: usize = usize::MAX;
-
 /// A call on an alternative, by the two cells of each of its links.
 type Call = [[u16; 2]; 2];
+
+/// Room for a cell of any number, so that no index need be checked.
+type Cells = [i16; 1 << u16::BITS];
+
+thread_local! {
+    /// A mesh's cells are here for the length of a step. Each copy of a small mesh would otherwise be a hundred times as large.
+    static CELLS: RefCell<Box<Cells>> = RefCell::new(vec![0; 1 << u16::BITS].try_into().expect("they are as many"));
+}
+
+/// What a step works with beside the mesh.
+type Lent<'a> = (&'a mut Cells, &'a mut Xoshiro);
 
 /// What befell a link in this step.
 #[derive(Clone, Copy, Default)]
@@ -59,6 +69,8 @@ pub(super) struct Mesh<'a> {
     list: List<Call>,
     /// The slot of the next event on the list. It comes from the one before, so that its call can be fetched ahead.
     next_slot: usize,
+    /// Whether that is drawn for the list's present length.
+    has_drawn: bool,
     table: Arc<EventTable>,
     /// By demand, its empty slots when the step began.
     started: Vec<u32>,
@@ -94,7 +106,8 @@ impl<'a> Mesh<'a> {
             words: words.into(),
             cells: cells.into(),
             list: List::new(),
-            next_slot: UNDRAWN,
+            next_slot: 0,
+            has_drawn: false,
             table: layout.table.clone(),
             started: layout.pools.iter().map(|pool| pool.capacity).collect(),
             headroom: pool_size::HEADROOM,
@@ -108,7 +121,7 @@ impl<'a> Mesh<'a> {
         self.table = Arc::new(EventTable::new(self.network, (&self.layout.pools, self.words.len()), slots));
         self.list.slots = self.table.list_length as usize;
         self.headroom += 0.1;
-        self.next_slot = UNDRAWN;
+        self.has_drawn = false;
     }
 
     fn is_outgrown(&self) -> bool {
@@ -117,7 +130,7 @@ impl<'a> Mesh<'a> {
 
     /// Draws and applies events up to the next tick or `calls`, and returns the events and arrivals applied.
     #[inline(always)]
-    fn run(&mut self, unit: impl Unit, calls: u64, generator: &mut Xoshiro) -> (u64, u64) {
+    fn run(&mut self, unit: impl Unit, (cells, generator): Lent<'_>, calls: u64) -> (u64, u64) {
         let (mut events, mut arrivals, mut block) = (0, 0, Block::new());
         let mut picks = Picks::default();
         let mut random = [0; BLOCK / 2 + xoshiro::WIDTH];
@@ -129,19 +142,25 @@ impl<'a> Mesh<'a> {
             let (halves, time) = (bytemuck::cast_slice(&random[..used]), events as u32 + 1);
             let draw = Draw { halves, dither: random[used] as u32, time, shape: self.layout.shape };
             let drawn = unit.draw(&self.table, draw, &mut picks, &mut block);
-            let applied = self.apply(unit, &block, (time, length));
+            let applied = self.apply(unit, cells, &block, (time, length)).map_or(length, |last| last + 1);
             events += applied as u64;
             arrivals += if applied == halves.len() { drawn } else { block.arrivals(applied) };
         }
         (events, arrivals)
     }
 
-    /// Applies a block's events until they end or the list is outgrown, and returns how many it applied.
+    /// Applies a block's events until they end, or else returns the one at which the list was outgrown.
     #[inline(always)]
-    fn apply(&mut self, unit: impl Unit, block: &Block, (first, length): (u32, usize)) -> usize {
+    fn apply(
+        &mut self,
+        unit: impl Unit,
+        cells: &mut Cells,
+        block: &Block,
+        (first, length): (u32, usize),
+    ) -> Option<usize> {
         let (layout, shape) = (self.layout, self.layout.shape);
         let (words, length) = (&mut *self.words, length.min(BLOCK));
-        let (cells, counts) = (&mut self.cells[..words.len()], &mut self.counts[..words.len()]);
+        let counts = &mut self.counts[..words.len()];
         for at in 0..length {
             let (cell, reach) = (usize::from(block.cells[at][0]), block.reaches[at]);
             let Some(word) = words.get_mut(cell) else {
@@ -170,10 +189,10 @@ impl<'a> Mesh<'a> {
             shift(words, cells, call, -1);
             call.iter().for_each(|hop| counts[usize::from(hop[0])].entered += 1);
             if self.list.add(call, first + at as u32) {
-                return at + 1;
+                return Some(at);
             }
         }
-        length
+        None
     }
 
     /// Counts a step's calls, and the traffic it brought beyond expectation.
@@ -211,17 +230,22 @@ impl<'a> Simulator<'a> for Mesh<'a> {
         if self.is_outgrown() {
             self.resize();
         }
-        if self.next_slot == UNDRAWN {
+        if !replace(&mut self.has_drawn, true) {
             self.next_slot = (random.traffic.random::<f64>() * self.table.list_length) as usize;
         }
-        let generator = &mut random.traffic_blocks;
-        let (events, calls) = match machine::vector_unit() {
-            #[cfg(target_arch = "x86_64")]
-            pulp::Arch::V4(wider) => run_avx2(self, *wider, calls, generator),
-            #[cfg(target_arch = "x86_64")]
-            pulp::Arch::V3(unit) => run_avx2(self, unit, calls, generator),
-            _ => self.run(pulp::Scalar, calls, generator),
-        };
+        let (events, calls) = CELLS.with_borrow_mut(|cells| {
+            cells[..self.cells.len()].copy_from_slice(&self.cells);
+            let lent = (&mut **cells, &mut random.traffic_blocks);
+            let done = match machine::vector_unit() {
+                #[cfg(target_arch = "x86_64")]
+                pulp::Arch::V4(wider) => run_avx2(self, *wider, lent, calls),
+                #[cfg(target_arch = "x86_64")]
+                pulp::Arch::V3(unit) => run_avx2(self, unit, lent, calls),
+                _ => self.run(pulp::Scalar, lent, calls),
+            };
+            self.cells.copy_from_slice(&cells[..self.words.len()]);
+            done
+        });
         self.account(events, tally);
         self.until_tick -= events;
         if self.until_tick > 0 {
@@ -284,7 +308,7 @@ impl<'a> Simulator<'a> for Mesh<'a> {
 }
 
 #[cfg(target_arch = "x86_64")]
-fn run_avx2(mesh: &mut Mesh<'_>, unit: pulp::x86::V3, calls: u64, generator: &mut Xoshiro) -> (u64, u64) {
+fn run_avx2(mesh: &mut Mesh<'_>, unit: pulp::x86::V3, lent: Lent<'_>, calls: u64) -> (u64, u64) {
     // A closure that could be called twice is called through a shim, which may be compiled without the instructions.
     fn once<T>(unit: pulp::x86::V3, kernel: impl FnOnce() -> T) -> T {
         unit.vectorize(kernel)
@@ -292,6 +316,6 @@ fn run_avx2(mesh: &mut Mesh<'_>, unit: pulp::x86::V3, calls: u64, generator: &mu
     once(
         unit,
         #[inline(always)]
-        || mesh.run(unit, calls, generator),
+        || mesh.run(unit, lent, calls),
     )
 }

@@ -6,6 +6,9 @@ use super::shape::Shape;
 use super::sides::{COLUMNS, Keys, Part, Sides};
 use super::unit::Unit;
 
+/// A cell in each of two rows, and the parts that a row has.
+type Rows = ([u16; 2], usize);
+
 /// What a search needs beside the cells.
 pub(super) struct Search {
     shape: Shape,
@@ -49,20 +52,33 @@ impl Search {
     /// The middle node of the alternative that the policy chooses for the demand with these cells, unless the call is blocked.
     #[inline(always)]
     pub(super) fn choose(&self, unit: impl Unit, cells: &[i16], own: [u16; 2]) -> Option<u16> {
-        // The commonest case is compiled by itself.
-        let sides = Sides { idle: self.rows(bytemuck::cast_slice(cells), own), reservations: None };
-        let (spare, via) = match self.is_plain {
-            true if let Some(best) = self.best_by_keys(unit, sides, u16::MAX) => best,
-            _ => self.choose_anyhow(unit, cells, own),
+        // The commonest cases are compiled by themselves, the smaller meshes without a loop.
+        let plain = match self.keys.inverted.len() {
+            _ if !self.is_plain => None,
+            1 => self.choose_plainly(unit, cells, (own, 1)),
+            2 => self.choose_plainly(unit, cells, (own, 2)),
+            3 => self.choose_plainly(unit, cells, (own, 3)),
+            parts => self.choose_plainly(unit, cells, (own, parts)),
+        };
+        let (spare, via) = match plain {
+            Some(best) => best,
+            None => self.choose_anyhow(unit, cells, own),
         };
         (spare > self.common).then_some(via)
+    }
+
+    #[inline(always)]
+    fn choose_plainly(&self, unit: impl Unit, cells: &[i16], rows: Rows) -> Option<(u16, u16)> {
+        let sides = Sides { idle: self.rows(bytemuck::cast_slice(cells), rows), reservations: None };
+        self.best_by_keys(unit, sides, u16::MAX)
     }
 
     /// The same with its spare, under any ranking and reservations.
     #[inline(always)]
     fn choose_anyhow(&self, unit: impl Unit, cells: &[i16], own: [u16; 2]) -> (u16, u16) {
-        let reservations = (!self.reservations.is_empty()).then(|| self.rows(&self.reservations, own));
-        let sides = Sides { idle: self.rows(bytemuck::cast_slice(cells), own), reservations };
+        let rows = (own, self.keys.inverted.len());
+        let reservations = (!self.reservations.is_empty()).then(|| self.rows(&self.reservations, rows));
+        let sides = Sides { idle: self.rows(bytemuck::cast_slice(cells), rows), reservations };
         let ceiling = match self.ranking {
             Ranking::BySpare => i16::MAX as u32,
             Ranking::InOrder => 1,
@@ -75,12 +91,14 @@ impl Search {
     }
 
     #[inline(always)]
-    fn rows<'c>(&self, table: &'c [u16], own: [u16; 2]) -> [&'c [Part]; 2] {
-        let row = |cell: u16| {
-            &table.as_chunks().0[usize::from(cell - self.shape.column(cell)) / COLUMNS..]
-                [..self.keys.inverted.len()]
-        };
-        [row(own[0]), row(own[1])]
+    fn rows<'c>(&self, table: &'c [u16], (own, parts): Rows) -> [&'c [Part]; 2] {
+        [&self.row(table, own[0])[..parts], &self.row(table, own[1])[..parts]]
+    }
+
+    /// The table from a cell's row on.
+    #[inline(always)]
+    fn row<'c>(&self, table: &'c [u16], cell: u16) -> &'c [Part] {
+        &table.as_chunks().0[usize::from(cell - self.shape.column(cell)) / COLUMNS..]
     }
 
     /// The most spare of any route, up to `ceiling` and before the common reservation, and the first column with it.
