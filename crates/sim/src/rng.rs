@@ -37,7 +37,7 @@ pub struct RandomStreams {
     pub(crate) traffic: Pcg64Dxsm,
     pub(crate) traffic_blocks: Xoshiro,
     pub(crate) routing: Pcg64Dxsm,
-    /// A block for [`Self::next_words`], and how much of it is used.
+    /// A block for [`Self::traffic_word`], and how much of it is used.
     words: [u64; WORDS],
     used: usize,
 }
@@ -63,20 +63,15 @@ impl RandomStreams {
         }
     }
 
-    /// The next words of the traffic that comes in blocks. Any that are left of a block are passed over.
+    /// The next word of the traffic that comes in blocks.
     #[inline(always)]
-    pub(crate) fn next_words<const N: usize>(&mut self) -> [u64; N] {
-        if self.used > WORDS - N {
+    pub(crate) fn traffic_word(&mut self) -> u64 {
+        if self.used >= WORDS {
             self.traffic_blocks.fill(&mut self.words);
             self.used = 0;
         }
-        self.used += N;
-        std::array::from_fn(|word| self.words[self.used - N + word])
-    }
-
-    #[inline(always)]
-    pub(crate) fn traffic_word(&mut self) -> u64 {
-        self.next_words::<1>()[0]
+        self.used += 1;
+        self.words[self.used - 1]
     }
 
     /// Those words as a generator.

@@ -67,6 +67,11 @@ impl EventLayout {
             (paths.is_some() && has_jump_chain && has_plain_traffic).then(|| Routes::new(network)).flatten();
         Ok(Self { paths, has_jump_chain, has_plain_traffic, first_fit })
     }
+
+    /// About the bytes that say what a call in progress holds.
+    pub(crate) fn held_bytes(&self) -> f64 {
+        self.first_fit.as_ref().map_or(8.0, |routes| 16.0 * (routes.pairs + 1) as f64)
+    }
 }
 
 /// Gives the macro `$on` a network's links, of the kind and size that it needs.

@@ -138,11 +138,7 @@ impl<'a, A: Alternatives> Lanes<'a, A> {
             let mut last = None;
             while at < end {
                 if is_large {
-                    self.replicas.prefetch(
-                        backend,
-                        events[(at + 2) % BLOCK].demand,
-                        events[(at + 4) % BLOCK].demand,
-                    );
+                    self.replicas.prefetch(events[(at + 2) % BLOCK].demand, events[(at + 4) % BLOCK].demand);
                 }
                 let (event @ Event { demand, quiet_point }, points) = (events[at], &mut points[at]);
                 // Listed calls end last, so that the accounts see every lane as the event found it.

@@ -31,8 +31,7 @@ const CALENDAR_COST: f64 = 20.0;
 const HOP_COST: f64 = 4.0;
 /// No call costs less than its arrival and its end.
 const LEAST_COST: f64 = 2.0;
-/// The bytes for a call in progress: on the jump chain, on the calendar, and in a uniformised list.
-const JUMP_CHAIN_BYTES: f64 = 8.0;
+/// The bytes for a call in progress: on the calendar, and in a uniformised list.
 const CALENDAR_BYTES: f64 = 32.0;
 const LISTED_BYTES: f64 = 8.0;
 
@@ -102,11 +101,11 @@ impl Selected {
         }
     }
 
-    /// Whether it is the uniformised engine's faster form.
     pub(crate) fn has_lanes_with_lists(&self) -> bool {
         matches!(self, Self::Lanes(layout) if layout.has_lists)
     }
 
+    /// Whether it is the uniformised engine's faster form.
     fn has_mesh_kernel(&self) -> bool {
         matches!(self, Self::Uniformised(layout) if layout.has_mesh_kernel())
     }
@@ -154,7 +153,7 @@ impl Selected {
         let calls = most_calls(network);
         match self {
             // The jump chain keeps blocked calls too.
-            Self::Event(layout) if layout.has_jump_chain => JUMP_CHAIN_BYTES * network.total_load(),
+            Self::Event(layout) if layout.has_jump_chain => layout.held_bytes() * network.total_load(),
             Self::Event(_) => calendar_bytes(network),
             Self::Uniformised(_) => LISTED_BYTES * calls,
             Self::Modulated(_) => 1.5 * LISTED_BYTES * calls,

@@ -42,7 +42,6 @@ struct DemandState {
     /// Its blocking so far, and the share of its calls that took an alternative.
     blocking: f32,
     rerouted: f32,
-    rerouted_in_warmup: f32,
 }
 
 pub(crate) struct Controls {
@@ -63,8 +62,8 @@ pub(crate) struct Controls {
     /// By node and replica, the mean pressure on its links to the fourth power, since blocking sets in sharply
     /// as a whole node fills. Links and demands without ends share one extra node.
     node_pressure: Vec<f32>,
-    /// Each demand's offered and blocked calls so far.
-    history: Vec<[f32; 2]>,
+    /// Each demand's offered, blocked and rerouted calls so far.
+    history: Vec<[f32; 3]>,
 }
 
 impl Controls {
@@ -104,11 +103,10 @@ impl Controls {
                 weight: plan.weights[id.index()] as f32,
                 blocking: 0.0,
                 rerouted: 0.0,
-                rerouted_in_warmup: 0.0,
             }
         });
         let demands = demands.collect();
-        let history = vec![[0.0; 2]; network.demands().len()];
+        let history = vec![[0.0; 3]; network.demands().len()];
         Self {
             links: links.collect(),
             demands,
@@ -160,20 +158,13 @@ impl Controls {
         let share = |[offered, calls]: [f32; 2]| calls / offered.max(1.0);
         let mut traffic = [0.0; 2];
         for (index, (demand, history)) in self.demands.iter_mut().zip(&mut self.history).enumerate() {
-            *history = [history[0] + tally.offered[index] as f32, history[1] + tally.blocked[index] as f32];
-            demand.blocking = share(*history);
-            demand.rerouted = share([history[0], demand.rerouted_in_warmup + tally.rerouted[index] as f32]);
+            for (sum, calls) in history.iter_mut().zip([&tally.offered, &tally.blocked, &tally.rerouted]) {
+                *sum += calls[index] as f32;
+            }
+            [demand.blocking, demand.rerouted] = [1, 2].map(|k| share([history[0], history[k]]));
             traffic = [0, 1].map(|k| traffic[k] + demand.weight * history[k]);
         }
         self.blocking = share(traffic);
-    }
-
-    /// The same for the warm-up. Later tallies count their rerouted calls from its end, and not from their stretch's start.
-    pub(crate) fn learn_from_warmup(&mut self, tally: &Tally) {
-        self.learn(tally);
-        for (demand, &calls) in self.demands.iter_mut().zip(&tally.rerouted) {
-            demand.rerouted_in_warmup += calls as f32;
-        }
     }
 
     /// The controls that say how much fuller the network is than when this was last asked: by its busy

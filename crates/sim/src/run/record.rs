@@ -77,7 +77,11 @@ impl Recorder {
             replicas,
             surplus: vec![0.0; network.demands().len()],
             controls: [0.0; CONTROLS],
-            record: Record { idle_time: vec![0.0; network.links().len()], ..Record::default() },
+            record: Record {
+                rerouted: vec![0; network.demands().len()],
+                idle_time: vec![0.0; network.links().len()],
+                ..Record::default()
+            },
         }
     }
 
@@ -119,6 +123,8 @@ impl Recorder {
         let surplus = std::mem::replace(&mut self.surplus, vec![0.0; offered.len()]);
         let (calls, controls) = (offered.iter().sum(), std::mem::take(&mut self.controls));
         let fragmented = std::mem::take(&mut self.tally.fragmented);
+        add(&mut self.record.rerouted, &self.tally.rerouted);
+        self.tally.rerouted.fill(0);
         self.record.batches.push(Batch { calls, offered, blocked, fragmented, surplus, controls });
         if self.record.batches.len() == 2 * kept {
             merge_pairs(&mut self.record.batches);
@@ -134,6 +140,6 @@ impl Recorder {
         if self.record.time == 0.0 {
             self.sample(idle, 1e-100);
         }
-        Record { rerouted: self.tally.rerouted, rerouted_by_link: self.tally.rerouted_by_link, ..self.record }
+        Record { rerouted_by_link: self.tally.rerouted_by_link, ..self.record }
     }
 }

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::backlog;
 use super::plan::Plan;
 use super::record::{Record, Recorder};
-use crate::engine::{Simulator, Tally};
+use crate::engine::Simulator;
 use crate::estimate::controls::{CONTROLS, Controls};
 use crate::rng::{Purpose, RandomStreams, generator};
 use crate::warmup;
@@ -160,7 +160,7 @@ impl<'a> Stream<'a> {
         self.simulator.restart();
         self.random.change_traffic(generator(plan.options.seed, self.number, Purpose::Measurement));
         self.controls = plan.is_controlled().then(|| Controls::new(plan));
-        self.learn(Controls::learn_from_warmup);
+        self.learn();
         self.recorders.fill_with(|| Recorder::new(plan.network, plan.replicas()));
         self.take_rise();
         self.backlogs.push(plan.backlog.of(self.simulator.waiting()));
@@ -179,9 +179,9 @@ impl<'a> Stream<'a> {
         }
     }
 
-    fn learn(&mut self, learn: fn(&mut Controls, &Tally)) {
+    fn learn(&mut self) {
         if let Some(controls) = &mut self.controls {
-            self.recorders.iter().for_each(|recorder| learn(controls, &recorder.tally));
+            self.recorders.iter().for_each(|recorder| controls.learn(&recorder.tally));
         }
     }
 
@@ -251,7 +251,7 @@ impl<'a> Stream<'a> {
         if let (Some(rise), [recorder]) = (self.take_rise(), &mut self.recorders[..]) {
             recorder.add_controls(&rise);
         }
-        self.learn(Controls::learn);
+        self.learn();
         self.backlogs.push(self.plan.backlog.of(self.simulator.waiting()));
         self.recorders.iter_mut().for_each(|recorder| recorder.end_batch(self.plan.batches_per_stream));
     }

@@ -69,7 +69,7 @@ pub(super) trait Alternatives: Clone + Send {
 
     /// Fetches what a coming event on a demand is likely to read.
     #[inline(always)]
-    fn prefetch(_: impl Backend, _: &Self::Own) {}
+    fn prefetch(_: &Self::Own) {}
 
     fn spare<U: Backend>(&self, backend: U, links: &[Row], own: &Self::Own, choice: i16) -> U::Vector;
 

@@ -117,7 +117,8 @@ impl EventTable {
     pub(super) fn with_list(self, slots: u32) -> Self {
         let list =
             ListScale::new(slots, self.scales.iter().map(|scale| scale.events_per_holding_time()).sum());
-        Self { list, rate: self.rate / (1.0 - list.share()), ..self }
+        let table = Self { list, ..self };
+        Self { rate: table.rate / table.presence(), ..table }
     }
 
     /// The chance that a lane takes part in an event on a demand.

@@ -45,8 +45,7 @@ impl LaneLayout {
             if !Scale::holds(load, fitting.into()) {
                 return None;
             }
-            let room = room_for(load, headroom);
-            scales.push(Scale::new(load, room.min(fitting)));
+            scales.push(scale(load, headroom, fitting));
             most.push(fitting);
         }
         let table = Arc::new(EventTable::new(network, scales));
@@ -87,9 +86,9 @@ impl LaneLayout {
         let most = Vec::from_iter(
             network.demand_ids().zip(&self.most).map(|(id, &most)| fitting(network, id, 1, most)),
         );
-        let scale =
-            |(id, &most)| Scale::new(network.load(id), room_for(network.load(id), HEADROOM).min(most));
-        let table = Arc::new(EventTable::new(network, network.demand_ids().zip(&most).map(scale).collect()));
+        let scales =
+            network.demand_ids().zip(&most).map(|(id, &most)| scale(network.load(id), HEADROOM, most));
+        let table = Arc::new(EventTable::new(network, scales.collect()));
         Self { most, table, has_lists: true, ..self }
     }
 
@@ -104,7 +103,7 @@ impl LaneLayout {
     /// This layout for a network with no more load and no more circuits, which may take over this one's calls.
     pub(super) fn for_stage(&self, network: &Network) -> Self {
         let scale = |(id, (own, &most)): (DemandId, (&Scale, &u32))| {
-            Scale::new(network.load(id), room_for(network.load(id), HEADROOM).min(most)).as_busy_as(*own)
+            scale(network.load(id), HEADROOM, most).as_busy_as(*own)
         };
         let scales = network.demand_ids().zip(self.table.scales.iter().zip(&self.most)).map(scale);
         Self { most: self.most.clone(), table: Arc::new(EventTable::new(network, scales.collect())), ..*self }
@@ -145,6 +144,11 @@ impl LaneLayout {
     pub(crate) fn calls_per_event(&self) -> f64 {
         (0..self.most.len()).map(|index| self.table.calls_per_event(DemandId::new(index))).sum()
     }
+}
+
+/// With so many standard deviations of room for a load's calls, but no more than the `most` that could fit.
+fn scale(load: f64, headroom: f64, most: u32) -> Scale {
+    Scale::new(load, room_for(load, headroom).min(most))
 }
 
 /// The calls of a demand that its first `routes` could hold together, counting no further than `enough`.

@@ -5,7 +5,7 @@
 
 use std::hint::select_unpredictable;
 
-use lossnet_model::{DemandId, LinkId, Network};
+use lossnet_model::{DemandId, LinkId, Network, machine};
 
 use super::alternatives::{Alternatives, Best, Moves};
 use super::lists::{Call, Ending, Lists};
@@ -135,9 +135,9 @@ impl<const LISTED: bool> Alternatives for Mesh<LISTED> {
 
     /// The first dozen slots hold most of a demand's calls on alternatives.
     #[inline(always)]
-    fn prefetch(backend: impl Backend, pair: &Pair) {
+    fn prefetch(pair: &Pair) {
         for slot in [0, 2, 4, 6, 8, 10].into_iter().filter(|_| !LISTED) {
-            backend.prefetch(&pair.list, slot);
+            machine::prefetch(&pair.list, slot);
         }
     }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use lossnet_model::{DemandId, LinkId, Network};
+use lossnet_model::{DemandId, LinkId, Network, machine};
 use rand_pcg::Pcg64Dxsm;
 
 use super::alternatives::{Alternatives, Best, Moves};
@@ -76,18 +76,18 @@ impl<'a, A: Alternatives> Replicas<'a, A> {
 
     /// Fetches what two coming events will read: the later one's pool, and what the sooner one's points to.
     #[inline(always)]
-    pub(super) fn prefetch(&self, backend: impl Backend, sooner: DemandId, later: DemandId) {
+    pub(super) fn prefetch(&self, sooner: DemandId, later: DemandId) {
         let pool = &self.pools[sooner.index()];
-        backend.prefetch(&self.links, pool.first.rows[0] as usize);
-        backend.prefetch(&self.links, pool.first.rows[1] as usize);
-        A::prefetch(backend, &pool.own);
+        machine::prefetch(&self.links, pool.first.rows[0] as usize);
+        machine::prefetch(&self.links, pool.first.rows[1] as usize);
+        A::prefetch(&pool.own);
         let pool = &self.pools[later.index()];
-        backend.prefetch(&self.pools, later.index());
+        machine::prefetch(&self.pools, later.index());
         for row in [&pool.direct, &pool.exposure, &pool.overflowed] {
-            backend.prefetch(&row.0, 0);
+            machine::prefetch(&row.0, 0);
         }
         if !A::HAS_LISTS {
-            backend.prefetch(&pool.diverted.0, 0);
+            machine::prefetch(&pool.diverted.0, 0);
         }
     }
 

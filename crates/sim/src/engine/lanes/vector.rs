@@ -39,10 +39,6 @@ pub(super) trait Backend: Copy {
     fn best_in_bytes(self, _sides: [&[Row]; 2], _ceiling: Self::Vector) -> Option<[Self::Vector; 2]> {
         None
     }
-
-    /// Hints that the item at `index`, if there is one, will soon be read.
-    #[inline(always)]
-    fn prefetch<T>(self, _items: &[T], _index: usize) {}
 }
 
 /// Numbers side by side. A comparison gives a *mask*: −1 in the lanes where it holds, and 0 in the others.

@@ -140,13 +140,19 @@ impl ImportanceFunction {
         self.active = self.carried.iter().copied().filter(is_read).chain(border).collect();
 
         (self.cuts, self.passed_over) = (vec![i16::MAX; wanted.len()], f32::MIN_POSITIVE);
-        for &gauge in self.active.iter().filter(|_| self.active.len() > FEW_GAUGES) {
+        let passes_over = self.passes_over();
+        for &gauge in self.active.iter().filter(|_| passes_over) {
             let (importance, share) = (&self.tails[gauge].importance, self.shares[gauge]);
             let kept = importance.partition_point(|&importance| share * importance >= SLIGHT);
             self.cuts[gauge] = if kept < importance.len() { first_in(kept as u32) - 1 } else { i16::MAX };
             // Importance is one over a chance, so its mean up to some value is that value's logarithm.
             self.passed_over += importance.get(kept).map_or(0.0, |most| share * (1.0 + most.ln()));
         }
+    }
+
+    /// Whether it has so many gauges that it leaves their common values out.
+    pub(super) fn passes_over(&self) -> bool {
+        self.active.len() > FEW_GAUGES
     }
 
     pub(super) fn is_border(&self, gauge: usize) -> bool {

@@ -216,7 +216,7 @@ impl<'a> Trials<'a> {
             if self.steps.is_multiple_of(FOLLOWED[0]) {
                 importance.follow::<false>(&self.reader.headrooms, &standing_for(FOLLOWED[0]), &mut findings);
             }
-            if self.steps.is_multiple_of(FOLLOWED[1]) {
+            if self.steps.is_multiple_of(FOLLOWED[1]) && importance.passes_over() {
                 importance.follow::<true>(&self.reader.headrooms, &standing_for(FOLLOWED[1]), &mut findings);
             }
             for (lane, (trial, now)) in running.iter_mut().zip(self.levels_now(importance)).enumerate() {

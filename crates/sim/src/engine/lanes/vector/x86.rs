@@ -4,7 +4,7 @@
 //! AVX-512 has registers for masks, but masks are written as vectors here too: the compiler then keeps them in
 //! those registers, whereas it would move whole numbers out of them and back.
 
-use std::arch::x86_64::{__m256i, __m512i, _MM_HINT_T0};
+use std::arch::x86_64::{__m256i, __m512i};
 use std::ops::{Add, BitAnd, BitOr, Mul, Sub};
 
 use bytemuck::cast;
@@ -62,11 +62,6 @@ impl Backend for V4 {
     #[inline(always)]
     fn splat(self, value: i16) -> Self::Vector {
         Avx512(self, self.avx512f._mm512_set1_epi16(value))
-    }
-
-    #[inline(always)]
-    fn prefetch<T>(self, items: &[T], index: usize) {
-        self.sse._mm_prefetch::<_MM_HINT_T0>(items.as_ptr().wrapping_add(index).cast());
     }
 }
 
@@ -148,11 +143,6 @@ impl Backend for V3 {
         let saturated = avx2._mm256_cmpeq_epi8(search.most, avx._mm256_set1_epi8(i8::MAX));
         (avx2._mm256_movemask_epi8(saturated) == 0)
             .then_some([Avx2::unpacked(self, search.most), Avx2::unpacked(self, search.best)])
-    }
-
-    #[inline(always)]
-    fn prefetch<T>(self, items: &[T], index: usize) {
-        self.sse._mm_prefetch::<_MM_HINT_T0>(items.as_ptr().wrapping_add(index).cast());
     }
 }
 
