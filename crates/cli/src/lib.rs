@@ -135,7 +135,9 @@ pub use lossnet_model::{
     Warning, WarningCode, erlang_b,
 };
 pub use lossnet_report::{Provenance, Report, Stored};
-pub use lossnet_scenario::{Directions, Generator, ImportOptions, Kind, Overrides, SCHEMA, Scenario};
+pub use lossnet_scenario::{
+    Directions, Distance, Generator, ImportOptions, Kind, Overrides, PathOrder, SCHEMA, Scenario,
+};
 pub use lossnet_sim::{
     Arrival, Call, CallSource, Contrast, Engine, Estimator, Holding, Options as SimulateOptions, Own, Random,
     RegimeOptions, Regimes, Resolution, RoutingRule, Simulation, SlotAssignment, SlotSet,

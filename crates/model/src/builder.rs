@@ -74,7 +74,8 @@ impl Builder {
     }
 
     /// Makes it an optical network.
-    pub fn spectrum(&mut self, spectrum: Spectrum) -> &mut Self {
+    pub fn spectrum(&mut self, mut spectrum: Spectrum) -> &mut Self {
+        spectrum.converters.sort_unstable();
         self.spectrum = Some(spectrum);
         self
     }

@@ -32,6 +32,9 @@ features! {
     FirstFit = "first-fit assignment",
     RandomFit = "random-fit assignment",
     BestFit = "best-fit assignment",
+    HeuristicFit = "last-fit, exact-fit, first-last-fit, most-used or MSCL assignment",
+    Fibres = "several fibres on a link",
+    Converters = "converters",
     Contiguity = "calls of several adjacent slots",
     FixedRouting = "fixed routing",
     SequentialRouting = "sequential routing",
@@ -41,6 +44,7 @@ features! {
     RandomAlternative = "a random alternative",
     RememberedAlternative = "a remembered alternative (DAR)",
     PricedRouting = "priced routing",
+    LowestSlotRouting = "lowest-slot routing",
     ListedRoutes = "routes other than a mesh's",
     Multirate = "calls of several circuits",
     ClassHoldingTimes = "classes with their own holding times",
@@ -82,9 +86,18 @@ impl Feature {
     pub const TIME: &[Self] = &[Self::Timeline, Self::ChangingCapacities];
     /// Users' code that chooses for a call. Only a run has such needs, and never a network.
     pub const OWN_RULES: &[Self] = &[Self::OwnRouting, Self::OwnAssignment];
-    /// Slots, with or without continuity and contiguity.
-    pub const SPECTRUM: &[Self] =
-        &[Self::Slots, Self::FirstFit, Self::RandomFit, Self::BestFit, Self::Contiguity];
+    /// Slots, with or without continuity and contiguity, and all that only they can have.
+    pub const SPECTRUM: &[Self] = &[
+        Self::Slots,
+        Self::FirstFit,
+        Self::RandomFit,
+        Self::BestFit,
+        Self::HeuristicFit,
+        Self::Fibres,
+        Self::Converters,
+        Self::Contiguity,
+        Self::LowestSlotRouting,
+    ];
 }
 
 /// Why whatever is about a steady state refuses a timeline.
@@ -157,11 +170,13 @@ impl Network {
             Shape::BestAlternative(Ranking::ByLevel) => Feature::AggregatedRouting,
             Shape::BestRoute => Feature::MostAvailableRouting,
             Shape::CheapestRoute => Feature::PricedRouting,
+            Shape::LowestRoute => Feature::LowestSlotRouting,
         };
         let assignment = self.assignment().and_then(Assignment::fit).map(|fit| match fit {
             Fit::First => Feature::FirstFit,
             Fit::Random => Feature::RandomFit,
             Fit::Best => Feature::BestFit,
+            Fit::By(_) => Feature::HeuristicFit,
         });
         let is_wide = |demand| {
             let mut usable = self.routes(demand).take(self.usable_routes(demand));
@@ -173,6 +188,8 @@ impl Network {
         (assignment.into_iter().fold(of_traffic, |needs, feature| needs.with(feature, true)))
             .with(routing, true)
             .with(Feature::Slots, self.spectrum().is_some())
+            .with(Feature::Fibres, assignment.is_some() && self.has_fibres())
+            .with(Feature::Converters, assignment.is_some() && self.has_converters())
             .with(Feature::Contiguity, assignment.is_some() && any_demand(&is_wide))
             .with(Feature::ListedRoutes, any_demand(&|demand| !self.has_mesh_routes(demand)))
             .with(Feature::Multirate, classes.iter().any(|class| class.bandwidth > 1))

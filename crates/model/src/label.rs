@@ -32,8 +32,11 @@ pub struct LinkLabel {
     pub from: Option<String>,
     /// Its second end.
     pub to: Option<String>,
-    /// Its number of circuits.
+    /// Its number of circuits, or the slots of all its fibres together.
     pub capacity: u32,
+    /// Its fibres, if it has several.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub fibres: Option<u32>,
     /// The trunk reservation in force on it.
     pub reservation: u32,
 }
@@ -56,6 +59,7 @@ impl Network {
             from,
             to,
             capacity: link.capacity,
+            fibres: (link.fibres > 1).then_some(link.fibres),
             reservation: self.reservation_on(id),
         }
     }

@@ -26,6 +26,7 @@ mod builder;
 #[doc(hidden)]
 pub mod capabilities;
 mod erlang;
+mod fibres;
 mod ids;
 mod interval;
 mod invalid;
@@ -78,9 +79,9 @@ pub use routing::shape::{Draw, Ranking, Shape};
 pub use routing::{price_table::PRICE_UNIT, prices::resized_prices};
 #[doc(hidden)]
 pub use schedule::{Period, Resize, Schedule, Stage};
-#[doc(hidden)]
-pub use spectrum::Fit;
 pub use spectrum::{Assignment, Format, Spectrum};
+#[doc(hidden)]
+pub use spectrum::{Fit, Heuristic};
 pub use timeline::{Change, Timeline};
 #[doc(hidden)]
 pub use traffic::Traffic;

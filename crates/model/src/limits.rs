@@ -26,8 +26,10 @@ pub const PERIODS: usize = 10_000;
 pub const NAME: usize = 200;
 /// The cost of one circuit.
 pub const COST: f64 = 1e15;
-/// Slots on a link of an optical network.
+/// Slots on a fibre of an optical network.
 pub const SLOTS: u32 = 4096;
+/// Fibres on one link.
+pub const LINK_FIBRES: u32 = 255;
 /// Links of an optical network that is simulated.
 pub const FIBRES: usize = 1 << 16;
 /// The price of one circuit, of which a call is worth 1.

@@ -301,12 +301,8 @@ impl Network {
             return refuse(Item::Demand(id), cause);
         }
         self.demand_ids().try_for_each(|id| self.on_demand(id, self.check_sources(id)))?;
-        let has_too_many_slots = |&id: &LinkId| self.link(id).capacity > limits::SLOTS;
-        if let Some(id) = self.spectrum.as_ref().and_then(|_| self.link_ids().find(has_too_many_slots)) {
-            let (label, slots) = (self.link_label(id), self.link(id).capacity);
-            let cause = format!("link {label}: capacity is {slots}; the limit is {} slots", limits::SLOTS);
-            return refuse(Item::Link(id), cause);
-        }
+        self.link_ids().try_for_each(|id| self.on_link(id, self.check_slots(id, self.link(id).capacity)))?;
+        self.check_assignment()?;
         if self.reservation > most {
             return refuse(
                 Item::Routing,

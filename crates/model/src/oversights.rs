@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use crate::{DemandId, LinkId, Network, Warning, WarningCode, words};
+use crate::{Assignment, DemandId, LinkId, Network, Warning, WarningCode, words};
 
 impl Network {
     /// Things about the network that a user should know before trusting any result.
@@ -38,7 +38,27 @@ impl Network {
             .map(|message| Warning::new(WarningCode::NeverCarried, message))
             .chain(self.unused_links())
             .chain(self.too_smooth())
+            .chain(self.idle_rules())
             .collect()
+    }
+
+    /// Names the optical rules that have nothing to tell apart.
+    fn idle_rules(&self) -> impl Iterator<Item = Warning> {
+        let has_one_size =
+            || self.class_rates().is_some_and(|rates| rates.iter().all(|&rate| rate == rates[0]));
+        [
+            (
+                self.policy().shape().ranks_by_slot() && !self.needs_continuity(),
+                "without continuity no route starts lower than another, so lowest-slot routes as sequential does",
+            ),
+            (
+                self.assignment() == Some(Assignment::FirstLastFit) && has_one_size(),
+                "all classes are of one size, so first-last-fit places calls as first-fit does",
+            ),
+        ]
+        .into_iter()
+        .filter(|(holds, _)| *holds)
+        .map(|(_, message)| Warning::new(WarningCode::Assumed, message))
     }
 
     /// Names the smooth demands that offer notably more than their load. Smooth traffic is that of load / (1 − Z)

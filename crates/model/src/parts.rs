@@ -14,8 +14,10 @@ pub struct Link {
     pub ends: Option<(NodeId, NodeId)>,
     /// Whether it carries calls only from its first end to its second.
     pub directed: bool,
-    /// Its number of circuits.
+    /// Its number of circuits. In an optical network they are the slots of all its fibres together.
     pub capacity: u32,
+    /// How many fibres share those slots equally.
+    pub fibres: u32,
     /// Its own trunk reservation, in place of the network's.
     pub reservation: Option<u32>,
     /// What one circuit costs, if that is stated. A design takes 1 otherwise, and nothing else depends on it.
@@ -35,6 +37,7 @@ impl Link {
             ends: None,
             directed: false,
             capacity,
+            fibres: 1,
             reservation: None,
             cost: None,
             length: None,
@@ -45,6 +48,17 @@ impl Link {
     /// This link with the given ends.
     pub fn between(self, from: NodeId, to: NodeId) -> Self {
         Self { ends: Some((from, to)), ..self }
+    }
+
+    /// A link of so many fibres, each with as many slots as this one has on each of its own.
+    pub fn with_fibres(self, fibres: u32) -> Self {
+        Self { capacity: self.slots().saturating_mul(fibres), fibres, ..self }
+    }
+
+    /// The slots on each of its fibres.
+    #[inline]
+    pub fn slots(&self) -> u32 {
+        self.capacity / self.fibres.max(1)
     }
 
     /// This link with the given name.

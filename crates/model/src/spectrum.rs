@@ -1,5 +1,10 @@
 //! Optical links, on which a call needs the same adjacent slots all along its route.
 
+use crate::{Class, NodeId};
+
+/// A length or a rate may be this much over a bound, as a share of it, so that 0.1 + 0.2 is within 0.3.
+pub(crate) const ROUNDING: f64 = 1e-12;
+
 crate::named_enum! {
     /// Which slots a call takes, of those that are idle on every link of its route.
     Assignment, "assignment" {
@@ -12,6 +17,17 @@ crate::named_enum! {
         BestFit = "best-fit",
         /// Any idle slots on each link, adjacent or not: the same network with neither continuity nor contiguity.
         NoContinuity = "no-continuity",
+        /// The highest run of adjacent slots that is wide enough.
+        LastFit = "last-fit",
+        /// The lowest gap that is exactly as wide as the call; if there is none, as first-fit.
+        ExactFit = "exact-fit",
+        /// Last-fit for the classes that are above halfway from the smallest to the largest, and first-fit for the others.
+        FirstLastFit = "first-last-fit",
+        /// The run whose slots are busy on most fibres of the whole network; the lowest, of equal ones.
+        MostUsed = "most-used",
+        /// Minimum slot-continuity capacity loss: the run that leaves the demands' first routes most places for their
+        /// calls; the lowest, of equal ones.
+        Mscl = "mscl",
     }
 }
 
@@ -24,6 +40,19 @@ pub enum Fit {
     Random,
     /// At the start of the narrowest gap.
     Best,
+    /// Where a heuristic says. The simulator runs these as it does a user's own assignment.
+    By(Heuristic),
+}
+
+/// See [`Assignment`] for each.
+#[derive(Clone, Copy, Debug)]
+#[expect(missing_docs, reason = "the assignments of the same names have them")]
+pub enum Heuristic {
+    LastFit,
+    ExactFit,
+    FirstLastFit,
+    MostUsed,
+    Mscl,
 }
 
 impl Assignment {
@@ -35,24 +64,12 @@ impl Assignment {
             Self::FirstFit => Some(Fit::First),
             Self::RandomFit => Some(Fit::Random),
             Self::BestFit => Some(Fit::Best),
+            Self::LastFit => Some(Fit::By(Heuristic::LastFit)),
+            Self::ExactFit => Some(Fit::By(Heuristic::ExactFit)),
+            Self::FirstLastFit => Some(Fit::By(Heuristic::FirstLastFit)),
+            Self::MostUsed => Some(Fit::By(Heuristic::MostUsed)),
+            Self::Mscl => Some(Fit::By(Heuristic::Mscl)),
             Self::NoContinuity => None,
-        }
-    }
-
-    /// The first slots that a call of this width may take, all equally likely, given which slots are idle on its
-    /// whole route. This states the rule, and the simulator's masks are tested against it.
-    #[doc(hidden)]
-    pub fn places(self, idle: &[bool], width: usize) -> Vec<usize> {
-        let mut next = 0;
-        let runs = idle.chunk_by(|a, b| a == b).map(|run| {
-            next += run.len();
-            next - run.len()..next
-        });
-        let mut gaps = runs.filter(|run| idle[run.start] && run.len() >= width);
-        match self.fit() {
-            Some(Fit::Random) => gaps.flat_map(|gap| gap.start..=gap.end - width).collect(),
-            Some(Fit::Best) => Vec::from_iter(gaps.min_by_key(|gap| gap.len()).map(|gap| gap.start)),
-            Some(Fit::First) | None => Vec::from_iter(gaps.next().map(|gap| gap.start)),
         }
     }
 }
@@ -65,12 +82,29 @@ pub struct Format {
     pub rate: f64,
     /// The longest route that it can be used on, if there is a limit.
     pub reach: Option<f64>,
+    /// The rate of the only calls that may use it, if it is not for all.
+    pub call_rate: Option<f64>,
 }
 
 impl Format {
     /// A format with the given properties.
     pub fn new(rate: f64, reach: Option<f64>) -> Self {
-        Self { rate, reach }
+        Self { rate, reach, call_rate: None }
+    }
+
+    /// This format for calls of one rate only, so that each rate can have a reach of its own.
+    pub fn only_for(self, call_rate: f64) -> Self {
+        Self { call_rate: Some(call_rate), ..self }
+    }
+
+    /// Whether a class may use it.
+    pub fn serves(&self, class: &Class) -> bool {
+        self.call_rate.is_none_or(|rate| class.rate == Some(rate))
+    }
+
+    /// The slots that it takes to carry a rate, without the guard.
+    pub fn slots_for(&self, rate: f64) -> u32 {
+        (rate / self.rate * (1.0 - ROUNDING)).ceil().max(1.0) as u32
     }
 }
 
@@ -82,6 +116,9 @@ pub struct Spectrum {
     pub assignment: Assignment,
     /// The slots added to every call.
     pub guard: u32,
-    /// A route takes the first of these that reaches. If there are some and none does, it cannot be used.
+    /// A call takes the first of these that is for its class and reaches along its route. If there are some and none does,
+    /// it cannot use that route.
     pub formats: Vec<Format>,
+    /// The nodes at which a call may change its slots.
+    pub converters: Vec<NodeId>,
 }

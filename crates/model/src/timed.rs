@@ -54,7 +54,9 @@ impl Network {
                     format!("load_factor is {factor}; give a finite number, 0 or more")
                 })
             }
-            Change::Capacity(_, circuits) => check_circuits("capacity", circuits),
+            Change::Capacity(link, circuits) => {
+                check_circuits("capacity", circuits).and(self.check_slots(link, circuits))
+            }
         }
     }
 

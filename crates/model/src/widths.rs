@@ -1,9 +1,7 @@
 //! The circuits or slots that a call takes on a route.
 
+use crate::spectrum::ROUNDING;
 use crate::{Assignment, DemandId, Format, LinkId, Network, Spectrum};
-
-/// A length or a rate may be this much over a bound, as a share of it, so that 0.1 + 0.2 is within 0.3.
-const ROUNDING: f64 = 1e-12;
 
 impl Network {
     /// How calls use its slots, if it is an optical network.
@@ -34,10 +32,12 @@ impl Network {
     fn slots_for(&self, spectrum: &Spectrum, demand: DemandId, route: &[LinkId]) -> Option<u32> {
         let (class, formats) = (self.class_of(demand), &spectrum.formats);
         let length: f64 = route.iter().filter_map(|&link| self.link(link).length).sum();
-        let reaches = |format: &&Format| format.reach.is_none_or(|reach| length <= reach * (1.0 + ROUNDING));
+        let reaches = |format: &&Format| {
+            format.serves(class) && format.reach.is_none_or(|reach| length <= reach * (1.0 + ROUNDING))
+        };
         let slots = match (formats.iter().find(reaches), class.rate.filter(|_| class.elastic)) {
             (None, _) if !formats.is_empty() => return None,
-            (Some(format), Some(rate)) => (rate / format.rate * (1.0 - ROUNDING)).ceil().max(1.0) as u32,
+            (Some(format), Some(rate)) => format.slots_for(rate),
             _ => class.bandwidth,
         };
         Some(slots.saturating_add(spectrum.guard))

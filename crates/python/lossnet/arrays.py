@@ -26,7 +26,11 @@ class Arrays:
     link_ends: "NDArray[int64]"
     """A row for each link, with the positions of its two nodes; -1 if it has none."""
     capacity: "NDArray[int64]"
+    """Its circuits, or the slots of all its fibres together."""
     reservation: "NDArray[int64]"
+    fibres: "NDArray[int64] | None" = None
+    converters: "NDArray[int64] | None" = None
+    """The positions of the nodes at which a call may change its slots."""
     prices: "list[NDArray[float64]] | None" = None
     """Under the priced policy: by link, the price of one more circuit with 0, 1, 2, ... busy."""
 
@@ -55,6 +59,8 @@ class Arrays:
 
         fields = json.loads(text)
         for key in ("levels", "link_ends", "capacity", "reservation", "demand_ends", "bandwidth", "class_reservation"):
+            fields[key] = numpy.array(fields[key], dtype=numpy.int64)
+        for key in ("fibres", "converters"):
             fields[key] = numpy.array(fields[key], dtype=numpy.int64)
         for key in ("load", "holding_time", "retry_probability", "retry_delay"):
             fields[key] = numpy.array(fields[key], dtype=float)

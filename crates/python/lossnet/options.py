@@ -9,8 +9,9 @@ from .functions import Function
 Method: TypeAlias = Literal["reduced-load", "node-conditioned", "exact", "without-continuity", "steady-periods"]
 Algorithm: TypeAlias = Literal["fast", "first", "second"]
 DepartureRates: TypeAlias = Literal["common", "per-class"]
-Policy: TypeAlias = Literal["fixed", "sequential", "least-loaded", "most-available", "random-alternative", "dar", "aggregated", "priced"]
-Assignment: TypeAlias = Literal["first-fit", "random-fit", "best-fit", "no-continuity"]
+Policy: TypeAlias = Literal["fixed", "sequential", "least-loaded", "most-available", "random-alternative", "dar", "aggregated", "priced", "lowest-slot"]
+Order: TypeAlias = Literal["length", "hops"]
+Assignment: TypeAlias = Literal["first-fit", "random-fit", "best-fit", "no-continuity", "last-fit", "exact-fit", "first-last-fit", "most-used", "mscl"]
 Engine: TypeAlias = Literal["auto", "uniformised", "calendar", "lanes"]
 Estimator: TypeAlias = Literal["controlled", "plain"]
 Tunable: TypeAlias = Literal["routing", "reservation"]
@@ -21,6 +22,7 @@ Per: TypeAlias = Literal["network", "demand"]
 Vary: TypeAlias = Literal["both", "capacity", "reservation", "routing"]
 Kind: TypeAlias = Literal["symmetric", "asymmetric"]
 Directions: TypeAlias = Literal["sum", "mean"]
+Lengths: TypeAlias = Literal["great-circle", "straight"]
 
 
 class Overrides(TypedDict, total=False):
@@ -29,6 +31,8 @@ class Overrides(TypedDict, total=False):
     policy: Policy | None
     levels: float | Iterable[float] | None
     max_alternatives: float | None
+    order: Order | None
+    tie_seed: float | None
     assignment: Assignment | None
     step: float | None
     timeline: bool | None
@@ -94,6 +98,7 @@ class ContrastArguments(TypedDict, total=False):
     policy: Policy | Iterable[Policy] | None
     reservation: float | Iterable[float] | None
     assignment: Assignment | Iterable[Assignment] | None
+    ties: float | None
     calls: float | None
     precision: str | float | None
     max_calls: float | None
@@ -110,6 +115,8 @@ class ContrastArguments(TypedDict, total=False):
     load_factor: float | None
     levels: float | Iterable[float] | None
     max_alternatives: float | None
+    order: Order | None
+    tie_seed: float | None
     step: float | None
     timeline: bool | None
 
@@ -179,6 +186,8 @@ class SweepArguments(TypedDict, total=False):
     capacity: float | Iterable[float] | None
     levels: float | Iterable[float] | None
     max_alternatives: float | None
+    order: Order | None
+    tie_seed: float | None
     assignment: Assignment | None
     timeline: bool | None
     refine: bool | None
@@ -248,11 +257,14 @@ class MatrixArguments(Overrides, total=False):
     directions: Directions | None
     paths: float | None
     max_hops: float | None
+    routes: str | float | None
+    lengths: Lengths | None
     columns: str | float | Iterable[str | float] | None
     sheet: str | float | None
     traffic_sheet: str | float | None
     rates: str | float | Iterable[str | float] | None
     formats: str | float | Iterable[str | float] | None
+    bit_rates: str | float | None
     guard: float | None
 
 

@@ -79,6 +79,8 @@ pub(crate) fn arrays(network: &Network) -> Result<String, Error> {
         "links": Value::from_iter(network.link_ids().map(|link| network.link_label(link).to_string())),
         "link_ends": Value::from_iter(network.links().iter().map(|link| ends(link.ends))),
         "capacity": Value::from_iter(network.links().iter().map(|link| link.capacity)),
+        "fibres": Value::from_iter(network.links().iter().map(|link| link.fibres)),
+        "converters": Value::from_iter(network.spectrum().iter().flat_map(|own| &own.converters).map(|node| node.index())),
         "reservation": Value::from_iter(network.link_ids().map(|link| network.reservation_on(link))),
         "prices": network.shape().is_priced().then(|| network.link_prices()),
         "demands": by_demand(&|demand| json!(network.demand_label(demand).to_string())),

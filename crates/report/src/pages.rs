@@ -81,8 +81,10 @@ fn network_line(info: &ScenarioInfo) -> String {
         None if info.traffic.is_empty() => String::new(),
         None => format!(" with {}", info.traffic.join(", ")),
     };
+    let order = info.order.map_or(String::new(), |order| format!(", paths by {order}"));
+    let ties = info.tie_seed.map_or(String::new(), |seed| format!(", tie seed {seed}"));
     format!(
-        "{nodes}{}, {}{traffic}; {} routing, reservation {}{assignment}",
+        "{nodes}{}, {}{traffic}; {} routing{order}{ties}, reservation {}{assignment}",
         counted(info.links, "link"),
         counted(info.demands, "demand"),
         info.own.routing.as_deref().unwrap_or(info.policy.name()),

@@ -13,7 +13,7 @@ use crate::document::{Complete, DemandEntry, LinkEntry, RouteEntry, Spread, titl
 use crate::error::Place;
 use crate::limits::{ALL_PATHS, PATHS};
 use crate::paths::{Graph, Request};
-use crate::{Error, Scenario};
+use crate::{Error, PathOrder, Scenario};
 
 /// Shortest paths for a demand without a direct link, unless `routing.paths` says otherwise.
 pub(crate) const DEFAULT_PATHS: u32 = 3;
@@ -23,7 +23,27 @@ const BYTES_OF_A_PART: f64 = 200.0;
 impl Scenario {
     /// Builds the network. Linear in the scenario's size, apart from finding shortest paths.
     pub fn build(&self) -> Result<Network, Error> {
+        let network = self.resolved()?.finish()?;
+        self.timeline.as_ref().map_or(Ok(network.clone()), |timeline| timeline.added_to(&network))
+    }
+
+    /// How many demands have shortest paths that tie in rank, so that which they use, or in what order, is arbitrary.
+    pub fn tied_demands(&self) -> Result<usize, Error> {
+        let Resolver { graph, requests, .. } = self.resolved()?;
+        let most = if self.routing.policy.shape().has_alternatives() { u32::MAX } else { 1 };
+        let usable =
+            requests.into_iter().map(|(_, request)| Request { count: request.count.min(most), ..request });
+        graph.count_tied(&Vec::from_iter(usable)).map_err(|cause| self.routing.place.error(cause))
+    }
+
+    /// All but the shortest paths.
+    fn resolved(&self) -> Result<Resolver<'_>, Error> {
         let routing = &self.routing;
+        if routing.policy.shape().ranks_by_slot() && self.spectrum.is_none() {
+            return Err(routing
+                .place
+                .error("the lowest-slot policy is for optical networks; add `spectrum`"));
+        }
         if routing.paths.is_some_and(|paths| !(1..=PATHS).contains(&paths)) {
             return Err(routing.place.error(format!("`paths` must be from 1 to the limit of {PATHS}")));
         }
@@ -59,9 +79,6 @@ impl Scenario {
         if let Some(most) = routing.max_alternatives {
             builder.max_alternatives(most);
         }
-        if let Some((spectrum, _)) = &self.spectrum {
-            builder.spectrum(spectrum.clone());
-        }
         for (class, _) in &self.classes {
             builder.class(class.clone());
         }
@@ -89,7 +106,13 @@ impl Scenario {
                 return Err(place.error(format!("coordinates: node {} has them twice", excerpt(name))));
             }
         }
-        resolver.graph.finish(nodes);
+        if let Some((spectrum, place)) = &self.spectrum {
+            let mut spectrum = spectrum.clone();
+            let converters = self.converters.iter().map(|name| resolver.node(name)).collect::<Result<_, _>>();
+            spectrum.converters = converters.map_err(|cause| place.error(cause).about("converters"))?;
+            resolver.builder.spectrum(spectrum);
+        }
+        resolver.graph.finish(nodes, routing.order);
         for (link, demand) in std::mem::take(&mut resolver.link_loads) {
             let routes = if demand.ends.is_some() { Vec::new() } else { vec![vec![link]] };
             let place = resolver.link_places[link.index()];
@@ -102,8 +125,12 @@ impl Scenario {
         if let Some(spread) = &self.spread {
             resolver.add_spread(spread)?;
         }
-        let network = resolver.finish()?;
-        self.timeline.as_ref().map_or(Ok(network.clone()), |timeline| timeline.added_to(&network))
+        let is_ranked = routing.order != PathOrder::default() || routing.tie_seed.is_some();
+        if is_ranked && resolver.requests.is_empty() {
+            let cause = "`order` and `tie_seed` rank shortest paths, and no demand takes those; give `paths`";
+            return Err(routing.place.error(cause));
+        }
+        Ok(resolver)
     }
 }
 
@@ -171,6 +198,7 @@ impl<'a> Resolver<'a> {
                 link.capacity
             ));
         }
+        link = link.with_fibres(entry.fibres.unwrap_or(1));
         link.ends = entry.ends.as_ref().map(|(from, to)| (self.builder.node(from), self.builder.node(to)));
         if link.ends.is_some()
             && self.graph.has_lengths().is_some_and(|others| others != entry.length.is_some())
@@ -340,7 +368,7 @@ impl<'a> Resolver<'a> {
             );
             return Err(scenario.routing.place.error(cause));
         }
-        let found = self.graph.shortest_paths(&requests, self.route_links);
+        let found = self.graph.shortest_paths(&requests, self.route_links, scenario.routing.tie_seed);
         for (demand, paths) in
             waiting.into_iter().zip(found.map_err(|cause| scenario.routing.place.error(cause))?)
         {

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use foldhash::{HashMap, HashMapExt, HashSet, HashSetExt};
 use lossnet_model::{Arrivals, Class, Link, Network, Policy, Spectrum, resized_prices};
 
-use crate::Overrides;
 use crate::error::Place;
 use crate::source::Text;
+use crate::{Overrides, PathOrder};
 
 /// A scenario document. Its tables are already read, so it stands alone.
 #[derive(Clone, Debug, Default)]
@@ -16,6 +16,7 @@ pub struct Scenario {
     pub(crate) load_factor: Option<f64>,
     pub(crate) routing: Routing,
     pub(crate) spectrum: Option<(Spectrum, Place)>,
+    pub(crate) converters: Vec<Text>,
     pub(crate) classes: Vec<(Class, Place)>,
     pub(crate) spread: Option<Spread>,
     /// Nodes declared by name, so that one without links can be told from a typing mistake.
@@ -38,6 +39,8 @@ pub(crate) struct Routing {
     pub(crate) levels: Vec<u32>,
     pub(crate) max_alternatives: Option<u32>,
     pub(crate) paths: Option<u32>,
+    pub(crate) order: PathOrder,
+    pub(crate) tie_seed: Option<u32>,
     pub(crate) max_hops: Option<u32>,
     pub(crate) place: Place,
 }
@@ -77,8 +80,9 @@ pub(crate) struct LinkEntry {
     pub(crate) name: Option<Text>,
     pub(crate) ends: Ends,
     pub(crate) directed: bool,
-    /// Absent only while an import has yet to size the link.
+    /// Of each fibre. Absent only while an import has yet to size the link.
     pub(crate) capacity: Option<u32>,
+    pub(crate) fibres: Option<u32>,
     pub(crate) reservation: Option<u32>,
     pub(crate) length: Option<f64>,
     pub(crate) cost: Option<f64>,
@@ -191,6 +195,11 @@ impl Scenario {
         self.name.as_deref()
     }
 
+    /// How its shortest paths are ranked, and the seed that breaks their ties, if there is one.
+    pub fn path_order(&self) -> (PathOrder, Option<u32>) {
+        (self.routing.order, self.routing.tie_seed)
+    }
+
     /// The x and y, or longitude and latitude, of each node that has them. They change no result.
     pub fn coordinates(&self) -> impl Iterator<Item = (&str, [f64; 2])> {
         self.coordinates.iter().map(|(node, position, _)| (node.as_str(), *position))
@@ -222,17 +231,22 @@ impl Scenario {
         }
     }
 
-    /// Notes the formats that come after one that reaches as far, since a route takes the first that reaches.
+    /// Notes the formats that come after one that reaches as far, since a route takes the first that reaches, and those for no class.
     pub(crate) fn note_unused_formats(&mut self) {
-        let mut farthest = f64::NEG_INFINITY;
+        // By the rate that they are for, if any.
+        let mut farthest = HashMap::<Option<u64>, f64>::new();
         for (format, number) in self.spectrum.iter().flat_map(|(spectrum, _)| &spectrum.formats).zip(1..) {
-            let reach = format.reach.unwrap_or(f64::INFINITY);
-            if reach <= farthest {
+            let (reach, rate) = (format.reach.unwrap_or(f64::INFINITY), format.call_rate.map(f64::to_bits));
+            if [None, rate].iter().any(|rate| farthest.get(rate).is_some_and(|&earlier| reach <= earlier)) {
                 self.notes.push(format!(
                     "format {number} is never used, because an earlier one reaches as far; list the shortest reach first"
                 ));
+            } else if rate.is_some() && !self.classes.iter().any(|(class, _)| format.serves(class)) {
+                self.notes.push(format!(
+                    "format {number} is never used, because no class has the rate that it is for"
+                ));
             }
-            farthest = farthest.max(reach);
+            farthest.entry(rate).and_modify(|earlier| *earlier = earlier.max(reach)).or_insert(reach);
         }
     }
 
@@ -336,6 +350,8 @@ impl Scenario {
         routing.policy = overrides.policy.unwrap_or(routing.policy);
         routing.reservation = overrides.reservation.unwrap_or(routing.reservation);
         routing.max_alternatives = overrides.max_alternatives.or(routing.max_alternatives);
+        routing.order = overrides.order.unwrap_or(routing.order);
+        routing.tie_seed = overrides.tie_seed.or(routing.tie_seed);
         if let Some(levels) = &overrides.levels {
             routing.levels.clone_from(levels);
         }

@@ -9,8 +9,11 @@ pub(crate) use layout::{Layout, Role};
 mod captions;
 mod cells;
 mod edge_list;
+pub(crate) mod flex_net_sim;
 mod gml;
+mod gnpy;
 mod graphml;
+mod json;
 mod layout;
 mod list;
 mod matrix;
@@ -33,7 +36,7 @@ pub(crate) fn read(source: &Source, layout: &Layout<'_>) -> Result<Draft, Error>
     let keyed = if first.starts_with('?') || opens("NODES", '(') || opens("META", '(') {
         sndlib::read
     } else if first.starts_with('{') {
-        node_link::read
+        read_json
     } else if first.starts_with("<?xml")
         || ["<graphml", "<network", "<!"].iter().any(|tag| first.starts_with(tag))
     {
@@ -75,6 +78,13 @@ pub(crate) fn read_list(
         role,
         |grid, draft| list::read(grid, reading, &mut draft.notes),
     )
+}
+
+fn read_json(source: &Source) -> Result<Draft, Error> {
+    json::read(source, |root| match gnpy::suits(root) {
+        true => gnpy::read(root, source),
+        false => node_link::read(root, source),
+    })
 }
 
 fn read_xml(source: &Source) -> Result<Draft, Error> {

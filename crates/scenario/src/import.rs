@@ -12,18 +12,20 @@ use crate::draft::reading::Reading;
 use crate::formats::{self, Layout, Role};
 use crate::limits::FILE_BYTES;
 use crate::source::clean_name;
-use crate::{Error, Scenario, Source};
-pub use options::{Directions, ImportOptions};
+use crate::{Error, PathOrder, Scenario, Source};
+pub use options::{Directions, Distance, ImportOptions};
 use pairs::Numbering;
 
 mod carried;
 mod classes;
 mod group;
+mod lengths;
 mod links;
 mod matching;
 mod optical;
 mod options;
 mod pairs;
+mod routes;
 mod sizing;
 mod timeline;
 mod traffic;
@@ -31,7 +33,7 @@ mod traffic;
 /// Makes a scenario from a network file and, optionally, a traffic file that replaces its traffic.
 ///
 /// Each is a list, a matrix, a call log or a table of measurements, as text or in a workbook; node-link JSON, GML or
-/// GraphML; an SNDlib file; or a Net2Plan design. They are told apart by content. What was assumed or left unused is in
+/// GraphML; an SNDlib file; a Net2Plan design; or a GNPy topology. They are told apart by content. What was assumed or left unused is in
 /// the scenario's [notes](Scenario::notes). The scenario builds, and its YAML can be read back.
 pub fn import(
     network: &Source,
@@ -102,6 +104,7 @@ pub fn import_with_warnings(
         return Err(draft.place.error(cause));
     }
     classes::declare(&mut scenario, entries.demands, options);
+    options.lengths.map_or(Ok(()), |distance| lengths::measure(&mut scenario, distance))?;
     links::tidy(&mut scenario, entries.direction);
     if options.split_links {
         links::split(&mut scenario, options.replaces_traffic())?;
@@ -118,6 +121,9 @@ pub fn import_with_warnings(
         carried::to_offered(&mut scenario, &column, options)?;
     }
     optical::declare(&mut scenario, options)?;
+    if let Some(file) = &options.routes {
+        routes::list(&mut scenario, &Source::read(Path::new(file))?, &entries.nodes, options.paths)?;
+    }
     choose_routes(&mut scenario, options);
     sizing::size_links(&mut scenario, options)?;
     timeline::declare(&mut scenario);
@@ -188,7 +194,8 @@ fn choose_routes(scenario: &mut Scenario, options: &ImportOptions) {
         || scenario.spread.is_some()
         || scenario.links.iter().any(|link| link.load.is_some());
     if let Some(paths) = scenario.routing.paths.filter(|_| unrouted) {
-        let measure = if scenario.links.iter().any(|link| link.length.is_some()) {
+        let is_by_length = options.overrides.order.unwrap_or_default() == PathOrder::Length;
+        let measure = if is_by_length && scenario.links.iter().any(|link| link.length.is_some()) {
             "length"
         } else {
             "number of links"

@@ -42,11 +42,12 @@ pub use error::Error;
 pub use generate::{Generator, Kind};
 #[doc(hidden)]
 pub use import::import_with_warnings;
-pub use import::{Directions, ImportOptions, import};
+pub use import::{Directions, Distance, ImportOptions, import};
 #[doc(inline)]
 pub use lossnet_model::number::parse_count;
 pub use number::parse_fraction;
 pub use overrides::Overrides;
+pub use paths::PathOrder;
 #[doc(hidden)]
 pub use predictions::Predictions;
 pub use source::Source;

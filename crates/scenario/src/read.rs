@@ -37,17 +37,19 @@ const TOP: &[&str] = &[
     "peakedness",
     "gaps",
 ];
-const ROUTING: &[&str] = &["policy", "reservation", "levels", "max_alternatives", "paths", "max_hops"];
+const ROUTING: &[&str] =
+    &["policy", "reservation", "levels", "max_alternatives", "paths", "order", "tie_seed", "max_hops"];
 const CLASS: &[&str] =
     &["name", "bandwidth", "holding_time", "reservation", "rate", "share", "target", "retry"];
 const RETRY: &[&str] = &["probability", "delay"];
-const SPECTRUM: &[&str] = &["assignment", "guard", "formats"];
-const FORMAT: &[&str] = &["rate", "reach"];
+const SPECTRUM: &[&str] = &["assignment", "guard", "formats", "converters"];
+const FORMAT: &[&str] = &["rate", "reach", "for", "slots"];
 const COMPLETE: &[&str] = &["nodes", "capacity", "load", "sources", "peakedness", "gaps"];
 const LINK: &[&str] = &[
     "from",
     "to",
     "capacity",
+    "fibres",
     "load",
     "name",
     "reservation",
@@ -122,6 +124,7 @@ impl Scenario {
                 .optional("classes", |list| list.list(|value| Ok((class(value)?, value.place()))))?
                 .unwrap_or_default(),
             spectrum: root.optional("spectrum", |value| Ok((spectrum(value)?, value.place())))?,
+            converters: root.optional("spectrum", converters)?.unwrap_or_default(),
             spread: spread(root)?,
             nodes: root.optional("nodes", |list| list.list(Value::label))?.unwrap_or_default(),
             coordinates: root.optional("coordinates", |list| list.list(coordinates))?.unwrap_or_default(),
@@ -186,6 +189,8 @@ fn routing(value: Value<'_>) -> Result<Routing, Error> {
         levels: value.optional("levels", |list| list.list(Value::count))?.unwrap_or_default(),
         max_alternatives: value.optional("max_alternatives", Value::count)?,
         paths: value.optional("paths", Value::count)?,
+        order: value.optional("order", |order| order.parsed(str::parse))?.unwrap_or_default(),
+        tie_seed: value.optional("tie_seed", Value::count)?,
         max_hops: value.optional("max_hops", Value::count)?,
         place: value.place(),
     })
@@ -253,11 +258,27 @@ fn spread(root: Value<'_>) -> Result<Option<Spread>, Error> {
         .transpose()
 }
 
+fn format(value: Value<'_>) -> Result<Format, Error> {
+    value.expect_keys(FORMAT)?;
+    let call_rate = value.optional("for", Value::amount)?;
+    let rate =
+        match (value.optional("slots", Value::count)?, call_rate) {
+            (None, _) => value.required("rate")?.amount()?,
+            (Some(slots @ 1..), Some(rate)) if value.get("rate").is_none() => rate / f64::from(slots),
+            _ => return Err(value.error(
+                "`slots` is 1 or more, and goes with `for` in place of `rate`, as in {for: 100, slots: 4}",
+            )),
+        };
+    let mut format = Format::new(rate, value.optional("reach", Value::amount)?);
+    format.call_rate = call_rate;
+    Ok(format)
+}
+
+fn converters(spectrum: Value<'_>) -> Result<Vec<Text>, Error> {
+    Ok(spectrum.optional("converters", |list| list.list(Value::label))?.unwrap_or_default())
+}
+
 fn spectrum(value: Value<'_>) -> Result<Spectrum, Error> {
-    let format = |value: Value<'_>| {
-        value.expect_keys(FORMAT)?;
-        Ok(Format::new(value.required("rate")?.amount()?, value.optional("reach", Value::amount)?))
-    };
     described("spectrum", value, || {
         value.expect_keys(SPECTRUM)?;
         let mut spectrum = Spectrum::default();
@@ -291,6 +312,7 @@ fn link(value: Value<'_>, directed: bool) -> Result<LinkEntry, Error> {
             ends: ends(value)?,
             directed: value.optional("directed", Value::flag)?.unwrap_or(directed),
             capacity: Some(value.required("capacity")?.count()?),
+            fibres: value.optional("fibres", Value::count)?,
             reservation: value.optional("reservation", Value::count)?,
             length: value.optional("length", Value::amount)?,
             cost: value.optional("cost", Value::amount)?,
@@ -424,6 +446,7 @@ mod tests {
             assert_eq!(listed, keys.iter().copied().collect());
         }
         assert_eq!(part("routing")["properties"]["policy"]["enum"], json!(Policy::ALL));
+        assert_eq!(part("routing")["properties"]["order"]["enum"], json!(crate::PathOrder::ALL));
         assert_eq!(part("spectrum")["properties"]["assignment"]["enum"], json!(Assignment::ALL));
     }
 }

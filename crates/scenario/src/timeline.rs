@@ -24,7 +24,8 @@ impl TimelineEntry {
                     .map(|id| Change::Load(id, *factor))
                     .collect(),
                 Changed::Capacity(named, circuits) => {
-                    vec![Change::Capacity(index.link(named).map_err(about)?, *circuits)]
+                    let link = index.link(named).map_err(about)?;
+                    vec![Change::Capacity(link, circuits.saturating_mul(network.link(link).fibres))]
                 }
             };
             places.extend(changes.iter().map(|_| place));

@@ -4,11 +4,11 @@ use std::fmt::{self, Display, Formatter, Write, from_fn};
 
 use lossnet_model::{Arrivals, Format, Retry, Spectrum};
 
-use crate::Scenario;
 use crate::document::{
     ChangeEntry, Changed, Complete, DemandEntry, Ends, LinkEntry, Named, RouteEntry, Routing, TimelineEntry,
 };
 use crate::source::Text;
+use crate::{PathOrder, Scenario};
 
 impl Scenario {
     /// The scenario as self-contained YAML, which reads back as the same network. Its notes lead as comments.
@@ -30,7 +30,7 @@ impl Scenario {
             .add("name", self.name.as_deref().map(quoted))
             .add("load_factor", self.load_factor)
             .add("routing", Some(routing(&self.routing)))
-            .add("spectrum", self.spectrum.as_ref().map(|(own, _)| spectrum(own)))
+            .add("spectrum", self.spectrum.as_ref().map(|(own, _)| spectrum(own, &self.converters)))
             .add("total_load", self.spread.as_ref().map(|spread| spread.total_load))
             .arrivals(self.spread.as_ref().map(|spread| spread.arrivals).unwrap_or_default())
             .add("nodes", (!self.nodes.is_empty()).then(|| names(&self.nodes)))
@@ -126,6 +126,8 @@ fn routing(routing: &Routing) -> impl Display {
             .add("levels", (!routing.levels.is_empty()).then(|| flow_list(&routing.levels, |level| level)))
             .add("max_alternatives", routing.max_alternatives)
             .add("paths", routing.paths)
+            .add("order", Some(routing.order).filter(|&order| order != PathOrder::default()))
+            .add("tie_seed", routing.tie_seed)
             .add("max_hops", routing.max_hops)
             .end()
     })
@@ -146,15 +148,24 @@ fn retry(Retry { probability, delay, .. }: Retry) -> impl Display {
     from_fn(move |out| Map::flow(out).add("probability", Some(probability)).add("delay", Some(delay)).end())
 }
 
-fn spectrum(spectrum: &Spectrum) -> impl Display {
-    let format = |&Format { reach, rate, .. }: &Format| {
-        from_fn(move |out| Map::flow(out).add("reach", reach).add("rate", Some(rate)).end())
+fn spectrum(spectrum: &Spectrum, converters: &[Text]) -> impl Display {
+    let format = |&format: &Format| {
+        let slots = format.call_rate.map(|rate| format.slots_for(rate));
+        from_fn(move |out| {
+            Map::flow(out)
+                .add("for", format.call_rate)
+                .add("reach", format.reach)
+                .add("rate", slots.is_none().then_some(format.rate))
+                .add("slots", slots)
+                .end()
+        })
     };
     from_fn(move |out| {
         Map::flow(out)
             .add("assignment", Some(spectrum.assignment))
             .add("guard", Some(spectrum.guard))
             .add("formats", (!spectrum.formats.is_empty()).then(|| flow_list(&spectrum.formats, format)))
+            .add("converters", (!converters.is_empty()).then(|| names(converters)))
             .end()
     })
 }
@@ -163,6 +174,7 @@ fn link(map: &mut Map<'_, '_>, link: &LinkEntry, directed_by_default: bool) {
     map.identify(&link.name, &link.ends)
         .add("directed", (link.directed != directed_by_default).then_some(link.directed))
         .add("capacity", link.capacity)
+        .add("fibres", link.fibres)
         .add("reservation", link.reservation)
         .add("length", link.length)
         .add("cost", link.cost)

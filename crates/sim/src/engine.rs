@@ -189,7 +189,9 @@ mod tests {
             reserved in 0..3u32,
             assignment in prop::option::weighted(0.3, prop::sample::select(Assignment::ALL)),
             traffic in prop::option::weighted(0.4, prop::sample::select(&["sources: 12", "peakedness: 3"][..])),
+            bundled in any::<bool>(),
         ) {
+            prop_assume!(policy != Policy::LowestSlot || engine != Engine::Lanes && assignment.is_some());
             prop_assume!(policy != Policy::Priced || engine != Engine::Lanes && assignment.is_none());
             let mut yaml = format!("routing: {{policy: {policy}, levels: [3]{routing}}}\n");
             yaml += &format!("classes: [{{name: a, reservation: {reserved}}}, {{name: b, bandwidth: 3, \
@@ -202,7 +204,10 @@ mod tests {
             }
             if let Some(assignment) = assignment.filter(|_| engine != Engine::Lanes) {
                 yaml = yaml.replace("holding_time: 2", "holding_time: 1") + &format!("spectrum: {{assignment: \
-                    {assignment}, guard: {stream}}}");
+                    {assignment}, guard: {stream}, converters: [{}]}}", if bundled { "1, 3" } else { "" });
+                if bundled && assignment != Assignment::Mscl {
+                    yaml = yaml.replace("to: 0,", "to: 0, fibres: 3,");
+                }
             }
             if let Some(key) = traffic.filter(|_| engine != Engine::Lanes) {
                 yaml = yaml.replace("load: 9}", &format!("load: 9, {key}}}")).replace("name: a,", "name: a, retry: \

@@ -24,6 +24,7 @@
 pub mod capabilities;
 mod engine;
 mod estimate;
+mod heuristics;
 mod options;
 mod own;
 mod rare;
@@ -50,7 +51,11 @@ pub use rng::RandomStreams;
 pub use run::brief::{Allowance, simulate_briefly};
 pub use run::call_size::{large_calls, seldom_or_large_calls};
 pub use run::experiment::{Experiment, State};
-pub use run::paired::contrast::{Contrast, Difference, contrast, contrast_assignments, contrast_with};
+#[doc(hidden)]
+pub use run::paired::contrast::contrast_ties;
+pub use run::paired::contrast::{
+    Contrast, Difference, TieOrder, contrast, contrast_assignments, contrast_with,
+};
 #[doc(hidden)]
 pub use run::paired::responses::{Responses, responses};
 #[doc(hidden)]

@@ -37,8 +37,8 @@ pub const REDUCED_LOAD: Capabilities = Capabilities {
         RENEWAL,
         IN_TIME,
         PRICES,
-        (&[FirstFit, BestFit], "Solved as random-fit, with a warning."),
-        (&[Contiguity], DROPS_CONTINUITY),
+        (&[FirstFit, BestFit, HeuristicFit], "Solved as random-fit, with a warning."),
+        (&[Fibres, Converters, Contiguity, LowestSlotRouting], DROPS_CONTINUITY),
     ],
     refusals: &[],
 };
@@ -55,7 +55,10 @@ pub const WITHOUT_CONTINUITY: Capabilities = Capabilities {
         RENEWAL,
         IN_TIME,
         PRICES,
-        (&[FirstFit, RandomFit, BestFit, Contiguity], DROPS_CONTINUITY),
+        (
+            &[FirstFit, RandomFit, BestFit, HeuristicFit, Fibres, Converters, Contiguity, LowestSlotRouting],
+            DROPS_CONTINUITY,
+        ),
     ],
     refusals: &[],
 };

@@ -7,6 +7,7 @@ pub(crate) mod differences;
 mod measures;
 pub(crate) mod optimal;
 pub(crate) mod product_form;
+mod slots;
 pub(crate) mod solution;
 pub(crate) mod space;
 pub(crate) mod stationary;

@@ -40,6 +40,8 @@ pub use methods::exact_seconds;
 pub use options::{Algorithm, DepartureRates, Error, Options};
 #[doc(hidden)]
 pub use reduced_load::adjoint::effects::{Effect, effects};
+#[doc(hidden)]
+pub use reduced_load::beyond_birman;
 pub use reduced_load::folds::{Curve, CurvePoint, follow_folds};
 pub use result::{
     ClassSolution, CriticalCheck, DemandSolution, Direction, FixedPoint, LinkSolution, PartSolution,

@@ -27,15 +27,15 @@ impl Method {
         }
     }
 
-    /// The method that runs when this one is asked for. Reduced load cannot give wide calls their continuity, and
+    /// The method that runs when this one is asked for. Reduced load cannot give every network its continuity, and
     /// without a timeline there is only one steady state.
     #[doc(hidden)]
     pub fn on(self, network: &Network) -> Self {
         if self == Self::SteadyPeriods && network.timeline().is_none() {
             return Self::ReducedLoad.on(network);
         }
-        let is_too_wide = self == Self::ReducedLoad && network.needs_continuity() && !suits_birman(network);
-        if is_too_wide { Self::WithoutContinuity } else { self }
+        let is_beyond = self == Self::ReducedLoad && network.needs_continuity() && !suits_birman(network);
+        if is_beyond { Self::WithoutContinuity } else { self }
     }
 
     /// Its name at the head of a column or in a legend.

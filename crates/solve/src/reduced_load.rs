@@ -31,6 +31,7 @@ pub(crate) mod warm_start;
 
 pub(crate) use adjoint::Derivatives;
 pub(crate) use anderson::Anderson;
+pub use equations::beyond_birman;
 pub(crate) use equations::{Equations, LinkRow, least_idle, suits_birman};
 pub(crate) use iteration::{Iterate, PLAIN_TOLERANCE, iterate, iterate_roughly};
 pub(crate) use occupancy::Occupancy;

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use lossnet_model::words::unknown;
 use lossnet_model::{Assignment, Network, Observer, Policy, Warned, Warning, WarningCode, machine};
-use lossnet_scenario::Scenario;
+use lossnet_scenario::{Overrides, PathOrder, Scenario};
 use lossnet_sim::{Contrast, Holding, Own, RegimeOptions, Regimes, Simulation};
 use lossnet_solve::{BoundOptions, Bounds, Solution};
 use serde::{Deserialize, Serialize};
@@ -36,6 +36,12 @@ pub struct Description {
     pub demands: Vec<lossnet_model::DemandLabel>,
     /// The routes of all demands.
     pub route_count: u64,
+    /// The demands whose shortest paths tie in rank, so that the order of the file decides among them.
+    #[serde(default)]
+    pub tied_demands: usize,
+    /// The names of the nodes that have converters.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub converters: Vec<String>,
     /// If asked for: by demand, each route as the labels of its links.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub routes: Option<Vec<Vec<Vec<String>>>>,
@@ -94,7 +100,9 @@ impl Case {
 
     /// This case's network, or a variant of it, in brief.
     fn info(&self, network: &Network) -> ScenarioInfo {
-        ScenarioInfo::of(network, Placement::of(&self.scenario, network))
+        let (order, tie_seed) = self.scenario.path_order();
+        let order = Some(order).filter(|&order| order != PathOrder::default());
+        ScenarioInfo { order, tie_seed, ..ScenarioInfo::of(network, Placement::of(&self.scenario, network)) }
     }
 
     /// Stamps a result, and puts what was assumed in reading the scenario before its warnings.
@@ -139,6 +147,16 @@ impl Case {
             links: network.link_ids().map(|link| network.link_label(link)).collect(),
             demands: network.demand_ids().map(|demand| network.demand_label(demand)).collect(),
             route_count,
+            tied_demands: match network.demand_ids().all(|demand| network.has_mesh_routes(demand)) {
+                true => 0,
+                false => self.scenario.tied_demands()?,
+            },
+            converters: network
+                .spectrum()
+                .iter()
+                .flat_map(|spectrum| &spectrum.converters)
+                .map(|node| network.nodes()[node.index()].clone())
+                .collect(),
             routes: routes.then(|| {
                 network.demand_ids().map(|demand| network.routes(demand).map(labels).collect()).collect()
             }),
@@ -325,10 +343,11 @@ impl Case {
     ) -> Result<Stamped<Contrast>, Error> {
         let (rules, assignments) =
             (rules(&self.network, &options.policy, &options.reservation), &options.assignment);
-        let mut contrast = lossnet_sim::contrast_with(
-            &self.network,
-            &rules,
-            assignments,
+        let reordered =
+            options.ties.map(|count| self.reordered(count, &rules)).transpose()?.unwrap_or_default();
+        let mut contrast = lossnet_sim::contrast_ties(
+            (&self.network, &reordered),
+            (&rules, assignments),
             own,
             &options.simulation,
             observer,
@@ -347,6 +366,25 @@ impl Case {
         baseline.assignment = contrast.variants[0].assignment;
         baseline.own = contrast.variants[0].own.clone();
         Ok(Stamped { scenario: Some(baseline), ..self.stamp(contrast) })
+    }
+
+    /// The networks that the first so many tie seeds give, if any of these rules could tell them apart.
+    fn reordered(&self, count: u32, rules: &[(Policy, u32)]) -> Result<Vec<Network>, Error> {
+        const MOST_ORDERS: u32 = 100;
+        if !(1..=MOST_ORDERS).contains(&count) {
+            return Err(Error::Invalid(format!("ties is {count}; give 1 to {MOST_ORDERS} orders")));
+        }
+        let with = |overrides: Overrides| self.scenario.clone().with(&overrides);
+        let reroutes = rules.iter().any(|(policy, _)| policy.shape().has_alternatives());
+        if with(Overrides::default().policy(if reroutes { Policy::Sequential } else { Policy::Fixed }))
+            .tied_demands()?
+            == 0
+        {
+            return Err(Error::Invalid(
+                "no demand has shortest paths that tie in rank, so there is only one order".into(),
+            ));
+        }
+        (1..=count).map(|seed| Ok(with(Overrides::default().tie_seed(seed)).build()?)).collect()
     }
 }
 

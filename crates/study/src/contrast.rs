@@ -11,6 +11,8 @@ lossnet_model::settings! {
         reservation: Vec<u32>,
         /// Assignment rules, for an optical network.
         assignment: Vec<Assignment>,
+        /// Also run each rule with tied paths in this many seeded orders, and give the spread.
+        ties: Option<u32>,
     }
     including {
         /// The simulator's settings.

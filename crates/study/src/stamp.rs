@@ -2,6 +2,7 @@
 
 use lossnet_model::capabilities::Feature;
 use lossnet_model::{Assignment, Network, Policy};
+use lossnet_scenario::PathOrder;
 use lossnet_sim::OwnNames;
 use serde::{Deserialize, Serialize};
 
@@ -72,6 +73,12 @@ pub struct ScenarioInfo {
     pub levels: Vec<u32>,
     /// The most alternatives that any demand has.
     pub max_alternatives: usize,
+    /// What ranks its shortest paths first, unless that is their length.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub order: Option<PathOrder>,
+    /// The seed that orders its tied paths, if the file does not.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub tie_seed: Option<u32>,
     /// Its assignment rule, if it is an optical network. Its circuits are then slots.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub assignment: Option<Assignment>,
@@ -120,6 +127,8 @@ impl ScenarioInfo {
             load_factor: network.load_factor(),
             policy: network.policy(),
             reservation: network.reservation(),
+            order: None,
+            tie_seed: None,
             assignment: network.assignment(),
             traffic: kinds
                 .iter()

@@ -132,7 +132,7 @@ pub(crate) enum Command {
         after_help = "Example:\n  lossnet generate asymmetric --nodes 20 --capacity 80 --reservation 5 --out net.yaml"
     )]
     Generate(GenerateArgs),
-    /// Convert lists, matrices, workbooks, JSON, GML, GraphML, SNDlib or Net2Plan files to a scenario
+    /// Convert lists, matrices, workbooks, JSON, GML, GraphML, SNDlib, Net2Plan or GNPy files to a scenario
     #[command(
         after_help = "Examples:\n  lossnet import hourly-counts.xlsx --out net.yaml\n  lossnet import minutes-a-day.csv --busy-hour 17% --target-blocking 1%\n  lossnet import links.csv demands.csv --out net.yaml\n  lossnet import nobel-us.json --unit 10 --target-blocking 0.01 --out net.yaml"
     )]
@@ -263,7 +263,7 @@ pub(crate) struct GenerateArgs {
 #[derive(Args)]
 pub(crate) struct ImportArgs {
     /// The links or trunk groups: measurements, a call log, a list or a matrix (text, xlsx, xls, ods), node-link
-    /// JSON, GML, GraphML, SNDlib or .n2p
+    /// JSON, GML, GraphML, SNDlib, .n2p or GNPy
     pub(crate) network: PathBuf,
     /// The traffic, if not in that file
     pub(crate) traffic: Option<PathBuf>,

@@ -59,6 +59,12 @@ fn sample(feature: Feature) -> Option<String> {
         Feature::FirstFit => optical("first-fit", 1),
         Feature::RandomFit => optical("random-fit", 1),
         Feature::BestFit => optical("best-fit", 1),
+        Feature::HeuristicFit => optical("most-used", 1),
+        Feature::Fibres => optical("first-fit", 1).replace("capacity: 3", "capacity: 1, fibres: 2"),
+        Feature::Converters => optical("first-fit, converters: [B]", 1),
+        Feature::LowestSlotRouting => {
+            optical("first-fit", 1).replace("paths: 1", "paths: 1, policy: lowest-slot")
+        }
         Feature::Contiguity => optical("first-fit", 2),
         Feature::FixedRouting => mesh("fixed"),
         Feature::SequentialRouting => mesh("sequential"),

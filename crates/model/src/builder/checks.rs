@@ -22,12 +22,16 @@ fn check_positive(what: &str, value: Option<f64>) -> Check {
     require(value.is_finite() && value > 0.0, || format!("{what} is {value}; give a finite number above 0"))
 }
 
-fn check_spectrum(spectrum: &Spectrum) -> Check {
+fn check_spectrum(spectrum: &Spectrum, nodes: usize) -> Check {
+    require(spectrum.converters.iter().all(|node| node.index() < nodes), || {
+        "a converter is not a node of this network".into()
+    })?;
     require(spectrum.guard <= limits::SLOTS, || {
         format!("guard is {}; the limit is {} slots", spectrum.guard, limits::SLOTS)
     })?;
     spectrum.formats.iter().zip(1..).try_for_each(|(format, number)| {
-        check_positive("rate", Some(format.rate))
+        check_positive("the rate that it is for", format.call_rate)
+            .and(check_positive("rate", Some(format.rate)))
             .and(check_positive("reach", format.reach))
             .map_err(|cause| format!("format {number}: {cause}"))
     })
@@ -59,7 +63,7 @@ impl Builder {
         self.check_whole().map_err(|cause| Invalid::new(Item::Network, cause))?;
         self.spectrum
             .iter()
-            .try_for_each(check_spectrum)
+            .try_for_each(|spectrum| check_spectrum(spectrum, self.nodes.len()))
             .map_err(|cause| Invalid::new(Item::Spectrum, format!("spectrum: {cause}")))?;
         let mut names = HashSet::new();
         for (index, class) in self.classes.iter().enumerate() {
@@ -120,6 +124,9 @@ impl Builder {
         unnamed: &mut HashSet<(NodeId, NodeId)>,
     ) -> Check {
         self.check_identity(&link.name, link.ends)?;
+        require((1..=limits::LINK_FIBRES).contains(&link.fibres), || {
+            format!("fibres is {}; give 1 up to the limit of {}", link.fibres, limits::LINK_FIBRES)
+        })?;
         check_circuits("capacity", link.capacity)?;
         check_circuits("reservation", link.reservation.unwrap_or(0))?;
         check_prices(link.prices.as_deref().unwrap_or_default())?;

@@ -22,6 +22,8 @@ crate::named_enum! {
         Aggregated = "aggregated",
         /// The route whose links' prices sum to least, unless that is as much as the call is worth.
         Priced = "priced",
+        /// In an optical network, the route whose first fit starts lowest. Without continuity all routes tie.
+        LowestSlot = "lowest-slot",
     }
 }
 
@@ -39,6 +41,7 @@ impl Policy {
             Self::Dar => Shape::OneAlternative(Draw::Remembered),
             Self::Aggregated => Shape::BestAlternative(Ranking::ByLevel),
             Self::Priced => Shape::CheapestRoute,
+            Self::LowestSlot => Shape::LowestRoute,
         }
     }
 

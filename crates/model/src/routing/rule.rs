@@ -8,7 +8,13 @@ impl Network {
     #[inline]
     #[doc(hidden)]
     pub fn shape(&self) -> Shape {
-        self.policy().shape()
+        match self.policy().shape() {
+            // Where slots need not line up, no route starts lower than another.
+            shape if shape.ranks_by_slot() && !self.needs_continuity() => {
+                Shape::BestAlternative(Ranking::InOrder)
+            }
+            shape => shape,
+        }
     }
 
     /// The number of routes the policy may use for a demand: they are the first ones.
@@ -125,7 +131,7 @@ impl Network {
 
     /// The same for any kind of link, under a policy without prices. The usable routes are given both in turn and by
     /// position. `fit` takes one and whether it is the primary. If the call fits there, it gives the spare, and
-    /// something to return with the choice.
+    /// something to return with the choice. Where routes are ranked by slot, a number that falls as the slot rises stands for the spare.
     #[inline(always)]
     #[doc(hidden)]
     pub fn choose_among<R, T>(

@@ -16,6 +16,8 @@ pub enum Shape {
     BestRoute,
     /// The cheapest route, of which the primary is only one. A call that fits may be refused for its price.
     CheapestRoute,
+    /// The route on which the call could start at the lowest slot, of which the primary is only one.
+    LowestRoute,
 }
 
 /// How the one alternative is chosen.
@@ -44,9 +46,11 @@ impl Shape {
     pub fn has_alternatives(self) -> bool {
         match self {
             Self::PrimaryOnly => false,
-            Self::OneAlternative(_) | Self::BestAlternative(_) | Self::BestRoute | Self::CheapestRoute => {
-                true
-            }
+            Self::OneAlternative(_)
+            | Self::BestAlternative(_)
+            | Self::BestRoute
+            | Self::CheapestRoute
+            | Self::LowestRoute => true,
         }
     }
 
@@ -55,7 +59,7 @@ impl Shape {
     pub fn prefers_primary(self) -> bool {
         match self {
             Self::PrimaryOnly | Self::OneAlternative(_) | Self::BestAlternative(_) => true,
-            Self::BestRoute | Self::CheapestRoute => false,
+            Self::BestRoute | Self::CheapestRoute | Self::LowestRoute => false,
         }
     }
 
@@ -64,7 +68,24 @@ impl Shape {
     pub fn is_priced(self) -> bool {
         match self {
             Self::CheapestRoute => true,
-            Self::PrimaryOnly | Self::OneAlternative(_) | Self::BestAlternative(_) | Self::BestRoute => false,
+            Self::PrimaryOnly
+            | Self::OneAlternative(_)
+            | Self::BestAlternative(_)
+            | Self::BestRoute
+            | Self::LowestRoute => false,
+        }
+    }
+
+    /// Whether routes are ranked by where a call's slots could start.
+    #[inline]
+    pub fn ranks_by_slot(self) -> bool {
+        match self {
+            Self::LowestRoute => true,
+            Self::PrimaryOnly
+            | Self::OneAlternative(_)
+            | Self::BestAlternative(_)
+            | Self::BestRoute
+            | Self::CheapestRoute => false,
         }
     }
 
@@ -79,7 +100,11 @@ impl Shape {
     pub fn draw(self) -> Option<Draw> {
         match self {
             Self::OneAlternative(draw) => Some(draw),
-            Self::PrimaryOnly | Self::BestAlternative(_) | Self::BestRoute | Self::CheapestRoute => None,
+            Self::PrimaryOnly
+            | Self::BestAlternative(_)
+            | Self::BestRoute
+            | Self::CheapestRoute
+            | Self::LowestRoute => None,
         }
     }
 
@@ -89,7 +114,7 @@ impl Shape {
         match self {
             Self::BestAlternative(ranking) => Some(ranking),
             Self::BestRoute => Some(Ranking::BySpare),
-            Self::PrimaryOnly | Self::OneAlternative(_) | Self::CheapestRoute => None,
+            Self::PrimaryOnly | Self::OneAlternative(_) | Self::CheapestRoute | Self::LowestRoute => None,
         }
     }
 

@@ -24,16 +24,35 @@ impl Page for Description {
         } else {
             format!("{least} to {most} on a link")
         };
+        let bundled = self.links.iter().filter_map(|link| link.fibres);
+        let fibres = match bundled.clone().max() {
+            Some(most) => format!(
+                "up to {most} on a link; {} of the links have several",
+                grouped(bundled.count() as u64)
+            ),
+            None => String::new(),
+        };
+        let ties = match self.tied_demands {
+            0 => String::new(),
+            tied => format!(
+                "{} of the {} demands have some; `contrast --ties 10` shows how much their order matters",
+                grouped(tied as u64),
+                grouped(self.demands.len() as u64)
+            ),
+        };
         let facts = [
             ("Nodes", some_of(&self.nodes, 12)),
             ("Classes", some_of(&self.classes, 12)),
             ("Traffic", some_of(&self.traffic, 4)),
             (super::capacity_title(scenario), format!("{} in all; {each}", grouped(capacities.sum()))),
+            ("Fibres", fibres),
+            ("Converters", some_of(&self.converters, 12)),
             (
                 "Offered load",
                 format!("{} erlangs", amount(self.demands.iter().map(|demand| demand.load).sum()).text),
             ),
             ("Routes", grouped(self.route_count)),
+            ("Tied paths", ties),
         ];
         let known = facts.into_iter().filter(|(_, value)| !value.is_empty());
         document

@@ -17,7 +17,7 @@ use crate::{Error, number};
 
 pub(crate) const LINK_FIELDS: &[Field] = {
     use Field::*;
-    &[Name, From, To, Capacity, Load, Holding, Reservation, Length, Cost, Directed]
+    &[Name, From, To, Capacity, Load, Holding, Reservation, Length, Cost, Directed, Fibres]
 };
 pub(crate) const DEMAND_FIELDS: &[Field] = {
     use Field::*;
@@ -96,7 +96,9 @@ impl Draft {
         entries: &mut Entries,
         notes: &mut Vec<String>,
     ) -> Result<(), Error> {
-        let fields = &LINK_FIELDS[usize::from(!self.names_links)..];
+        // Fibres come last, and are only read in importing an optical network.
+        let fields = &LINK_FIELDS
+            [usize::from(!self.names_links)..LINK_FIELDS.len() - usize::from(!reading.is_optical)];
         let rows = Rows::new(&self.links, "link", fields, reading, notes)?;
         let columns = &rows.columns;
         // A file may list each link once in each direction.
@@ -125,6 +127,10 @@ impl Draft {
                         .text(record, Field::Directed)
                         .map_or(Ok(directed), |cell| number::flag_of("directed", cell))?,
                     capacity: columns.circuits(record, Field::Capacity)?,
+                    fibres: columns
+                        .text(record, Field::Fibres)
+                        .map(|cell| number::count_of("fibres", cell))
+                        .transpose()?,
                     reservation: columns.circuits(record, Field::Reservation)?,
                     length: columns.amount(record, Field::Length)?,
                     cost: None,

@@ -1,58 +1,17 @@
 //! Node-link JSON, as NetworkX, D3, topohub and most optical simulators write it.
 
-use std::borrow::Cow;
-
-use indexmap::IndexMap;
 use lossnet_model::words::excerpt;
 use serde_json::Value;
 use serde_json::value::RawValue;
 
+use super::json::{Object, is_list, parsed, text};
 use crate::draft::{Direction, Draft, Table};
 use crate::error::Place;
-use crate::source::clean_name;
-use crate::{Error, Source, number};
+use crate::{Source, number};
 
-/// An object whose values are still text. A long list is parsed an item at a time, which takes a tenth of the memory.
-type Object<'a> = IndexMap<String, &'a RawValue>;
-
-pub(super) fn read(source: &Source) -> Result<Draft, Error> {
-    let json = with_constants_quoted(&source.text);
-    let root: Object<'_> = serde_json::from_str(&json)
-        .map_err(|error| source.place(error.line()).error(format!("not valid JSON: {error}")))?;
+pub(super) fn read(root: &Object<'_>, source: &Source) -> Result<Draft, String> {
     let mut draft = Draft { ids_unless_distinct: true, may_index_nodes: true, ..Draft::new(source.place(0)) };
-    fill(&mut draft, &root).map_err(|cause| source.place(0).error(cause))?;
-    Ok(draft)
-}
-
-/// Python writes `Infinity` and `NaN`, which JSON lacks. As text they are refused only under a key that is read.
-fn with_constants_quoted(json: &str) -> Cow<'_, str> {
-    const CONSTANTS: [&str; 3] = ["-Infinity", "Infinity", "NaN"];
-    if !CONSTANTS[1..].iter().any(|constant| json.contains(constant)) {
-        return json.into();
-    }
-    let (mut quoted, mut copied, mut in_string, mut escaped) = (String::new(), 0, false, false);
-    for (at, c) in json.char_indices() {
-        if at >= copied
-            && !in_string
-            && let Some(constant) = CONSTANTS.iter().find(|word| json[at..].starts_with(*word))
-        {
-            quoted.extend([&json[copied..at], "\"", constant, "\""]);
-            copied = at + constant.len();
-        }
-        in_string ^= c == '"' && !escaped;
-        escaped = c == '\\' && !escaped;
-    }
-    (quoted + &json[copied..]).into()
-}
-
-/// An id or number as text. JSON keys are always text, so 1, 1.0 and "1" must be the same node.
-fn text(value: &Value) -> String {
-    match value {
-        Value::Null => String::new(),
-        Value::String(text) => clean_name(text).into(),
-        Value::Number(number) if number.is_f64() => number.as_f64().unwrap_or(f64::NAN).to_string(),
-        other => other.to_string(),
-    }
+    fill(&mut draft, root).map(|()| draft)
 }
 
 /// An item's keys and values, with a position as its `x` and `y`. A bare value is an id.
@@ -75,15 +34,6 @@ fn pairs(item: &Value) -> Vec<(&str, String)> {
     pairs
 }
 
-fn parsed<'a, T: serde::Deserialize<'a>>(value: &'a RawValue) -> Result<T, String> {
-    serde_json::from_str(value.get())
-        .map_err(|error| format!("not valid JSON: {error} of `{}`", excerpt(value.get())))
-}
-
-fn is_list(value: &RawValue) -> bool {
-    value.get().starts_with('[')
-}
-
 /// Adds a list's items to a table, with their keys as `renamed` has them.
 fn add(table: &mut Table, list: &RawValue, place: &Place, renamed: fn(&str) -> &str) -> Result<(), String> {
     for item in parsed::<Vec<&RawValue>>(list)? {
@@ -95,7 +45,14 @@ fn add(table: &mut Table, list: &RawValue, place: &Place, renamed: fn(&str) -> &
 fn fill(draft: &mut Draft, root: &Object<'_>) -> Result<(), String> {
     let edges = ["edges", "links"].into_iter().find(|key| root.get(*key).is_some_and(|value| is_list(value)));
     if edges.is_none() && !root.contains_key("demands") {
-        return Err("not node-link JSON: there is no list `edges` or `links`".into());
+        let advice = match root.contains_key("routes") {
+            true => "; Flex Net Sim's routes are given with --routes",
+            false if root.keys().any(|key| key.parse::<f64>().is_ok()) => {
+                "; Flex Net Sim's bit rates are given with --bit-rates"
+            }
+            false => "",
+        };
+        return Err(format!("not node-link JSON: there is no list `edges` or `links`{advice}"));
     }
     let is_object = |value: &RawValue| value.get().starts_with('{');
     let graph: Option<Object<'_>> =

@@ -87,7 +87,7 @@ fn settle_returns(scenario: &mut Scenario, direction: Direction) {
         return;
     }
     let values = |link: &LinkEntry| {
-        (link.capacity, link.reservation, link.length, link.cost, link.load, link.arrivals)
+        (link.capacity, link.fibres, link.reservation, link.length, link.cost, link.load, link.arrivals)
     };
     if direction == Direction::Unstated {
         scenario.links.iter_mut().for_each(|link| link.directed = true);

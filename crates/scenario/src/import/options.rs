@@ -19,6 +19,17 @@ lossnet_model::named_enum! {
     }
 }
 
+lossnet_model::named_enum! {
+    /// How a link's length follows from its ends' coordinates.
+    Distance, "kind of distance" {
+        /// Along the Earth's surface, in km, from longitudes and latitudes.
+        #[default]
+        GreatCircle = "great-circle",
+        /// In a straight line, in the unit of the coordinates.
+        Straight = "straight",
+    }
+}
+
 lossnet_model::settings! {
     /// What an import needs to know that files do not say.
     ImportOptions, "Options" {
@@ -63,6 +74,11 @@ lossnet_model::settings! {
         paths: Option<u32>,
         /// The most links in a path.
         max_hops: Option<u32>,
+        /// Take each pair's paths from this Flex Net Sim file; with `paths`, only the first ones.
+        #[option(value_name = "FILE")]
+        routes: Option<String>,
+        /// Work out the links' lengths from their ends' coordinates.
+        lengths: Option<Distance>,
         /// What the network file's columns are, as in `from,to,capacity`, with `-` for one to skip; or which
         /// header or key gives what, as in `length=weight`, `"load (CCS)=Usage"` or `ignore=Date`.
         columns: Vec<String>,
@@ -70,12 +86,15 @@ lossnet_model::settings! {
         sheet: Option<String>,
         /// The sheet with the traffic: in the traffic file, or without one, in the network's workbook.
         traffic_sheet: Option<String>,
-        /// For an optical network, the rates that share the total load, each as RATE or RATE:SHARE.
+        /// For an optical network, the rates that share each load, each as RATE or RATE:SHARE.
         #[option(value_name = "RATE")]
         rates: Vec<String>,
         /// Its modulation formats, each as REACH:RATE, or as just the rate of a slot for one of any reach.
         #[option(value_name = "FORMAT")]
         formats: Vec<String>,
+        /// Take its rates, and the formats of each, from this Flex Net Sim file.
+        #[option(value_name = "FILE")]
+        bit_rates: Option<String>,
         /// The slots added to each of its calls.
         #[option(value_name = "SLOTS")]
         guard: Option<u32>,
@@ -96,7 +115,11 @@ impl ImportOptions {
     }
 
     pub(super) fn is_optical(&self) -> bool {
-        self.overrides.assignment.is_some() || self.guard.is_some() || !self.formats.is_empty()
+        self.overrides.assignment.is_some() || self.guard.is_some() || self.has_formats()
+    }
+
+    fn has_formats(&self) -> bool {
+        !self.formats.is_empty() || self.bit_rates.is_some()
     }
 
     pub(super) fn replaces_capacities(&self) -> bool {
@@ -169,9 +192,14 @@ impl ImportOptions {
                 self.uniform_load.is_none() || self.total_load.is_none(),
                 "give a uniform load or a total load, not both",
             ),
+            (self.rates.is_empty() || self.has_formats(), "rates need formats to give their widths"),
             (
-                self.rates.is_empty() || self.total_load.is_some() && !self.formats.is_empty(),
-                "rates need a total load to share, and formats to give their widths",
+                self.formats.is_empty() || self.bit_rates.is_none(),
+                "give formats or a file of bit rates, not both",
+            ),
+            (
+                self.routes.is_none() || self.max_hops.is_none(),
+                "the most links in a path limits the paths that lossnet finds, and not those of a file",
             ),
             (
                 self.target_blocking.is_none_or(|target| target > 0.0 && target < 1.0),

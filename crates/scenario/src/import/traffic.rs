@@ -5,7 +5,7 @@ use lossnet_model::{Arrivals, limits};
 
 use super::pairs::Numbering;
 use super::{Directions, ImportOptions};
-use crate::document::{DemandEntry, Spread};
+use crate::document::{DemandEntry, RouteEntry, Spread, title};
 use crate::draft::arrivals::with_moments;
 use crate::number::rounded;
 use crate::{Error, Scenario};
@@ -63,6 +63,56 @@ pub(super) fn settle(
         None => scenario
             .notes
             .push("traffic was taken to be in erlangs (--unit gives the traffic per erlang)".into()),
+    }
+    Ok(())
+}
+
+/// Makes all its traffic into demands: the loads of links, and a total load.
+pub(super) fn list_demands(scenario: &mut Scenario) -> Result<(), Error> {
+    for link in &mut scenario.links {
+        let Some(load) = link.load.take() else { continue };
+        let (name, ends, place) = (link.name.clone(), link.ends.clone(), link.place.clone());
+        let routes =
+            Vec::from_iter(name.clone().filter(|_| ends.is_none()).map(|own| RouteEntry::Links(vec![own])));
+        let (arrivals, day) = (std::mem::take(&mut link.arrivals), link.day.take());
+        scenario.demands.push(DemandEntry {
+            name,
+            ends,
+            load,
+            arrivals,
+            day,
+            routes,
+            place,
+            ..DemandEntry::default()
+        });
+    }
+    let Some(Spread { total_load, shares, .. }) = scenario.spread.take() else { return Ok(()) };
+    offer_uniformly(scenario, 0.0)?;
+    let load = rounded(total_load / scenario.demands.len() as f64, 15);
+    scenario.demands.iter_mut().for_each(|demand| demand.load = load);
+    if shares.is_empty() { Ok(()) } else { share_among_classes(scenario, &shares) }
+}
+
+/// Makes each demand into one for each class that has a share.
+pub(super) fn share_among_classes(scenario: &mut Scenario, shares: &[f64]) -> Result<(), Error> {
+    let (all, count) = (shares.iter().sum::<f64>(), scenario.demands.len() * shares.len());
+    if !all.is_normal() {
+        return Err(Error::plain("the rates' shares must add up to a finite number above 0"));
+    } else if count > limits::DEMANDS {
+        return Err(scenario
+            .place
+            .error(format!("the rates make {count} demands; the limit is {}", limits::DEMANDS)));
+    }
+    for demand in std::mem::take(&mut scenario.demands) {
+        if demand.arrivals != Arrivals::Poisson {
+            let cause =
+                format!("only Poisson traffic can be shared among rates, and it has {}", demand.arrivals);
+            return Err(demand.place.error(cause).about(&title("demand", &demand.name, &demand.ends)));
+        }
+        for ((class, _), share) in scenario.classes.iter().zip(shares).filter(|(_, share)| **share > 0.0) {
+            let (class, load) = (Some(class.name.as_str().into()), rounded(demand.load * (share / all), 15));
+            scenario.demands.push(DemandEntry { class, load, ..demand.clone() });
+        }
     }
     Ok(())
 }

@@ -18,6 +18,7 @@ const TEXTS: &[&str] = &[
     graphs::GRAPHML,
     graphs::SNDLIB_XML,
     graphs::NET2PLAN,
+    crate::optical_files::GNPY,
     MATRIX,
     "0,1\n1,0",
     ",A,B,Total\nA,0,1,1\nB,1,0,1\nTotal,1,1,2",

@@ -8,6 +8,7 @@ mod fuzz;
 mod graphs;
 mod importing;
 mod lists;
+mod optical_files;
 mod paths;
 mod prices;
 mod reading;

@@ -49,10 +49,13 @@ proptest! {
         edges in prop::collection::vec((0..7usize, 1..7usize, 0..4u32, prop::bool::weighted(0.2)), 1..16),
         count in 1..8usize,
         max_hops in prop::option::of(1..5usize),
+        by_hops in any::<bool>(),
+        tie_seed in 0..9u32,
     ) {
         let edges: Vec<Edge> = edges.into_iter().map(|(a, step, length, directed)| (a, (a + step) % 7, length, directed)).collect();
         let limit = max_hops.map_or(String::new(), |hops| format!(", max_hops: {hops}"));
-        let mut yaml = format!("routing: {{paths: {count}{limit}}}\nnodes: [0, 1]\ndemands: [{{from: 0, to: 1, load: 1}}]\nlinks:\n");
+        let order = if by_hops { "hops" } else { "length" };
+        let mut yaml = format!("routing: {{paths: {count}{limit}, order: {order}}}\nnodes: [0, 1]\ndemands: [{{from: 0, to: 1, load: 1}}]\nlinks:\n");
         for (index, (a, b, length, directed)) in edges.iter().enumerate() {
             yaml += &format!("- {{name: {index}, from: {a}, to: {b}, length: 0.{length}, directed: {directed}, capacity: 1}}\n");
         }
@@ -60,9 +63,18 @@ proptest! {
         let mut found = Vec::new();
         all_paths(&edges, &rank, &mut vec![0], (0, 0, Vec::new()), &mut found);
         found.retain(|path| max_hops.is_none_or(|hops| path.1 <= hops));
-        found.sort();
+        let cost = |path: &Ranked| if by_hops { (path.1, path.0 as usize) } else { (path.0 as usize, path.1) };
+        found.sort_by_key(|path| (cost(path), path.2.clone()));
         let spelled = |path: &Ranked| path.2.iter().map(|hop| hop.1.to_string()).collect::<Vec<_>>().join(" ");
         prop_assert_eq!(routes(&build(&yaml).unwrap(), 0), found.iter().take(count).map(spelled).collect::<Vec<_>>());
+
+        let is_tied = found.windows(2).take(count).any(|pair| cost(&pair[0]) == cost(&pair[1]));
+        prop_assert_eq!(lossnet_scenario::Scenario::parse(&yaml, "").unwrap().tied_demands().unwrap(), usize::from(is_tied));
+        // Another order of ties gives other true paths, of the same ranks.
+        let shuffled = routes(&build(&yaml.replace("order:", &format!("tie_seed: {tie_seed}, order:"))).unwrap(), 0);
+        let costs = shuffled.iter().map(|route| found.iter().find(|path| spelled(path) == *route).map(cost));
+        prop_assert!(costs.eq(found.iter().take(count).map(|path| Some(cost(path)))));
+        prop_assert_eq!(std::collections::HashSet::<&String>::from_iter(&shuffled).len(), shuffled.len());
     }
 }
 

@@ -1,4 +1,4 @@
-use lossnet_model::{Assignment, DemandId, Network, Policy};
+use lossnet_model::{Assignment, Change, DemandId, LinkId, Network, Policy, Variation};
 use lossnet_scenario::Scenario;
 
 use crate::{build, import, options, read, says, summary};
@@ -39,7 +39,11 @@ fn a_total_load_is_spread_over_ordered_pairs_where_links_are_one_way() {
 #[test]
 fn faults_in_an_optical_scenario_name_their_line_and_cause() {
     for (from, to, message) in [
-        ("best-fit", "last-fit", "net.yaml:1: spectrum: "),
+        ("best-fit", "worst-fit", "net.yaml:1: spectrum: "),
+        ("guard: 1", "converters: [Z]", "net.yaml:1: converters: unknown node `Z`"),
+        ("rate: 12.5}", "slots: 2}", "net.yaml:1: spectrum: `slots` is 1 or more, and goes with `for`"),
+        ("length: 0.1", "length: 0.1, fibres: 0", "net.yaml:6: link A-B: fibres is 0"),
+        ("paths: 2", "order: hops", "net.yaml:4: `order` and `tie_seed` rank shortest paths"),
         ("guard: 1", "guard: 5000", "net.yaml:1: spectrum: guard is 5000"),
         ("rate: 12.5}", "rate: 0}", "net.yaml:1: spectrum: format 2: rate is 0"),
         ("rate: 112.5", "rate: 0", "net.yaml:2: class 0: rate is 0"),
@@ -85,4 +89,40 @@ fn an_import_sets_up_an_optical_network_from_a_topology() {
             .unwrap_err()
             .contains("cannot be split")
     );
+}
+
+#[test]
+fn each_rate_may_have_its_own_reach() {
+    let text = "spectrum: {formats: [{for: 100, reach: 5, slots: 3}, {for: 400, reach: 2, rate: 50}, {for: 7, slots: 1}, {reach: 9, rate: 10}]}
+classes: [{rate: 100}, {rate: 400}]\ntotal_load: 1\nrouting: {paths: 2, order: hops, tie_seed: 4}
+links: [{from: A, to: B, capacity: 50, length: 2}, {from: B, to: C, capacity: 50, length: 1}, {from: A, to: C, capacity: 50, length: 4}]";
+    let scenario = Scenario::parse(text, "net.yaml").unwrap();
+    assert_eq!(scenario.notes(), ["format 3 is never used, because no class has the rate that it is for"]);
+    for network in [text, &scenario.to_yaml()].map(|text| build(text).unwrap()) {
+        // By hops, A-C's link of 4 comes before its path of 3.
+        let expected = [[3, 3], [8, 40], [3, 3], [40, 40], [3, 10], [8, 40]].map(|own| own.map(Some));
+        assert_eq!([0, 1, 2, 3, 4, 5].map(|demand| widths(&network, demand)), expected);
+        assert_eq!(crate::routes(&network, 2), ["A-C", "A-B B-C"]);
+    }
+}
+
+#[test]
+fn a_capacity_is_of_each_fibre_in_a_timeline_too() {
+    let text = "spectrum: {converters: [B]}\ntotal_load: 1
+links: [{from: A, to: B, capacity: 8, fibres: 3}, {from: C, to: B, capacity: 8}]
+timeline: {end: 2, changes: [{at: 1, link: {from: A, to: B}, capacity: 5}]}";
+    let network = build(&Scenario::parse(text, "net.yaml").unwrap().to_yaml()).unwrap();
+    assert_eq!((network.links()[0].slots(), network.circuits()), (8, 32));
+    assert_eq!(network.timeline().unwrap().changes[0].1, Change::Capacity(LinkId::new(0), 15));
+    assert_eq!(Vec::from_iter(network.segments(&network.route(DemandId::new(1), 0))), [0..1, 1..2]);
+    assert!(network.varied(&Variation::default().capacity(LinkId::new(0), 7)).is_err());
+
+    for (from, to, cause) in [
+        ("spectrum:", "#", "`fibres` is for optical networks"),
+        ("spectrum:", "routing: {policy: lowest-slot}\n#", "lowest-slot policy is for optical networks"),
+        ("converters: [B]", "assignment: mscl", "mscl is for links of one fibre"),
+    ] {
+        let error = build(&text.replace(from, to)).unwrap_err().to_string();
+        assert!(error.contains(cause), "{error}");
+    }
 }

@@ -3,11 +3,22 @@
 //! The nanoseconds here were fitted to timings of 170 networks on one core, and nine in ten of those are within a
 //! factor of 2. They only set the length of a run, and no figure depends on them in any other way.
 
-use lossnet_model::{DemandId, Network};
+use lossnet_model::{Assignment, DemandId, Network};
 
 const NANOSECOND: f64 = 1e-9;
 
+/// How many times longer a call takes in the event engine for its fibres and converters, or for an assignment that looks at
+/// the whole network. These were fitted on NSFNET alone.
+pub(crate) fn slowdown(network: &Network) -> f64 {
+    let is = |assignment| f64::from(network.assignment() == Some(assignment));
+    let has_bundles = network.needs_continuity() && (network.has_fibres() || network.has_converters());
+    1.0 + 5.0 * f64::from(has_bundles)
+        + is(Assignment::MostUsed) * network.circuits() as f64 / 250.0
+        + is(Assignment::Mscl) * (network.nodes().len() as f64).powi(2) / 4.0
+}
+
 pub(crate) struct Pace {
+    slowdown: f64,
     demands: f64,
     /// The share of the calls that look beyond their primary route.
     overflow: f64,
@@ -31,6 +42,7 @@ impl Pace {
             if is_in_mesh == in_mesh { tried * network.route(demand, others).len() } else { 0 }
         };
         Self {
+            slowdown: slowdown(network),
             demands: network.demands().len() as f64,
             overflow,
             hops: mean(&|demand| network.route(demand, 0).len()),
@@ -41,7 +53,9 @@ impl Pace {
 
     pub(crate) fn event(&self, has_jump_chain: bool) -> f64 {
         let searching = 15.0 * self.overflow * (self.in_mesh + self.listed);
-        NANOSECOND * (if has_jump_chain { 30.0 } else { 150.0 } + 10.0 * self.hops + searching)
+        NANOSECOND
+            * self.slowdown
+            * (if has_jump_chain { 30.0 } else { 150.0 } + 10.0 * self.hops + searching)
     }
 
     pub(crate) fn uniformised(&self, events_per_call: f64) -> f64 {

@@ -16,6 +16,7 @@ use calendar::Calendar;
 use callers::Callers;
 use carrier::{Carrier, Routed};
 use circuits::Circuits;
+use fibres::Fibres;
 use first_fit::{FirstFit, Routes};
 use jump_chain::JumpChain;
 use links::Links;
@@ -27,11 +28,13 @@ use slots::Slots;
 use source::Poisson;
 use thinned_chain::ThinnedChain;
 
+mod bundle;
 mod calendar;
 mod callers;
 mod carrier;
 mod circuits;
 mod clocks;
+mod fibres;
 mod first_fit;
 mod jump_chain;
 mod links;
@@ -53,6 +56,8 @@ pub(crate) struct EventLayout {
     /// Whether calls are kept on a [`JumpChain`], and not in a [`Calendar`].
     pub(crate) has_jump_chain: bool,
     has_plain_traffic: bool,
+    /// Whether it needs [`Fibres`].
+    has_bundles: bool,
     /// If the [`first_fit`] kernel suits the network.
     first_fit: Option<Routes>,
 }
@@ -65,12 +70,15 @@ impl EventLayout {
         let has_plain_traffic = network.has_plain_traffic();
         let first_fit =
             (paths.is_some() && has_jump_chain && has_plain_traffic).then(|| Routes::new(network)).flatten();
-        Ok(Self { paths, has_jump_chain, has_plain_traffic, first_fit })
+        let has_bundles = paths.is_some() && (network.has_fibres() || network.has_converters());
+        Ok(Self { paths, has_jump_chain, has_plain_traffic, has_bundles, first_fit })
     }
 
     /// About the bytes that say what a call in progress holds.
     pub(crate) fn held_bytes(&self) -> f64 {
-        self.first_fit.as_ref().map_or(8.0, |routes| 16.0 * (routes.pairs + 1) as f64)
+        self.first_fit
+            .as_ref()
+            .map_or(if self.has_bundles { 160.0 } else { 8.0 }, |routes| 16.0 * (routes.pairs + 1) as f64)
     }
 }
 
@@ -79,6 +87,7 @@ macro_rules! with_links {
     ($network:expr, $layout:expr, $on:ident) => {
         match $layout.paths.as_ref().map(|paths| (paths, paths.slots().div_ceil(64))) {
             None => $on!(Circuits::new($network)),
+            Some((paths, _)) if $layout.has_bundles => $on!(Fibres::new($network, paths)),
             Some((paths, ..=2)) => $on!(Slots::<2>::new($network, paths)),
             Some((paths, 3..=6)) => $on!(Slots::<6>::new($network, paths)),
             Some((paths, 7..=16)) => $on!(Slots::<16>::new($network, paths)),

@@ -1,5 +1,7 @@
 //! What users' code is shown. None of it lets that code change the network.
 
+use std::ops::Range;
+
 use lossnet_model::{DemandId, LinkId, Network};
 use rand::RngExt;
 use rand_distr::Exp1;
@@ -12,12 +14,20 @@ pub(crate) trait View {
     fn idle(&self, link: LinkId) -> u32;
 
     fn idle_slots(&self, link: LinkId) -> Option<SlotSet<'_>>;
+
+    fn first_fit(&self, demand: DemandId, position: usize) -> Option<u32>;
+
+    fn usage(&self) -> Vec<u32>;
 }
+
+/// The links of a route that has no converters, however many they are.
+pub(crate) const WHOLE_ROUTE: Range<usize> = 0..usize::MAX;
 
 /// A call that has just arrived, and the network as it finds it.
 pub struct Call<'a> {
     pub(crate) network: &'a Network,
     pub(crate) demand: DemandId,
+    pub(crate) segment: Range<usize>,
     pub(crate) links: &'a dyn View,
     pub(crate) rng: &'a mut Pcg64Dxsm,
 }
@@ -54,6 +64,27 @@ impl<'a> Call<'a> {
         if route < self.route_count() { self.links.spare(self.demand, route) } else { None }
     }
 
+    /// The lowest slot at which the call could start on the route at this position, if it fits there. With converters it is
+    /// the highest of the segments' lowest, and without continuity it is 0.
+    #[inline]
+    pub fn first_fit(&self, route: usize) -> Option<u32> {
+        if route < self.route_count() { self.links.first_fit(self.demand, route) } else { None }
+    }
+
+    /// The links of that route on which slots are now being chosen. They are all of them, unless it has
+    /// [converters](Network::segments).
+    ///
+    /// # Panics
+    /// If the call has no such route.
+    pub fn segment(&self, route: usize) -> Range<usize> {
+        self.segment.start..self.segment.end.min(self.network.route(self.demand, route).len())
+    }
+
+    /// By slot, the fibres of the whole network on which it is busy. It is empty without continuity. O(fibres × slots).
+    pub fn usage(&self) -> Vec<u32> {
+        self.links.usage()
+    }
+
     /// A link's idle circuits or slots.
     ///
     /// # Panics
@@ -63,7 +94,7 @@ impl<'a> Call<'a> {
         self.links.idle(link)
     }
 
-    /// Which of a link's slots are idle, in an optical network with continuity.
+    /// Which slots are idle on some fibre of a link, in an optical network with continuity.
     ///
     /// # Panics
     /// If the network has no such link.
@@ -111,6 +142,18 @@ impl Random<'_> {
 pub struct SlotSet<'a>(pub(crate) &'a [u64]);
 
 impl<'a> SlotSet<'a> {
+    /// The set in which slot `k` is bit `k % 64` of word `k / 64`.
+    #[inline]
+    pub fn new(words: &'a [u64]) -> Self {
+        Self(words)
+    }
+
+    /// Those words, for working on many slots at once. All the sets that one network gives have as many.
+    #[inline]
+    pub fn words(self) -> &'a [u64] {
+        self.0
+    }
+
     /// Whether it has this one.
     #[inline]
     pub fn contains(self, slot: u32) -> bool {
@@ -141,5 +184,22 @@ impl<'a> SlotSet<'a> {
             rest &= rest - 1;
             Some(slot)
         })
+    }
+
+    /// Each longest run of adjacent slots, in rising order. In a link's idle slots, these are its gaps.
+    #[inline]
+    pub fn runs(self) -> impl Iterator<Item = Range<u32>> + use<'a> {
+        let (mut next, mut edges, mut carry) = (0, 0u64, 0);
+        // A run starts or ends wherever a slot differs from the one before.
+        let mut edge = move || {
+            while edges == 0 {
+                let word = self.0.get(next).copied().or((carry == 1).then_some(0))?;
+                (next, edges, carry) = (next + 1, word ^ (word << 1 | carry), word >> 63);
+            }
+            let slot = 64 * (next as u32 - 1) + edges.trailing_zeros();
+            edges &= edges - 1;
+            Some(slot)
+        };
+        std::iter::from_fn(move || Some(edge()?..edge()?))
     }
 }

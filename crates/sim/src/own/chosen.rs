@@ -16,7 +16,7 @@ pub(crate) struct Named<T: ?Sized> {
 }
 
 impl<T: ?Sized> Named<T> {
-    pub(super) fn new(name: &str, code: Box<T>) -> Self {
+    pub(crate) fn new(name: &str, code: Box<T>) -> Self {
         Self { name: visible(name).into(), code }
     }
 }

@@ -41,7 +41,8 @@ pub trait RoutingRule: Send + Sync {
 /// ```
 pub trait SlotAssignment: Send + Sync {
     /// The lowest of the slots that a call takes on the route at this position. `places` has every one that it could be, and
-    /// is never empty. Any other ends the run with an error.
+    /// is never empty. Any other ends the run with an error. On a route with converters, this is asked for each
+    /// [segment](Call::segment), before the call has taken any slots.
     fn first_slot(&mut self, call: &mut Call<'_>, route: usize, places: SlotSet<'_>) -> u32;
 }
 

@@ -7,7 +7,7 @@ use super::backlog::Backlog;
 use super::call_size::large_calls;
 use super::traffic;
 use crate::engine::Simulator;
-use crate::engine::cost::Pace;
+use crate::engine::cost::{Pace, slowdown};
 use crate::engine::lanes::{LANES, LaneLayout};
 use crate::engine::select::Selected;
 use crate::own::chosen::Chosen;
@@ -207,7 +207,8 @@ impl<'a> Plan<'a> {
         let hops = loaded().filter_map(|demand| {
             Some(network.routes(demand).next()?.len() as f64 * network.arrival_rate(demand))
         });
-        let budget = (DEFAULT_EVENTS / selected.events_per_call(|| hops.sum::<f64>() / arrival_rate)) as u64;
+        let events_per_call = selected.events_per_call(|| hops.sum::<f64>() / arrival_rate);
+        let budget = (DEFAULT_EVENTS / (events_per_call * slowdown(network))) as u64;
         let goal = Goal::new(options, budget);
         let weight = |demand| match network.can_ever_carry(demand) {
             true => network.class_of(demand).holding_time / longest,

@@ -86,10 +86,13 @@ fn assignment_rules_are_contrasted_on_the_same_calls() {
     let alike = contrast(link(10, 8.0)).unwrap().variants;
     assert!(alike.iter().all(|found| found.blocking == alike[0].blocking));
 
-    let [_, random, _, converted] = &contrast(network("nsfnet-elastic")).unwrap().variants[..] else {
+    let [_, random, _, converted, last, ..] = &contrast(network("nsfnet-elastic")).unwrap().variants[..]
+    else {
         panic!()
     };
     assert!(random.difference_low > 0.0 && converted.difference_high < 0.0);
+    // Last-fit is first-fit in a mirror.
+    assert!(last.difference.abs() < 0.1 * random.difference);
     assert_eq!(converted.spectrum.unwrap().fragmented_share, None);
 }
 
@@ -114,4 +117,52 @@ fn what_only_counts_circuits_refuses_an_optical_network() {
         assert!(lossnet_sim::simulate(&optical, &options, &Silent).unwrap_err().to_string().contains(cause));
     }
     assert!(lossnet_sim::regimes(&optical, &RegimeOptions::default(), &Silent).is_err());
+}
+
+/// Every figure of a network whose links are described so.
+fn digits(routing: &str, spectrum: &str, link: &str) -> Vec<u64> {
+    let pairs = (0..5)
+        .flat_map(|from| (0..from).map(move |to| format!("{{from: {from}, to: {to}, {link}, load: 5}}")));
+    let yaml = format!(
+        "routing: {{{routing}}}\nspectrum: {{{spectrum}}}\nlinks: [{}]",
+        Vec::from_iter(pairs).join(", ")
+    );
+    let run = simulate(
+        &network(&yaml),
+        Options::default().calls(50_000).warmup(2000).engine(Engine::Calendar),
+        |_| {},
+    );
+    run.demands.iter().map(|demand| demand.blocked_calls).collect()
+}
+
+#[test]
+fn fibres_of_one_slot_and_converters_at_every_node_are_circuits_call_for_call() {
+    for routing in ["policy: least-loaded, reservation: 1", "policy: most-available", "policy: sequential"] {
+        let circuits = digits(routing, "assignment: no-continuity", "capacity: 6");
+        assert_eq!(digits(routing, "", "capacity: 1, fibres: 6"), circuits, "{routing}");
+        assert_eq!(
+            digits(routing, "converters: [0, 1, 2, 3, 4]", "capacity: 3, fibres: 2"),
+            circuits,
+            "{routing}"
+        );
+        assert_ne!(digits(routing, "", "capacity: 6"), circuits, "{routing}");
+    }
+}
+
+#[test]
+fn a_converter_that_no_route_passes_changes_no_call_under_any_rule() {
+    let text = format!("nodes: [apart]\n{}", lossnet_examples::text("nsfnet-elastic").unwrap());
+    let [plain, converted] = [&text, &text.replace("  guard:", "  converters: [apart]\n  guard:")]
+        .map(|own| network(own).with_load_factor(230.0).unwrap());
+    assert!(converted.has_converters());
+    let rules = Assignment::ALL.iter().map(|&assignment| (Policy::Sequential, assignment));
+    for (policy, assignment) in
+        rules.chain([Policy::LowestSlot, Policy::MostAvailable].map(|own| (own, Assignment::FirstFit)))
+    {
+        let [plain, converted] = [&plain, &converted].map(|own| {
+            let ruled = own.with_policy(policy).unwrap().with_assignment(assignment).unwrap();
+            simulate(&ruled, Options::default().calls(20_000).warmup(1000), |_| {}).blocked_calls
+        });
+        assert_eq!(plain, converted, "{policy}, {assignment}");
+    }
 }

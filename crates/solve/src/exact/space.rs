@@ -4,8 +4,8 @@
 //! to retry, and then DAR's remembered alternatives and the phases of gaps. Calls of one class on the same links are
 //! of one kind, whichever demand they belong to, unless its rate depends on them.
 //!
-//! Calls draw on *stocks*. A link of circuits is one stock. Under continuity each slot of each link is a stock of one,
-//! so calls that start at different slots are of different kinds.
+//! Calls draw on *stocks*. A link of circuits is one stock. Under continuity each slot of each fibre is a stock of one,
+//! so calls that are [placed](super::slots) differently are of different kinds.
 
 use std::collections::HashMap;
 use std::ops::Range;
@@ -15,13 +15,14 @@ use lossnet_model::{DemandId, LinkId, Network, Phases, Route, machine};
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Dxsm;
 
+use super::slots::{Slots, count_placements};
 use crate::Error;
 
 const MOST_STATES: f64 = 3e6;
 /// States times coordinates: each takes some 30 bytes.
 const MOST_ENTRIES: f64 = 6e7;
-/// Beyond this many routes times slots, the patterns of slots are not even counted.
-const MOST_PLACES: usize = 5000;
+/// Beyond this many placements on all routes, the patterns of slots are not even counted.
+const MOST_PLACEMENTS: f64 = 5000.0;
 /// Looking at this many routes in a state takes as long as one more coordinate does.
 const ROUTES_PER_ENTRY: f64 = 50.0;
 
@@ -44,7 +45,7 @@ pub(crate) struct Space<'a> {
     /// By link, its stocks; and by stock, its capacity and its reservation.
     pub(crate) stocks_of: Vec<Range<usize>>,
     stocks: Vec<[u32; 2]>,
-    /// By demand with load, usable route and first slot, the kind of a call. With circuits the first slot is 0.
+    /// By demand with load, usable route and placement, the kind of a call. Circuits have one placement.
     pub(crate) kind_of: Vec<Vec<Vec<usize>>>,
     /// By demand.
     pub(crate) own: Vec<Own>,
@@ -106,8 +107,13 @@ impl<'a> Space<'a> {
         if routes > 5000 && at_least > MOST_STATES.log10() {
             return Err(too_large(&format!("over {}", power_of_ten(at_least)), MOST_STATES));
         }
-        let slots = network.links().iter().map(|link| link.capacity as usize).max().unwrap_or(0);
-        if network.needs_continuity() && routes * slots > MOST_PLACES {
+        let usable = |demand| network.routes(demand).take(network.usable_routes(demand));
+        let placements = network
+            .demand_ids()
+            .filter(loaded)
+            .flat_map(usable)
+            .map(|route| count_placements(network, &route));
+        if network.needs_continuity() && placements.sum::<f64>() > MOST_PLACEMENTS {
             return Err(too_large("far too many", MOST_STATES));
         }
         let mut space = Self {
@@ -178,13 +184,13 @@ impl<'a> Space<'a> {
         Ok(space)
     }
 
-    /// The same coordinates, for a network with no more load and no more circuits. A link loses its highest slots.
+    /// The same coordinates, for a network with no more load and no more circuits. A fibre loses its highest slots.
     pub(crate) fn with_network<'b>(&self, network: &'b Network) -> Space<'b> {
         let Self { kinds, stocks_of, mut stocks, kind_of, own, memories, orbits, states, .. } = self.clone();
         for (link, own) in network.links().iter().zip(&stocks_of) {
-            for (slot, [capacity, _]) in (0..).zip(&mut stocks[own.clone()]) {
+            for (stock, [capacity, _]) in (0..).zip(&mut stocks[own.clone()]) {
                 *capacity =
-                    if network.needs_continuity() { u32::from(slot < link.capacity) } else { link.capacity };
+                    if network.needs_continuity() { u32::from(stock < link.capacity) } else { link.capacity };
             }
         }
         Space { network, kinds, stocks_of, stocks, kind_of, own, memories, orbits, states }
@@ -213,18 +219,17 @@ impl<'a> Space<'a> {
         self.coordinates() - 1
     }
 
-    /// For each first slot that a call could have on a route, the stocks that it draws on and what it takes of each.
+    /// For each placement that a call could have on a route, the stocks that it draws on and what it takes of each.
     fn draws(&self, demand: DemandId, route: &[LinkId]) -> Vec<(Vec<usize>, u32)> {
         let Some(width) = self.network.width(demand, route) else { return Vec::new() };
-        let each = || route.iter().map(|link| self.stocks_of[link.index()].clone());
-        if !self.network.needs_continuity() {
-            return vec![(each().flatten().collect(), width)];
+        match self.network.needs_continuity() {
+            true => self.slots().placements(route, width).into_iter().map(|stocks| (stocks, 1)).collect(),
+            false => vec![(route.iter().map(|link| self.stocks_of[link.index()].start).collect(), width)],
         }
-        let places =
-            (each().map(|stocks| stocks.len()).min().unwrap_or(0) + 1).saturating_sub(width as usize);
-        (0..places)
-            .map(|first| (each().flat_map(|own| own.skip(first).take(width as usize)).collect(), 1))
-            .collect()
+    }
+
+    fn slots(&self) -> Slots<'_> {
+        Slots { network: self.network, stocks_of: &self.stocks_of }
     }
 
     pub(crate) fn coordinates(&self) -> usize {
@@ -316,25 +321,7 @@ impl<'a> Space<'a> {
         }
     }
 
-    /// Under continuity: a route's spare and the first slots that a call may take there, if it fits.
-    fn fit_slots(
-        &self,
-        demand: DemandId,
-        route: &[LinkId],
-        primary: bool,
-        idle: &[u32],
-    ) -> Option<(u32, Vec<usize>)> {
-        let (network, width) = (self.network, self.network.width(demand, route)?);
-        let each = || route.iter().map(|link| &idle[self.stocks_of[link.index()].clone()]);
-        let common: Vec<_> =
-            (0..each().map(<[_]>::len).min()?).map(|slot| each().all(|own| own[slot] == 1)).collect();
-        let spare = (common.iter().filter(|&&is| is).count() as u32)
-            .saturating_sub(network.slots_held_back(demand, route, primary));
-        let places = network.assignment()?.places(&common, width as usize);
-        (spare >= width && !places.is_empty()).then_some((spare, places))
-    }
-
-    /// Reports each outcome for a call of `demand` in a state, with its chance: a route's position and the first slot,
+    /// Reports each outcome for a call of `demand` in a state, with its chance: a route's position and the placement,
     /// or `None`.
     pub(crate) fn offer(
         &self,
@@ -358,12 +345,12 @@ impl<'a> Space<'a> {
             }
             let routes =
                 (network.routes(demand).take(network.usable_routes(demand)), |k| network.route(demand, k));
-            let fit = |route: Route<'_>, primary| self.fit_slots(demand, &route, primary, idle);
+            let slots = self.slots();
+            let fit = |route: Route<'_>, primary| Some((slots.merit(demand, (&route, primary), idle)?, ()));
             match network.choose_among(routes, fit, || alternative) {
-                Some((position, places)) => {
-                    places
-                        .iter()
-                        .for_each(|&first| report(Some((position, first)), share / places.len() as f64));
+                Some((position, ())) => {
+                    let chosen = slots.choose(demand, &network.route(demand, position), idle);
+                    chosen.iter().for_each(|&own| report(Some((position, own)), share / chosen.len() as f64));
                 }
                 None => report(None, share),
             }

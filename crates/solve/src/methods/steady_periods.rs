@@ -27,8 +27,8 @@ fn follow(
     options: &Options,
     observer: &dyn Observer,
 ) -> Result<Solution, Error> {
-    let is_too_wide = network.needs_continuity() && !suits_birman(network);
-    let solve = if is_too_wide { without_continuity::METHOD.solve } else { reduced_load::METHOD.solve };
+    let is_beyond = network.needs_continuity() && !suits_birman(network);
+    let solve = if is_beyond { without_continuity::METHOD.solve } else { reduced_load::METHOD.solve };
     let (steady, mut converged, mut warnings) =
         (options.clone().critical_check(false), true, Vec::<Warning>::new());
     let pass = |Stage { start, length, network, .. }: &Stage| {

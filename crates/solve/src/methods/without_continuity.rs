@@ -3,7 +3,7 @@
 use lossnet_model::{Network, Observer, Schedule, Warned, Warning, WarningCode};
 
 use super::definition::Definition;
-use crate::reduced_load::suits_birman;
+use crate::reduced_load::beyond_birman;
 use crate::reduced_load::warm_start::WarmStart;
 use crate::reduced_load::{as_circuits, forward};
 use crate::{Error, Options, Solution, capabilities};
@@ -38,10 +38,8 @@ fn follow(
 }
 
 fn with_caveat(network: &Network, mut solution: Solution) -> Solution {
-    let cause = match suits_birman(network) {
-        true => "",
-        false => "there is no approximation for calls of more than one slot, so ",
-    };
+    let cause = beyond_birman(network)
+        .map_or(String::new(), |lack| format!("there is no approximation for {lack}, so "));
     let message = format!(
         "{cause}the solved figures are for the network without continuity, which usually blocks far less"
     );

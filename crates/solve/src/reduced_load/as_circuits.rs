@@ -1,8 +1,8 @@
 //! An optical network solved as one of circuits, in which a call takes any slots on each link.
 
 use lossnet_model::{
-    Builder, Class, ClassId, DemandId, Invalid, Link, LinkId, Network, Observer, Retry, Routes, Warned,
-    Warning, WarningCode, limits,
+    Builder, Class, ClassId, DemandId, Invalid, Link, LinkId, Network, Observer, Policy, Retry, Routes,
+    Warned, Warning, WarningCode, limits,
 };
 
 use super::fixed_points::Iterated;
@@ -50,11 +50,13 @@ pub(super) fn circuits_of(network: &Network) -> Result<Network, Error> {
 
 fn build(network: &Network) -> Result<Network, Invalid> {
     let mut builder = Builder::new();
-    builder
-        .routing(network.policy(), network.reservation(), network.levels())
-        .load_factor(network.load_factor());
+    let policy = if network.policy().shape().ranks_by_slot() { Policy::Sequential } else { network.policy() };
+    builder.routing(policy, network.reservation(), network.levels()).load_factor(network.load_factor());
     network.nodes().iter().for_each(|name| _ = builder.node(name));
-    network.links().iter().for_each(|link| _ = builder.link(link.clone()));
+    for mut link in network.links().iter().cloned() {
+        link.fibres = 1;
+        builder.link(link);
+    }
     let is_taken = |name: &String| network.links().iter().any(|link| link.name.as_ref() == Some(name));
     let name = (0..).map(|number| format!("out of reach {number}")).find(|name| !is_taken(name));
     let dead = builder.link(Link::new(0).named(name.unwrap_or_default()));

@@ -72,9 +72,19 @@ pub(crate) fn least_idle(class: &Class) -> u32 {
     class.bandwidth + class.reservation
 }
 
-/// Whether calls need continuity, and take one slot on every route that they can use.
+/// Whether calls need continuity, and Birman's form can give it to them.
 pub(crate) fn suits_birman(network: &Network) -> bool {
-    network.needs_continuity() && !network.needs().has(Feature::Contiguity)
+    network.needs_continuity() && beyond_birman(network).is_none()
+}
+
+/// What a network has that Birman's form lacks, in words.
+#[doc(hidden)]
+pub fn beyond_birman(network: &Network) -> Option<&'static str> {
+    let needs = network.needs();
+    let other = [Feature::Fibres, Feature::Converters, Feature::LowestSlotRouting]
+        .into_iter()
+        .find(|&own| needs.has(own));
+    needs.has(Feature::Contiguity).then_some("calls of more than one slot").or(other.map(Feature::words))
 }
 
 /// Cuts items into consecutive pieces of about `size` weight each.
@@ -98,9 +108,8 @@ impl<'a> Equations<'a> {
             return Err(Error::Invalid(NEEDS_STEADY_STATE.into()));
         }
         if network.spectrum().is_some() && !suits_birman(network) {
-            return Err(Error::Invalid(
-                "in an optical network this needs continuity, and calls of one slot".into(),
-            ));
+            let lack = beyond_birman(network).unwrap_or("a network without continuity");
+            return Err(Error::Invalid(format!("in an optical network this cannot be done for {lack}")));
         }
         let mut entries = 0;
         let row = |id| {

@@ -13,8 +13,11 @@ use super::periods;
 use crate::{Accuracy, Assessment, Criteria, Error, Gap, Topology};
 
 pub(crate) const USUAL_METHODS: [Method; 2] = [Method::ReducedLoad, Method::NodeConditioned];
-/// How a verdict on wide calls begins.
-pub(crate) const NO_APPROXIMATION: &str = "There is no approximation for calls of more than one slot.";
+
+/// Says what rules reduced load out, if anything does.
+pub(crate) fn no_approximation(network: &Network) -> Option<String> {
+    lossnet_solve::beyond_birman(network).map(|lack| format!("There is no approximation for {lack}."))
+}
 
 lossnet_model::settings! {
     /// The settings of a comparison.
@@ -279,8 +282,7 @@ fn verdict(
 }
 
 fn sentences_on_continuity(network: &Network, solved: &str, simulated: &str) -> String {
-    let lack =
-        if Method::ReducedLoad.on(network) == Method::WithoutContinuity { NO_APPROXIMATION } else { "" };
+    let lack = no_approximation(network).unwrap_or_default();
     format!(
         "{lack} The network blocks {simulated} in simulation. Without continuity, reduced load gives it \
         {solved}."

@@ -7,7 +7,6 @@ use std::sync::Arc;
 
 use lossnet_model::{Network, Observer, Policy, Warned, Warning};
 use lossnet_scenario::{Generator, Overrides, Scenario};
-use lossnet_solve::Method;
 
 use super::own::{Approximator, OwnMethods};
 use crate::case::{assumptions, or_default, rules};
@@ -133,10 +132,8 @@ impl Study {
             .or_else(|| families[0].network.name().filter(|_| families.len() == 1).map(String::from));
         let scenarios = families.iter().map(|family| family.text.to_string()).collect();
         let mut sweep = Sweep::new(name, options, &tracks, differences, scenarios, store);
-        let is_too_wide =
-            |track: &Track<'_>| Method::ReducedLoad.on(&track.network) == Method::WithoutContinuity;
-        let (criteria, is_too_wide) = (options.comparison.criteria, tracks.iter().any(is_too_wide));
-        sweep.verdict = verdict::verdict(&sweep.series, &sweep.points, criteria, is_too_wide);
+        let lack = tracks.iter().find_map(|track| super::compare::no_approximation(&track.network));
+        sweep.verdict = verdict::verdict(&sweep.series, &sweep.points, options.comparison.criteria, lack);
         sweep.placement = families[0].placement.clone();
         let info = (tracks.len() == 1).then(|| ScenarioInfo::of(&tracks[0].network, sweep.placement.clone()));
         Ok(Stamped::new(info, sweep))
@@ -154,6 +151,7 @@ impl Study {
         let mut overrides = Overrides::default();
         overrides.levels = options.levels.clone();
         overrides.max_alternatives = options.max_alternatives;
+        (overrides.order, overrides.tie_seed) = (options.order, options.tie_seed);
         overrides.assignment = options.assignment;
         overrides.timeline = options.timeline;
         overrides.policy = options.policy.first().copied();

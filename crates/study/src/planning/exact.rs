@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 
+use lossnet_model::capabilities::Feature;
 use lossnet_model::{Builder, Demand, DemandId, Link, LinkId, Network, Quietly, Routes};
 use lossnet_sim::Holding;
 use lossnet_solve::{Method, Solution};
@@ -17,6 +18,9 @@ mod one_link;
 
 /// No chain over more links than this is small.
 const MOST_LINKS: usize = 20;
+/// With these a call's slots may depend on nodes, or on links and demands beyond its group. Only a design has several hours,
+/// and it takes no optical network.
+const INSEPARABLE: &[Feature] = &[Feature::HeuristicFit, Feature::Converters];
 /// About how long it takes to set up any chain.
 const SETUP_SECONDS: f64 = 4e-5;
 
@@ -42,6 +46,12 @@ pub(crate) struct Part {
 /// The groups of one topology under several steady hours' traffic, unless one is plainly too large. A link that no
 /// call can take is in none.
 pub(crate) fn groups(hours: &[&Network], holding: Holding) -> Result<Vec<Group>, Error> {
+    if let [hour] = hours
+        && hour.needs().has_any(INSEPARABLE)
+    {
+        let whole = Part::new(0, Network::clone(hour), hour.demand_ids().collect(), holding);
+        return Ok(vec![Group { links: hour.link_ids().collect(), parts: vec![whole] }]);
+    }
     let routed = |hour| loaded(hour).filter(move |&demand| Network::route_count(hour, demand) > 0);
     // By link: its group's label, and the links that have it as their label.
     let mut labels = Vec::from_iter(0..hours[0].links().len());
@@ -105,7 +115,10 @@ fn by_itself(network: &Network, links: &[LinkId], demands: &[DemandId]) -> Resul
     let mut builder = Builder::new();
     builder.routing(network.policy(), network.reservation(), network.levels());
     if let Some(spectrum) = network.spectrum() {
-        builder.spectrum(spectrum.clone());
+        let mut spectrum = spectrum.clone();
+        // Any that are left have no continuity to break.
+        spectrum.converters.clear();
+        builder.spectrum(spectrum);
     }
     for class in network.classes().iter().filter(|class| !class.name.is_empty()) {
         builder.class(class.clone());
@@ -113,7 +126,7 @@ fn by_itself(network: &Network, links: &[LinkId], demands: &[DemandId]) -> Resul
     for &id in links {
         let (whole, mut link) = (network.link(id), Link::new(0).named(id.index().to_string()));
         (link.capacity, link.reservation, link.length) = (whole.capacity, whole.reservation, whole.length);
-        link.prices.clone_from(&whole.prices);
+        (link.fibres, link.prices) = (whole.fibres, whole.prices.clone());
         builder.link(link);
     }
     for &id in demands {

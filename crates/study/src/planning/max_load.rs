@@ -1,11 +1,13 @@
 //! The highest load at which a network meets a target, with each approximation's answer beside it.
 
-use lossnet_model::{AsPart, DemandId, Interval, Network, Observer, Quietly, Warned, Warning, WarningCode};
+use lossnet_model::{
+    AsPart, DemandId, Interval, Network, Observer, Policy, Quietly, Warned, Warning, WarningCode,
+};
 use lossnet_solve::Method;
 
 use super::budget::within_reach;
 use super::goal::{Goal, scaled};
-use super::guide::guide;
+use super::guide::{guide, has_many_paths};
 use super::periods::periods;
 use crate::Error;
 use crate::accuracy::compare::methods_on;
@@ -38,14 +40,17 @@ pub(crate) fn max_load(
         goal.check_reachable(&period.network, &cause, |demand| !period.network.can_ever_carry(demand))?;
     }
 
+    let is_usual = options.methods == MaxLoadOptions::default().methods;
+    let is_too_slow = is_usual && has_many_paths(network);
     // Without a timeline this is reduced load, and with one it is the quickest guess.
-    let first = analytic::root(
-        (&guide(network)?, periods),
-        goal,
-        Method::SteadyPeriods.on(network),
-        None,
-        &Quietly(observer),
-    )?;
+    let quickest = Method::SteadyPeriods.on(network);
+    let guess = |guide: &Network| analytic::root((guide, periods), goal, quickest, None, &Quietly(observer));
+    let first = match is_too_slow {
+        // The primaries alone may never meet the target.
+        true => guess(&network.with_policy(Policy::Fixed)?)
+            .unwrap_or((quickest, Root::guessed(network.load_factor()))),
+        false => guess(&guide(network)?)?,
+    };
     let root = |method: Method| match method {
         _ if method == first.0 && !network.shape().is_priced() => Ok(first.clone()),
         _ => analytic::root(
@@ -59,8 +64,14 @@ pub(crate) fn max_load(
     let mut methods = methods_on(network, &options.methods);
     methods.retain(|method| *method != Method::Exact || options.methods.contains(method));
     // A method that nobody named may refuse the network, and the true answer is found without it.
-    let is_usual = options.methods == MaxLoadOptions::default().methods;
     let (mut roots, mut refusals) = (Vec::new(), Vec::new());
+    if is_too_slow {
+        methods.clear();
+        let message =
+            "the approximation is left out, since with so many paths it takes longer than the simulation";
+        refusals
+            .push(Warning::new(WarningCode::Assumed, message).advising("name it as the method to have it"));
+    }
     for found in methods.into_iter().map(root) {
         match found {
             Err(Error::Invalid(cause)) if is_usual => refusals

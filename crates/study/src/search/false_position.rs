@@ -29,6 +29,13 @@ pub(crate) struct Root {
     pub(crate) warnings: Vec<Warning>,
 }
 
+impl Root {
+    /// A place to start from, where nothing is known.
+    pub(crate) fn guessed(load_factor: f64) -> Self {
+        Self { load_factor, slope: (SLOPES[0] * SLOPES[1]).sqrt(), converged: false, warnings: Vec::new() }
+    }
+}
+
 /// The logarithms of a load factor, and of blocking over the target there.
 #[derive(Clone)]
 struct Point {

@@ -52,6 +52,7 @@ pub(super) fn search(network: &Network, vary: Tunable, judge: &mut Judge<'_>) ->
             .iter()
             .copied()
             .filter(|policy| has_alternatives && !policy.shape().is_priced())
+            .filter(|policy| network.needs_continuity() || !policy.shape().ranks_by_slot())
             .collect(),
     };
     if policies.is_empty() && !(can_price && vary == Tunable::Routing) {

@@ -13,7 +13,7 @@ proptest! {
     #[test]
     fn every_engine_agrees_with_the_exact_chain_on_random_tiny_networks(
         links in prop::collection::vec((0..3u32, 0.2..2.0, 0..2u32), 6),
-        policy in select(Policy::ALL),
+        policy in select(crate::FOR_CIRCUITS),
         routing in select(&["", ", paths: 3", ", max_alternatives: 1"][..]),
         wide in prop::option::of((0.1..1.0, 0.3..3.0)),
         reserves in prop::bool::weighted(0.4),

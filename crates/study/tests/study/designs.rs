@@ -51,7 +51,7 @@ fn independent_trunk_groups_get_erlangs_sizes_in_circuits_or_modules_and_keep_wh
 
 #[test]
 fn a_triangle_meets_the_target_by_the_exact_chain_under_every_policy_with_no_circuit_clearly_to_spare() {
-    for &policy in lossnet_model::Policy::ALL {
+    for &policy in crate::FOR_CIRCUITS {
         let rule = Overrides::default().policy(policy).levels(vec![2]).load_factor(0.4);
         let design =
             confirmed(&[&Case::new(case("triangle").scenario().clone().with(&rule)).unwrap()], &quick(0.03));

@@ -32,5 +32,8 @@ fn study(text: &str, loads: Option<&str>) -> Study {
     study
 }
 
+/// The policies that need no slots.
+const FOR_CIRCUITS: &[lossnet_model::Policy] = lossnet_model::Policy::ALL.split_at(8).0;
+
 /// The policies that every engine and method has.
 const CLASSICAL: &[lossnet_model::Policy] = lossnet_model::Policy::ALL.split_at(7).0;

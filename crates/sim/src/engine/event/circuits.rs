@@ -1,6 +1,7 @@
 //! Links of interchangeable circuits, which need only be counted. So need the slots of a network without continuity.
 
 use std::num::NonZeroU32;
+use std::ops::Range;
 use std::sync::Arc;
 
 use lossnet_model::{DemandId, LinkId, Network, Resize};
@@ -138,12 +139,16 @@ impl Links for Circuits<'_> {
         }
     }
 
-    fn places(_: &Call) -> &[u64] {
-        &[]
+    fn first_fit(&self, demand: DemandId, position: usize) -> Option<u32> {
+        self.fit(demand, position).map(|_| 0)
     }
 
-    fn narrowed(&self, room: Call, _: u32) -> Call {
-        room
+    fn place(&self, room: Call, _: impl FnMut(Range<usize>, &[u64]) -> Option<u32>) -> Option<Call> {
+        Some(room)
+    }
+
+    fn usage(&self) -> Vec<u32> {
+        Vec::new()
     }
 
     fn idle_slots(&self, _: LinkId) -> Option<&[u64]> {
@@ -215,6 +220,7 @@ mod tests {
         let rng = &mut Pcg64Dxsm::seed_from_u64(2);
         for (policy, routing) in Policy::ALL
             .iter()
+            .filter(|&&policy| policy != Policy::LowestSlot)
             .flat_map(|policy| ["", "paths: 4", "max_alternatives: 2"].map(|own| (policy, own)))
         {
             let mut yaml = format!("routing: {{policy: {policy}, levels: [3], {routing}}}\ntotal_load: 30\n");

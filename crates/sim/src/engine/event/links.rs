@@ -1,7 +1,28 @@
 //! All that the event engine knows of links: whether a call fits, and how it takes and frees its room.
 
-use lossnet_model::{DemandId, LinkId, Resize};
+use std::ops::Range;
+
+use lossnet_model::{DemandId, LinkId, Network, Resize};
 use rand_pcg::Pcg64Dxsm;
+
+/// The positions of the routes that a blocked call looked at. `tried` is as for [`Links::has_enough`].
+#[inline(always)]
+pub(super) fn looked_at(network: &Network, routes: usize, tried: usize) -> impl Iterator<Item = usize> {
+    let tries_all = !network.shape().tries_one_alternative();
+    (0..routes).filter(move |&position| tries_all || position == 0 || position == tried)
+}
+
+/// Adds 1 for each of a fibre's first `slots` that is not idle. `usage` goes on to a multiple of 32.
+#[inline(always)]
+pub(super) fn add_usage(usage: &mut [u32], idle: &[u64], slots: u32) {
+    let halves = idle.iter().flat_map(|&word| [word as u32, (word >> 32) as u32]);
+    for ((counts, idle), first) in
+        usage.as_chunks_mut::<32>().0.iter_mut().zip(halves).zip((0..slots).step_by(32))
+    {
+        let busy = !idle & !u32::MAX.unbounded_shl(slots - first);
+        (0..32).for_each(|slot| counts[slot] += busy >> slot & 1);
+    }
+}
 
 /// The state of every link, for one kind of link.
 pub(super) trait Links: Clone + Send {
@@ -22,11 +43,19 @@ pub(super) trait Links: Clone + Send {
     /// That route's spare, if the call fits there.
     fn spare(&self, demand: DemandId, position: usize) -> Option<u32>;
 
-    /// The slots at which a call could start in some room, as bits. Circuits have none.
-    fn places(room: &Self::Room) -> &[u64];
+    /// See [`crate::Call::first_fit`].
+    fn first_fit(&self, demand: DemandId, position: usize) -> Option<u32>;
 
-    /// Some room with only one of its places.
-    fn narrowed(&self, room: Self::Room, slot: u32) -> Self::Room;
+    /// Some room with only one place on each segment, unless `choose` fails. That is given the segment's links, and as bits
+    /// the slots at which the call could start there. Circuits have no segments.
+    fn place(
+        &self,
+        room: Self::Room,
+        choose: impl FnMut(Range<usize>, &[u64]) -> Option<u32>,
+    ) -> Option<Self::Room>;
+
+    /// See [`crate::Call::usage`].
+    fn usage(&self) -> Vec<u32>;
 
     /// A link's idle slots as bits, if it matters which they are.
     fn idle_slots(&self, link: LinkId) -> Option<&[u64]>;

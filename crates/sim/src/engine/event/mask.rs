@@ -142,13 +142,13 @@ impl<const WORDS: usize> Mask<WORDS> {
 
 #[cfg(test)]
 mod tests {
-    use lossnet_model::Assignment;
     use rand::{RngExt, SeedableRng};
     use rand_pcg::Pcg64Dxsm;
 
     use super::*;
+    use crate::SlotSet;
 
-    fn agree_with_the_model<const WORDS: usize>() {
+    fn agree_with_flags<const WORDS: usize>() {
         let rng = &mut Pcg64Dxsm::seed_from_u64(WORDS as u64);
         for _ in 0..2000 {
             let (width, slots) =
@@ -162,17 +162,28 @@ mod tests {
             let only = |place: fn(Mask<WORDS>) -> u32| {
                 Vec::from_iter((!starts.is_empty()).then(|| place(starts) as usize))
             };
-            assert_eq!(only(Mask::first), Assignment::FirstFit.places(&idle, width));
-            assert_eq!(only(Mask::shortest_run), Assignment::BestFit.places(&idle, width));
-            let all: Vec<_> = (0..starts.count()).map(|lower| starts.nth(lower) as usize).collect();
-            assert_eq!(all, Assignment::RandomFit.places(&idle, width));
+            let places = Vec::from_iter(
+                (0..)
+                    .zip(idle.windows(width))
+                    .filter(|(_, run)| !run.contains(&false))
+                    .map(|(first, _)| first),
+            );
+            let gaps = || places.chunk_by(|a, b| a + 1 == *b);
+            assert_eq!(only(Mask::first), places[..places.len().min(1)]);
+            assert_eq!(
+                only(Mask::shortest_run),
+                Vec::from_iter(gaps().min_by_key(|gap| gap.len()).map(|gap| gap[0]))
+            );
+            assert_eq!(Vec::from_iter((0..starts.count()).map(|lower| starts.nth(lower) as usize)), places);
+            let runs = SlotSet::new(starts.words()).runs().map(|run| (run.start as usize, run.len()));
+            assert!(runs.eq(gaps().map(|gap| (gap[0], gap.len()))));
         }
     }
 
     #[test]
-    fn each_rule_places_a_call_where_the_model_says_across_words_and_at_the_ends() {
-        agree_with_the_model::<2>();
-        agree_with_the_model::<6>();
-        agree_with_the_model::<16>();
+    fn each_rule_places_a_call_where_plain_flags_say_across_words_and_at_the_ends() {
+        agree_with_flags::<2>();
+        agree_with_flags::<6>();
+        agree_with_flags::<16>();
     }
 }

@@ -1,10 +1,11 @@
-//! A user's routing rule and slot assignment, with every choice checked before it is carried out.
+//! A routing rule and a slot assignment on the public traits, a user's or the built-in heuristics, with every choice checked before it is carried out.
 
-use lossnet_model::{DemandId, LinkId, Network, machine};
+use lossnet_model::{DemandId, Fit, Heuristic, LinkId, Network, machine};
 use rand_pcg::Pcg64Dxsm;
 
 use super::links::Links;
-use crate::own::call::{Call, SlotSet, View};
+use crate::heuristics::{ExactFit, FirstLastFit, LastFit, LowestSlot, MostUsed, Mscl};
+use crate::own::call::{Call, SlotSet, View, WHOLE_ROUTE};
 use crate::own::chosen::{Chosen, Fault, Named};
 use crate::own::traits::{AnyAssignment, AnyRule};
 
@@ -26,6 +27,34 @@ impl<L: Links> View for L {
     fn idle_slots(&self, link: LinkId) -> Option<SlotSet<'_>> {
         Links::idle_slots(self, link).map(SlotSet)
     }
+
+    fn first_fit(&self, demand: DemandId, position: usize) -> Option<u32> {
+        machine::vectorised(
+            #[inline(always)]
+            || Links::first_fit(self, demand, position),
+        )
+    }
+
+    fn usage(&self) -> Vec<u32> {
+        machine::vectorised(
+            #[inline(always)]
+            || Links::usage(self),
+        )
+    }
+}
+
+/// The network's own assignment, if that is a heuristic.
+fn heuristic(network: &Network) -> Option<Named<dyn AnyAssignment>> {
+    let assignment = network.assignment()?;
+    let code: Box<dyn AnyAssignment> = match assignment.fit()? {
+        Fit::First | Fit::Random | Fit::Best => return None,
+        Fit::By(Heuristic::LastFit) => Box::new(LastFit),
+        Fit::By(Heuristic::ExactFit) => Box::new(ExactFit),
+        Fit::By(Heuristic::FirstLastFit) => Box::new(FirstLastFit::new(network)),
+        Fit::By(Heuristic::MostUsed) => Box::new(MostUsed),
+        Fit::By(Heuristic::Mscl) => Box::new(Mscl::new(network)),
+    };
+    Some(Named::new(assignment.name(), code))
 }
 
 /// After a fault the call is blocked, which leaves the network sound until the run is stopped.
@@ -37,9 +66,12 @@ pub(super) struct OwnRouter {
 }
 
 impl OwnRouter {
-    pub(super) fn of(Chosen { rule, assignment, fault, .. }: &Chosen) -> Option<Box<Self>> {
+    pub(super) fn of(network: &Network, own: &Chosen) -> Option<Box<Self>> {
+        let lowest = || Named::<dyn AnyRule>::new(network.policy().name(), Box::new(LowestSlot));
+        let rule = own.rule.clone().or_else(|| network.shape().ranks_by_slot().then(lowest));
+        let assignment = own.assignment.clone().or_else(|| heuristic(network));
         (rule.is_some() || assignment.is_some())
-            .then(|| Self { rule: rule.clone(), assignment: assignment.clone(), fault: fault.clone() }.into())
+            .then(|| Self { rule, assignment, fault: own.fault.clone() }.into())
     }
 
     pub(super) fn has_rule(&self) -> bool {
@@ -55,7 +87,7 @@ impl OwnRouter {
         rng: &mut Pcg64Dxsm,
     ) -> Option<(usize, L::Room)> {
         let rule = self.rule.as_mut()?;
-        let position = rule.code.route(&mut Call { network, demand, links, rng })?;
+        let position = rule.code.route(&mut Call { network, demand, segment: WHOLE_ROUTE, links, rng })?;
         let count = network.usable_routes(demand);
         let room = if position < count { links.fit(demand, position) } else { None };
         if room.is_none() {
@@ -81,18 +113,20 @@ impl OwnRouter {
         rng: &mut Pcg64Dxsm,
     ) -> Option<L::Room> {
         let Some(assignment) = &mut self.assignment else { return Some(room) };
-        let places = SlotSet(L::places(&room));
-        let slot = assignment.code.first_slot(&mut Call { network, demand, links, rng }, position, places);
-        if !places.contains(slot) {
-            self.fault.get_or_init(|| {
-                let title = network.demand_label(demand).title();
-                format!(
-                    "the assignment `{}` chose slot {slot} for a call of {title}, where it does not fit",
-                    assignment.name
-                )
-            });
-            return None;
-        }
-        Some(links.narrowed(room, slot))
+        links.place(room, |segment, places| {
+            let (call, places) = (&mut Call { network, demand, segment, links, rng }, SlotSet(places));
+            let slot = assignment.code.first_slot(call, position, places);
+            if !places.contains(slot) {
+                self.fault.get_or_init(|| {
+                    let title = network.demand_label(demand).title();
+                    format!(
+                        "the assignment `{}` chose slot {slot} for a call of {title}, where it does not fit",
+                        assignment.name
+                    )
+                });
+                return None;
+            }
+            Some(slot)
+        })
     }
 }

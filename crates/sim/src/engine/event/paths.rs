@@ -47,7 +47,7 @@ impl Paths {
             }
         }
         machine::check_memory(24.0 * count as f64)?;
-        let slots = network.links().iter().map(|link| link.capacity as usize).max().unwrap_or(0);
+        let slots = network.links().iter().map(|link| link.slots() as usize).max().unwrap_or(0);
         let mut all = Self {
             paths: Vec::with_capacity(count),
             alternatives: Vec::new(),
@@ -87,7 +87,7 @@ impl Paths {
         self.further.extend(groups.map(filled));
     }
 
-    /// The slots of the largest link.
+    /// The slots of the largest fibre.
     pub(super) fn slots(&self) -> usize {
         self.slots
     }

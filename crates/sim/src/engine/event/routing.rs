@@ -29,7 +29,7 @@ pub(super) struct Router<'a> {
 
 impl<'a> Router<'a> {
     pub(super) fn new(network: &'a Network, chooser: Chooser, own: &Chosen) -> Self {
-        let own = OwnRouter::of(own);
+        let own = OwnRouter::of(network, own);
         Self { network, chooser, takes_primary: own.is_none() && network.shape().prefers_primary(), own }
     }
 

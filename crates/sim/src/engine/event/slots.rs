@@ -1,14 +1,18 @@
 //! Links of an optical network, on which a call needs the same adjacent slots all along its route.
+//!
+//! They have one fibre each and no converters. [`Fibres`](super::fibres::Fibres) are for the rest.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use lossnet_model::{Assignment, DemandId, Fit, LinkId, Network, Resize};
 use rand::RngExt;
 use rand_pcg::Pcg64Dxsm;
 
-use super::links::Links;
+use super::links::{Links, add_usage, looked_at};
 use super::mask::Mask;
 use super::paths::{NOWHERE, Paths};
+use crate::own::call::WHOLE_ROUTE;
 
 /// A path, and the slots on it at which a call could start.
 pub(super) struct Room<const WORDS: usize> {
@@ -30,6 +34,7 @@ pub(super) struct Slots<'a, const WORDS: usize> {
     fit: Fit,
     /// By link.
     idle: Vec<Mask<WORDS>>,
+    slots: Vec<u32>,
     /// By slot, all those below it.
     below: Arc<[Mask<WORDS>]>,
 }
@@ -41,6 +46,7 @@ impl<'a, const WORDS: usize> Slots<'a, WORDS> {
             paths,
             fit: network.assignment().and_then(Assignment::fit).expect("only continuity needs paths"),
             idle: network.links().iter().map(|link| Mask::below(link.capacity as usize)).collect(),
+            slots: network.links().iter().map(|link| link.capacity).collect(),
             below: (0..=paths.slots()).map(Mask::below).collect(),
         }
     }
@@ -112,13 +118,28 @@ impl<const WORDS: usize> Links for Slots<'_, WORDS> {
     }
 
     #[inline(always)]
-    fn places(room: &Self::Room) -> &[u64] {
-        room.starts.words()
+    fn first_fit(&self, demand: DemandId, position: usize) -> Option<u32> {
+        Some(self.fit(demand, position)?.starts.first())
     }
 
     #[inline(always)]
-    fn narrowed(&self, room: Self::Room, slot: u32) -> Self::Room {
-        Room { starts: self.below[slot as usize + 1].xor(self.below[slot as usize]), ..room }
+    fn place(
+        &self,
+        room: Self::Room,
+        mut choose: impl FnMut(Range<usize>, &[u64]) -> Option<u32>,
+    ) -> Option<Self::Room> {
+        let slot = choose(WHOLE_ROUTE, room.starts.words())? as usize;
+        Some(Room { starts: self.below[slot + 1].xor(self.below[slot]), ..room })
+    }
+
+    #[inline(always)]
+    fn usage(&self) -> Vec<u32> {
+        let mut usage = vec![0; 64 * WORDS];
+        for (idle, &slots) in self.idle.iter().zip(&self.slots) {
+            add_usage(&mut usage, idle.words(), slots);
+        }
+        usage.truncate(self.paths.slots());
+        usage
     }
 
     fn idle_slots(&self, link: LinkId) -> Option<&[u64]> {
@@ -155,10 +176,7 @@ impl<const WORDS: usize> Links for Slots<'_, WORDS> {
 
     #[inline(always)]
     fn has_enough(&self, demand: DemandId, tried: usize) -> bool {
-        let tries_all = !self.network.shape().tries_one_alternative();
-        for position in
-            (0..self.paths.count(demand)).filter(|&position| tries_all || position == 0 || position == tried)
-        {
+        for position in looked_at(self.network, self.paths.count(demand), tried) {
             let number = self.paths.number(demand, position);
             let (path, mut least) = (self.paths.get(number), u32::MAX);
             for link in self.paths.links(number) {
@@ -177,7 +195,8 @@ impl<const WORDS: usize> Links for Slots<'_, WORDS> {
             Fit::Random => starts.nth(rng.random_range(0..starts.count())),
             // The narrowest gap is the one with fewest places to start.
             Fit::Best => starts.shortest_run(),
-            Fit::First => starts.first(),
+            // A heuristic has left only one.
+            Fit::First | Fit::By(_) => starts.first(),
         };
         let call = Lightpath { number, first_slot };
         self.flip(call);
@@ -209,7 +228,7 @@ impl<const WORDS: usize> Links for Slots<'_, WORDS> {
             (self.below[from as usize].xor(self.below[to as usize]), &mut self.idle[link.index()]);
         let fits = to >= from || idle.and(slots).count() == from - to;
         if fits {
-            *idle = idle.xor(slots);
+            (*idle, self.slots[link.index()]) = (idle.xor(slots), to);
         }
         fits
     }

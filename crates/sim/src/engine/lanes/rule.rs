@@ -62,7 +62,7 @@ impl<'a> Rule<'a> {
             Shape::OneAlternative(Draw::Remembered) => {
                 self.try_remembered(backend, links, (alternatives, own), overflow, rng)
             }
-            Shape::CheapestRoute => unreachable!("the lanes refuse prices"),
+            Shape::CheapestRoute | Shape::LowestRoute => unreachable!("the lanes refuse prices and slots"),
             Shape::BestAlternative(Ranking::InOrder) => alternatives.best(backend, links, own, needed),
             Shape::BestAlternative(Ranking::ByLevel) => {
                 let (most, mut floor) =

@@ -6,6 +6,9 @@ use rand_pcg::Pcg64Dxsm;
 use super::events::{POINTS, Scale};
 use super::*;
 
+/// Those that the lanes have.
+const POLICIES: &[Policy] = Policy::ALL.split_at(7).0;
+
 /// Overloaded networks of uneven links, some missing, with calls of two widths.
 fn networks(policy: Policy) -> impl Iterator<Item = Network> {
     let mut rng = Pcg64Dxsm::seed_from_u64(4);
@@ -82,9 +85,7 @@ fn assert_routes_as_the_model_does<A: Alternatives>(lanes: &Lanes<'_, A>) {
 
 #[test]
 fn every_lane_takes_the_route_that_the_model_chooses() {
-    for &policy in
-        Policy::ALL.iter().filter(|policy| !policy.tries_one_alternative() && !policy.shape().is_priced())
-    {
+    for &policy in POLICIES.iter().filter(|policy| !policy.tries_one_alternative()) {
         for network in networks(policy) {
             visit::<Counted>(&network, assert_routes_as_the_model_does);
             if network.reroutes() && Mesh::suits(&network) {
@@ -96,13 +97,7 @@ fn every_lane_takes_the_route_that_the_model_chooses() {
 
 #[test]
 fn a_mesh_lists_exactly_the_calls_that_hold_its_circuits() {
-    let meshes: Vec<_> = Policy::ALL[1..]
-        .iter()
-        .copied()
-        .filter(|policy| !policy.shape().is_priced())
-        .flat_map(networks)
-        .filter(Mesh::suits)
-        .collect();
+    let meshes: Vec<_> = POLICIES[1..].iter().copied().flat_map(networks).filter(Mesh::suits).collect();
     assert_eq!(meshes.len(), 18);
     meshes.iter().for_each(|network| visit::<Mesh>(network, assert_holds_its_circuits));
 }
@@ -124,10 +119,8 @@ fn mesh_of_one_class(policy: Policy, directed: bool) -> Network {
 
 #[test]
 fn lists_hold_exactly_the_calls_on_alternatives() {
-    for (&policy, directed) in Policy::ALL[1..].iter().zip([true, false].into_iter().cycle()) {
-        if !policy.shape().is_priced() {
-            visit::<Mesh<true>>(&mesh_of_one_class(policy, directed), assert_holds_its_circuits);
-        }
+    for (&policy, directed) in POLICIES[1..].iter().zip([true, false].into_iter().cycle()) {
+        visit::<Mesh<true>>(&mesh_of_one_class(policy, directed), assert_holds_its_circuits);
     }
 }
 

@@ -66,9 +66,28 @@ pub struct Difference {
     /// Its further results, in an optical network.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub spectrum: Option<SpectrumResult>,
+    /// If asked for, its blocking with tied paths in other orders.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub ties: Vec<TieOrder>,
 }
 
 lossnet_model::with_interval!(Difference);
+
+/// A rule's network blocking with tied paths in one seeded order.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct TieOrder {
+    /// The scenario's `tie_seed` for this order.
+    pub tie_seed: u32,
+    /// The blocking.
+    pub blocking: f64,
+    /// The lower end of its interval.
+    pub low: f64,
+    /// The upper end.
+    pub high: f64,
+}
+
+lossnet_model::with_interval!(TieOrder);
 
 impl Difference {
     /// The name of its policy, or of the user's own rule.
@@ -114,14 +133,31 @@ pub fn contrast_with(
     options: &Options,
     observer: &dyn Observer,
 ) -> Result<Contrast, Error> {
-    let variants = own.variants(network, rules, assignments)?;
-    let chosen = variants.iter().map(|(_, chosen)| chosen);
-    guarded(chosen, observer, |observer| run(network, &variants, options, observer))
+    contrast_ties((network, &[]), (rules, assignments), own, options, observer)
 }
 
+/// The same, and each rule again on the networks that tie seeds 1, 2, … give.
+#[doc(hidden)]
+pub fn contrast_ties(
+    (network, reordered): (&Network, &[Network]),
+    (rules, assignments): (&[(Policy, u32)], &[Assignment]),
+    own: &Own,
+    options: &Options,
+    observer: &dyn Observer,
+) -> Result<Contrast, Error> {
+    let mut variants = own.variants(network, rules, assignments)?;
+    let count = variants.len();
+    for other in reordered {
+        variants.extend(own.variants(other, rules, assignments)?);
+    }
+    let chosen = variants.iter().map(|(_, chosen)| chosen);
+    guarded(chosen, observer, |observer| run(network, (&variants, count), options, observer))
+}
+
+/// Each order of ties has `count` of the networks.
 fn run(
     network: &Network,
-    networks: &[(Network, Chosen)],
+    (networks, count): (&[(Network, Chosen)], usize),
     options: &Options,
     observer: &dyn Observer,
 ) -> Result<Contrast, Error> {
@@ -143,8 +179,9 @@ fn run(
     let baseline = runs.long_run(0, &first);
 
     let said = network.typed_warnings();
-    let (mut variants, mut warnings) = (Vec::new(), said.clone());
-    let mut add = |plan: &Plan<'_>, logs: &[Log], own: &LongRun<'_>, difference: Estimate| {
+    let (mut variants, mut warnings) = (Vec::<Difference>::new(), said.clone());
+    let mut add = |rule: usize, logs: &[Log], own: &LongRun<'_>, difference: Estimate| {
+        let (plan, tie_seed) = (&runs.plans[rule], (rule / count) as u32);
         let (policy, reservation) = (plan.network.policy(), plan.network.reservation());
         let hopeless = plan.network.typed_warnings().into_iter().filter(|warning| !said.contains(warning));
         let cautions = hopeless.chain(estimate::cautions(plan, logs, own));
@@ -161,17 +198,23 @@ fn run(
             difference_low: difference.low,
             difference_high: difference.high,
             significant: difference.low > 0.0 || difference.high < 0.0,
+            ties: Vec::new(),
         };
         let placing = found.assignment_name().map_or(String::new(), |assignment| format!(", {assignment}"));
-        let subject = format!("{}, reservation {reservation}{placing}", found.routing_name());
+        let order = if tie_seed > 0 { format!(", tie seed {tie_seed}") } else { String::new() };
+        let subject = format!("{}, reservation {reservation}{placing}{order}", found.routing_name());
         warnings.extend(cautions.map(|warning| warning.about(&subject)));
-        variants.push(found);
+        let Difference { blocking, low, high, .. } = found;
+        match tie_seed {
+            0 => variants.push(found),
+            _ => variants[rule % count].ties.push(TieOrder { tie_seed, blocking, low, high }),
+        }
     };
-    add(&runs.plans[0], &first, &baseline, Estimate::certain(0.0));
+    add(0, &first, &baseline, Estimate::certain(0.0));
     for (rule, plan) in runs.plans.iter().enumerate().skip(1) {
         let logs = measure(rule)?;
         let own = runs.long_run(rule, &logs);
-        add(plan, &logs, &own, LongRun::weighted_sum(&[(1.0, &own), (-1.0, &baseline)], plan));
+        add(rule, &logs, &own, LongRun::weighted_sum(&[(1.0, &own), (-1.0, &baseline)], plan));
     }
     Ok(Contrast { variants, bound: None, settings, warnings: Vec::new(), typed_warnings: Vec::new() }
         .warned(warnings))

@@ -1,6 +1,7 @@
 //! What to sweep.
 
 use lossnet_model::{Assignment, Policy};
+use lossnet_scenario::PathOrder;
 
 use super::loads::Loads;
 use crate::CompareOptions;
@@ -23,6 +24,11 @@ lossnet_model::settings! {
         levels: Option<Vec<u32>>,
         /// Keep only this many of each demand's alternatives, the first ones.
         max_alternatives: Option<u32>,
+        /// What ranks the shortest paths first: their length, or their number of links.
+        order: Option<PathOrder>,
+        /// Put paths that tie in rank in the order of this seed, and not in that of the file.
+        #[option(value_name = "SEED")]
+        tie_seed: Option<u32>,
         /// Which slots a call takes in an optical network. It makes a network of circuits optical.
         assignment: Option<Assignment>,
         /// Keep the scenario's timeline, which a sweep refuses.

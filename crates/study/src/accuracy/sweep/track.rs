@@ -405,6 +405,7 @@ impl<'a> Track<'a> {
         let given = &self.options.comparison.simulation;
         let circuits = self.network.circuits() as f64;
         let slow = given.engine == Engine::Calendar
+            || self.network.needs().has_any(&[Feature::HeuristicFit, Feature::Fibres, Feature::Converters])
             || !UNIFORMISED.meets(given.holding.added_to(self.network.needs()));
         given.calls.unwrap_or((250.0 * circuits).clamp(1e7, 4e7) as u64 / if slow { 4 } else { 1 })
     }

@@ -6,10 +6,14 @@ use lossnet_solve::Method;
 use super::{Point, Series, SeriesRegion};
 use crate::Criteria;
 use crate::accuracy::assess::how_far_off;
-use crate::accuracy::compare::NO_APPROXIMATION;
 
-/// `is_too_wide` says that calls need continuity and more than one slot.
-pub(super) fn verdict(series: &[Series], points: &[Point], criteria: Criteria, is_too_wide: bool) -> String {
+/// `lack` is a sentence on why there is no approximation.
+pub(super) fn verdict(
+    series: &[Series],
+    points: &[Point],
+    criteria: Criteria,
+    lack: Option<String>,
+) -> String {
     let limit = exact_percent(criteria.threshold);
     let of_method = |(index, region): (usize, &SeriesRegion)| match series {
         _ if region.method == Method::WithoutContinuity => {
@@ -18,7 +22,7 @@ pub(super) fn verdict(series: &[Series], points: &[Point], criteria: Criteria, i
         [_] => of_one(region, &limit),
         _ => of_many(series, index, &limit),
     };
-    let mut sentences = Vec::from_iter(is_too_wide.then(|| NO_APPROXIMATION.to_owned()));
+    let mut sentences = Vec::from_iter(lack);
     sentences.extend(series[0].regions.iter().enumerate().map(of_method));
     let folded = series.iter().filter_map(|series| {
         let [from, to] = series.fixed_points.as_ref()?.bistable?;

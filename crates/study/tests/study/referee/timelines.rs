@@ -1,6 +1,6 @@
 //! The referee for timelines. The truth is the exact transient chain's.
 
-use lossnet_model::{Interval, Policy, Silent};
+use lossnet_model::{Interval, Silent};
 use lossnet_sim::{Engine, Options};
 use lossnet_solve::{Method, exact_seconds};
 use rand::{RngExt, SeedableRng};
@@ -29,7 +29,8 @@ fn cells() -> Vec<(Kind, bool)> {
 
 /// Three demands on three links, under any policy. All loads, one demand's load and two capacities change.
 fn scenario((kind, repeat): (Kind, bool), rng: &mut Pcg64Dxsm) -> String {
-    let policies = if matches!(kind, Kind::Lanes | Kind::Optical) { crate::CLASSICAL } else { Policy::ALL };
+    let policies =
+        if matches!(kind, Kind::Lanes | Kind::Optical) { crate::CLASSICAL } else { crate::FOR_CIRCUITS };
     let policy = policies[rng.random_range(0..policies.len())];
     let other = ["bandwidth: 1", "bandwidth: 2", "reservation: 1", "holding_time: 3"][rng.random_range(0..4)];
     let retries = kind == Kind::Traffic && rng.random();
@@ -64,8 +65,8 @@ fn scenario((kind, repeat): (Kind, bool), rng: &mut Pcg64Dxsm) -> String {
         text += &format!(" - {{at: {}, {change}}}\n", length * rng.random_range(0.0..4.0));
     }
     if kind == Kind::Optical {
-        text += ["spectrum: {assignment: first-fit}", "spectrum: {assignment: random-fit}"]
-            [rng.random_range(0..2)];
+        let assignment = ["first-fit", "random-fit", "last-fit", "most-used", "mscl"][rng.random_range(0..5)];
+        text += &format!("spectrum: {{assignment: {assignment}}}");
     }
     text
 }

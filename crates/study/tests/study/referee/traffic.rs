@@ -49,7 +49,7 @@ fn cells() -> Vec<(Kind, Runner)> {
 /// Three demands on three links, under any policy, and often with a class that is wide, long or reserving.
 fn scenario((kind, runner): (Kind, Runner), rng: &mut Pcg64Dxsm) -> String {
     let is_apart = matches!(kind, Kind::Takacs | Kind::Engset);
-    let policies = if runner == Runner::Optical { crate::CLASSICAL } else { Policy::ALL };
+    let policies = if runner == Runner::Optical { crate::CLASSICAL } else { crate::FOR_CIRCUITS };
     let policy = if is_apart { Policy::Fixed } else { policies[rng.random_range(0..policies.len())] };
     let delay = 10f64.powf(rng.random_range(-1.5..0.7));
     let retry = match kind {

@@ -83,12 +83,13 @@ pub(crate) struct Routes {
 
 impl Routes {
     /// `None` unless calls take the first route and the first slots that fit, none are reserved, and the links and routes are
-    /// few and small enough.
+    /// plain, few and small enough.
     pub(crate) fn new(network: &Network) -> Option<Self> {
         let slots = network.links().iter().map(|link| link.capacity).max()?;
         let pairs = pairs_for(slots);
         let suits = network.assignment() == Some(Assignment::FirstFit)
             && (network.shape().ranks_in_order() || !network.reroutes())
+            && !(network.has_fibres() || network.has_converters())
             && network.links().len() <= table::most_links(pairs)
             && slots <= MOST_SLOTS;
         if !suits {

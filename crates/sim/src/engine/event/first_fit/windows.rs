@@ -134,12 +134,11 @@ fn astride(lower: u64x2, upper: u64x2) -> u64x2 {
 
 #[cfg(test)]
 mod tests {
-    use lossnet_model::Assignment;
     use rand::{RngExt, SeedableRng};
 
     use super::*;
 
-    fn agree_with_the_model<const PAIRS: usize>() {
+    fn agree_with_flags<const PAIRS: usize>() {
         let (rng, slots) = (&mut rand_pcg::Pcg64Dxsm::seed_from_u64(1), Windows::<PAIRS>::SLOTS);
         for _ in 0..3000 {
             let (width, busy_below) = (rng.random_range(1..=SURE_WIDTH), rng.random_range(0..slots));
@@ -149,18 +148,18 @@ mod tests {
                 set.xor(Windows::below(slot + 1)).xor(Windows::below(slot))
             });
             assert_eq!(set.count() as usize, idle.iter().filter(|&&idle| idle).count());
-            let run = |&first: &usize| {
+            let run = |first: usize| {
                 Windows::<PAIRS>::below(first as u32).xor(Windows::below(first as u32 + width)).0
             };
-            let expected = Assignment::FirstFit.places(&idle, width as usize).first().map(run);
+            let expected = idle.windows(width as usize).position(|run| !run.contains(&false)).map(run);
             assert_eq!(set.first_fit(Shifts::new(width)).map(|slots| slots.0), expected);
         }
     }
 
     #[test]
-    fn a_call_is_placed_where_the_model_says_across_windows_and_at_the_ends() {
-        agree_with_the_model::<1>();
-        agree_with_the_model::<2>();
-        agree_with_the_model::<4>();
+    fn a_call_is_placed_where_plain_flags_say_across_windows_and_at_the_ends() {
+        agree_with_flags::<1>();
+        agree_with_flags::<2>();
+        agree_with_flags::<4>();
     }
 }
