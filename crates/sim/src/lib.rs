@@ -52,6 +52,8 @@ pub use run::brief::{Allowance, simulate_briefly};
 pub use run::call_size::{large_calls, seldom_or_large_calls};
 pub use run::experiment::{Experiment, State};
 #[doc(hidden)]
+pub use run::occupancy::{Occupancy, occupancy};
+#[doc(hidden)]
 pub use run::paired::contrast::contrast_ties;
 pub use run::paired::contrast::{
     Contrast, Difference, TieOrder, contrast, contrast_assignments, contrast_with,
@@ -64,6 +66,8 @@ pub use run::{
     EngineChoice, StreamRecord, choose_engine, combine_streams, simulate, simulate_stream, simulate_with,
     stream_count,
 };
+#[doc(hidden)]
+pub use timeline::trace::{Calls, Running, Trace};
 pub use warmup::pilot::is_near_tipping;
 
 /// The earlier name of [`RandomStreams`].

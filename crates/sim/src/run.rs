@@ -23,6 +23,7 @@ pub(crate) mod brief;
 pub(crate) mod call_size;
 pub(crate) mod deadline;
 pub(crate) mod experiment;
+pub(crate) mod occupancy;
 pub(crate) mod paired;
 pub(crate) mod plan;
 pub(crate) mod record;

@@ -18,6 +18,7 @@ pub(crate) mod plan;
 pub(crate) mod record;
 mod stream;
 pub(crate) mod tipping;
+pub(crate) mod trace;
 
 /// A run may stop for its precision only with this many batches: an interval from fewer is too often narrow by luck.
 const BATCHES_TO_JUDGE: usize = 32;

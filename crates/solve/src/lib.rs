@@ -42,6 +42,8 @@ pub use options::{Algorithm, DepartureRates, Error, Options};
 pub use reduced_load::adjoint::effects::{Effect, effects};
 #[doc(hidden)]
 pub use reduced_load::beyond_birman;
+#[doc(hidden)]
+pub use reduced_load::distribution::occupancy;
 pub use reduced_load::folds::{Curve, CurvePoint, follow_folds};
 pub use result::{
     ClassSolution, CriticalCheck, DemandSolution, Direction, FixedPoint, LinkSolution, PartSolution,

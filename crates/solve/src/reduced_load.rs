@@ -9,6 +9,7 @@ pub(crate) mod anderson;
 pub(crate) mod as_circuits;
 mod bpp;
 pub(crate) mod critical;
+pub(crate) mod distribution;
 pub(crate) mod equations;
 mod first_offers;
 pub(crate) mod fixed_points;

@@ -229,6 +229,20 @@ impl<'a> Stream<'a> {
         done
     }
 
+    /// Simulates `calls` unmeasured, and at each tick shows the regime, the network, and the time that the tick stands for.
+    pub(crate) fn watch(
+        &mut self,
+        calls: u64,
+        gate: Gate<'_>,
+        mut see: impl FnMut(usize, &dyn Simulator<'a>, f64),
+    ) {
+        self.run(calls, gate, |stream, tick| {
+            if let Some(time) = tick {
+                see(stream.regime(), &*stream.simulator, time);
+            }
+        });
+    }
+
     /// Measures the plan's next batch, and returns false if there is none.
     pub(crate) fn run_batch(&mut self, gate: Gate<'_>) -> bool {
         let length = self.lengths.next().filter(|_| !gate(0));

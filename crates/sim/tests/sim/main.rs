@@ -12,6 +12,7 @@ mod theory;
 mod timelines;
 mod tipping;
 mod traffic;
+mod watching;
 
 use lossnet_model::{Network, Silent};
 use lossnet_scenario::Scenario;

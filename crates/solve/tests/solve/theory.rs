@@ -116,3 +116,16 @@ fn no_load_blocks_nothing_and_no_path_everything() {
         network("nodes: [C]\nlinks: [{from: A, to: B, capacity: 1}]\ndemands: [{from: A, to: C, load: 1}]");
     assert_eq!(solve(&apart, |_| {}).blocking, 1.0);
 }
+
+#[test]
+fn a_links_occupancy_has_the_solutions_blocking_and_utilisation() {
+    for name in ["six-node-moderate", "multirate", "nsfnet-wavelengths", "nsfnet-elastic"] {
+        let (network, link) = (network(name), lossnet_model::LinkId::new(1));
+        let chances = lossnet_solve::occupancy(&network, link, &lossnet_model::Silent).unwrap();
+        let solved = &solve(&network, |options| options.second_start = false).links[1];
+        let mean: f64 = chances.iter().zip(0..).map(|(chance, busy)| chance * f64::from(busy)).sum();
+        assert_close(chances.iter().sum(), 1.0, 1e-9);
+        assert_close(chances[solved.link.capacity as usize], solved.blocking, 1e-6);
+        assert_close(mean, solved.utilisation * f64::from(solved.link.capacity), 1e-6);
+    }
+}
