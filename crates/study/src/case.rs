@@ -99,7 +99,7 @@ impl Case {
     }
 
     /// This case's network, or a variant of it, in brief.
-    fn info(&self, network: &Network) -> ScenarioInfo {
+    pub(crate) fn info(&self, network: &Network) -> ScenarioInfo {
         let (order, tie_seed) = self.scenario.path_order();
         let order = Some(order).filter(|&order| order != PathOrder::default());
         ScenarioInfo { order, tie_seed, ..ScenarioInfo::of(network, Placement::of(&self.scenario, network)) }

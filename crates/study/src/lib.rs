@@ -20,6 +20,8 @@ pub mod capabilities;
 mod case;
 mod contrast;
 mod error;
+#[doc(hidden)]
+pub mod explore;
 mod files;
 mod jobs;
 pub mod paper;

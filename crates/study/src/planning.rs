@@ -6,7 +6,7 @@ pub(crate) mod evaluator;
 mod exact;
 mod failure;
 pub(crate) mod goal;
-mod guide;
+pub(crate) mod guide;
 pub(crate) mod max_load;
 pub(crate) mod outages;
 mod periods;

@@ -150,10 +150,20 @@ pub(crate) fn compare(
     // Solving comes first, so that an interrupted simulation still has something to be compared with.
     let solutions = options.checked_solvers()?.iter().map(solve).collect::<Result<Vec<_>, _>>()?;
     let simulation = lossnet_sim::simulate(network, &options.simulation, observer)?;
+    Ok(judged(network, simulation, solutions, options, own.assumptions()))
+}
 
+/// Sets solutions against a simulation of the same network.
+pub(crate) fn judged(
+    network: &Network,
+    simulation: Simulation,
+    solutions: Vec<Solution>,
+    options: &CompareOptions,
+    assumptions: impl IntoIterator<Item = Warning>,
+) -> Comparison {
     let mut warnings = simulation.all_warnings();
     let of_methods = solutions.iter().flat_map(Solution::all_warnings).map(beside_a_simulation);
-    for warning in of_methods.chain(options.holding_warning()).chain(own.assumptions()) {
+    for warning in of_methods.chain(options.holding_warning()).chain(assumptions) {
         if !warnings.contains(&warning) {
             warnings.push(warning);
         }
@@ -178,7 +188,7 @@ pub(crate) fn compare(
         }
     };
     let approximations: Vec<_> = solutions.into_iter().map(judge).collect();
-    Ok(Comparison {
+    Comparison {
         verdict: verdict(network, &simulation, &approximations, options.criteria),
         simulation,
         approximations,
@@ -187,7 +197,7 @@ pub(crate) fn compare(
         warnings: Vec::new(),
         typed_warnings: Vec::new(),
     }
-    .warned(warnings))
+    .warned(warnings)
 }
 
 /// Settles a solver's warning that only says that it may be far off, since a comparison measures how far.
@@ -227,7 +237,13 @@ fn verdict(
             percent(simulation.high)
         ));
     }
-    if approximations.iter().all(|approximation| approximation.assessment.accuracy == Accuracy::Negligible) {
+    if approximations.is_empty() && !simulation.regimes_differ {
+        let [low, high] = [simulation.low, simulation.high].map(percent);
+        sentences.push(format!("The network blocks from {low} to {high} in simulation."));
+    }
+    let is_negligible =
+        |approximation: &Approximation| approximation.assessment.accuracy == Accuracy::Negligible;
+    if !approximations.is_empty() && approximations.iter().all(is_negligible) {
         let (most, floor) = (percent(simulation.high), exact_percent(criteria.floor));
         sentences.push(format!(
             "Blocking is negligible: at most {most} in simulation, under the floor of {floor}."

@@ -21,7 +21,7 @@ use track::Track;
 use warnings::Gathered;
 
 mod file;
-mod loads;
+pub(crate) mod loads;
 mod options;
 mod result;
 mod tables;

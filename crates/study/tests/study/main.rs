@@ -4,6 +4,7 @@ mod agreement;
 mod class_targets;
 mod designs;
 mod exact_planning;
+mod exploring;
 mod optical;
 mod outages;
 mod paper;

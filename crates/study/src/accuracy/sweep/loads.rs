@@ -42,7 +42,7 @@ impl TryFrom<Written> for Loads {
 }
 
 /// A load without the dust of binary arithmetic, so that 1.0 + 3 × 0.05 is 1.15.
-pub(super) fn tidy(load: f64) -> f64 {
+pub(crate) fn tidy(load: f64) -> f64 {
     format!("{load:.11e}").parse().unwrap_or(load)
 }
 
@@ -107,9 +107,9 @@ impl FromStr for Loads {
 }
 
 /// Finds the ends of an automatic range from rough solutions: by doubling or halving, then by bisection.
-pub(super) struct Scout {
+pub(crate) struct Scout {
     /// Load factors with their approximate blocking.
-    pub(super) seen: Vec<(f64, f64)>,
+    pub(crate) seen: Vec<(f64, f64)>,
     start: f64,
     /// The highest load factor that it may try.
     highest: f64,
@@ -117,9 +117,18 @@ pub(super) struct Scout {
 
 impl Scout {
     /// `limit` is the load factor that finite sources cannot reach.
-    pub(super) fn new(start: f64, limit: Option<f64>) -> Self {
+    pub(crate) fn new(start: f64, limit: Option<f64>) -> Self {
         let highest = limit.map_or(f64::INFINITY, |limit| tidy(BUSIEST_SOURCES * limit));
         Self { seen: Vec::new(), start: highest.min(if start > 0.0 { start } else { 1.0 }), highest }
+    }
+
+    /// The settings of the solves that it needs.
+    pub(crate) fn rough_solver() -> lossnet_solve::Options {
+        lossnet_solve::Options::default()
+            .tolerance(0.01)
+            .max_iterations(60)
+            .second_start(false)
+            .critical_check(false)
     }
 
     /// The nearest loads seen below and above a level of blocking.
@@ -135,7 +144,7 @@ impl Scout {
     }
 
     /// The loads to try next; none when both ends are known well enough.
-    pub(super) fn next(&self) -> Vec<f64> {
+    pub(crate) fn next(&self) -> Vec<f64> {
         const FARTHEST: f64 = 1e6;
         let outward = |end: f64, way: f64| {
             Some(self.highest.min(end * way.exp2()))
@@ -151,7 +160,7 @@ impl Scout {
     }
 
     /// Round loads that span the range, and their step.
-    pub(super) fn grid(&self) -> (Vec<f64>, f64) {
+    pub(crate) fn grid(&self) -> (Vec<f64>, f64) {
         // Some traffic may be blocked at any load, for want of a path.
         let high =
             self.bracket(ENDS[1]).ends().map_or(2.0 * self.start, |(_, &above)| above).min(self.highest);

@@ -354,7 +354,7 @@ impl Series {
 }
 
 impl Region {
-    fn find(verdicts: &[(f64, Assessment)]) -> Option<Self> {
+    pub(crate) fn find(verdicts: &[(f64, Assessment)]) -> Option<Self> {
         let critical = || {
             verdicts
                 .iter()

@@ -173,13 +173,11 @@ impl<'a> Track<'a> {
     pub(super) fn plan(&mut self, jobs: &mut Vec<Job>) -> Result<usize, Error> {
         let mut tasks = Vec::new();
         if let Some(scout) = &self.scout {
-            let mut rough = lossnet_solve::Options::default();
-            rough.tolerance = Some(0.01);
-            rough.max_iterations = Some(60);
-            rough.second_start = false;
-            rough.critical_check = false;
             tasks.extend(
-                scout.next().into_iter().map(|load| (load, Task::Solve(rough.clone()), Awaited::Rough(load))),
+                scout
+                    .next()
+                    .into_iter()
+                    .map(|load| (load, Task::Solve(Scout::rough_solver()), Awaited::Rough(load))),
             );
             if tasks.is_empty() {
                 let (loads, step) = scout.grid();
