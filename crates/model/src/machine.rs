@@ -100,6 +100,18 @@ pub fn vector_unit() -> Arch {
     *UNIT
 }
 
+/// The same, but no wider than AVX2, for work that is mostly scalar. A few instructions of AVX-512 slow all the rest by a
+/// fifth on some Intel processors, which lower their clock for them.
+#[doc(hidden)]
+#[inline(always)]
+pub fn narrow_unit() -> Arch {
+    match vector_unit() {
+        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+        Arch::V4(wider) => Arch::V3(*wider),
+        unit => unit,
+    }
+}
+
 /// Hints that the item at `index`, if there is one, will soon be read.
 #[doc(hidden)]
 #[inline(always)]
@@ -112,10 +124,10 @@ pub fn prefetch<T>(items: &[T], index: usize) {
     let _ = (items, index);
 }
 
-/// Runs `kernel` as compiled for [`vector_unit`]. It, and all it calls, must be `#[inline(always)]`.
+/// Runs `kernel` as compiled for a unit. It, and all it calls, must be `#[inline(always)]`.
 #[doc(hidden)]
 #[inline(always)]
-pub fn vectorised<T>(kernel: impl FnOnce() -> T) -> T {
+pub fn vectorised<T>(unit: Arch, kernel: impl FnOnce() -> T) -> T {
     // The `FnOnce` bound matters: a closure inferred as `FnMut` is called through a shim that is not inlined.
-    vector_unit().dispatch(kernel)
+    unit.dispatch(kernel)
 }

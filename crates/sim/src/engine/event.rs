@@ -28,6 +28,7 @@ use slots::Slots;
 use source::Poisson;
 use thinned_chain::ThinnedChain;
 
+mod buckets;
 mod bundle;
 mod calendar;
 mod callers;
@@ -216,6 +217,7 @@ impl<'a, C: Carrier, S: Scheduler<C::Held>> EventEngine<'a, C, S> {
         let done = u64::from(first.is_some());
         done + match C::COUNTS_BITS {
             true => machine::vectorised(
+                machine::narrow_unit(),
                 #[inline(always)]
                 || scheduler.offer_to(carrier, calls - done, random, tally),
             ),

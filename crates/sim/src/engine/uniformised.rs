@@ -295,7 +295,7 @@ impl<'a, R: Router + 'a> Simulator<'a> for Uniformised<'a, R> {
         if self.outgrown {
             self.resize(self.table.clone());
         }
-        let (events, calls) = machine::vector_unit().dispatch(Dispatched { engine: self, calls, random });
+        let (events, calls) = machine::narrow_unit().dispatch(Dispatched { engine: self, calls, random });
         self.account(events, tally);
         self.until_tick -= events;
         if self.until_tick > 0 {

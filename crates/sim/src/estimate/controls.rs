@@ -126,6 +126,7 @@ impl Controls {
     pub(crate) fn observe(&mut self, idle: &[u32]) {
         match self.replicas {
             LANES => machine::vectorised(
+                machine::vector_unit(),
                 #[inline(always)]
                 || self.observe_in::<LANES>(idle),
             ),
@@ -187,6 +188,7 @@ impl Controls {
     pub(crate) fn add(&self, tally: &Tally, controls: &mut [f64; CONTROLS], by_demand: &mut [f32]) {
         let weighted = match self.replicas {
             LANES => machine::vectorised(
+                machine::vector_unit(),
                 #[inline(always)]
                 || self.weigh::<LANES>(tally, by_demand),
             ),

@@ -20,7 +20,12 @@ impl Xoshiro {
 
     /// Fills `bits`, whose length is a multiple of [`WIDTH`].
     pub(crate) fn fill(&mut self, bits: &mut [u64]) {
-        match machine::vector_unit() {
+        self.fill_with(machine::narrow_unit(), bits);
+    }
+
+    /// The same, with these instructions.
+    pub(crate) fn fill_with(&mut self, unit: pulp::Arch, bits: &mut [u64]) {
+        match unit {
             #[cfg(target_arch = "x86_64")]
             pulp::Arch::V4(unit) => unit.vectorize(
                 #[inline(always)]
@@ -122,7 +127,8 @@ mod tests {
         let mut references: Vec<_> =
             (0..WIDTH).map(|lane| Xoshiro256PlusPlus::from_seed(seed(lane))).collect();
         let mut bits = [0; 20 * WIDTH];
-        all.fill(&mut bits);
+        all.fill(&mut bits[..10 * WIDTH]);
+        all.fill_with(machine::vector_unit(), &mut bits[10 * WIDTH..]);
         assert!(bits.iter().enumerate().all(|(index, &word)| word == references[index % WIDTH].next_u64()));
     }
 }

@@ -13,6 +13,7 @@ impl<L: Links> View for L {
     fn spare(&self, demand: DemandId, position: usize) -> Option<u32> {
         match L::COUNTS_BITS {
             true => machine::vectorised(
+                machine::narrow_unit(),
                 #[inline(always)]
                 || Links::spare(self, demand, position),
             ),
@@ -30,6 +31,7 @@ impl<L: Links> View for L {
 
     fn first_fit(&self, demand: DemandId, position: usize) -> Option<u32> {
         machine::vectorised(
+            machine::narrow_unit(),
             #[inline(always)]
             || Links::first_fit(self, demand, position),
         )
@@ -37,6 +39,7 @@ impl<L: Links> View for L {
 
     fn usage(&self) -> Vec<u32> {
         machine::vectorised(
+            machine::narrow_unit(),
             #[inline(always)]
             || Links::usage(self),
         )

@@ -3,6 +3,8 @@
 //! Time is cut into *days*, and a *year* of them has a bucket for each. An entry is only appended to its day's bucket. When
 //! that day comes, its entries are sorted together. One for a later year stays where it is.
 
+use super::buckets::Buckets;
+
 /// A day has about this share of the entries held, but between so many entries.
 const DAY_SHARE: f64 = 1.0 / 32.0;
 const DAY_ENTRIES: [f64; 2] = [1.0, 256.0];
@@ -24,7 +26,7 @@ pub(super) struct Entry<T> {
 pub(super) struct CalendarQueue<T> {
     days_per_time: f64,
     /// Their number is a power of two.
-    buckets: Vec<Vec<Entry<T>>>,
+    buckets: Buckets<Entry<T>>,
     /// The entries in them all.
     waiting: usize,
     today: u64,
@@ -42,7 +44,7 @@ impl<T: Copy> CalendarQueue<T> {
         let days = (YEAR_SHARE * held / in_a_day).clamp(8.0, MOST_DAYS) as usize;
         Self {
             days_per_time: rate / in_a_day,
-            buckets: vec![Vec::new(); days.next_power_of_two()],
+            buckets: Buckets::new(days.next_power_of_two()),
             waiting: 0,
             today: 0,
             due: Vec::new(),
@@ -59,9 +61,9 @@ impl<T: Copy> CalendarQueue<T> {
 
     #[inline(always)]
     pub(super) fn push(&mut self, entry: Entry<T>) {
-        let (day, last) = (self.day(entry.time), self.buckets.len() - 1);
+        let (day, last) = (self.day(entry.time), self.buckets.count() - 1);
         if day > self.today {
-            self.buckets[day as usize & last].push(entry);
+            self.buckets.push(day as usize & last, entry);
             self.waiting += 1;
         } else {
             self.due.insert(self.due.partition_point(|other| other.time > entry.time), entry);
@@ -83,8 +85,8 @@ impl<T: Copy> CalendarQueue<T> {
         while self.due.is_empty() && self.today < last {
             (self.today, passed) = (self.today + 1, passed + 1);
             // After a year with nothing, the next entry may be any time away.
-            if self.waiting == 0 || passed > self.buckets.len() {
-                let days = self.buckets.iter().take(if self.waiting > 0 { usize::MAX } else { 0 }).flatten();
+            if self.waiting == 0 || passed > self.buckets.count() {
+                let days = self.buckets.items().take(self.waiting);
                 self.today = days.map(|entry| self.day(entry.time)).fold(last, u64::min);
             }
             self.take_today();
@@ -92,24 +94,20 @@ impl<T: Copy> CalendarQueue<T> {
     }
 
     fn take_today(&mut self) {
-        let place = self.today as usize & (self.buckets.len() - 1);
-        let mut bucket = std::mem::take(&mut self.buckets[place]);
-        let (mut kept, mut taken) = (0, 0);
-        self.unsorted.clone_from(&bucket);
-        // Which year an entry is for cannot be foreseen, so each is written to both places.
-        for index in 0..bucket.len() {
-            let (entry, is_due) = (bucket[index], self.day(bucket[index].time) <= self.today);
-            (bucket[kept], self.unsorted[taken]) = (entry, entry);
-            (kept, taken) = (kept + usize::from(!is_due), taken + usize::from(is_due));
-        }
-        bucket.truncate(kept);
-        // Otherwise every bucket would keep room for a whole day, though most hold far less.
-        bucket.shrink_to(2 * kept + 8);
-        self.buckets[place] = bucket;
-        self.unsorted.truncate(taken);
-        self.waiting -= taken;
-        self.due.clone_from(&self.unsorted);
-        if taken > 1 {
+        let place = self.today as usize & (self.buckets.count() - 1);
+        let mut unsorted = std::mem::take(&mut self.unsorted);
+        self.buckets.take(place, &mut unsorted);
+        unsorted.retain(|&entry| {
+            let is_due = self.day(entry.time) <= self.today;
+            if !is_due {
+                self.buckets.push(place, entry);
+            }
+            is_due
+        });
+        self.waiting -= unsorted.len();
+        self.due.clone_from(&unsorted);
+        self.unsorted = unsorted;
+        if self.due.len() > 1 {
             self.sort_today();
         }
     }
@@ -143,13 +141,14 @@ impl<T: Copy> CalendarQueue<T> {
     }
 
     pub(super) fn entries(&self) -> impl Iterator<Item = &Entry<T>> {
-        self.due.iter().chain(self.buckets.iter().flatten())
+        self.due.iter().chain(self.buckets.items())
     }
 
     /// Empties it, so that it can be filled again from the time `now`.
     pub(super) fn drain(&mut self, now: f64) -> Vec<Entry<T>> {
         let all = self.entries().copied().collect();
-        self.buckets.iter_mut().chain([&mut self.due]).for_each(Vec::clear);
+        self.buckets = Buckets::new(self.buckets.count());
+        self.due.clear();
         (self.waiting, self.today) = (0, self.day(now));
         all
     }

@@ -1,5 +1,7 @@
 //! Events drawn ahead. Their rates do not depend on the state, so their random numbers can be made in bulk.
 
+use lossnet_model::machine;
+
 use super::events::{Event, EventTable};
 use super::lists::Ending;
 use super::vector::Row;
@@ -42,13 +44,13 @@ impl Block {
             return;
         }
         let mut words = [0; BLOCK];
-        generator.fill(&mut words);
+        generator.fill_with(machine::vector_unit(), &mut words);
         generator.fill(bytemuck::cast_slice_mut(&mut self.points));
         for (event, word) in self.events.iter_mut().zip(words) {
             *event = table.draw(word);
         }
         if table.list.slots() > 0 {
-            generator.fill(&mut words);
+            generator.fill_with(machine::vector_unit(), &mut words);
             self.endings.iter_mut().zip(words).for_each(|(ending, word)| *ending = table.list.draw(word));
         }
         self.next = 0;

@@ -132,6 +132,7 @@ impl EventTable {
         generator.fill(&mut block.words[..parts * PART + xoshiro::WIDTH]);
         let dither = block.words[parts * PART] as u32;
         machine::vectorised(
+            machine::narrow_unit(),
             #[inline(always)]
             || {
                 for part in 0..parts.min(BLOCK / PART) {

@@ -236,9 +236,7 @@ impl<'a> Simulator<'a> for Mesh<'a> {
         let (events, calls) = CELLS.with_borrow_mut(|cells| {
             cells[..self.cells.len()].copy_from_slice(&self.cells);
             let lent = (&mut **cells, &mut random.traffic_blocks);
-            let done = match machine::vector_unit() {
-                #[cfg(target_arch = "x86_64")]
-                pulp::Arch::V4(wider) => run_avx2(self, *wider, lent, calls),
+            let done = match machine::narrow_unit() {
                 #[cfg(target_arch = "x86_64")]
                 pulp::Arch::V3(unit) => run_avx2(self, unit, lent, calls),
                 _ => self.run(pulp::Scalar, lent, calls),

@@ -320,7 +320,7 @@ impl<'a, R: Router + 'a> Simulator<'a> for Modulated<'a, R> {
         }
         // Retries alone could make a step of any length.
         let (calls, ticks) =
-            machine::vector_unit().dispatch(Dispatched(self, calls.min(self.spans.tick), random, tally));
+            machine::narrow_unit().dispatch(Dispatched(self, calls.min(self.spans.tick), random, tally));
         for (offered, pool) in tally.offered.iter_mut().zip(&mut self.pools) {
             *offered += std::mem::take(&mut pool.offered);
         }

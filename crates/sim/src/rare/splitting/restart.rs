@@ -187,6 +187,7 @@ impl<'a> Trials<'a> {
             Some(Particle { level: levels[main], birth: 0, main, readings_left: readings, has_drawn: false })
         });
         machine::vectorised(
+            machine::vector_unit(),
             #[inline(always)]
             || self.run(mains, importance, halted),
         )
