@@ -9,6 +9,8 @@ use crate::planning::guide::{guide, has_many_paths};
 
 /// A slider has this many positions from one of the grid's loads to the next.
 const NOTCHES: f64 = 25.0;
+/// The grid reaches down to this share of its last load. Where reduced load leaps, a mesh can be congested well below the leap.
+const LOWEST: f64 = 0.85;
 
 /// Evenly spaced load factors, from negligible blocking to overload.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -44,7 +46,7 @@ impl Grid {
                 Err(_) => break,
             }
         }
-        let (loads, step) = scout.grid();
+        let (loads, step) = scout.grid(LOWEST);
         let [from, to] = [loads.first(), loads.last()].map(|end| end.copied().unwrap_or(step));
         Ok(Self { from, to, step })
     }

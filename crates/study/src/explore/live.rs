@@ -38,10 +38,10 @@ pub struct Live {
 
 impl Live {
     /// Runs a network until `look`, which is shown it every few samples, gives no load factor to go on with. The calls in
-    /// progress stay through a change to any of the grid's notches. For another load factor the network starts afresh.
+    /// progress stay through a change to any notch of the `grid` that was known as it started. For another load factor the network starts afresh.
     pub fn run(
         network: &Network,
-        grid: Option<Grid>,
+        grid: impl Fn() -> Option<Grid>,
         observer: &dyn Observer,
         mut look: impl FnMut(&Self) -> Option<f64>,
     ) -> Result<(), Error> {
@@ -53,7 +53,7 @@ impl Live {
                 return Err(Error::Invalid("no traffic is offered, so there is nothing to watch".into()));
             }
             let length = one_digit((HOLDING_TIMES * longest * rate).clamp(CALLS.0, CALLS.1) / rate);
-            let trace = Trace::new(&network, grid.into_iter().flat_map(Grid::notches))?;
+            let trace = Trace::new(&network, grid().into_iter().flat_map(Grid::notches))?;
             let (mut running, mut time) = (trace.start(seed), 0.0);
             let mut live = Self { samples: VecDeque::new(), window: length * KEPT as f64 };
             while running.set_load_factor(load_factor) {

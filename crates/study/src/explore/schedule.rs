@@ -26,6 +26,8 @@ const HALVINGS: i32 = 3;
 const DECADES: f64 = 6.0;
 /// A gap is left alone if its length on that plot, times the radians that the curve turns at its ends, is under this.
 const LEAST_BEND: f64 = 0.012;
+/// A corner may be only noise at a point whose interval ends this many times higher than it starts.
+const ROUGH: f64 = 1.5;
 /// The edge of a critical region counts as a turn of this many radians.
 const EDGE: f64 = 0.4;
 
@@ -55,15 +57,17 @@ impl Schedule<'_> {
         let quick = self.paces.iter().take_while(|pace| **pace == Pace::Quick).count();
         let all = self.paces.iter().take_while(|pace| **pace != Pace::TooSlow).count();
         let round = |round: u32| {
-            self.on_curve(1, quick.min(1))
+            self.on_curve(1, 0)
+                .or_else(|| self.on_curve(1, quick.min(1)))
                 .or_else(|| self.due(self.focus, round + 1, if round == 1 { quick } else { all }))
                 .or_else(|| self.watch(round + 1))
                 .or_else(|| self.new_load(round).map(Task::Add))
-                .or_else(|| self.on_curve(round, quick))
+                .or_else(|| self.on_curve(round, 0))
+                .or_else(|| self.on_curve(round, quick.min(round as usize)))
         };
         self.due(self.focus, 1, quick.min(1))
-            .or_else(|| self.watch(1))
             .or_else(|| self.grid.is_none().then_some(Task::FindGrid))
+            .or_else(|| self.watch(1))
             .or_else(|| (1..=ROUNDS).find_map(round))
             .or_else(|| self.on_curve(ROUNDS, all))
     }
@@ -105,8 +109,14 @@ impl Schedule<'_> {
         let known = curve.iter().filter_map(|probe| {
             let found = probe.comparison.as_ref()?;
             let first = found.approximations.first().filter(|own| own.solution.method.is_approximate());
-            let is_critical = first.is_some_and(|own| own.assessment.accuracy == Accuracy::Critical);
-            Some(Known { load_factor: probe.load_factor, blocking: found.simulation.blocking, is_critical })
+            let verdict = first.map(|own| own.assessment.accuracy).filter(|&own| own != Accuracy::Open);
+            let Interval { value: blocking, low, high } = found.simulation.interval();
+            Some(Known {
+                load_factor: probe.load_factor,
+                blocking,
+                is_rough: high >= ROUGH * low,
+                is_critical: verdict.map(|own| own == Accuracy::Critical),
+            })
         });
         let known = Vec::from_iter(known);
         let lower = tidy(curve[0].load_factor - grid.step);
@@ -123,7 +133,9 @@ impl Schedule<'_> {
 struct Known {
     load_factor: f64,
     blocking: f64,
-    is_critical: bool,
+    is_rough: bool,
+    /// Unless that is still open.
+    is_critical: Option<bool>,
 }
 
 /// The middle of the gap that a straight line draws worst.
@@ -135,14 +147,13 @@ fn sharpest_bend(points: &[Known], grid: Grid) -> Option<f64> {
         [to[0] - from[0], to[1] - from[1]]
     };
     let heading = |gap: usize| f64::atan2(stretch(gap)[1], stretch(gap)[0]);
-    // A point on the plot's lower edge has no corner of the curve's own.
-    let turn = |point: usize| match (1..points.len() - 1).contains(&point) && place(&points[point])[1] > -1.0
-    {
+    let turn = |point: usize| match (1..points.len() - 1).contains(&point) && !points[point].is_rough {
         true => (heading(point) - heading(point - 1)).abs(),
         false => 0.0,
     };
     let bend = |gap: usize| {
-        let edge = if points[gap].is_critical == points[gap + 1].is_critical { 0.0 } else { EDGE };
+        let verdicts = points[gap].is_critical.zip(points[gap + 1].is_critical);
+        let edge = if verdicts.is_some_and(|(a, b)| a != b) { EDGE } else { 0.0 };
         f64::hypot(stretch(gap)[0], stretch(gap)[1]) * (turn(gap) + turn(gap + 1) + edge)
     };
     let ends = |gap: usize| (points[gap].load_factor, points[gap + 1].load_factor);
@@ -162,11 +173,12 @@ mod tests {
             let point = |load_factor| Known {
                 load_factor,
                 blocking: 10f64.powf(decades(load_factor)),
-                is_critical: false,
+                is_rough: false,
+                is_critical: None,
             };
             sharpest_bend(&Vec::from_iter(grid.loads().map(point)), grid)
         };
         assert_eq!(next(|load| 0.4 * load - 5.0), None);
-        assert_eq!(next(|load| (load - 8.4).min(-1.0)), Some(6.5));
+        assert_eq!(next(|load| (load - 8.4).min(-1.0)), Some(7.5));
     }
 }

@@ -113,6 +113,6 @@ fn a_live_network_runs_on_through_a_notch_and_starts_afresh_at_another_load() {
         seen.push((live.samples.len(), live.samples.back().unwrap().load_factor));
         loads.next()
     };
-    Live::run(exploration.case().network(), Some(grid), &Silent, look).unwrap();
+    Live::run(exploration.case().network(), || Some(grid), &Silent, look).unwrap();
     assert_eq!(seen, [(4, 1.0), (8, grid.from), (4, 0.123456)]);
 }

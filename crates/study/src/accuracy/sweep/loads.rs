@@ -159,12 +159,12 @@ impl Scout {
         loads
     }
 
-    /// Round loads that span the range, and their step.
-    pub(crate) fn grid(&self) -> (Vec<f64>, f64) {
+    /// Round loads that span the range, and their step. They reach down to this share of its upper end, at least.
+    pub(crate) fn grid(&self, share: f64) -> (Vec<f64>, f64) {
         // Some traffic may be blocked at any load, for want of a path.
         let high =
             self.bracket(ENDS[1]).ends().map_or(2.0 * self.start, |(_, &above)| above).min(self.highest);
-        let low = self.bracket(ENDS[0]).below.unwrap_or(0.0).min(0.95 * high);
+        let low = self.bracket(ENDS[0]).below.unwrap_or(0.0).min(share * high);
         let rough = (high - low) / (TYPICAL_COUNT - 2) as f64;
         let decade = 10f64.powf(rough.log10().floor());
         let step = [1.0, 2.0, 2.5, 5.0, 10.0]

@@ -180,7 +180,7 @@ impl<'a> Track<'a> {
                     .map(|load| (load, Task::Solve(Scout::rough_solver()), Awaited::Rough(load))),
             );
             if tasks.is_empty() {
-                let (loads, step) = scout.grid();
+                let (loads, step) = scout.grid(0.95);
                 loads.into_iter().for_each(|load| self.add(load, 0));
                 self.scout = None;
                 self.automatic = Some((step, 0));
