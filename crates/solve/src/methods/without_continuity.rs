@@ -40,9 +40,11 @@ fn follow(
 fn with_caveat(network: &Network, mut solution: Solution) -> Solution {
     let cause = beyond_birman(network)
         .map_or(String::new(), |lack| format!("there is no approximation for {lack}, so "));
-    let message = format!(
-        "{cause}the solved figures are for the network without continuity, which usually blocks far less"
-    );
+    let effect = match network.policy().shape().ranks_by_slot() {
+        true => " and under sequential routing, which may block far more or far less",
+        false => ", which usually blocks far less",
+    };
+    let message = format!("{cause}the solved figures are for the network without continuity{effect}");
     let warning = Warning::new(WarningCode::WithoutContinuity, message);
     solution.set_warnings(
         [Vec::from_iter(network.needs_continuity().then_some(warning)), solution.all_warnings()].concat(),
