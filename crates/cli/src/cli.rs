@@ -11,6 +11,7 @@ mod commands;
 mod console;
 mod convert;
 mod design;
+mod explore;
 mod files;
 mod flags;
 mod output;

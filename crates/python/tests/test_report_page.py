@@ -1,15 +1,10 @@
-import os
-import shutil
 from xml.etree import ElementTree
 
 import pytest
-from playwright.sync_api import sync_playwright
 
 import lossnet
 
 HOSTILE = '<b>&"x'
-CHROMIUM = os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("google-chrome")
-pytestmark = pytest.mark.skipif(not CHROMIUM and "CI" not in os.environ, reason="no Chromium on PATH or in CHROMIUM")
 
 
 @pytest.fixture(scope="module")
@@ -23,14 +18,13 @@ def study(tmp_path_factory):
 
 
 @pytest.fixture
-def page():
-    with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=CHROMIUM or "chromium").new_page()
-        problems = []
-        page.on("pageerror", lambda error: problems.append(error))
-        page.on("request", lambda request: request.url.startswith(("file:", "data:")) or problems.append(request.url))
-        yield page
-        assert problems == []
+def page(browser):
+    page, problems = browser.new_page(), []
+    page.on("pageerror", lambda error: problems.append(error))
+    page.on("request", lambda request: request.url.startswith(("file:", "data:")) or problems.append(request.url))
+    yield page
+    page.close()
+    assert problems == []
 
 
 def test_the_page_leads_with_the_verdict_and_keeps_names_as_text(study, page):

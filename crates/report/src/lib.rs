@@ -23,6 +23,8 @@ mod render;
 mod report;
 mod stored;
 
+#[doc(hidden)]
+pub use pages::explore;
 pub use provenance::Provenance;
 pub use render::Screen;
 pub use report::Report;

@@ -15,6 +15,8 @@ mod check;
 mod compare;
 mod contrast;
 mod design;
+pub mod explore;
+mod load_curve;
 mod max_load;
 mod network;
 mod outages;

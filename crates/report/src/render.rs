@@ -2,7 +2,7 @@
 
 mod csv;
 mod grid;
-mod html;
+pub(crate) mod html;
 mod json;
 mod markdown;
 mod screen;

@@ -5,12 +5,13 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use lossnet_model::settings::Settings;
-use lossnet_scenario::Kind;
+use lossnet_scenario::{Kind, Overrides};
 
 use super::flags::Flags;
 use crate::offered;
 
 const EXAMPLES: &str = "Examples:
+  lossnet explore
   lossnet compare six-node-moderate
   lossnet sweep six-node-moderate --load 1.0:1.5:0.05 --out study
   lossnet reproduce II V
@@ -43,6 +44,11 @@ pub(crate) enum Format {
 
 #[derive(Subcommand)]
 pub(crate) enum Command {
+    /// Open a page in the browser, to drag the load through the critical region and watch
+    #[command(
+        after_help = "Examples:\n  lossnet explore\n  lossnet explore net.yaml --reservation 2\n  lossnet explore mesh36 --no-open --port 8000"
+    )]
+    Explore(ExploreArgs),
     /// Compute blocking analytically
     #[command(
         after_help = "Examples:\n  lossnet solve six-node-moderate --method node-conditioned\n  lossnet solve triangle --method exact"
@@ -258,6 +264,21 @@ pub(crate) struct GenerateArgs {
     pub(crate) destination: Destination,
     #[command(flatten)]
     pub(crate) flags: Flags<offered::Generate>,
+}
+
+#[derive(Args)]
+pub(crate) struct ExploreArgs {
+    /// A scenario file, or the name of an example
+    #[arg(default_value = "six-node-moderate")]
+    pub(crate) file: PathBuf,
+    /// Only print the page's address, and start no browser
+    #[arg(long)]
+    pub(crate) no_open: bool,
+    /// Listen on this port of the loopback address [default: any free one]
+    #[arg(long, value_name = "N")]
+    pub(crate) port: Option<u16>,
+    #[command(flatten)]
+    pub(crate) flags: Flags<Overrides>,
 }
 
 #[derive(Args)]

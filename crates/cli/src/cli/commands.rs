@@ -14,13 +14,14 @@ use super::args::{Cli, Command, Input, Reported, SweepArgs, TuneArgs};
 use super::console::{print, tell, watched};
 use super::files::{self, Existing};
 use super::output::Output;
-use super::{benchmark, convert, design};
+use super::{benchmark, convert, design, explore};
 use crate::offered;
 
 /// Runs a command, and says whether its result can be trusted.
 pub(crate) fn run(cli: Cli, arguments: &[OsString]) -> Result<bool, Error> {
     let mut output = Output::new(cli.format, cli.all, arguments);
     match cli.command {
+        Command::Explore(arguments) => explore::run(arguments).map(|()| true),
         Command::Solve(arguments) => reported(arguments, output, |case, (options, intent), observer| {
             case.solve(options, intent.holding, observer)
         }),

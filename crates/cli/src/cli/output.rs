@@ -57,7 +57,7 @@ impl Output {
 }
 
 /// The command as a shell would take it.
-fn command_line(arguments: &[OsString]) -> String {
+pub(super) fn command_line(arguments: &[OsString]) -> String {
     let quoted = |argument: &OsString| {
         let text = lossnet_model::words::visible(&argument.to_string_lossy());
         let plain = !text.is_empty() && text.chars().all(|c| c.is_alphanumeric() || "-_.,:/=+".contains(c));

@@ -1,6 +1,7 @@
 //! The command line as its users meet it: output, messages and exit codes.
 
 mod drawings;
+mod explore;
 mod interruptions;
 mod library;
 mod manual;

@@ -79,8 +79,8 @@ fn follow(page: &str) -> [usize; 2] {
             ["sh"] => {
                 printed.clear();
                 let lines = body.lines().map(|line| line.split(" #").next().unwrap().trim());
-                // That script is what runs this test.
-                for line in lines.filter(|line| *line != "scripts/test") {
+                // That script is what runs this test, and the page is served until it is stopped.
+                for line in lines.filter(|line| *line != "scripts/test" && !line.ends_with(" explore")) {
                     let arguments =
                         PROGRAMS.iter().find_map(|program| line.strip_prefix(program)).expect(line);
                     let done = run(folder.path(), arguments);

@@ -36,7 +36,7 @@ const COMMANDS: &[(&str, &[Capabilities])] = &[
 ];
 
 /// A scenario with this feature, small enough for the exact chain.
-fn sample(feature: Feature) -> Option<String> {
+pub(crate) fn sample(feature: Feature) -> Option<String> {
     let mesh = |routing: &str| {
         format!("complete: {{nodes: 4, capacity: 1, load: 0.2}}\nrouting: {{policy: {routing}}}")
     };
@@ -165,7 +165,7 @@ fn the_manual_has_the_declared_table() {
         ("Your own", OWN_METHOD),
     ]);
     let planning = table(&[
-        ("`sweep`, `outages`", STEADY_STATES),
+        ("`sweep`, `outages`, `explore`", STEADY_STATES),
         ("`sensitivity`", SENSITIVITIES),
         ("`design`", DESIGN),
         ("`tune`", TUNING),

@@ -10,7 +10,7 @@ use super::{MOST_ROWS, network, spectrum, unserved};
 use crate::document::{Block, Document, Page, Rows};
 use crate::render::joined;
 
-fn pairs(comparison: &Comparison) -> Pairs<'_> {
+pub(super) fn pairs(comparison: &Comparison) -> Pairs<'_> {
     let demands = &comparison.simulation.demands;
     let pair = |(index, found): (usize, &lossnet_sim::DemandResult)| Pair {
         title: found.demand.title(),
@@ -36,6 +36,16 @@ fn pairs(comparison: &Comparison) -> Pairs<'_> {
     }
 }
 
+/// The row of the whole network.
+pub(super) fn whole(comparison: &Comparison) -> Pair {
+    Pair {
+        title: "network".into(),
+        load: comparison.simulation.demands.iter().map(|found| found.demand.load).sum(),
+        simulated: comparison.simulation.interval(),
+        approximate: comparison.approximations.iter().map(|method| method.solution.blocking).collect(),
+    }
+}
+
 fn periods(comparison: &Comparison) -> Option<Periods<'_>> {
     Periods::new(
         Some(&comparison.simulation),
@@ -47,19 +57,14 @@ fn periods(comparison: &Comparison) -> Option<Periods<'_>> {
 fn table(comparison: &Comparison, most: usize) -> Vec<Block> {
     let simulation = &comparison.simulation;
     let solutions = || comparison.approximations.iter().map(|method| &method.solution);
-    let network = Pair {
-        title: "network".into(),
-        load: simulation.demands.iter().map(|found| found.demand.load).sum(),
-        simulated: simulation.interval(),
-        approximate: solutions().map(|solution| solution.blocking).collect(),
-    };
     let classes = simulation.classes.iter().enumerate().map(|(index, class)| Pair {
         title: format!("all {}", class.name),
         load: class.load,
         simulated: class.interval(),
         approximate: solutions().map(|solution| solution.classes[index].blocking).collect(),
     });
-    let mut blocks = pairs(comparison).table(&[network].into_iter().chain(classes).collect::<Vec<_>>(), most);
+    let sums = Vec::from_iter([whole(comparison)].into_iter().chain(classes));
+    let mut blocks = pairs(comparison).table(&sums, most);
     blocks.push(Block::Text(format!(
         "Errors are relative to the simulated value, and beyond the noise if outside its interval. {}{}{}",
         run_line(simulation),

@@ -46,6 +46,9 @@ pub(super) struct LinkMap<'a> {
     capacities: Vec<u32>,
     /// The links that have no ends, and so no place.
     endless: usize,
+    /// The position of each cell's link.
+    positions: Vec<usize>,
+    is_selectable: bool,
     node_values: HashMap<&'a str, f64>,
     placement: Option<&'a Placement>,
 }
@@ -65,18 +68,32 @@ impl<'a> LinkMap<'a> {
             cells: Vec::new(),
             capacities: Vec::new(),
             endless: 0,
+            positions: Vec::new(),
+            is_selectable: false,
             node_values: HashMap::new(),
             placement,
         };
-        for (link, value, figures) in links {
+        for (position, (link, value, figures)) in links.into_iter().enumerate() {
             let Some(ends) = map.nodes.ends(&link.from, &link.to) else {
                 map.endless += 1;
                 continue;
             };
-            map.cells.push(HeatCell { ends, value, tooltip: format!("{}: {figures}", link.title()) });
+            map.cells.push(HeatCell {
+                ends,
+                value,
+                tooltip: format!("{}: {figures}", link.title()),
+                link: None,
+            });
+            map.positions.push(position);
             map.capacities.push(link.capacity);
         }
         map
+    }
+
+    /// Marks its links and nodes, for a page that lets them be chosen.
+    pub(super) fn selectable(mut self) -> Self {
+        self.cells.iter_mut().zip(&self.positions).for_each(|(cell, &position)| cell.link = Some(position));
+        Self { is_selectable: true, ..self }
     }
 
     /// Adds any of these nodes that no link touches.
@@ -144,6 +161,7 @@ impl<'a> LinkMap<'a> {
             links: &self.cells,
             capacities: self.capacities.clone(),
             one_way: self.placement.is_some_and(|placement| placement.one_way),
+            is_selectable: self.is_selectable,
         };
         let drawing = graph.draw(title, scale);
         if self.capacities.iter().any(|capacity| *capacity != self.capacities[0]) {

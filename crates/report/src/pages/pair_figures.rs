@@ -13,9 +13,12 @@ use crate::plot::{Axis, Chart, HeatCell, Layer, Scale, Style, heat_map};
 
 /// What some demands offer together, and lose in simulation and approximately.
 #[derive(Clone, Default)]
-struct Erlangs {
-    load: f64,
-    simulated: f64,
+pub(super) struct Erlangs {
+    pub(super) load: f64,
+    pub(super) simulated: f64,
+    /// The sums of the ends of their intervals.
+    pub(super) low: f64,
+    pub(super) high: f64,
     approximate: f64,
 }
 
@@ -23,11 +26,13 @@ impl Erlangs {
     fn add(&mut self, pair: &Pair, method: usize) {
         self.load += pair.load;
         self.simulated += pair.load * pair.simulated.value;
-        self.approximate += pair.load * pair.approximate[method];
+        self.low += pair.load * pair.simulated.low;
+        self.high += pair.load * pair.simulated.high;
+        self.approximate += pair.load * pair.approximate.get(method).unwrap_or(&0.0);
     }
 
     /// Approximate over simulated blocking, if that is above the floor; and the figures in words.
-    fn judged(&self, floor: f64) -> (Option<f64>, String) {
+    pub(super) fn judged(&self, floor: f64) -> (Option<f64>, String) {
         if self.load <= 0.0 {
             return (None, "on no primary route with traffic".into());
         }
@@ -113,13 +118,19 @@ impl Pairs<'_> {
         }
     }
 
-    fn drawing(&self, topology: &Topology, placement: Option<&Placement>, method: usize) -> Option<Block> {
+    /// By link, the sums over the demands that try it first.
+    pub(super) fn by_link(&self, topology: &Topology, method: usize) -> Option<Vec<Erlangs>> {
         let mut sums = vec![Erlangs::default(); topology.links.len()];
         for (route, pair) in topology.primary_routes.iter().zip(&self.pairs) {
             for &link in route {
                 sums.get_mut(link)?.add(pair, method);
             }
         }
+        Some(sums)
+    }
+
+    fn drawing(&self, topology: &Topology, placement: Option<&Placement>, method: usize) -> Option<Block> {
+        let sums = self.by_link(topology, method)?;
         let links = topology.links.iter().zip(&sums).map(|(link, sum)| {
             let (ratio, figures) = sum.judged(self.floor);
             (link, ratio, figures)
@@ -145,7 +156,8 @@ impl Pairs<'_> {
         let nodes = Some(nodes.names).filter(|nodes| (2..=MOST_MAPPED_NODES).contains(&nodes.len()))?;
         let cells = Vec::from_iter(sums.iter().filter(|(_, sum)| sum.load > 0.0).map(|(&ends, sum)| {
             let (value, figures) = sum.judged(self.floor);
-            HeatCell { ends, value, tooltip: format!("{}: {figures}", pair(nodes[ends[0]], nodes[ends[1]])) }
+            let tooltip = format!("{}: {figures}", pair(nodes[ends[0]], nodes[ends[1]]));
+            HeatCell { ends, value, tooltip, link: None }
         }));
         let (method, stem) = (self.methods[method], self.stem(method));
         let svg =

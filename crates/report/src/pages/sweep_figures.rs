@@ -2,8 +2,9 @@
 
 use lossnet_model::words::{exact_percent, percent};
 use lossnet_solve::{CurvePoint, Method};
-use lossnet_study::{Point, Sweep};
+use lossnet_study::{Accuracy, Point, PointApproximation, Sweep};
 
+use super::load_curve::{LoadCurve, LoadPoint};
 use crate::document::{Block, Figure};
 use crate::numbers::error_text;
 use crate::plot::{Axis, Chart, Layer, Style};
@@ -81,56 +82,22 @@ pub(super) fn against_load(sweep: &Sweep, series: usize, prefix: &str) -> [Block
     let (points, criteria) = (points_of(sweep, series), sweep.settings.comparison.criteria);
     let x = || Axis::linear("Load factor", points.clone().map(|point| point.load_factor));
     let level = |y: f64| Layer::Guide([[0.0, y], [f64::MAX, y]]);
-    let shades = || {
-        sweep.series[series].regions.iter().zip(0u32..).filter_map(|(found, place)| {
-            let (region, name) =
-                (found.critical_region.as_ref()?, format!("Critical for {}", found.method.in_words()));
-            Some(Layer::Shade {
-                name,
-                style: style(sweep, found.method),
-                from: region.from,
-                to: region.to,
-                strip: place.checked_sub(1),
-            })
-        })
+    let point = |point: &Point| {
+        let trusted = |found: &PointApproximation| {
+            (found.assessment.accuracy != Accuracy::NotConverged).then_some(found.blocking)
+        };
+        let simulated = [point.blocking, point.low, point.high].into();
+        let approximate = point.approximations.iter().map(trusted).collect();
+        LoadPoint { load_factor: point.load_factor, simulated, is_only_band: false, approximate }
     };
-    let methods = || sweep.settings.comparison.methods.iter().copied().enumerate();
-    let solved = |index: usize| {
-        points.clone().filter(move |point| {
-            point.approximations[index].assessment.accuracy != lossnet_study::Accuracy::NotConverged
-        })
+    let regions = sweep.series[series].regions.iter().map(|found| found.critical_region.as_ref());
+    let curve = LoadCurve {
+        methods: &sweep.settings.comparison.methods,
+        regions: regions.map(|region| region.map(|region| [region.from, region.to])).collect(),
+        points: points.clone().map(point).collect(),
     };
 
-    let mut layers: Vec<_> = shades().chain([level(criteria.floor)]).collect();
-    layers.push(Layer::Band {
-        style: Style::SIMULATED,
-        points: points.clone().map(|point| [point.load_factor, point.low, point.high]).collect(),
-    });
-    let mark = |point: &Point, y: f64, name: &str, figures: String| {
-        ([point.load_factor, y], format!("{name} at load factor {}: {figures}", point.load_factor))
-    };
-    let against = |point: &Point, index: usize| {
-        format!(
-            "{} against {} simulated",
-            percent(point.approximations[index].blocking),
-            percent(point.blocking)
-        )
-    };
-    let seen = points.clone().filter(|point| point.blocking > 0.0).map(|point| {
-        let [value, low, high] = [point.blocking, point.low, point.high].map(percent);
-        mark(point, point.blocking, "Simulation", format!("{value} ({low} to {high})"))
-    });
-    layers.push(Layer::Line { name: "Simulation".into(), style: Style::SIMULATED, points: seen.collect() });
-    for (index, method) in methods() {
-        let line = solved(index).map(|point| {
-            mark(point, point.approximations[index].blocking, method.title(), against(point, index))
-        });
-        layers.push(Layer::Line {
-            name: method.title().into(),
-            style: style(sweep, method),
-            points: line.collect(),
-        });
-    }
+    let layers = curve.shades().chain([level(criteria.floor)]).chain(curve.lines()).collect();
     let values = points.clone().flat_map(|point| {
         point.approximations.iter().map(|found| found.blocking).chain([point.blocking, point.high])
     });
@@ -149,26 +116,27 @@ pub(super) fn against_load(sweep: &Sweep, series: usize, prefix: &str) -> [Block
     let blocking = Figure { name: format!("{prefix}blocking"), caption, svg };
 
     let limits = [1.0 - criteria.threshold, 1.0 + criteria.threshold];
-    let mut layers: Vec<_> = shades().chain(limits.map(level)).collect();
-    let is_judged = |point: &Point| point.low > 0.0 && point.high > least_blocking(sweep);
+    let mut layers: Vec<_> = curve.shades().chain(limits.map(level)).collect();
+    let is_judged =
+        |point: &LoadPoint| point.simulated.low > 0.0 && point.simulated.high > least_blocking(sweep);
     let mut extent = limits.to_vec();
-    for (index, method) in methods() {
-        let judged = || solved(index).filter(|point| is_judged(point));
-        let ratio = |point: &Point, simulated: f64| point.approximations[index].blocking / simulated;
-        let band =
-            judged().map(|point| [point.load_factor, ratio(point, point.high), ratio(point, point.low)]);
-        layers.push(Layer::Band { style: style(sweep, method), points: band.collect() });
-        let line = Vec::from_iter(judged().map(|point| {
-            let ratio = ratio(point, point.blocking);
-            mark(point, ratio, method.title(), format!("{}, {}", error_text(ratio), against(point, index)))
+    for (index, method) in curve.methods.iter().enumerate() {
+        let (judged, style) = (curve.solved(index).filter(|(point, _)| is_judged(point)), curve.style(index));
+        let band = judged.clone().map(|(point, value)| {
+            [point.load_factor, value / point.simulated.high, value / point.simulated.low]
+        });
+        layers.push(Layer::Band { style, points: band.collect() });
+        let line = Vec::from_iter(judged.map(|(point, value)| {
+            let ratio = value / point.simulated.value;
+            point.mark(ratio, method.title(), &format!("{}, {}", error_text(ratio), point.against(value)))
         }));
         extent.extend(line.iter().map(|(point, _)| point[1]));
-        layers.push(Layer::Line { name: method.title().into(), style: style(sweep, method), points: line });
+        layers.push(Layer::Line { name: method.title().into(), style, points: line });
     }
     let y = Axis::ratio("Approximate over simulated blocking", extent);
     let svg = Chart { title: "Error against load".into(), x: x(), y, layers, size: [WIDTH, 280.0] }.svg();
     let omission =
-        if points.clone().all(is_judged) { "" } else { " Loads with negligible blocking are left out." };
+        if curve.points.iter().all(is_judged) { "" } else { " Loads with negligible blocking are left out." };
     let caption = format!(
         "Bands show the simulation's noise, and the thin rules an error of {}.{omission}",
         exact_percent(criteria.threshold)

@@ -43,6 +43,14 @@ impl Axis {
         }
     }
 
+    /// The same for whole numbers, with no tick between two of them.
+    pub(crate) fn counts(label: &str, ends: [usize; 2]) -> Self {
+        let mut axis = Self::linear(label, ends.map(|end| end as f64));
+        axis.ticks.retain(|(value, _)| (value - value.round()).abs() < 1e-6);
+        axis.ticks.iter_mut().for_each(|(value, label)| *label = value.round().abs().to_string());
+        axis
+    }
+
     /// Whole decades of blocking, labelled in percent, that cover `fractions` down to `least`.
     pub(crate) fn blocking(label: &str, fractions: impl IntoIterator<Item = f64>, least: f64) -> Self {
         let [lowest, highest] = extremes(fractions).unwrap_or([least, 1.0]);

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::canvas::{Canvas, INK, MUTED, shortened};
+use super::canvas::{Canvas, INK, MUTED, escaped, shortened};
 use super::heat_map::HeatCell;
 use super::plane::{Point, bounds, difference, distance, heading, moved};
 use super::scale::{KEY_WIDTH, Scale};
@@ -33,6 +33,8 @@ pub(crate) struct Graph<'a> {
     /// By link; it sets the width of the line.
     pub(crate) capacities: Vec<u32>,
     pub(crate) one_way: bool,
+    /// Whether its nodes get an attribute by which a page knows them.
+    pub(crate) is_selectable: bool,
 }
 
 pub(crate) struct Drawing {
@@ -68,10 +70,12 @@ impl Graph<'_> {
             if value.is_some() {
                 canvas.circle(point, radius + 7.0, &format!(r#"fill="{}""#, scale.colour(*value)), name);
             }
+            let handle =
+                if self.is_selectable { format!(r#" data-node="{}""#, escaped(name)) } else { String::new() };
             canvas.circle(
                 point,
                 radius,
-                &format!(r##"fill="#fff" stroke="{INK}" stroke-width="1.5""##),
+                &format!(r##"fill="#fff" stroke="{INK}" stroke-width="1.5"{handle}"##),
                 name,
             );
         }
@@ -123,8 +127,11 @@ impl Graph<'_> {
                 let outline =
                     self.outline(link.ends.map(|node| moved(points[node], [-y, x], aside)), share * thickest);
                 let edge = link.value.map_or(scale.colour(None), |_| MUTED);
-                let look =
-                    format!(r#"fill="{}" stroke="{edge}" stroke-width="0.6""#, scale.colour(link.value));
+                let look = format!(
+                    r#"fill="{}" stroke="{edge}" stroke-width="0.6"{}"#,
+                    scale.colour(link.value),
+                    link.handle()
+                );
                 canvas.polygon(outline, &look, &link.tooltip);
             }
         }

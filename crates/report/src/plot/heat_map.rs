@@ -14,6 +14,15 @@ pub(crate) struct HeatCell {
     /// `None` where there is too little to judge.
     pub(crate) value: Option<f64>,
     pub(crate) tooltip: String,
+    /// The position of its link, on a page that lets it be chosen.
+    pub(crate) link: Option<usize>,
+}
+
+impl HeatCell {
+    /// The attribute by which such a page knows it.
+    pub(super) fn handle(&self) -> String {
+        self.link.map_or(String::new(), |link| format!(r#" data-link="{link}""#))
+    }
 }
 
 /// A pair that has a cell one way only is shown on both sides.
@@ -51,7 +60,11 @@ pub(crate) fn heat_map(title: &str, nodes: &[&str], cells: &[HeatCell], scale: &
             let _ = write!(paths.entry(fill).or_default(), "M{column} {row}h1v1h-1z");
             continue;
         }
-        canvas.rectangle([x, y, step - 1.0, step - 1.0], &format!(r#"fill="{fill}""#), &cell.tooltip);
+        canvas.rectangle(
+            [x, y, step - 1.0, step - 1.0],
+            &format!(r#"fill="{fill}"{}"#, cell.handle()),
+            &cell.tooltip,
+        );
         if let Some(value) = cell.value.filter(|_| step >= 48.0) {
             let ink = if is_dark(fill) { r##" fill="#fff""## } else { "" };
             let attributes = format!(r#"text-anchor="middle" font-size="12" pointer-events="none"{ink}"#);

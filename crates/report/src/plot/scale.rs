@@ -56,6 +56,17 @@ impl Scale {
         Self { title: "Error", bands, absent: "too little blocking", text: error_text }
     }
 
+    /// For blocking, in the same bands at any load.
+    pub(crate) fn blocking() -> Self {
+        let ends = [1e-4, 1e-3, 3e-3, 0.01, 0.03, 0.1, 0.3, 1.0];
+        let band = |(index, (end, colour)): (usize, (f64, _))| {
+            let start = index.checked_sub(1).map_or(0.0, |before| ends[before]);
+            (end, colour, format!("{} to {}", short(100.0 * start), short(100.0 * end)))
+        };
+        let bands = ends.into_iter().zip(RISING).enumerate().map(band).collect();
+        Self { title: "Blocking %", bands, absent: "unknown", text: |blocking| short(100.0 * blocking) }
+    }
+
     /// Equal bands with round ends that cover `values`.
     pub(crate) fn spanning(title: &'static str, values: impl IntoIterator<Item = f64>) -> Self {
         let [least, most] = extremes(values).unwrap_or_default();

@@ -23,6 +23,10 @@ impl Style {
 
     pub(crate) const REGIME: Self = Self { colour: "#009e73", dashes: "none", marker: Marker::Diamond };
 
+    /// Where a user stands, and what that user has kept to compare with.
+    pub(crate) const FOCUS: Self = Self { colour: "#009e73", dashes: "none", marker: Marker::Diamond };
+    pub(crate) const PINNED: Self = Self { colour: "#56b4e9", dashes: "none", marker: Marker::Circle };
+
     /// The methods take these in turn.
     const METHODS: [Self; 5] = [
         Self { colour: "#d55e00", dashes: "7 4", marker: Marker::Square },
@@ -52,6 +56,10 @@ impl Style {
 
     pub(crate) fn solid(self) -> Self {
         Self { dashes: "none", ..self }
+    }
+
+    pub(crate) fn dashed_like(self, other: Self) -> Self {
+        Self { dashes: other.dashes, ..self }
     }
 
     /// That of one of a figure's methods.

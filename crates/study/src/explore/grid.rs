@@ -7,8 +7,8 @@ use crate::Error;
 use crate::accuracy::sweep::loads::{Scout, tidy};
 use crate::planning::guide::{guide, has_many_paths};
 
-/// A slider has this many positions from one of the grid's loads to the next.
-const NOTCHES: f64 = 25.0;
+/// A slider has at least this many positions from one of the grid's loads to the next.
+const NOTCHES: f64 = 10.0;
 /// The grid reaches down to this share of its last load. Where reduced load leaps, a mesh can be congested well below the leap.
 const LOWEST: f64 = 0.85;
 
@@ -55,9 +55,9 @@ impl Grid {
         multiples(self.step, self.from, self.to)
     }
 
-    /// From one position of a slider to the next.
+    /// From one position of a slider to the next. It is a power of ten, so that a round load is one of them.
     pub fn notch(self) -> f64 {
-        tidy(self.step / NOTCHES)
+        tidy(10f64.powf(((self.step / NOTCHES).log10() + 1e-9).floor()))
     }
 
     /// A slider's positions, up to the last load.

@@ -109,12 +109,14 @@ impl Schedule<'_> {
         let known = curve.iter().filter_map(|probe| {
             let found = probe.comparison.as_ref()?;
             let first = found.approximations.first().filter(|own| own.solution.method.is_approximate());
-            let verdict = first.map(|own| own.assessment.accuracy).filter(|&own| own != Accuracy::Open);
             let Interval { value: blocking, low, high } = found.simulation.interval();
+            let is_rough = high >= ROUGH * low;
+            let verdict =
+                first.map(|own| own.assessment.accuracy).filter(|&own| own != Accuracy::Open || !is_rough);
             Some(Known {
                 load_factor: probe.load_factor,
                 blocking,
-                is_rough: high >= ROUGH * low,
+                is_rough,
                 is_critical: verdict.map(|own| own == Accuracy::Critical),
             })
         });
@@ -134,7 +136,7 @@ struct Known {
     load_factor: f64,
     blocking: f64,
     is_rough: bool,
-    /// Unless that is still open.
+    /// Unless it is too rough to tell.
     is_critical: Option<bool>,
 }
 
@@ -147,7 +149,9 @@ fn sharpest_bend(points: &[Known], grid: Grid) -> Option<f64> {
         [to[0] - from[0], to[1] - from[1]]
     };
     let heading = |gap: usize| f64::atan2(stretch(gap)[1], stretch(gap)[0]);
-    let turn = |point: usize| match (1..points.len() - 1).contains(&point) && !points[point].is_rough {
+    // A point on the plot's lower edge has no corner of the curve's own.
+    let is_clear = |point: &Known| !point.is_rough && place(point)[1] > -1.0;
+    let turn = |point: usize| match (1..points.len() - 1).contains(&point) && is_clear(&points[point]) {
         true => (heading(point) - heading(point - 1)).abs(),
         false => 0.0,
     };
